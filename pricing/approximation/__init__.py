@@ -1,0 +1,1 @@
+"""Methods that find good prices quickly, without a proof of optimality."""

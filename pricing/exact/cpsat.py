@@ -1,0 +1,67 @@
+"""The ``cpsat`` method: choose a price grid, presolve, and search the grid with CP-SAT."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from pricing.approximation.uniform import uniform_prices
+from pricing.clock import OutOfTimeError
+from pricing.evaluation import revenue
+from pricing.exact.grid import Grid, proven_grid, valuation_unit
+from pricing.exact.presolve import GridProblem, presolve
+from pricing.exact.sat import maximise
+from pricing.exact.sat_model import SatModel, TooLargeError
+from pricing.instance import Instance, bundles_of
+from pricing.integers import peak
+from pricing.money import readable, simplest
+from pricing.result import Answer, Settings
+
+# Where no grid is proven, one that holds the halves, thirds and quarters of the valuations' unit.
+_SUBDIVISIONS = 12
+# Where the numbers are too large, a grid with this many steps up to the largest valuation.
+_COARSE_STEPS = 10_000
+
+
+def solve_cpsat(instance: Instance, settings: Settings) -> Answer:
+    try:
+        for grid in _grids(instance):
+            try:
+                return _search(instance, grid, settings)
+            except TooLargeError:
+                continue
+    except OutOfTimeError:
+        return Answer(uniform_prices(instance), note="time ran out before the search began")
+    return Answer(uniform_prices(instance), note="the counts are too large for CP-SAT")
+
+
+def _grids(instance: Instance) -> Iterator[Grid]:
+    coarse = Fraction(peak(instance.numerators), instance.denominator * _COARSE_STEPS)
+    yield proven_grid(instance) or Grid(valuation_unit(instance) / _SUBDIVISIONS, proven=False)
+    yield Grid(coarse, proven=False)
+
+
+def _search(instance: Instance, grid: Grid, settings: Settings) -> Answer:
+    deadline = settings.deadline
+    deadline.check()
+    bundles = bundles_of(instance)
+    deadline.check()
+    problem = GridProblem(instance.num_items, bundles, grid.budgets(instance), instance.counts.tolist())
+    if settings.presolve:
+        presolve(problem, deadline)
+    model = SatModel(problem, deadline)
+    large = model.largest_constraint >= 2**30
+    outcome = maximise(model.model, deadline, settings.threads, settings.seed, large_coefficients=large)
+
+    prices = tuple(simplest(steps * grid.step) for steps in model.prices(outcome.values))
+    note = (
+        ""
+        if grid.proven
+        else f"searched prices in steps of {readable(grid.step)}, which may miss the optimum"
+    )
+    bound = None
+    if outcome.bound is not None:
+        on_grid = (model.constant + model.objective_unit * outcome.bound) * grid.step
+        bound = simplest(on_grid + grid.rounding_loss(instance))
+    if (earned := revenue(instance, prices)) != bound:
+        uniform = uniform_prices(instance)
+        prices = uniform if revenue(instance, uniform) > earned else prices
+    return Answer(prices, bound, outcome.interrupted, note)

@@ -1,0 +1,56 @@
+"""Writing a file so that a failure leaves the old one whole."""
+
+import gzip
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from pricing.errors import InputError
+from pricing.formats.source import COMPRESSIONS, PathLike
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[IO[bytes]]:
+    """Yield a new file, which takes the place of ``path`` once it is complete and on disk."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            with open(path, "wb") as device:  # A pipe or a device must not be replaced.
+                yield device
+            return
+        target = Path(path).resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{secrets.token_hex(6)}.part")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot write: {(error.strerror or str(error)).lower()}", file=os.fspath(path)
+        ) from None
+
+
+def write_text(path: PathLike, pieces: Iterable[str]) -> None:
+    """Write UTF-8, compressed if the extension asks for it. The same text gives the same bytes."""
+    suffix = Path(path).suffix.lower()
+    encoded = (piece.encode("utf-8", "backslashreplace") for piece in pieces)
+    with replacing(path) as stream:
+        if suffix not in COMPRESSIONS:
+            stream.writelines(encoded)
+            return
+        if suffix == ".gz":
+            packer = gzip.GzipFile(filename="", mode="wb", compresslevel=6, fileobj=stream, mtime=0)
+        else:
+            packer = COMPRESSIONS[suffix](stream, "wb")
+        with packer:
+            packer.writelines(encoded)

@@ -1,0 +1,98 @@
+"""Instances as a spreadsheet keeps them: a row a customer, with valuation, bundle and an optional count."""
+
+import re
+from collections.abc import Hashable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from pricing.errors import InputError, counted, quoted, warn
+from pricing.formats.json_text import compact, parse_json
+from pricing.formats.labels import label_from_json, natural_labels, storable_labels
+from pricing.formats.source import at_line
+from pricing.formats.tables import Table, heading, is_number
+from pricing.instance import Instance, from_rows, rows_of
+from pricing.money import decimal_text, exact_text, whole
+
+_HEADINGS = {
+    "valuation": ("valuation", "valuations", "value", "budget", "willingnesstopay", "wtp", "bid", "price"),
+    "bundle": ("bundle", "bundles", "items", "item", "products", "basket"),
+    "count": ("count", "counts", "quantity", "qty", "copies", "multiplicity", "customers", "demand"),
+}
+_HARMLESS_HEADINGS = {"", "id", "name", "customer", "customerid", "note", "notes", "comment", "comments"}
+# A name that no spreadsheet takes for a formula or a date, and that holds no separator.
+_PLAIN_NAME = re.compile(r"[^\W\d]\w*")
+
+
+def parse_csv(text: str) -> Instance:
+    table = Table.parse(text)
+    all_rows = table.rows
+    if columns := table.take_header(_HEADINGS, needed=("valuation", "bundle")):
+        header = next(row for row in all_rows if heading(row.cell(columns["bundle"])) in _HEADINGS["bundle"])
+        width = len(header.cells)
+        unread = [cell for k, cell in enumerate(header.cells) if k not in columns.values()]
+        if unread := [cell for cell in unread if heading(cell) not in _HARMLESS_HEADINGS]:
+            warn(f"ignored the {'columns' if unread[1:] else 'column'} {', '.join(map(quoted, unread))}")
+    else:
+        table.drop_titles()
+        if not table.rows or not is_number(table.rows[0].cells[0]):
+            line = table.rows[0].line if table.rows else 1
+            raise InputError("expected a header that names the columns valuation and bundle", line=line)
+        columns, width = {"valuation": 0, "bundle": 1, "count": 2}, 3
+    for row in table.rows:
+        if len(row.cells) > width:
+            raise InputError(
+                f"{len(row.cells)} cells for {width} columns: put the bundle in quotes", line=row.line
+            )
+
+    valuations = table.numbers(columns["valuation"], "valuation")
+    counts = []
+    for row, count in zip(table.rows, table.numbers(columns.get("count", width), "count", "1"), strict=True):
+        with at_line(row.line):
+            counts.append(whole(count, "count"))
+    bundles = _bundles(table, columns["bundle"])
+    items = list(dict.fromkeys(chain.from_iterable(bundles)))
+    if all(isinstance(item, int) for item in items):
+        items.sort(key=lambda item: item if isinstance(item, int) else 0)
+    position = {item: k for k, item in enumerate(items)}
+    members = (tuple(map(position.__getitem__, bundle)) for bundle in bundles)
+    return from_rows(position, zip(members, valuations, counts, strict=True))
+
+
+def _bundles(table: Table, column: int) -> list[list[Hashable]]:
+    cells = [row.cell(column) for row in table.rows]
+    try:
+        if all(cell.startswith("[") for cell in cells):
+            return [[label_from_json(name) for name in parse_json(cell)] for cell in cells]
+    except InputError:
+        pass  # Brackets around bare names, as in [a, b].
+    cells = [cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}", "()") else cell for cell in cells]
+    # One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
+    separator = next((mark for mark in (";", "|", ",", " + ") if any(mark in cell for cell in cells)), None)
+    names = [[name for part in cell.split(separator) if (name := _unquoted(part))] for cell in cells]
+    distinct = list(dict.fromkeys(chain.from_iterable(names)))
+    label = dict(zip(distinct, natural_labels(distinct), strict=True))
+    return [[label[name] for name in bundle] for bundle in names]
+
+
+def _unquoted(name: str) -> str:
+    name = name.strip()
+    return name[1:-1] if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"" else name
+
+
+def csv_lines(instance: Instance) -> Iterator[str]:
+    if unused := instance.num_items - len(np.unique(instance.members)):
+        warn(f"CSV has no place for {counted(unused, 'item')} that nobody wants")
+    names = storable_labels(instance.items)
+    plain = all(type(name) is int and 0 <= name < 10**15 for name in names) or all(
+        isinstance(name, str) and _PLAIN_NAME.fullmatch(name) for name in names
+    )
+    yield "valuation,bundle,count\n"
+    for bundle, valuation, count in rows_of(instance):
+        if plain:
+            cell = " ".join(str(names[item]) for item in bundle)
+        else:
+            # A JSON list carries any name, and no spreadsheet runs it as a formula.
+            listed = re.sub(r'(?<=") (?= *,)', r"\\u0020", compact([names[item] for item in bundle]))
+            cell = '"' + listed.replace('"', '""') + '"'
+        yield f"{decimal_text(valuation) or exact_text(valuation)},{cell},{exact_text(count)}\n"

@@ -1,0 +1,81 @@
+"""Reading and writing instances in the format that a file's content or extension names."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from pricing import limits
+from pricing.errors import InputError, quoted
+from pricing.formats.atomic import write_text
+from pricing.formats.instance_csv import csv_lines, parse_csv
+from pricing.formats.instance_json import Document, document_lines, parse_document
+from pricing.formats.instance_text import parse_text, text_lines
+from pricing.formats.mip_export import lp_lines, mps_lines
+from pricing.formats.source import PathLike, Source, content_lines, opened, suffix_of
+from pricing.formats.tables import find_delimiter
+from pricing.instance import Instance
+from pricing.integers import peak
+
+_READERS: dict[str, Callable[[str], Document]] = {
+    "json": parse_document,
+    "txt": lambda text: Document(parse_text(text), {}),
+    "csv": lambda text: Document(parse_csv(text), {}),
+}
+_WRITERS: dict[str, Callable[[Document], Iterator[str]]] = {
+    "json": document_lines,
+    "txt": lambda document: text_lines(document.instance),
+    "csv": lambda document: csv_lines(document.instance),
+    "lp": lambda document: lp_lines(document.instance),
+    "mps": lambda document: mps_lines(document.instance),
+}
+READ_FORMATS = tuple(_READERS)
+WRITE_FORMATS = tuple(_WRITERS)
+
+
+def read_instance(path: PathLike, format: str | None = None) -> Instance:
+    """Read JSON, the benchmark's text format or CSV, compressed or not. ``-`` is standard input."""
+    return read_document(path, format).instance
+
+
+def write_instance(instance: Instance, path: PathLike, format: str | None = None) -> None:
+    """Write ``.json``, ``.txt``, ``.csv``, ``.lp`` or ``.mps``. A failure leaves the old file whole."""
+    write_document(Document(instance, {}), path, format)
+
+
+def read_document(path: PathLike, format: str | None = None) -> Document:
+    if format is not None and format not in _READERS:
+        raise InputError(f"there is no instance format {quoted(format)}; choose from {', '.join(_READERS)}")
+    with opened(path) as source:
+        return _READERS[format or _detect(source)](source.text)
+
+
+def _detect(source: Source) -> str:
+    if source.suffix in (".lp", ".mps"):
+        raise InputError("LP and MPS files are for other solvers: give the JSON, text or CSV instance")
+    number, first = next(content_lines(source.text), (1, ""))
+    if source.suffix == ".json" or first.startswith("{"):
+        return "json"
+    if re.match(r"c(\s|$)|p\s+\w+\s+[0-9]|<|\*[Vv]ertices|graph\s*\[|>>\w+6<<", first):
+        raise InputError("this is a graph, not a pricing instance: reduce it first", line=number)
+    if source.suffix in (".csv", ".tsv"):
+        return "csv"
+    return "txt" if re.fullmatch(r"[0-9]+\s+[0-9]+", first) or not find_delimiter(source.text) else "csv"
+
+
+def output_format(path: PathLike, format: str | None = None) -> str:
+    chosen = format or suffix_of(path)[1:]
+    if chosen not in _WRITERS:
+        cause = f"there is no format {quoted(format)}" if format else "the extension names no format"
+        raise InputError(f"{cause}; choose from {', '.join(_WRITERS)}", file=str(path))
+    return chosen
+
+
+def document_text(document: Document, format: str) -> Iterator[str]:
+    """Yield a file's text, or refuse numbers that could not be read back."""
+    instance = document.instance
+    longest = max(peak(instance.numerators), peak(instance.counts), instance.denominator)
+    limits.DIGITS.check(longest.bit_length() * 30103 // 100_000 + 1)
+    return _WRITERS[format](document)
+
+
+def write_document(document: Document, path: PathLike, format: str | None = None) -> None:
+    write_text(path, document_text(document, output_format(path, format)))

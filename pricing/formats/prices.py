@@ -1,0 +1,128 @@
+"""Reading prices from JSON, CSV, or the solution file of a solver that was given the LP or MPS export."""
+
+import json
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from pricing.errors import InputError, counted, quoted, warn
+from pricing.evaluation import Prices, exact_prices
+from pricing.exact.textbook import price_name
+from pricing.formats.json_text import parse_json
+from pricing.formats.labels import label_from_json, label_to_json
+from pricing.formats.source import PathLike, at_line, content_lines, opened
+from pricing.formats.tables import Table, find_delimiter, is_number
+from pricing.instance import Instance
+from pricing.money import Money, exact, readable
+
+# Line number where known, item name, price.
+Entry = tuple[int | None, str, Money]
+
+_HEADINGS = {
+    "item": ("item", "name", "vertex", "variable", "product", "label"),
+    "price": ("price", "prices", "value"),
+}
+_VARIABLE = re.compile(r"(?:\*\* +)?(?:[0-9]+\s+)?((?:price|buys|pays)_[0-9]+)[\s,;=]+([^\s,;]+)")
+_XML_VARIABLE = re.compile(r'<variable name="(\w+)"[^>]* value="([^"]*)"')
+# Solvers return zero as a tiny number of either sign.
+_NEGLIGIBLE = Fraction(1, 10**6)
+
+
+def read_prices(path: PathLike, instance: Instance) -> Prices:
+    """Read prices for an instance, exactly as they are written, and return them in item order."""
+    with opened(path) as source:
+        text = source.text
+        if source.suffix == ".json" or text.lstrip().startswith(("{", "[")):
+            prices = _from_json(parse_json(text), instance)
+        elif entries := _solver_variables(text, instance):
+            prices = _from_solver(entries, instance)
+        else:
+            prices = _from_table(text, instance)
+        if noise := sum(-_NEGLIGIBLE <= price < 0 for price in prices):
+            warn(f"read {counted(noise, 'price')} a rounding error below zero as 0")
+        return exact_prices(instance, [0 if -_NEGLIGIBLE <= price < 0 else price for price in prices])
+
+
+def _from_json(document: Any, instance: Instance) -> list[Money]:
+    if isinstance(document, dict) and isinstance(document.get("known"), dict):
+        document = document["known"]
+    if isinstance(document, dict) and isinstance(document.get("prices"), list | dict):
+        names, document = document.get("items"), document["prices"]
+        if isinstance(names, list) and isinstance(document, list) and len(names) == len(document):
+            labels = [label_from_json(name) for name in names]
+            # Another format of the same instance may order its items otherwise, or number them.
+            if set(labels) == set(instance.items):
+                document = list(map(dict(zip(labels, document, strict=True)).get, instance.items))
+    if isinstance(document, list):
+        return [exact(price, "price") for price in document]
+    if not isinstance(document, dict) or "format" in document:
+        raise InputError('expected a list of prices, an object of them by item, or a "prices" key')
+    return _by_name(((None, name, exact(price, "price")) for name, price in document.items()), instance)
+
+
+def _solver_variables(text: str, instance: Instance) -> list[Entry]:
+    entries: list[Entry] = []
+    for number, line in content_lines(text, comments=()):
+        if line.lower().startswith(("# dual", "# basis")):
+            break  # HiGHS lists the variables again, with other values.
+        if match := _VARIABLE.match(line) or _XML_VARIABLE.match(line):
+            with at_line(number):
+                entries.append((number, match[1], exact(match[2], f"value of {match[1]}")))
+    return [] if {name for _, name, _ in entries} <= set(instance.items) else entries
+
+
+def _from_solver(entries: list[Entry], instance: Instance) -> list[Money]:
+    position = {price_name(item): item for item in range(instance.num_items)}
+    given = _collect((entry for entry in entries if entry[1].startswith("price_")), position)
+    if missing := instance.num_items - len(given):
+        warn(f"read {counted(missing, 'price')} that the solution file leaves out as 0")
+    return [given.get(item, 0) for item in range(instance.num_items)]
+
+
+def _from_table(text: str, instance: Instance) -> list[Money]:
+    lines = [line for _, line in content_lines(text)]
+    spaced = not find_delimiter(text) or all(re.fullmatch(r"\S+ +[0-9]+(,[0-9]+)?", line) for line in lines)
+    if spaced:
+        text = re.sub(r"(?m)^[#%].*| +(?=\S+ *$)", lambda match: "\t" * match[0].isspace(), text)
+    table = Table.parse(text)
+    columns = table.take_header(_HEADINGS, needed=("price",))
+    if columns is None:
+        table.drop_titles()
+        if table.rows and not is_number(table.rows[0].cells[-1]) and len(table.rows) > instance.num_items:
+            del table.rows[0]
+        columns = {"item": 0, "price": 1} if any(row.cells[1:] for row in table.rows) else {"price": 0}
+    elif columns["price"]:
+        columns.setdefault("item", 0)
+    for row in table.rows:
+        if len(row.cells) > max(2, len(table.rows[0].cells)):
+            raise InputError("this row has more cells than the first", line=row.line)
+    prices = table.numbers(columns["price"], "price")
+    if "item" not in columns:
+        return prices
+    names = (row.cell(columns["item"]) for row in table.rows)
+    return _by_name(zip((row.line for row in table.rows), names, prices, strict=True), instance)
+
+
+def _by_name(entries: Iterable[Entry], instance: Instance) -> list[Money]:
+    position = {
+        json.dumps(label_to_json(item)): k for k, item in enumerate(instance.items) if type(item) is tuple
+    }
+    position |= {str(item): k for k, item in enumerate(instance.items)}
+    given = _collect(entries, position)
+    for k, item in enumerate(instance.items):
+        if k not in given:
+            raise InputError(f"there is no price for item {quoted(item)}")
+    return [given[k] for k in range(instance.num_items)]
+
+
+def _collect(entries: Iterable[Entry], position: dict[str, int]) -> dict[int, Money]:
+    given: dict[int, Money] = {}
+    for line, name, price in entries:
+        if name not in position:
+            raise InputError(f"the instance has no item {quoted(name)}", line=line)
+        if price < -_NEGLIGIBLE:
+            raise InputError(f"the price of {quoted(name)} is negative: {readable(price)}", line=line)
+        if given.setdefault(position[name], price) != price:
+            raise InputError(f"{quoted(name)} has two different prices", line=line)
+    return given

@@ -1,0 +1,170 @@
+"""The one place where input is opened, decompressed and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import PurePath
+from typing import IO, Any
+
+from pricing import limits
+from pricing.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+COMPRESSIONS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_COMPRESSION_MARKS = {".gz": rb"\x1f\x8b", ".bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", ".xz": rb"\xfd7zXZ\x00"}
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CHUNK = 2**26
+
+
+def suffix_of(path: PathLike) -> str:
+    """Return the extension that names the format: ``.clq`` for ``a.CLQ.gz``."""
+    name = PurePath(os.fspath(path).lower())
+    return name.with_suffix("").suffix if name.suffix in COMPRESSIONS else name.suffix
+
+
+class Source:
+    """Decompressed input, to be taken either whole or a line at a time."""
+
+    def __init__(self, name: str, stream: IO[bytes]) -> None:
+        self.name = name
+        self.suffix = suffix_of(name)
+        self._stream = stream
+        self.first_line = stream.readline(_CHUNK)
+
+    @cached_property
+    def data(self) -> bytes:
+        chunks = [self.first_line, self._stream.read(_CHUNK)]
+        if len(chunks[1]) == _CHUNK and self._stream.seekable():
+            self._check_size_ahead()
+        while chunks[-1]:
+            chunks.append(self._stream.read(_CHUNK))
+            limits.FILE_BYTES.check(sum(map(len, chunks)))
+        return b"".join(chunks)
+
+    @cached_property
+    def text(self) -> str:
+        """The whole input, with every line ended by one line feed."""
+        text = decode(self.data)
+        del self.data
+        if not text or text.isspace():
+            raise InputError("the file is empty")
+        return text
+
+    def lines(self) -> Iterator[str]:
+        """Yield lines as they arrive, so that a stream may be of any length."""
+        if b"\0" in self.first_line or not self.first_line.isascii() or "text" in vars(self):
+            yield from self.text.split("\n")
+            return
+        line = self.first_line
+        while line:
+            yield from (part.decode("latin-1") for part in line.splitlines())
+            line = self._stream.readline(limits.FILE_BYTES.most)
+
+    def _check_size_ahead(self) -> None:
+        """Seeking decompresses without keeping anything, so a huge file is refused in little memory."""
+        position = self._stream.tell()
+        self._stream.seek(limits.FILE_BYTES.most)
+        limits.FILE_BYTES.check(limits.FILE_BYTES.most + len(self._stream.read(1)))
+        self._stream.seek(position)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[Source]:
+    """Open a file, or standard input for ``-``. Whatever goes wrong with it is an InputError that names it."""
+    name = "standard input" if path == "-" else os.fspath(path)
+    try:
+        with ExitStack() as stack:
+            stream: Any = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            if not hasattr(stream, "peek"):
+                stream = io.BufferedReader(stream)
+            start = stream.peek(10)
+            for suffix, mark in _COMPRESSION_MARKS.items():
+                if re.match(mark, start):
+                    can_seek = stream.seekable()
+                    stream = stack.enter_context(COMPRESSIONS[suffix](stream))
+                    stream.seekable = lambda can_seek=can_seek: can_seek
+            yield Source(name, stream)
+    except InputError as error:
+        error.file = error.file or name
+        raise
+    except EOFError:
+        raise InputError("the compressed data ends early: the file is truncated", file=name) from None
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        cause = getattr(error, "strerror", None) or f"the compressed data is damaged ({error})"
+        raise InputError(cause[0].lower() + cause[1:], file=name) from None
+
+
+def decode(data: bytes) -> str:
+    """Decode by byte-order mark, else as UTF-8, else as Windows-1252, and unify the line ends."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a zip archive or a workbook: unpack it, or save the sheet as CSV")
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the {encoding.upper()} text is damaged or truncated") from None
+        text = _decode_code_page(data)
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    if "\0" in text:
+        raise InputError("this is binary data, not text", line=text.count("\n", 0, text.index("\0")) + 1)
+    return text if text.endswith("\n") else text + "\n"
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    if re.match(rb"([^\0]\0){2}", data):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"(\0[^\0]){2}", data) else None
+
+
+def _decode_code_page(data: bytes) -> str:
+    data = data.removeprefix(codecs.BOM_UTF8)
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
+    try:
+        return data.decode(declared[1].decode() if declared else "cp1252")
+    except (UnicodeError, LookupError):
+        raise InputError("the text is not UTF-8, UTF-16 or Windows-1252: save it as UTF-8") from None
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each line, stripped, with its number. Only a part of the text is split at a time."""
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + 2**16) + 1 or len(text)
+        lines = text[start:end].removesuffix("\n").split("\n")
+        yield from enumerate(map(str.strip, lines), number)
+        start, number = end, number + len(lines)
+
+
+def content_lines(text: str, comments: tuple[str, ...] = ("#", "%")) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines that are neither blank nor comments."""
+    return ((number, line) for number, line in numbered_lines(text) if line and not line.startswith(comments))
+
+
+@contextmanager
+def at_line(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.line = error.line or number
+        raise

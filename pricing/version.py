@@ -1,0 +1,3 @@
+"""The release number, which files record as provenance."""
+
+__version__ = "0.1.0"
