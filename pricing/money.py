@@ -120,5 +120,7 @@ def readable(value: Money) -> str:
     text = decimal_text(value)
     if text is not None and len(text) <= 24:
         return text
-    text = exact_text(value)
-    return f"{text if len(text) <= 24 else ''} ≈ {approximately(value, 8)}".strip()
+    text, short = exact_text(value), approximately(value, 8)
+    if Fraction(Decimal(short)) == value:
+        return short
+    return f"{text if len(text) <= 24 else ''} ≈ {short}".strip()

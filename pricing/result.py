@@ -1,11 +1,11 @@
 """What a method is asked, what it answers, and the checked result that callers get."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from pricing.clock import Deadline
 from pricing.evaluation import Prices
-from pricing.money import Money, Number, readable
+from pricing.money import Money, Number, exact_text, readable
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,11 @@ class Settings:
     presolve: bool = True
     slack: Number | None = None
     delta: Number | None = None
+    polish: bool = False
+    mip_solver: str = "highs"
+
+    def until(self, deadline: Deadline) -> "Settings":
+        return replace(self, deadline=deadline)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,18 @@ class Result:
     def status(self) -> Literal["optimal", "feasible"]:
         """``optimal`` when the revenue meets the proven bound, and otherwise ``feasible``."""
         return "optimal" if self.revenue == self.upper_bound else "feasible"
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``hardprice solve --json`` prints."""
+        return {
+            "status": self.status,
+            "revenue": exact_text(self.revenue),
+            "upper_bound": exact_text(self.upper_bound),
+            "prices": [exact_text(price) for price in self.prices],
+            "method": self.method,
+            "seconds": round(self.seconds, 6),
+            "note": self.note,
+        }
 
     def __str__(self) -> str:
         bound = "" if self.status == "optimal" else f", upper bound {readable(self.upper_bound)}"

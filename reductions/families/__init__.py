@@ -1,0 +1,1 @@
+"""Seeded families of hard graphs and of pricing instances."""

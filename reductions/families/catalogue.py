@@ -1,0 +1,153 @@
+"""The families by name: their parameters, what makes each hard, and whether its optimum is known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pricing.errors import InputError, quoted
+from pricing.money import Money, exact, readable, whole
+from reductions.families import graphs, instances
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    convert: Callable[[Any, str], Any]
+    default: Any = None
+
+
+@dataclass(frozen=True)
+class Family:
+    build: Callable[..., graphs.BuiltGraph | instances.BuiltInstance]
+    parameters: tuple[Parameter, ...]
+    about: str
+    optimum: str = "unknown"
+    is_seeded: bool = False
+
+    @property
+    def makes_graphs(self) -> bool:
+        return self.build.__module__ == graphs.__name__
+
+
+def _count(name: str, least: int, default: int | None = None) -> Parameter:
+    return Parameter(name, lambda value, what: whole(value, what, least), default)
+
+
+def _share(value: Any, what: str) -> Money:
+    if not 0 <= (number := exact(value, what)) <= 1:
+        raise InputError(f"the {what} must lie between 0 and 1, not {readable(number)}")
+    return number
+
+
+def _amount(value: Any, what: str) -> Money:
+    if (number := exact(value, what)) < 0:
+        raise InputError(f"the {what} must not be negative")
+    return number
+
+
+def _switch(value: Any, what: str) -> bool:
+    if str(value).lower() not in ("true", "false", "1", "0"):
+        raise InputError(f"{what} is true or false, not {quoted(value)}")
+    return str(value).lower() in ("true", "1")
+
+
+_VERTICES, _ITEMS, _CUSTOMERS = _count("vertices", 0), _count("items", 1), _count("customers", 1)
+_DENSITY = Parameter("density", _share, "0.2")
+_PLAIN = "A plain graph, for trying things out."
+
+FAMILIES = {
+    "gnp": Family(
+        graphs.gnp,
+        (_VERTICES, Parameter("probability", _share, "0.1")),
+        "Random graph G(n, p). Relaxations are weak, and near-optimal sets abound.",
+        is_seeded=True,
+    ),
+    "regular": Family(
+        graphs.regular,
+        (_VERTICES, _count("degree", 0, 5)),
+        "Random regular graph. No vertex of low degree lets a solver simplify it.",
+        is_seeded=True,
+    ),
+    "hamming": Family(
+        graphs.hamming,
+        (_count("bits", 1), _count("distance", 1, 3)),
+        "Binary codes of a least distance. Symmetry multiplies every branch.",
+    ),
+    "johnson": Family(
+        graphs.johnson,
+        (_count("bits", 1), _count("weight", 1, 4), _count("distance", 1, 4)),
+        "Constant-weight codes. Symmetric and dense.",
+    ),
+    "kneser": Family(
+        graphs.kneser,
+        (_count("elements", 2), _count("size", 1, 3)),
+        "Disjoint subsets, shuffled. With few cliques, the bound is hard to close.",
+        "base + C(elements − 1, size − 1)",
+        is_seeded=True,
+    ),
+    "deletion": Family(
+        graphs.deletion, (_count("bits", 1),), "Single-deletion codes. Finding and proving are both hard."
+    ),
+    "sat": Family(
+        graphs.sat,
+        (_count("variables", 3), Parameter("ratio", _amount, "4.26")),
+        "Clause graph of random 3-SAT, by default at the satisfiability threshold.",
+        is_seeded=True,
+    ),
+    "cnf": Family(
+        graphs.cnf,
+        (Parameter("file", lambda value, _: str(value)),),
+        "Clause graph of a DIMACS CNF file. At least as hard as the formula.",
+    ),
+    "rb": Family(
+        graphs.rb,
+        (_count("groups", 2),),
+        "Model RB at its phase transition, shuffled. The planted set is hard to find.",
+        "base + groups",
+        is_seeded=True,
+    ),
+    "tight": Family(
+        instances.tight,
+        (Parameter("ratio", _amount), _count("types", 1), Parameter("sharp", _switch, False)),
+        "Easy to solve, and the worst case for any uniform price. With sharp, tight at every α.",
+        "the sum of all valuations",
+    ),
+    "random": Family(
+        instances.uniform,
+        (_ITEMS, _CUSTOMERS, _DENSITY),
+        "The public benchmark's valuations, uniform in 1..1000. Hardness grows with the customers.",
+        is_seeded=True,
+    ),
+    "mixed": Family(
+        instances.mixed,
+        (_ITEMS, _count("poor", 0), _count("rich", 0), _DENSITY),
+        "Poor customers in 1..500 and rich ones in 1000..5000. Hardness grows with the rich.",
+        is_seeded=True,
+    ),
+    "intervals": Family(
+        instances.intervals,
+        (_ITEMS, _CUSTOMERS),
+        "Bundles are intervals of a line: the highway problem, NP-hard with whole prices.",
+        is_seeded=True,
+    ),
+    "spread": Family(
+        instances.spread,
+        (
+            _ITEMS,
+            _count("customers", 2),
+            Parameter("alpha", _amount),
+            _DENSITY,
+            Parameter("monotone", _switch, False),
+        ),
+        "Random bundles with inhomogeneity exactly alpha, optionally monotone.",
+        is_seeded=True,
+    ),
+    "petersen": Family(graphs.petersen, (), _PLAIN),
+    "karate": Family(graphs.karate, (), _PLAIN),
+    "empty": Family(graphs.empty, (_VERTICES,), _PLAIN),
+    "path": Family(graphs.path, (_VERTICES,), _PLAIN),
+    "cycle": Family(graphs.cycle, (_count("vertices", 3),), _PLAIN),
+    "complete": Family(graphs.complete, (_VERTICES,), _PLAIN),
+    "grid": Family(graphs.grid, (_count("rows", 1), _count("columns", 1)), _PLAIN),
+}
+PLAIN_FAMILIES = tuple(name for name, family in FAMILIES.items() if family.about == _PLAIN)

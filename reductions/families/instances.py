@@ -1,0 +1,121 @@
+"""Pricing instances that come from no graph: the tight families, and random ones."""
+
+import math
+import random
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+
+from pricing import limits
+from pricing.errors import InputError
+from pricing.evaluation import Prices
+from pricing.instance import Instance, Row, from_rows
+from pricing.money import Money, over_common_denominator, simplest
+
+_LEAST_AVERAGE = 1000
+_ROWS = limits.Limit("customers for this family", 20_000_000)
+
+
+@dataclass(frozen=True)
+class BuiltInstance:
+    """An instance, and optimal prices where the construction proves some."""
+
+    instance: Instance
+    witness: Prices | None = None
+
+
+def tight(ratio: Money, types: int, sharp: bool) -> BuiltInstance:
+    """Type i has q^i − q^(i−1) customers who value an item at q^(2T−i). Each type has an item of its own.
+
+    Pricing each type at its valuation takes all there is. Fractional counts are scaled to integers.
+    """
+    if ratio <= 1:
+        raise InputError("the ratio must be greater than 1")
+    limits.DIGITS.check(math.ceil(2 * min(types, 10**9) * math.log10(ratio.numerator)))
+    limits.DENOMINATOR_BITS.check(4 * types * types * ratio.numerator.bit_length())
+    q = Fraction(ratio)
+    amounts = [q**i - q ** (i - 1) for i in range(1, types + 1)]
+    if sharp:
+        amounts[0] = q
+    counts, _ = over_common_denominator(amounts)
+    valuations = tuple(simplest(q ** (2 * types - i)) for i in range(1, types + 1))
+    rows = [((item,), valuations[item], counts[item]) for item in range(types)]
+    return BuiltInstance(from_rows(range(types), rows), valuations)
+
+
+def uniform(items: int, customers: int, density: Money, seed: int) -> BuiltInstance:
+    rng = random.Random(seed)
+    bundles = _bundles(items, customers, density, rng)
+    return BuiltInstance(from_rows(range(items), [(bundle, rng.randint(1, 1000), 1) for bundle in bundles]))
+
+
+def mixed(items: int, poor: int, rich: int, density: Money, seed: int) -> BuiltInstance:
+    rng = random.Random(seed)
+    bundles = _bundles(items, poor + rich, density, rng)
+    valuations = [rng.randint(1, 500) for _ in range(poor)] + [rng.randint(1000, 5000) for _ in range(rich)]
+    rng.shuffle(valuations)
+    return BuiltInstance(
+        from_rows(range(items), [(b, v, 1) for b, v in zip(bundles, valuations, strict=True)])
+    )
+
+
+def intervals(items: int, customers: int, seed: int) -> BuiltInstance:
+    _check_size(items, customers, Fraction(1, 3))
+    rng = random.Random(seed)
+    spans = (sorted(rng.sample(range(items + 1), 2)) for _ in range(customers))
+    return BuiltInstance(
+        from_rows(range(items), [(tuple(range(a, b)), rng.randint(1, 1000), 1) for a, b in spans])
+    )
+
+
+def spread(
+    items: int, customers: int, alpha: Money, density: Money, monotone: bool, seed: int
+) -> BuiltInstance:
+    """Draw averages evenly on a log scale. Two single-item customers pin the least and the greatest."""
+    if alpha < 1:
+        raise InputError("alpha must be at least 1")
+    rng = random.Random(seed)
+    bundles = _bundles(items, customers - 2, density, rng)
+    greatest, bits = _LEAST_AVERAGE * alpha, math.log2(alpha.numerator) - math.log2(alpha.denominator)
+    rows: list[Row] = [((rng.randrange(items),), end, 1) for end in (_LEAST_AVERAGE, greatest)]
+    for bundle in bundles:
+        doublings, rest = divmod(rng.uniform(0, bits), 1)
+        valuation = round(_LEAST_AVERAGE * len(bundle) * 2**rest) << int(doublings)
+        rows.append((bundle, min(valuation, greatest * len(bundle)), 1))
+    rng.shuffle(rows)
+    return BuiltInstance(from_rows(range(items), _made_monotone(rows) if monotone else rows))
+
+
+def _made_monotone(rows: list[Row]) -> list[Row]:
+    """Raise each valuation to the highest of its proper subsets. No average leaves its range."""
+    wanting = defaultdict(set)
+    for row, (bundle, _, _) in enumerate(rows):
+        for item in bundle:
+            wanting[item].add(row)
+    raised = [valuation for _, valuation, _ in rows]
+    for bundle, valuation, _ in rows:
+        for row in set.intersection(*(wanting[item] for item in bundle)):
+            if len(rows[row][0]) > len(bundle):
+                raised[row] = max(raised[row], valuation)
+    return [(bundle, valuation, count) for (bundle, _, count), valuation in zip(rows, raised, strict=True)]
+
+
+def _check_size(items: int, customers: int, density: Money) -> None:
+    limits.ITEMS.check(items)
+    _ROWS.check(customers)
+    limits.BUNDLE_ENTRIES.check(int(items * customers * density))
+
+
+def _bundles(items: int, customers: int, density: Money, rng: random.Random) -> list[tuple[int, ...]]:
+    """Put each item in each bundle with the same probability. An empty bundle gets one item."""
+    _check_size(items, customers, density)
+    # The gaps between a bundle's items are geometric, so the work is in proportion to its size.
+    rate = -math.log1p(-float(density)) if float(density) < 1 else math.inf
+    bundles = []
+    for _ in range(customers):
+        bundle: list[int] = []
+        item = -1
+        while rate and (item := item + 1 + int(min(rng.expovariate(rate), items))) < items:
+            bundle.append(item)
+        bundles.append(tuple(bundle) or (rng.randrange(items),))
+    return bundles

@@ -1,0 +1,156 @@
+"""Specs, which name a member of a family: ``petersen``, ``gnp:60,0.15``, ``tight:2,3,sharp``.
+
+A value may be a range, ``20..80`` or ``20..80..10``, and the spec then names one member for each.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from pricing.errors import InputError, quoted
+from pricing.money import decimal_text, exact, exact_text, positive, whole
+from reductions.families.catalogue import FAMILIES, Family
+from reductions.families.graphs import BuiltGraph
+from reductions.families.instances import BuiltInstance
+from reductions.graphs.simple import Graph
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A family's name, and checked values for all its parameters."""
+
+    name: str
+    values: Mapping[str, Any]
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.name]
+
+    def build(self, seed: int) -> BuiltGraph | BuiltInstance:
+        seeded = {"seed": whole(seed, "seed")} if self.family.is_seeded else {}
+        try:
+            return self.family.build(**self.values, **seeded)
+        except InputError as error:
+            error.file = error.file or str(self)
+            raise
+
+    def __str__(self) -> str:
+        shown = [
+            name if value is True else _text(value)
+            for name, value in self.values.items()
+            if value is not False
+        ]
+        return f"{self.name}:{','.join(shown)}" if shown else self.name
+
+
+def graph_from_spec(spec: str, seed: int = 0) -> Graph:
+    """Build the graph that a spec names.
+
+    >>> print(graph_from_spec("cycle:9"))
+    Graph with 9 nodes and 9 edges
+    """
+    built = parse_spec(spec).build(seed)
+    if not isinstance(built, BuiltGraph):
+        raise InputError("this family makes pricing instances, not graphs", file=spec)
+    return built.graph.to_networkx()
+
+
+def is_spec(text: str) -> bool:
+    return text.partition(":")[0] in FAMILIES
+
+
+def parse_spec(text: str, options: Mapping[str, Any] | None = None) -> Spec:
+    specs = expand_spec(text, options)
+    spec = next(specs)
+    if next(specs, None):
+        raise InputError("a range names several members of the family, and one is needed here", file=text)
+    return spec
+
+
+def expand_spec(text: str, options: Mapping[str, Any] | None = None) -> Iterator[Spec]:
+    """Yield the members that a spec names. ``options`` give further parameters by name."""
+    name, _, arguments = text.partition(":")
+    if name not in FAMILIES:
+        raise InputError(f"there is no family {quoted(name)}; choose from {', '.join(FAMILIES)}")
+    parameters = FAMILIES[name].parameters
+    try:
+        given = _arguments(name, arguments, options or {})
+        for values in _combinations(
+            [given[parameter.name] for parameter in parameters], ranges=name != "cnf"
+        ):
+            yield Spec(
+                name, {p.name: p.convert(value, p.name) for p, value in zip(parameters, values, strict=True)}
+            )
+    except InputError as error:
+        error.file = text
+        raise
+
+
+def usage(name: str) -> str:
+    """Return a spec's pattern, such as ``gnp:VERTICES[,PROBABILITY=0.1]``."""
+    needed = [p.name.upper() for p in FAMILIES[name].parameters if p.default is None]
+    optional = [
+        f"[,{p.name}]" if p.default is False else f"[,{p.name.upper()}={p.default}]"
+        for p in FAMILIES[name].parameters
+        if p.default is not None
+    ]
+    return f"{name}:{','.join(needed)}{''.join(optional)}" if needed else name
+
+
+def _arguments(name: str, arguments: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    defaults = {parameter.name: parameter.default for parameter in FAMILIES[name].parameters}
+    pairs = list(options.items())
+    unnamed = (key for key in defaults if defaults[key] is not False)
+    for argument in ([arguments] if name == "cnf" else arguments.split(",")) if arguments else []:
+        if defaults.get(argument.strip(), None) is False:
+            pairs.append((argument.strip(), True))
+        elif "=" in argument and name != "cnf":
+            key, _, value = argument.partition("=")
+            pairs.append((key.strip(), value))
+        elif key := next(unnamed, ""):
+            pairs.append((key, argument))
+        else:
+            raise InputError(f"too many values: the form is {usage(name)}")
+    given: dict[str, Any] = {}
+    for key, value in pairs:
+        if key not in defaults or key in given:
+            problem = "is given twice" if key in given else "does not apply to this family"
+            raise InputError(f"{quoted(key)} {problem}: the form is {usage(name)}")
+        given[key] = value
+    if missing := [key for key, default in defaults.items() if default is None and key not in given]:
+        raise InputError(f"give the {' and the '.join(missing)}: the form is {usage(name)}")
+    return defaults | given
+
+
+def _combinations(values: Sequence[Any], *, ranges: bool) -> Iterator[tuple[Any, ...]]:
+    """Like itertools.product, but without holding a long range in memory."""
+    if not values:
+        yield ()
+        return
+    for first in expand_range(values[0]) if ranges else values[:1]:
+        for rest in _combinations(values[1:], ranges=ranges):
+            yield first, *rest
+
+
+def expand_range(value: Any) -> Iterator[Any]:
+    """Yield the values of ``FIRST..LAST`` or ``FIRST..LAST..STEP``, both ends included, or the value itself."""
+    if not isinstance(value, str) or not re.fullmatch(r"[^.]+(\.[0-9]+)?(\.\.[^.]+(\.[0-9]+)?){1,2}", value):
+        yield value
+        return
+    first, last, step = [*value.split(".."), "1"][:3]
+    current, end, stride = (
+        exact(first, "start of a range"),
+        exact(last, "end of a range"),
+        positive(step, "step"),
+    )
+    if current > end:
+        raise InputError(f"the range {value} is empty")
+    while current <= end:
+        yield current
+        current += stride
+
+
+def _text(value: Any) -> str:
+    return (decimal_text(value) or exact_text(value)) if isinstance(value, int | Fraction) else str(value)

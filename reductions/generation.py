@@ -1,0 +1,70 @@
+"""Generating a pricing instance from a family, with its provenance and, where known, its optimum."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pricing.errors import InputError
+from pricing.evaluation import Prices, revenue
+from pricing.formats.instance_json import Document
+from pricing.formats.instances import write_document
+from pricing.formats.source import PathLike
+from pricing.instance import Instance
+from pricing.money import Money, Number, exact_text
+from reductions.families.graphs import BuiltGraph
+from reductions.families.specs import Spec, parse_spec
+from reductions.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
+from reductions.storage import reduction_document
+
+
+@dataclass(frozen=True)
+class Generated:
+    """An instance, its reduction if it comes from a graph, and optimal prices if the construction has them."""
+
+    instance: Instance
+    reduction: Reduction | None = None
+    witness: Prices | None = None
+
+    @property
+    def optimum(self) -> Money | None:
+        """What the witness earns."""
+        return None if self.witness is None else revenue(self.instance, self.witness)
+
+    def write(self, path: PathLike, format: str | None = None) -> None:
+        """Write the instance in any format. Only JSON also keeps provenance, graph, optimum and witness."""
+        write_document(generated_document(self), path, format)
+
+
+def generate(family: str, *, seed: int = 0, epsilon: Number | None = None, **parameters: Any) -> Generated:
+    """Build a member of a family, named by a spec or by parameters. ``epsilon`` is for graph families.
+
+    >>> generate("tight", ratio=2, types=3).optimum
+    96
+    >>> hard = generate("rb:10", seed=1)
+    >>> hard.optimum - hard.reduction.base_revenue
+    10
+    """
+    return generate_member(parse_spec(family, parameters), seed, epsilon)
+
+
+def generate_member(spec: Spec, seed: int, epsilon: Number | None = None) -> Generated:
+    if epsilon is not None and not spec.family.makes_graphs:
+        raise InputError("epsilon is for families of graphs, and this one makes instances", file=str(spec))
+    built = spec.build(seed)
+    provenance: dict[str, str | int] = {"source": str(spec)}
+    if spec.family.is_seeded:
+        provenance["seed"] = int(seed)
+    if not isinstance(built, BuiltGraph):
+        return Generated(replace(built.instance, provenance=provenance), None, built.witness)
+    reduction = reduce_simple(built.graph, DEFAULT_EPSILON if epsilon is None else epsilon, None, provenance)
+    witness = None if built.witness is None else reduction.encode(built.graph.labels_of(built.witness))
+    return Generated(reduction.instance, reduction, witness)
+
+
+def generated_document(generated: Generated) -> Document:
+    sections = dict(reduction_document(generated.reduction).sections) if generated.reduction else {}
+    if generated.witness is not None and generated.optimum is not None:
+        sections["known"] = {
+            "optimum": exact_text(generated.optimum),
+            "prices": list(map(exact_text, generated.witness)),
+        }
+    return Document(generated.instance, sections)

@@ -1,0 +1,92 @@
+"""DIMACS graphs in text and binary form, and PACE graphs, which leave the ``e`` off their edge lines."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pricing import limits
+from pricing.errors import InputError, quoted, warn
+from pricing.formats.source import Source, at_line
+from pricing.integers import starts_of
+from pricing.money import Money, exact
+from reductions.graphs.scanning import EdgeScanner, announced_sizes, check_edge_count, vertex_position
+from reductions.graphs.simple import SimpleGraph
+
+_PLAIN_EDGE = r"[ \t]*+(?:e[ \t]++)?[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
+_COMMENTS = ("c", "C", "#", "%")
+# Parameters of the generator that made the graph, which the format allows.
+_DESCRIPTORS = ("d", "v", "x")
+_OTHER_PROBLEMS = ("cnf", "wcnf", "hs", "min", "max", "asn")
+
+
+def read_dimacs(source: Source) -> Iterator[SimpleGraph]:
+    scanner = EdgeScanner(source.text, _PLAIN_EDGE)
+    order, announced, weights = _scan(scanner)
+    pairs = scanner.pairs()
+    if len(pairs) < announced:
+        check_edge_count(announced, len(pairs), len(pairs), scanner.line)
+    graph = SimpleGraph.from_pairs(range(1, order + 1), pairs, weights)
+    if len(pairs) > announced:
+        check_edge_count(announced, len(pairs), len(graph.edges), scanner.line)
+    yield graph
+
+
+def _scan(scanner: EdgeScanner) -> tuple[int, int, list[Money] | None]:
+    announced, weights = 0, {}
+    for fields in scanner.other_lines(_COMMENTS):
+        kind = fields[0].lower()
+        with at_line(scanner.line):
+            if kind == "p":
+                if scanner.order is not None:
+                    raise InputError("a second problem line: a DIMACS file holds one graph")
+                if len(fields) < 4 or fields[1].lower() in _OTHER_PROBLEMS:
+                    raise InputError(f"expected 'p edge VERTICES EDGES', not {quoted(' '.join(fields))}")
+                scanner.order, announced = announced_sizes(fields[2], fields[3])
+            elif kind in ("e", "a") or kind.isdigit():
+                scanner.add(fields if kind.isdigit() else fields[1:])
+            elif kind == "n" or (
+                kind == "v" and len(fields) == 3 and fields[1].isdigit() and fields[2].isdigit()
+            ):
+                if scanner.order is None or len(fields) != 3:
+                    raise InputError("expected 'n VERTEX WEIGHT', after the problem line")
+                weights[vertex_position(fields[1], scanner.order)] = exact(fields[2], "weight")
+            elif kind not in _DESCRIPTORS:
+                raise InputError(f"a DIMACS line starts with c, p, e or n, not {quoted(fields[0])}")
+    if scanner.order is None:
+        raise InputError("there is no line 'p edge VERTICES EDGES'", line=scanner.line)
+    return scanner.order, announced, [weights.get(v, 1) for v in range(scanner.order)] if weights else None
+
+
+def is_binary_dimacs(source: Source) -> bool:
+    if not re.fullmatch(rb"[0-9]{1,9}\n", source.first_line):
+        return False
+    return bool(
+        re.search(rb"(?m)^p +\w+ +[0-9]", source.data[: len(source.first_line) + int(source.first_line)])
+    )
+
+
+def read_binary_dimacs(source: Source) -> Iterator[SimpleGraph]:
+    """The length of a text preamble, the preamble, then row i of the lower triangle in i // 8 + 1 bytes."""
+    if not is_binary_dimacs(source):
+        raise InputError("expected the length of a preamble, then a preamble with a 'p edge' line", line=1)
+    end = len(source.first_line) + int(source.first_line)
+    preamble = source.data[len(source.first_line) : end].decode("latin-1")
+    order, announced, weights = _scan(EdgeScanner(f"\n{preamble}\n", _PLAIN_EDGE))
+    matrix = np.frombuffer(source.data[end:], np.uint8)
+    blocks, rest = divmod(order, 8)
+    if len(matrix) != (needed := (4 * blocks + rest) * (blocks + 1)):
+        problem = "truncated" if len(matrix) < needed else "too long"
+        raise InputError(f"the file is {problem}: its matrix has {len(matrix):,} bytes, not {needed:,}")
+    limits.EDGES.check(int(np.bitwise_count(matrix).sum()))
+    row_starts = 8 * starts_of(np.arange(order) // 8 + 1)
+    filled = np.flatnonzero(matrix)
+    byte, bit = np.nonzero(np.unpackbits(matrix[filled]).reshape(-1, 8))
+    bits = 8 * filled[byte] + bit
+    rows = np.searchsorted(row_starts, bits, side="right") - 1
+    columns = bits - row_starts[rows]
+    if (columns > rows).any():
+        raise InputError("the matrix is damaged: it has bits above the diagonal")
+    if announced not in (len(bits), 2 * len(bits)):
+        warn(f"the header announces {announced:,} edges, and the matrix holds {len(bits):,}")
+    yield SimpleGraph.from_pairs(range(1, order + 1), np.column_stack([rows, columns]), weights)

@@ -1,0 +1,109 @@
+"""Edge lists: two labels a line, separated by spaces (SNAP style) or as in CSV and TSV."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from pricing import limits
+from pricing.errors import InputError, quoted, warn
+from pricing.formats.labels import natural_labels
+from pricing.formats.source import Source, content_lines
+from pricing.formats.tables import Table, TableRow, find_delimiter, heading, is_number
+from reductions.graphs.simple import SimpleGraph
+
+_NAMED_ENDS = [
+    ("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
+    ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("start", "end"),
+    ("nodea", "nodeb"), ("sourceid", "targetid"), ("fromnode", "tonode"), ("origin", "destination"),
+]  # fmt: skip
+# These may as well be two vertices.
+_SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
+_FIELD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_SNAP_SIZES = re.compile(r"(?mi)^# *Nodes: *[0-9]+\s+Edges: *([0-9]{1,12})")
+
+
+def read_edge_list(source: Source) -> Iterator[SimpleGraph]:
+    text = source.text
+    is_table = _is_table(text)
+    rows = _table_rows(text) if is_table else _spaced_rows(text)
+    head = list(islice(rows, 12))
+    skipped, (left, right), certain = _header(head)
+    position: dict[str, int] = {}
+    ends = []
+    line = 1
+    for rest in (head[skipped:], rows):
+        for line, cells in rest:
+            if len(cells) <= max(left, right) or not cells[left] or not cells[right]:
+                raise InputError(f"an edge needs two vertices, not {quoted(' '.join(cells))}", line=line)
+            ends += [
+                position.setdefault(cells[left], len(position)),
+                position.setdefault(cells[right], len(position)),
+            ]
+    if not ends:
+        raise InputError("there are no edges in this edge list", line=line)
+    limits.VERTICES.check(len(position))
+    if (announced := _SNAP_SIZES.search(text[:4096])) and len(ends) // 2 < int(announced[1]):
+        raise InputError(
+            f"the file is truncated: it has {len(ends) // 2:,} of {int(announced[1]):,} edges", line=line
+        )
+    names = list(position)
+    if not certain and len(ends) > 2 and 0 not in ends[2:] and 1 not in ends[2:]:
+        # The first row shares no label with any other, as a header would not.
+        if _looks_like_header(names):
+            names, ends = names[2:], [end - 2 for end in ends[2:]]
+        elif is_table and not is_number(names[0]):
+            warn(
+                f"read line {head[skipped].line} as an edge; if it is a header, name the columns source and target"
+            )
+    _warn_of_stray_word(names, text)
+    yield SimpleGraph.from_pairs(natural_labels(names), ends)
+
+
+def _is_table(text: str) -> bool:
+    delimiter = find_delimiter(text)
+    lines = [line for _, line in islice(content_lines(text), 200)]
+    if delimiter == "\t":  # Tabs may be mere white space, mixed with spaces.
+        return any(" " in line or '"' in line for line in lines) and all(
+            "\t" in line for line in lines[10:] or lines[-1:]
+        )
+    return delimiter is not None and 2 * sum(delimiter in line for line in lines) >= len(lines)
+
+
+def _table_rows(text: str) -> Iterator[TableRow]:
+    # In a table only a line without a separator, or one above the data, is a comment: #tag is a label.
+    delimiter = re.escape(find_delimiter(text) or ",")
+    text = re.sub(rf"(?m)^(?:[#%] .*|[#%][^{delimiter}\n]*)$", "", text)
+    return iter(Table.parse(text).rows)
+
+
+def _spaced_rows(text: str) -> Iterator[TableRow]:
+    for number, line in content_lines(text, ("#", "%", "//")):
+        cells = [inner or bare for inner, bare in _FIELD.findall(line)] if '"' in line else line.split()
+        yield TableRow(number, cells[:1] if cells[1:2] == ["#"] else cells)
+
+
+def _header(head: list[TableRow]) -> tuple[int, tuple[int, int], bool]:
+    """Return how many rows lie above the edges, the columns of the two ends, and if a header named them."""
+    for k, row in enumerate(head):
+        words = [heading(cell) for cell in row.cells]
+        for first, second in _NAMED_ENDS:
+            if first in words and second in words and (not k or len(head[k - 1].cells) < 2):
+                return k + 1, (words.index(first), words.index(second)), True
+    titles = next((k for k, row in enumerate(head) if len(row.cells) > 1 or is_number(row.cells[0])), 0)
+    return titles, (0, 1), False
+
+
+def _looks_like_header(names: list[str]) -> bool:
+    if (heading(names[0]), heading(names[1])) in _SHORT_ENDS and all(len(name) > 3 for name in names[2:]):
+        return True
+    return not any(map(is_number, names[:2])) and all(map(is_number, names[2:]))
+
+
+def _warn_of_stray_word(names: list[str], text: str) -> None:
+    """Among numbered vertices, a lone word is more likely a damaged number than a label."""
+    words = list(islice((name for name in names if not name.lstrip("-").isdigit()), 2))
+    if len(words) == 1 and len(names) > 2:
+        line = next((number for number, line in content_lines(text) if words[0] in line), None)
+        if words[0].lower() in ("nan", "#n/a", "null"):
+            raise InputError(f"a vertex is missing: {quoted(words[0])} stands in its place", line=line)
+        warn(f"read {quoted(words[0])} on line {line} as a label, though all other vertices are numbers")

@@ -1,0 +1,46 @@
+"""GML, through NetworkX's parser, guarded for missing labels, repeated edges and deep nesting."""
+
+import re
+from collections.abc import Iterator
+
+import networkx as nx
+
+from pricing import limits
+from pricing.errors import InputError
+from pricing.formats.source import Source
+from reductions.graphs.simple import SimpleGraph
+
+_STRUCTURE = re.compile(r'"[^"]*"|#.*|(?P<graph>\bgraph\s*\[)|(?P<open>\[)|(?P<close>\])')
+
+
+def read_gml(source: Source) -> Iterator[SimpleGraph]:
+    try:
+        graph = nx.parse_gml(_as_multigraph(source.text).split("\n"), label=None)
+    except (nx.NetworkXError, AttributeError, IndexError, TypeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        place = re.search(r" at \(([0-9]+), [0-9]+\)$", message := str(error).partition("\n")[0])
+        cause = message[: place.start()] if place else message
+        raise InputError(f"invalid GML: {cause[:100]}", line=int(place[1]) if place else None) from None
+    labels = [label for _, label in graph.nodes(data="label")]
+    if not all(isinstance(label, str | int) for label in labels) or len(set(labels)) < len(labels):
+        labels = list(graph)
+    weights = nx.get_node_attributes(graph, "weight")
+    simple = SimpleGraph.from_networkx(graph)
+    yield SimpleGraph(
+        tuple(labels), simple.edges, tuple(weights.get(v, 1) for v in graph) if weights else None
+    )
+
+
+def _as_multigraph(text: str) -> str:
+    """Check the brackets, and declare a multigraph, without which NetworkX refuses a repeated edge."""
+    depth, insert_at = 0, None
+    for token in _STRUCTURE.finditer(text):
+        if token["graph"] and not depth and insert_at is None:
+            insert_at = token.end()
+        depth += bool(token["graph"] or token["open"]) - bool(token["close"])
+        if depth > limits.NESTING.most:
+            limits.NESTING.check(depth, text.count("\n", 0, token.start()) + 1)
+    if depth > 0:
+        raise InputError("the file is truncated: a bracket is never closed", line=text.count("\n"))
+    return text if insert_at is None else f"{text[:insert_at]} multigraph 1 {text[insert_at:]}"

@@ -1,0 +1,86 @@
+"""graph6 and sparse6: a graph a line, read as the lines arrive."""
+
+import re
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+
+from pricing import limits
+from pricing.errors import InputError, quoted
+from pricing.formats.source import Source, at_line
+from reductions.graphs.scanning import triangle_pairs
+from reductions.graphs.simple import SimpleGraph, distinct_edges
+
+_HEADER = re.compile(r"^>>(graph|sparse)6<<")
+_ORDER = re.compile(r"~~(.{6})|~([^~].{2})|([^~])")
+
+
+def read_graph6(source: Source) -> Iterator[SimpleGraph]:
+    empty = True
+    for number, line in enumerate(source.lines(), 1):
+        if code := _HEADER.sub("", line.strip()):
+            with at_line(number):
+                graph = decode_graph6(code)
+            empty = False
+            yield graph
+    if empty:
+        raise InputError("the file is empty")
+
+
+def is_graph6(line: str) -> bool:
+    """Say whether a line has a header, or the characters and the exact length of a graph."""
+    if _HEADER.match(line) or re.fullmatch(r":[?-~]+", line):
+        return True
+    if not re.fullmatch(r"[?-~]+", line) or not _ORDER.match(line):
+        return False
+    order, rest = _split_order(line)
+    return len(rest) == _length(order)
+
+
+def decode_graph6(code: str) -> SimpleGraph:
+    if code[0] in "&;":
+        raise InputError("digraph6 and incremental sparse6 are not supported: convert with copyg -g")
+    body = code.removeprefix(":")
+    # NetworkX would decode a character below "?" to some other graph.
+    if stray := re.search(r"[^?-~]", body):
+        raise InputError(f"{quoted(stray[0])} cannot occur in graph6 or sparse6")
+    order, rest = _split_order(body)
+    limits.VERTICES.check(order)
+    if body != code:
+        return SimpleGraph.from_pairs(range(order), list(nx.from_sparse6_bytes(code.encode()).edges()))
+    if len(rest) != _length(order):
+        problem = "truncated" if len(rest) < _length(order) else "too long"
+        raise InputError(
+            f"the line is {problem}: {order:,} vertices need {_length(order):,} characters of edges"
+        )
+    sixes = np.frombuffer(rest.encode(), np.uint8) - 63
+    limits.EDGES.check(int(np.bitwise_count(sixes).sum()))
+    positions = np.flatnonzero(np.unpackbits(sixes).reshape(-1, 8)[:, 2:])
+    if len(positions) and positions[-1] >= order * (order - 1) // 2:
+        raise InputError("the line is damaged: its padding bits are not zero")
+    return SimpleGraph(tuple(range(order)), distinct_edges(triangle_pairs(positions)))
+
+
+def encode_graph6(graph: SimpleGraph) -> str:
+    """Encode a graph of fewer than 258,048 vertices, by position."""
+    order = graph.order
+    bits = np.zeros(6 * _length(order), np.uint8)
+    low, high = graph.edges.T.astype(np.int64)
+    bits[high * (high - 1) // 2 + low] = 1
+    size = [order] if order < 63 else [63, order >> 12, order >> 6 & 63, order & 63]
+    sixes = np.packbits(bits.reshape(-1, 6), axis=1).ravel() >> 2
+    return bytes(value + 63 for value in [*size, *sixes.tolist()]).decode()
+
+
+def _split_order(body: str) -> tuple[int, str]:
+    if not (match := _ORDER.match(body)):
+        raise InputError("the line is truncated: it ends within the number of vertices")
+    order = 0
+    for character in match[match.lastindex or 0]:
+        order = order << 6 | ord(character) - 63
+    return order, body[match.end() :]
+
+
+def _length(order: int) -> int:
+    return (order * (order - 1) // 2 + 5) // 6

@@ -1,0 +1,39 @@
+"""Matrix Market coordinate files. Every stored entry off the diagonal is an edge, whatever its value."""
+
+from collections.abc import Iterator
+
+from pricing.errors import InputError, counted, quoted
+from pricing.formats.source import Source, at_line
+from pricing.money import exact
+from reductions.graphs.scanning import EdgeScanner, announced_sizes
+from reductions.graphs.simple import SimpleGraph
+
+_PLAIN_ENTRY = r"[ \t]*+[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
+
+
+def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
+    banner = source.text[:200].lstrip().partition("\n")[0].lower()
+    if "matrixmarket" in banner and "array" in banner:
+        raise InputError("this matrix is a dense array: save it in coordinate form", line=1)
+    scanner = EdgeScanner(source.text, _PLAIN_ENTRY)
+    announced = 0
+    for fields in scanner.other_lines(("%", "#")):
+        with at_line(scanner.line):
+            if scanner.order is not None:
+                scanner.add(fields)
+                for value in fields[2:]:
+                    exact(value, "entry's value")
+            elif len(fields) not in (2, 3):
+                raise InputError(f"expected 'ROWS COLUMNS ENTRIES', not {quoted(' '.join(fields))}")
+            else:
+                scanner.order, announced = announced_sizes(fields[0], fields[-1])
+                if len(fields) == 3 and announced_sizes(fields[1])[0] != scanner.order:
+                    raise InputError(f"a {fields[0]} × {fields[1]} matrix is not square, so it is no graph")
+    if scanner.order is None:
+        raise InputError("there is no size line", line=scanner.line)
+    pairs = scanner.pairs()
+    if len(pairs) != announced:
+        problem = "is truncated" if len(pairs) < announced else "is too long"
+        cause = f"the file {problem}: it announces {counted(announced, 'entry', 'entries')} and has {len(pairs):,}"
+        raise InputError(cause, line=scanner.line)
+    yield SimpleGraph.from_pairs(range(1, scanner.order + 1), pairs)

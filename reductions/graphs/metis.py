@@ -1,0 +1,76 @@
+"""METIS: ``vertices edges [format [weights]]``, then each vertex's neighbours on a line of its own."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pricing.errors import InputError, counted, quoted
+from pricing.formats.source import Source, at_line, numbered_lines
+from pricing.money import exact, whole
+from reductions.graphs.scanning import announced_sizes, vertex_position
+from reductions.graphs.simple import SimpleGraph, distinct_edges
+
+
+def read_metis(source: Source) -> Iterator[SimpleGraph]:
+    yield parse_metis(source.text)
+
+
+def parse_metis(text: str) -> SimpleGraph:
+    lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith(("%", "#"))]
+    first = next((k for k, (_, line) in enumerate(lines) if line), 0)
+    number, header = lines[first] if lines else (1, "")
+    with at_line(number):
+        fields = header.split()
+        if not 2 <= len(fields) <= 4 or not re.fullmatch("[01]{1,3}", fields[2] if fields[2:] else "0"):
+            raise InputError(f"expected 'VERTICES EDGES [FORMAT [WEIGHTS]]', not {quoted(header)}")
+        order, announced = announced_sizes(*fields[:2])
+        has_size, has_weights, has_edge_weights = map(int, (fields[2] if fields[2:] else "").zfill(3))
+        num_weights = has_weights * (whole(fields[3], "number of weights") or 1 if fields[3:] else 1)
+    body = _vertex_lines(lines[first + 1 :], order, number)
+    lead, step = has_size + num_weights, 1 + has_edge_weights
+    weights, degrees, heads = [], [], []
+    for number, line in body:
+        with at_line(number):
+            fields = line.split()
+            if len(fields) < lead or (len(fields) - lead) % step:
+                raise InputError("the line lacks a weight that the header's format promises")
+            weights.append(tuple(exact(field, "weight") for field in fields[has_size:lead]))
+            neighbours = [vertex_position(field, order) for field in fields[lead::step]]
+            degrees.append(len(neighbours))
+            heads += neighbours
+    pairs = np.column_stack([np.repeat(np.arange(order), degrees), np.array(heads, np.int64)])
+    forward, backward = pairs[pairs[:, 0] <= pairs[:, 1]], pairs[pairs[:, 0] > pairs[:, 1]]
+    edges = distinct_edges(forward)
+    if unmatched := _unmatched(edges, distinct_edges(backward)):
+        cause = f"the edge {unmatched[0] + 1}–{unmatched[1] + 1} is listed at only one of its ends"
+        raise InputError(cause, line=body[unmatched[0]][0])
+    if announced not in (len(edges), len(forward), len(pairs), len(pairs) // 2):
+        raise InputError(
+            f"the header announces {counted(announced, 'edge')}, not {len(edges):,}", line=lines[first][0]
+        )
+    # Several weights a vertex stay a tuple, which is refused if someone asks for weights.
+    kept = [weight[0] if num_weights == 1 else weight for weight in weights] if num_weights else None
+    return SimpleGraph.from_pairs(range(1, order + 1), forward, kept)
+
+
+def _vertex_lines(lines: list[tuple[int, str]], order: int, header_line: int) -> list[tuple[int, str]]:
+    """A blank line is a vertex without neighbours, unless the file is complete without the blank lines."""
+    filled = [entry for entry in lines if entry[1]]
+    if len(filled) == order:
+        return filled
+    if len(lines) < order:
+        cause = f"the file is truncated: it has lines for {len(lines):,} of {counted(order, 'vertex', 'vertices')}"
+        raise InputError(cause, line=lines[-1][0] if lines else header_line)
+    if extra := [number for number, line in lines[order:] if line]:
+        raise InputError(
+            f"there are more lines than the {counted(order, 'vertex', 'vertices')}", line=extra[0]
+        )
+    return lines[:order]
+
+
+def _unmatched(forward: np.ndarray, backward: np.ndarray) -> tuple[int, int] | None:
+    if np.array_equal(forward, backward):
+        return None
+    u, v = min(set(map(tuple, forward.tolist())) ^ set(map(tuple, backward.tolist())))
+    return u, v

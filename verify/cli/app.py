@@ -1,0 +1,88 @@
+"""The commands put together, and how every way of ending becomes an exit status."""
+
+import contextlib
+import io
+import os
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from pricing.clock import NATIVE_THREAD
+from pricing.errors import InputError, InputWarning
+from pricing.version import __version__
+from verify.cli import check, inspect, reduce, solve, verify
+from verify.cli.terminal import Exit, complain, show_warning
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("verify")(verify.command)
+app.command("reduce")(reduce.command)
+app.command("inspect")(inspect.command)
+app.command("solve")(solve.command)
+app.command("check")(check.command)
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Hard instances, exact optima and checked approximations for single-minded bundle pricing.
+
+    Start with: hardprice verify petersen
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"hardprice {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: Sequence[str]) -> int:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show_warning
+        try:
+            return int(app(list(arguments), prog_name="hardprice", standalone_mode=False) or 0)
+        except InputError as error:
+            complain(str(error))
+        except (KeyboardInterrupt, typer.Abort):
+            return Exit.INTERRUPTED
+        except typer.TyperException as error:
+            complain(f"{getattr(error, 'format_message', error.__str__)()} (see --help)")
+        except MemoryError:
+            complain("out of memory: this input is too large for this machine")
+        except OSError as error:
+            complain(f"{error.filename or 'output'}: {(error.strerror or str(error)).lower()}")
+        except Exception:
+            # Python's own status for a crash is 1, which here would say "refuted".
+            traceback.print_exc()
+            return Exit.INTERNAL_ERROR
+    return Exit.BAD_INPUT
+
+
+def main() -> NoReturn:
+    sys.set_int_max_str_digits(0)  # The readers have their own limit.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    status = run(sys.argv[1:])
+    if status == Exit.INTERRUPTED:
+        print("interrupted", file=sys.stderr)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os._exit(status)
+    if any(thread.name == NATIVE_THREAD for thread in threading.enumerate()):
+        # A solver that would not stop must not be running while the interpreter shuts down.
+        with contextlib.suppress(OSError):
+            sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,48 @@
+"""Working through several inputs, so that a bad one loses none of the others' results."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pricing.errors import InputError
+from verify.cli.terminal import Exit, complain, say, say_json, subject
+
+
+class Batch:
+    def __init__(self, *, as_json: bool = False) -> None:
+        self.outcomes: Counter[str] = Counter()
+        self._as_json = as_json
+
+    @contextmanager
+    def working_on(self, source: str) -> Iterator[None]:
+        """Name the source in warnings. If it is bad, say why and carry on."""
+        token = subject.set("standard input" if source == "-" else source)
+        try:
+            yield
+        except InputError as error:
+            error.file = error.file or subject.get()
+            self.outcomes["error"] += 1
+            complain(str(error))
+            if self._as_json:
+                say_json({"source": source, "error": str(error)})
+        finally:
+            subject.reset(token)
+
+    def summarise(self) -> None:
+        if self.outcomes.total() > 1 and not self._as_json:
+            say(summary(self.outcomes))
+
+    @property
+    def status(self) -> Exit:
+        return exit_status(self.outcomes)
+
+
+def summary(outcomes: Counter[str]) -> str:
+    return ", ".join(
+        f"{count:,} {word}{'s' * (word == 'error' and count > 1)}" for word, count in outcomes.most_common()
+    )
+
+
+def exit_status(outcomes: Counter[str]) -> Exit:
+    ranked = {"refuted": Exit.REFUTED, "error": Exit.BAD_INPUT, "undecided": Exit.UNDECIDED}
+    return next((status for word, status in ranked.items() if outcomes[word]), Exit.DONE)

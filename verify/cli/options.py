@@ -1,0 +1,58 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+from typer import Option
+
+from pricing.formats.instances import READ_FORMATS, WRITE_FORMATS
+from pricing.money import positive, whole
+from reductions.graphs.files import GRAPH_FORMATS
+from verify.sources import GraphOptions
+
+GRAPH_HELP = "A file, - for standard input, or a spec such as petersen, cycle:9, gnp:60,0.15 or rb:20."
+
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object a line, one for each input.")]
+BasePrice = Annotated[
+    str | None, Option("--base-price", "-M", metavar="M", help="An M of your own, if large enough.")
+]
+Complement = Annotated[bool, Option("--complement", help="Use the complement, as clique benchmarks need.")]
+Delta = Annotated[
+    str | None, Option(metavar="NUMBER", help="Scaling's class ratio δ, or theorem2, in place of a slack.")
+]
+Epsilon = Annotated[
+    str | None, Option("--epsilon", "-e", metavar="NUMBER", help="Make α ≤ 1 + ε.  [default: 0.1]")
+]
+GraphFormat = Annotated[
+    str | None, Option("--format", metavar="NAME", help=f"The input's format: {', '.join(GRAPH_FORMATS)}.")
+]
+InstanceFormat = Annotated[
+    str | None, Option("--format", metavar="NAME", help=f"The instance's format: {', '.join(READ_FORMATS)}.")
+]
+OutputFormat = Annotated[
+    str | None, Option("--to", metavar="NAME", help=f"The output's format: {', '.join(WRITE_FORMATS)}.")
+]
+Polish = Annotated[bool, Option("--polish", help="Improve the prices by linear programming.")]
+Presolve = Annotated[
+    bool, Option("--presolve/--no-presolve", help="Apply the dominance rules before CP-SAT.")
+]
+Seed = Annotated[int, Option(min=0, metavar="N", help="Seed of random graphs, instances and searches.")]
+Slack = Annotated[
+    str | None, Option(metavar="NUMBER", help="Scaling's guarantee is 1 + ln α + slack.  [default: 0.1]")
+]
+Threads = Annotated[int | None, Option(min=1, metavar="N", help="Threads for the solver.")]
+TimeLimit = Annotated[
+    float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Time for each input.")
+]
+Weighted = Annotated[bool, Option("--weighted", help="Use the file's vertex weights.")]
+
+
+def graph_options(
+    epsilon: str | None, base_price: str | None, complement: bool, weighted: bool
+) -> GraphOptions:
+    """Check the numbers once, before any input is read."""
+    return GraphOptions(
+        None if epsilon is None else positive(epsilon, "epsilon"),
+        None if base_price is None else whole(base_price, "base price M", least=1),
+        complement,
+        weighted,
+    )

@@ -1,0 +1,82 @@
+"""``hardprice solve``"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pricing.clock import Deadline
+from pricing.formats.instances import read_document
+from pricing.formats.labels import label_to_json
+from pricing.methods import METHODS, checked_method, checked_settings, run
+from pricing.money import readable
+from pricing.instance import Instance
+from pricing.result import Result
+from reductions.storage import stored_reduction
+from verify.cli import options as o
+from verify.cli.batch import Batch
+from verify.cli.check import decoding_facts
+from verify.cli.terminal import Exit, headline, listing, say_json, spinner, table
+
+_PRICES_SHOWN = 8
+
+
+def command(
+    instances: Annotated[
+        list[str], Argument(metavar="INSTANCE...", help="A .json, .txt or .csv file, or -.")
+    ],
+    method: Annotated[str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto",
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    polish: o.Polish = False,
+    slack: o.Slack = None,
+    delta: o.Delta = None,
+    presolve: o.Presolve = True,
+    mip_solver: Annotated[str, Option(metavar="NAME", help="For mip: highs or scip.")] = "highs",
+    seed: o.Seed = 0,
+    format: o.InstanceFormat = None,
+    as_json: o.AsJson = False,
+) -> int:
+    """Price the items of instances.
+
+    The status is optimal only with a proof for real prices. At the time limit, or on Ctrl-C, you get the
+    best prices so far and a valid upper bound.
+    """
+    checked_method(method)
+    choices = {
+        "polish": polish,
+        "presolve": presolve,
+        "slack": slack,
+        "delta": delta,
+        "mip_solver": mip_solver,
+    }
+    settings = checked_settings(time_limit, threads, seed, **choices)
+    batch = Batch(as_json=as_json)
+    with spinner() as doing:
+        for source in instances:
+            with batch.working_on(source):
+                doing(f"{source}: solving")
+                document = read_document(source, format)
+                instance, reduction = document.instance, stored_reduction(document)
+                result = run(instance, method, settings.until(Deadline.after(time_limit)))
+                batch.outcomes[result.status] += 1
+                decoded, rows = decoding_facts(reduction, result.prices)
+                if as_json:
+                    items = [label_to_json(item) for item in instance.items]
+                    say_json({"source": source, **result.to_json(), "items": items, **decoded})
+                else:
+                    headline(result.status, f"{source}: {str(result).partition(': ')[2]}")
+                    if len(instances) == 1:
+                        notes = [("note", result.note)] if result.note else []
+                        table([("prices", _price_list(instance, result)), *rows, *notes])
+                if result.interrupted:
+                    return Exit.INTERRUPTED
+    batch.summarise()
+    return batch.status
+
+
+def _price_list(instance: Instance, result: Result) -> str:
+    pairs = zip(instance.items[:_PRICES_SHOWN], result.prices, strict=False)
+    shown = listing([f"{item}: {readable(price).partition(' ≈ ')[0]}" for item, price in pairs])
+    return shown + (
+        f", … (--json has all {instance.num_items:,})" if instance.num_items > _PRICES_SHOWN else ""
+    )

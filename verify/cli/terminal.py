@@ -1,0 +1,122 @@
+"""Output: results on standard output, and progress, warnings and errors on standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from enum import IntEnum
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+_COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
+_COLOURS |= {"error": "red", "undecided": "yellow", "feasible": "yellow", "warning": "yellow"}
+# The input that warnings are about.
+subject: ContextVar[str] = ContextVar("subject", default="")
+_displays: list[Progress] = []
+
+
+class Exit(IntEnum):
+    DONE = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    INTERNAL_ERROR = 70
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+def printable(text: object) -> str:
+    """Escape whatever a terminal would act on, so that labels and file names stay text."""
+    shown = str(text)
+    return shown if shown.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown)
+
+
+def _coloured(word: str, stream: Any) -> str:
+    colour = _COLOURS.get(word.strip())
+    if colour and stream.isatty() and not Console(file=stream).no_color:
+        return typer.style(word, fg=colour, bold=True)
+    return word
+
+
+def say(line: str = "", *, error: bool = False) -> None:
+    for display in _displays:
+        display.stop()
+    try:
+        print(line, file=sys.stderr if error else sys.stdout, flush=True)
+    except BrokenPipeError:
+        raise typer.Exit(Exit.BROKEN_PIPE) from None
+    for display in _displays:
+        display.start()
+
+
+def say_json(record: Mapping[str, Any]) -> None:
+    say(json.dumps(record, allow_nan=False))
+
+
+def headline(word: str, text: str) -> None:
+    say(f"{_coloured(f'{word:9}', sys.stdout)}  {printable(text)}")
+
+
+def table(rows: Iterable[Sequence[object]], indent: str = "  ") -> None:
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        say(
+            indent
+            + "  ".join(_coloured(c.ljust(w), sys.stdout) for c, w in zip(row, widths, strict=True)).rstrip()
+        )
+
+
+def listing(values: Sequence[Hashable], most: int = 12) -> str:
+    rest = f", … and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(str, values[:most])) + rest if values else "none"
+
+
+def complain(message: str) -> None:
+    say(f"{_coloured('error', sys.stderr)}: {printable(message)}", error=True)
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    about = f"{subject.get()}: " if subject.get() else ""
+    say(f"{_coloured('warning', sys.stderr)}: {printable(about + str(message))}", error=True)
+
+
+@contextmanager
+def displayed(*columns: Any) -> Iterator[Progress]:
+    """Show a live display on standard error if that is a terminal, and clear it afterwards."""
+    console = Console(stderr=True)
+    progress = Progress(
+        *columns,
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+        disable=not sys.stderr.isatty(),
+    )
+    if progress.disable:
+        yield progress
+        return
+    _displays.append(progress)
+    try:
+        with progress:
+            yield progress
+    finally:
+        _displays.remove(progress)
+
+
+class _PlainDescription(TextColumn):
+    def render(self, task: Any) -> Text:
+        return Text(printable(task.description), no_wrap=True, overflow="ellipsis")
+
+
+@contextmanager
+def spinner() -> Iterator[Callable[[str], None]]:
+    """Yield a function that says what is being done now."""
+    with displayed(SpinnerColumn(), TimeElapsedColumn(), _PlainDescription("")) as progress:
+        task = progress.add_task("")
+        yield lambda doing: progress.update(task, description=doing)

@@ -1,0 +1,104 @@
+"""``hardprice verify``"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pricing.clock import Deadline
+from pricing.errors import InputError, counted
+from pricing.methods import checked_settings
+from pricing.money import Money, exact_text, readable
+from reductions.independent_set import graph_of
+from verify.cli import options as o
+from verify.cli.batch import Batch
+from verify.cli.terminal import headline, listing, say, say_json, spinner, table
+from verify.sources import named_graphs, reduced
+from verify.theorem1 import Verification, over_base, verify_reduction
+
+
+def command(
+    graphs: Annotated[list[str], Argument(metavar="GRAPH...", help=f"{o.GRAPH_HELP} Or a saved reduction.")],
+    epsilon: o.Epsilon = None,
+    complement: o.Complement = False,
+    weighted: o.Weighted = False,
+    time_limit: o.TimeLimit = None,
+    base_price: o.BasePrice = None,
+    slack: o.Slack = None,
+    presolve: o.Presolve = True,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    format: o.GraphFormat = None,
+    plot: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Draw the graph, the decoded set and the prices: .svg, .pdf or .png."),
+    ] = None,
+    as_json: o.AsJson = False,
+) -> int:
+    """Check Theorem 1 end to end on graphs.
+
+    Reduces each graph to a pricing instance, solves that with CP-SAT, and compares the optimum with the
+    graph's largest independent set and with the scaling approximation.
+    """
+    options = o.graph_options(epsilon, base_price, complement, weighted)
+    settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
+    if plot is not None:
+        from verify.report.drawing import check_drawable, draw_verification
+        from verify.report.figures import figure_format
+
+        figure_format(plot)
+    batch = Batch(as_json=as_json)
+    with spinner() as doing:
+        for source in graphs:
+            with batch.working_on(source):
+                doing(f"{source}: reading")
+                for named in named_graphs(source, format, seed):
+                    deadline = Deadline.after(time_limit)
+                    reduction = reduced(named, options)
+                    if plot is not None:
+                        if len(graphs) > 1 or batch.outcomes:
+                            raise InputError("--plot draws one graph, and there are several")
+                        check_drawable(reduction)
+                    verification = verify_reduction(
+                        reduction,
+                        settings.until(deadline),
+                        lambda stage, name=named.name: doing(f"{name}: {stage}"),
+                    )
+                    batch.outcomes[verification.verdict] += 1
+                    if as_json:
+                        prices = [exact_text(price) for price in verification.result.prices]
+                        say_json({"source": named.name, **verification.to_json(), "prices": prices})
+                    else:
+                        is_one_of_many = (
+                            len(graphs) > 1
+                            or ".." in source.partition(":")[2]
+                            or named.name.rpartition("#")[2].isdigit()
+                        )
+                        _show(named.name, verification, briefly=is_one_of_many)
+                    if plot is not None:
+                        draw_verification(verification, named.name, plot)
+    batch.summarise()
+    return batch.status
+
+
+def _show(name: str, verification: Verification, *, briefly: bool) -> None:
+    reduction, result = verification.reduction, verification.result
+    graph = graph_of(reduction)
+    size = f"{counted(graph.order, 'vertex', 'vertices')}, {counted(len(graph.edges), 'edge')}"
+    found = f"optimum {over_base(reduction, result.revenue)}"
+    if result.status != "optimal":
+        found = f"optimum between {over_base(reduction, result.revenue)} and {over_base(reduction, result.upper_bound)}"
+    headline(verification.verdict, f"{name}: {size}, {found} ({verification.seconds:.2f} s)")
+    if briefly and verification.verdict != "refuted":
+        return
+    say()
+    figures = [reduction.base_price, reduction.base_revenue, result.revenue]
+    say("  M = {}, base revenue {}, revenue {}".format(*(_in_full(figure) for figure in figures)))
+    table([("decoded set:", listing(verification.independent_set))])
+    say()
+    table((check.status, check.name, check.detail) for check in verification.checks)
+
+
+def _in_full(amount: Money) -> str:
+    """The last digits are the ones that matter here."""
+    text = exact_text(amount)
+    return text if len(text) <= 70 else readable(amount)
