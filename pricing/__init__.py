@@ -3,6 +3,7 @@
 The names listed here are the public interface. The modules below are free to change.
 """
 
+from pricing.approximation.polish import best_prices
 from pricing.approximation.scaling import ScalingClass, scaling_classes
 from pricing.errors import InputError, InputWarning
 from pricing.evaluation import revenue, winners
@@ -25,6 +26,7 @@ __all__ = [
     "Result",
     "ScalingClass",
     "__version__",
+    "best_prices",
     "inhomogeneity",
     "is_monotone",
     "monotonicity_violation",

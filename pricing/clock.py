@@ -1,10 +1,12 @@
 """Time limits, and running native solvers so that Ctrl-C and the limit both reach them."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from pricing.errors import InputError, quoted
 
@@ -45,9 +47,27 @@ class Deadline:
         if self.passed:
             raise OutOfTimeError
 
-    def share(self, fraction: float, most: float = math.inf) -> "Deadline":
+    def share(self, fraction: float, most: float = math.inf) -> Self:
         """Return an earlier deadline: a fraction of the remaining time away, and at most ``most`` seconds."""
-        return Deadline(time.monotonic() + min(self.remaining * fraction, most))
+        return replace(self, at=time.monotonic() + min(self.remaining * fraction, most))
+
+
+@dataclass(frozen=True)
+class Stoppable(Deadline):
+    """A deadline that another thread can bring forward to now, along with all its shares."""
+
+    stopped: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def passed(self) -> bool:
+        return self.stopped.is_set() or time.monotonic() >= self.at
+
+    def stop(self) -> None:
+        self.stopped.set()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from pricing.result import Answer, Result, Settings
 # Method NAME is the function solve_NAME of its module, which is imported on first use.
 _MODULES = {
     "cpsat": "pricing.exact.cpsat",
-    "branch": "pricing.exact.branch.driver",
+    "branch": "pricing.exact.branch",
     "mip": "pricing.exact.mip",
     "scaling": "pricing.approximation.scaling",
     "uniform": "pricing.approximation.uniform",

@@ -17,7 +17,7 @@ class Variable(NamedTuple):
 
     name: str
     upper: Money
-    gain: int = 0
+    gain: Money = 0
     is_binary: bool = False
 
 

@@ -1,0 +1,77 @@
+"""The ``branch`` method: branch and bound on who buys, for any bundles and real prices."""
+
+from pricing.approximation.annealing import annealed_prices
+from pricing.approximation.uniform import uniform_prices
+from pricing.choice import fits_tableau
+from pricing.clock import Stoppable, available_cores, run_native
+from pricing.compiled.warm_up import compile_kernels
+from pricing.evaluation import Prices, revenue
+from pricing.exact.tree_search import TreeSearch
+from pricing.instance import Instance, select_rows
+from pricing.integers import Indices
+from pricing.money import Money
+from pricing.result import Answer, Settings
+from pricing.structure import components
+
+_SWEEPS_IF_TOO_LARGE = 200
+
+
+class _Part:
+    """Rows that share no item with the rest, with the best prices and bound that are known for them."""
+
+    def __init__(self, whole: Instance, rows: Indices) -> None:
+        self.instance, self.items = select_rows(whole, rows)
+        prices = uniform_prices(self.instance)
+        earned = revenue(self.instance, prices)
+        # One value, so that another thread never sees the prices of one moment and the bound of another.
+        self.known: tuple[Prices, Money, Money] = (
+            prices,
+            earned,
+            earned if self.instance.num_items == 1 else self.instance.total_valuation,
+        )
+        self.is_too_large = not fits_tableau(self.instance.num_rows, self.instance.num_items)
+        self._search: TreeSearch | None = None
+
+    @property
+    def is_solved(self) -> bool:
+        return self.known[1] == self.known[2]
+
+    def work(self, settings: Settings, deadline: Stoppable) -> None:
+        if self.is_too_large:
+            prices = annealed_prices(self.instance, _SWEEPS_IF_TOO_LARGE, settings.seed, deadline)
+            self.known = (prices, revenue(self.instance, prices), self.known[2])
+            return
+        search = self._search or TreeSearch(self.instance, settings.seed, deadline)
+        search.run(settings.threads or available_cores(), deadline)
+        self.known = (search.incumbent.best[1], search.incumbent.revenue, search.upper_bound)
+        self._search = None if self.is_solved else search
+
+
+def solve_branch(instance: Instance, settings: Settings) -> Answer:
+    deadline, note = compile_kernels(settings.deadline)
+    clock = Stoppable(deadline.at)
+    groups = components(instance)
+    parts: list[_Part] = []
+
+    def work() -> None:
+        for rows in groups:
+            if not clock.passed:
+                parts.append(_Part(instance, rows))
+        # The parts come smallest first, and time that one leaves goes to the rest.
+        pending = [part for part in parts if not part.is_solved]
+        while pending and not clock.passed:
+            for position, part in enumerate(pending):
+                if not clock.passed:
+                    part.work(settings, clock.share(1 / min(len(pending) - position, 4)))
+            pending = [part for part in pending if not part.is_solved and not part.is_too_large]
+
+    run = run_native(work, clock.stop, deadline)
+    prices, bound = list(uniform_prices(instance)), instance.total_valuation
+    for part in list(parts):
+        own_prices, _, own_bound = part.known
+        bound += own_bound - part.instance.total_valuation
+        for item, price in zip(part.items.tolist(), own_prices, strict=True):
+            prices[item] = price
+    if any(part.is_too_large and not part.is_solved for part in parts):
+        note = "; ".join(filter(None, [note, "too large for a dense tableau, so only local search ran"]))
+    return Answer(tuple(prices), bound, run.interrupted, note)
