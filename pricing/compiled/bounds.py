@@ -4,6 +4,8 @@ A node stands for the price vectors at which its buyers buy, its leavers do not,
 its top. The optimum with the least sum of prices lies in some node until it is matched or beaten.
 """
 
+import math
+
 from pricing.compiled.lanes import (
     WIDTH,
     greatest_of,
@@ -24,6 +26,7 @@ from pricing.exact.ladder import BUYS, LEAVES, RISING, TOP, UNDECIDED
 _EPSILON = 2.0**-52
 # A row whose bundle costs less than this share of her valuation gains nothing yet from a lower top.
 _WORTH_COVERING = 0.9
+_FEW_ITEMS = 2
 
 
 @kernel
@@ -130,7 +133,8 @@ def _greedy_cover(market: Market, space: Workspace, node: Node, row: int, buyers
     for word in range(market.words):
         space.uncovered[word] = market.masks[row * market.words + word]
     cost, left = 0.0, 1
-    while left:
+    # Once the cost reaches the top, the cover is of no use, complete or not.
+    while left and cost < node.ladder[LADDER * row + TOP]:
         best = splat(0.0)
         for k in range(0, buyers, WIDTH):
             shared = shared_bits(space.buyer_masks, k, space.uncovered[0])
@@ -142,12 +146,14 @@ def _greedy_cover(market: Market, space: Workspace, node: Node, row: int, buyers
         score = greatest_of(best)
         # Valuations are at most 1, so a buyer who covers anything scores more. With none, take all the rest.
         buyer = space.buyers[tag_of(score)] if score > 1.0 else row
-        apart, left = 0.0, 0
+        # A few items may cost less one by one than their buyer's whole valuation.
+        are_many = score * market.valuation[buyer] > _FEW_ITEMS + 0.5 and buyer != row
+        apart, left = math.inf if are_many else 0.0, 0
         for word in range(market.words):
             bits = space.uncovered[word] & market.masks[buyer * market.words + word]
             space.uncovered[word] ^= bits
             left |= space.uncovered[word]
-            while bits:
+            while bits and not are_many:
                 apart += node.ladder[LADDER * (market.rows + 64 * word + lowest_bit(bits)) + TOP]
                 bits &= bits - 1
         cost += apart if buyer == row else min(apart, market.valuation[buyer])

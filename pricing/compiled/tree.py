@@ -38,7 +38,7 @@ _REBUILT = -2
 _ALWAYS_SAMPLED_NODES = 200
 _SAMPLED_SHARE = 1 / 16
 # Covering pays only where the gap, in typical worths of a row, promises a subtree of some size.
-_LEAST_GAP_TO_COVER = 0.5
+_LEAST_GAP_TO_COVER = 1.0
 _TOLERATED_DRIFT = 1e-6
 
 

@@ -146,7 +146,9 @@ class TreeSearch:
         """Local search takes a share of the work that shrinks as the search goes on."""
         if self._calls >= self._annealing_calls:
             effort = self._winners.run_round(deadline) / (_SLICES_A_CALL * self._dense.pivots_a_slice)
-            self._annealing_calls = self._calls + math.ceil(effort * (2 + self._winners.idle_rounds))
+            self._annealing_calls = self._calls + math.ceil(
+                effort * min(30, 2 + 2 * self._winners.idle_rounds)
+            )
             self._raise_cutoff()
 
     def _raise_cutoff(self) -> None:
