@@ -4,6 +4,22 @@ The names listed here are the public interface. The modules below are free to ch
 """
 
 from verify.checks import Check
+from verify.report.page import write_report
+from verify.stress.adversary import search_worst_case
+from verify.stress.trial import Trial, stress_test
+from verify.sweep.journal import read_results
+from verify.sweep.runner import SweepProgress, run_sweep
 from verify.theorem1 import Verification, verify_theorem1
 
-__all__ = ["Check", "Verification", "verify_theorem1"]
+__all__ = [
+    "Check",
+    "SweepProgress",
+    "Trial",
+    "Verification",
+    "read_results",
+    "run_sweep",
+    "search_worst_case",
+    "stress_test",
+    "verify_theorem1",
+    "write_report",
+]

@@ -54,3 +54,10 @@ def write_text(path: PathLike, pieces: Iterable[str]) -> None:
             packer = COMPRESSIONS[suffix](stream, "wb")
         with packer:
             packer.writelines(encoded)
+
+
+def refuse_overwriting(output: PathLike, inputs: Iterable[PathLike]) -> None:
+    if os.path.isfile(output) and any(
+        os.path.isfile(name) and os.path.samefile(name, output) for name in inputs
+    ):
+        raise InputError("this is also the input: choose another name for the output", file=os.fspath(output))

@@ -15,7 +15,7 @@ import typer
 from pricing.clock import NATIVE_THREAD
 from pricing.errors import InputError, InputWarning
 from pricing.version import __version__
-from verify.cli import check, inspect, reduce, solve, verify
+from verify.cli import check, generate, inspect, reduce, report, solve, stress, sweep, verify
 from verify.cli.terminal import Exit, complain, show_warning
 
 app = typer.Typer(
@@ -29,6 +29,10 @@ app.command("reduce")(reduce.command)
 app.command("inspect")(inspect.command)
 app.command("solve")(solve.command)
 app.command("check")(check.command)
+app.command("generate", epilog=generate.families_help())(generate.command)
+app.command("stress")(stress.command)
+app.command("sweep")(sweep.command)
+app.command("report")(report.command)
 
 
 @app.callback(invoke_without_command=True)

@@ -29,7 +29,10 @@ def command(
     format: o.InstanceFormat = None,
     as_json: o.AsJson = False,
 ) -> int:
-    """Show an instance's sizes, inhomogeneity, monotonicity and the guarantees that apply."""
+    """Show an instance's structure.
+
+    That is its sizes, its inhomogeneity, whether it is monotone, and the guarantees that apply.
+    """
     choose_delta(1, slack)
     batch = Batch(as_json=as_json)
     for source in instances:

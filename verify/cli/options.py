@@ -11,9 +11,17 @@ from verify.sources import GraphOptions
 
 GRAPH_HELP = "A file, - for standard input, or a spec such as petersen, cycle:9, gnp:60,0.15 or rb:20."
 
+AlgorithmName = Annotated[
+    str,
+    Option("--algorithm", "-a", metavar="NAME", help="A method of solve, or your own as module:function."),
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object a line, one for each input.")]
 BasePrice = Annotated[
     str | None, Option("--base-price", "-M", metavar="M", help="An M of your own, if large enough.")
+]
+ClaimedGuarantee = Annotated[
+    str | None,
+    Option("--guarantee", metavar="FORMULA", help="The claimed factor, such as 2 or '1 + ln(alpha)'."),
 ]
 Complement = Annotated[bool, Option("--complement", help="Use the complement, as clique benchmarks need.")]
 Delta = Annotated[

@@ -1,0 +1,165 @@
+"""``hardprice stress``"""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from pricing.clock import Deadline
+from pricing.errors import InputError, counted
+from pricing.formats.instance_json import Document
+from pricing.formats.instances import WRITE_FORMATS, read_document
+from pricing.formats.source import suffix_of
+from pricing.methods import checked_settings
+from pricing.money import approximately, exact_text, readable
+from pricing.structure import inhomogeneity
+from reductions.families.specs import expand_spec
+from verify.cli import options as o
+from verify.cli.batch import Batch
+from verify.cli.terminal import headline, printable, say, say_json, spinner, table
+from verify.sources import names_a_family
+from verify.stress.adversary import DEFAULT_STEPS, Adversary
+from verify.stress.algorithms import Algorithm
+from verify.stress.subjects import Subject, save_finding
+from verify.stress.trial import DEFAULT_SECONDS, Trial, ratio_text, run_trial
+
+# Without a source: the worst cases, a reduction, and random instances of each kind.
+_TOUR = [
+    "tight:2,3",
+    "tight:1.01,233,sharp",
+    "rb:10",
+    "random:25,25",
+    "mixed:25,15,15",
+    "intervals:20,30",
+    "spread:15,30,100",
+]
+
+
+def command(
+    sources: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[SOURCE]...", help="Instance files, or specs such as tight:2,3 or random:25,10..50..10."
+        ),
+    ] = None,
+    algorithm: o.AlgorithmName = "scaling",
+    guarantee: o.ClaimedGuarantee = None,
+    polish: o.Polish = False,
+    slack: o.Slack = None,
+    delta: o.Delta = None,
+    classes: Annotated[bool, Option("--classes", help="Show scaling's classes and what each earns.")] = False,
+    count: Annotated[
+        int, Option(min=1, metavar="N", help="Instances of each random family, from --seed on.")
+    ] = 1,
+    epsilon: o.Epsilon = None,
+    search: Annotated[bool, Option("--search", help="Let an adversary look for the worst instance.")] = False,
+    max_alpha: Annotated[str, Option(metavar="NUMBER", help="The adversary's cap on α.")] = "10",
+    max_rows: Annotated[int, Option(min=1, metavar="N", help="Its cap on customer rows.")] = 12,
+    max_items: Annotated[int, Option(min=1, metavar="N", help="Its cap on items.")] = 12,
+    steps: Annotated[int, Option(min=1, metavar="N", help="The instances that it tries.")] = DEFAULT_STEPS,
+    output: Annotated[
+        str,
+        Option("--output", "-o", metavar="PATH", help="The folder for findings; with --search also a file."),
+    ] = ".",
+    time_limit: Annotated[
+        float | None,
+        Option("--time-limit", "-t", metavar="SECONDS", help="For each optimum (10), or for the search."),
+    ] = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    format: o.InstanceFormat = None,
+    as_json: o.AsJson = False,
+) -> int:
+    """Hold an approximation against its guarantee.
+
+    For scaling it checks Lemmas 1 and 2 and Theorems 2 and 3. The revenue is compared with the proven
+    optimum, or else with an upper bound. Without a source it takes a tour of the families.
+    """
+    settings = checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
+    tested, batch = Algorithm(algorithm, guarantee), Batch(as_json=as_json)
+    if search and sources:
+        raise InputError("--search makes its own instances: give it no source")
+    if not search and suffix_of(output)[1:] in WRITE_FORMATS:
+        raise InputError("without --search there may be several findings: give a folder", file=output)
+
+    def report(name: str, trial: Trial, document: Document, *, briefly: bool) -> None:
+        batch.outcomes[trial.verdict] += 1
+        saved = None
+        if search or trial.verdict == "refuted":
+            saved = save_finding(document, output, "finding" if trial.verdict == "refuted" else "worst")
+        if as_json:
+            say_json(
+                {
+                    "source": name,
+                    **trial.to_json(),
+                    "saved": saved,
+                    **(_classes_json(trial) if classes else {}),
+                }
+            )
+        else:
+            _show(name, trial, saved, briefly=briefly, classes=classes)
+
+    with spinner() as doing:
+        if search:
+            adversary = Adversary(tested, settings, max_alpha, max_rows, max_items)
+            trial = adversary.search(
+                steps, lambda step, ratio: doing(f"step {step} of {steps}: ratio {ratio:.4f}")
+            )
+            report("worst instance found", trial, Document(trial.instance, {}), briefly=False)
+            return batch.status
+        names = sources or _TOUR
+        for source in names:
+            with batch.working_on(source):
+                doing(source)
+                for name, subject in _subjects(source, format, range(seed, seed + count), epsilon):
+                    limited = settings.until(Deadline.after(time_limit or DEFAULT_SECONDS))
+                    trial = run_trial(subject.document.instance, tested, limited, subject.known)
+                    is_one_of_many = len(names) > 1 or count > 1 or ".." in source.partition(":")[2]
+                    report(name, trial, subject.document, briefly=is_one_of_many and not classes)
+    batch.summarise()
+    return batch.status
+
+
+def _subjects(
+    source: str, format: str | None, seeds: range, epsilon: str | None
+) -> Iterator[tuple[str, Subject]]:
+    if not names_a_family(source):
+        yield source, Subject.from_file(read_document(source, format))
+        return
+    for spec in expand_spec(source):
+        for seed in seeds if spec.family.is_seeded else seeds[:1]:
+            name = f"{spec} seed {seed}" if spec.family.is_seeded and len(seeds) > 1 else str(spec)
+            yield name, Subject.from_family(spec, seed, epsilon)
+
+
+def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes: bool) -> None:
+    instance, (low, high) = trial.instance, trial.optimum_bounds
+    against = "the proven optimum" if trial.is_proven else "an upper bound"
+    ratio = f"ratio {ratio_text(trial.optimum_bounds, trial.revenue)} against {against}"
+    alpha = approximately(inhomogeneity(instance), 4)
+    headline(trial.verdict, f"{name}: α {alpha}, {ratio}, guarantee {trial.guarantee:.6g}")
+    if briefly and trial.verdict != "refuted":
+        return
+    say()
+    optimum = (
+        f"{readable(low)}, proven" if trial.is_proven else f"between {readable(low)} and {readable(high)}"
+    )
+    sizes = f"{counted(instance.num_items, 'item')}, {counted(instance.num_rows, 'customer row')}"
+    table([("instance", sizes), (trial.algorithm, readable(trial.revenue)), ("optimum", optimum)])
+    say()
+    table((check.status, check.name, check.detail) for check in trial.checks)
+    if classes and trial.classes:
+        say()
+        header = ("class", "price", "revenue", "from the class", "its valuation")
+        table([header, *([readable(figure) for figure in vars(group).values()] for group in trial.classes)])
+    if saved:
+        say(f"\n  saved as {printable(saved)}")
+
+
+def _classes_json(trial: Trial) -> dict[str, Any]:
+    return {
+        "classes": [
+            {key: figure if key == "number" else exact_text(figure) for key, figure in vars(group).items()}
+            for group in trial.classes
+        ]
+    }

@@ -1,0 +1,141 @@
+"""One self-contained HTML page about a sweep, with the verdict first."""
+
+import base64
+import os
+from collections import Counter
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+from pricing.errors import InputError, counted, quoted
+from pricing.formats.atomic import refuse_overwriting, write_text
+from pricing.formats.source import PathLike
+from pricing.money import Money, readable
+from pricing.version import __version__
+from verify.report.rows import CaseRow, csv_lines, load_rows
+
+# The worst verdict decides, and its cases head the table.
+_SEVERITY = ("refuted", "error", "undecided", "confirmed")
+_MOST_TABLE_ROWS = 2000
+_MOST_ROWS_TO_DOWNLOAD = 20_000
+_CAPTIONS = {
+    "optimum": (
+        "The optimum against the independent set",
+        "Each side is solved alone. A larger dot stands for more graphs. Only graphs with both sides proven appear.",
+    ),
+    "time": ("Solve time", "On one thread. A cross marks a solve that ran out of time."),
+    "ratio": (
+        "The approximation against its guarantees",
+        "The curves are the scaling algorithm's. A triangle is a ratio against an upper bound: the true one is no higher.",
+    ),
+}
+
+
+def write_report(
+    results: Sequence[PathLike] | PathLike,
+    output: PathLike,
+    *,
+    plots: PathLike | None = None,
+    plot_format: str = "svg",
+    csv: PathLike | None = None,
+) -> Counter[str]:
+    """Write the page, and on request the plots into a folder and the cases as CSV. Return the verdicts."""
+    import jinja2
+
+    from verify.report.figures import FIGURE_FORMATS, rendered, save_figure
+    from verify.report.plots import optimum_plot, ratio_plot, time_plot
+
+    if plot_format not in FIGURE_FORMATS:
+        raise InputError(f"a plot's format is svg, pdf or png, not {quoted(plot_format)}")
+    paths = [results] if isinstance(results, str | os.PathLike) else list(results)
+    for target in filter(None, (output, csv)):
+        refuse_overwriting(target, paths)
+    if not (rows := load_rows(paths)):
+        raise InputError("there are no results here yet", file=", ".join(map(str, paths)))
+    drawn = {"optimum": optimum_plot(rows), "time": time_plot(rows), "ratio": ratio_plot(rows)}
+    figures = {name: figure for name, figure in drawn.items() if figure is not None}
+    verdicts = Counter(row.verdict for row in rows)
+
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"number": _number, "thousands": "{:,}".format}
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    table = (
+        "".join(csv_lines(rows)).encode("utf-8-sig", "backslashreplace")
+        if len(rows) <= _MOST_ROWS_TO_DOWNLOAD
+        else None
+    )
+    page = template.render(
+        verdict=next(word for word in _SEVERITY if verdicts[word]),
+        findings=_findings(rows, verdicts),
+        counts=[(word, verdicts[word]) for word in reversed(_SEVERITY)],
+        figures=[
+            (*_CAPTIONS[name], _data_url("image/svg+xml", rendered(figure, "svg")))
+            for name, figure in figures.items()
+        ],
+        families=_families(rows),
+        rows=sorted(rows, key=lambda row: _SEVERITY.index(row.verdict))[:_MOST_TABLE_ROWS],
+        total=len(rows),
+        download=table and _data_url("text/csv", table),
+        names=[os.path.basename(path) for path in paths],
+        limits=sorted({row.time_limit for row in rows}),
+        version=__version__,
+    )
+    write_text(output, [page])
+    if csv is not None:
+        write_text(csv, csv_lines(rows))
+    if plots is not None:
+        for name, figure in figures.items():
+            save_figure(figure, os.path.join(plots, f"{name}.{plot_format}"))
+    return verdicts
+
+
+def _findings(rows: Sequence[CaseRow], verdicts: Counter[str]) -> list[str]:
+    sentences = []
+    claims = {
+        "verify": ("The checks of Theorem 1", "hold", "fail"),
+        "stress": ("The guarantee", "holds", "fails"),
+    }
+    for task, (claim, holds, fails) in claims.items():
+        counts = Counter(row.verdict for row in rows if row.task == task)
+        cases = counted(counts.total(), "graph case" if task == "verify" else "instance")
+        if counts["refuted"]:
+            sentences.append(f"{claim} {fails} on {counts['refuted']:,} of {cases}.")
+        elif counts:
+            share = "all" if counts["confirmed"] == counts.total() > 1 else f"{counts['confirmed']:,} of"
+            sentences.append(f"{claim} {holds} on {share} {cases}.")
+    if verdicts["undecided"]:
+        sentences.append(f"Time ran out on {counted(verdicts['undecided'], 'case')}.")
+    if verdicts["error"]:
+        sentences.append(f"{counted(verdicts['error'], 'case')} ended in an error.")
+    return sentences
+
+
+def _families(rows: Sequence[CaseRow]) -> list[dict[str, Any]]:
+    groups: dict[tuple[str, str], list[CaseRow]] = {}
+    for row in rows:
+        groups.setdefault((row.family, row.task), []).append(row)
+    summaries = []
+    for (family, task), members in groups.items():
+        sizes = [row.size for row in members if row.size is not None]
+        summaries.append({
+            "name": family,
+            "task": task,
+            "cases": len(members),
+            "confirmed": sum(row.verdict == "confirmed" for row in members),
+            "sizes": " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)})) if sizes else "",
+            "ratio": max((row.ratio for row in members if row.ratio and row.optimum is not None), default=None),
+            "seconds": max((row.solve_seconds for row in members if row.solve_seconds is not None), default=None),
+        })  # fmt: skip
+    return summaries
+
+
+def _number(value: Money | float | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.4g}" if isinstance(value, float) else readable(value).split(" ≈ ")[0]
+
+
+def _data_url(kind: str, data: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"

@@ -1,0 +1,122 @@
+"""A sweep's record as one row of figures, for the plots, the table and CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import chain
+from typing import Any, NamedTuple
+
+from pricing.errors import InputError
+from pricing.formats.source import PathLike
+from pricing.money import Money, decimal_text, exact, exact_text
+from verify.stress.trial import ratio_of
+from verify.sweep.journal import read_results
+
+
+class CaseRow(NamedTuple):
+    """``size`` counts vertices or items, and ``links`` edges or customer rows.
+
+    ``optimum`` is None where it is not proven, and the ratio is then against the upper bound.
+    """
+
+    verdict: str
+    task: str
+    source: str
+    family: str
+    seed: int | None
+    epsilon: Money | None
+    slack: Money
+    time_limit: float
+    detail: str
+    rerun: str
+    size: int | None = None
+    links: int | None = None
+    inhomogeneity: Money | None = None
+    independence_number: int | None = None
+    optimum_minus_base: Money | None = None
+    optimum: Money | None = None
+    upper_bound: Money | None = None
+    algorithm: str | None = None
+    algorithm_revenue: Money | None = None
+    ratio: float | None = None
+    solve_seconds: float | None = None
+
+
+def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
+    rows = []
+    for path in paths:
+        for number, record in enumerate(read_results(path), 1):
+            try:
+                rows.append(_row(record))
+            except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+                cause = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
+                raise InputError(f"record {number} is damaged: {cause}", file=str(path)) from None
+    return rows
+
+
+def _row(record: dict[str, Any]) -> CaseRow:
+    open_checks = [f"{c['name']}: {c['detail']}" for c in record.get("checks", []) if c["status"] != "passed"]
+    row = CaseRow(
+        verdict=record["verdict"],
+        task=record["task"],
+        source=record["source"],
+        family=record["family"],
+        seed=None if record["seed"] is None else int(record["seed"]),
+        epsilon=None if record["epsilon"] is None else exact(record["epsilon"]),
+        slack=exact(record["settings"]["slack"]),
+        time_limit=float(record["settings"]["time_limit"]),
+        detail=str(record.get("error") or "; ".join(open_checks)),
+        rerun=str(record["rerun"] or ""),
+    )
+    if row.verdict == "error":
+        return row
+    bound, revenue = exact(record["upper_bound"]), exact(record["revenue"])
+    if row.task == "verify":
+        proven, number = revenue == bound, record["independence_number"]
+        row = row._replace(
+            size=int(record["vertices"]),
+            links=int(record["edges"]),
+            independence_number=None if number is None else int(number),
+            optimum_minus_base=revenue - exact(record["base_revenue"]) if proven else None,
+            algorithm="scaling",
+        )
+        earned = exact(record["scaling_revenue"])
+    else:
+        proven, earned = record["optimum"] is not None, revenue
+        row = row._replace(
+            size=int(record["items"]), links=int(record["rows"]), algorithm=str(record["algorithm"])
+        )
+    ratio = ratio_of(bound, earned)
+    return row._replace(
+        inhomogeneity=max(1, exact(record["inhomogeneity"])),
+        optimum=bound if proven else None,
+        upper_bound=bound,
+        algorithm_revenue=earned,
+        ratio=math.inf if ratio is None else plottable(ratio),
+        solve_seconds=float(record["solve_seconds"]),
+    )
+
+
+def plottable(value: Money) -> float:
+    return float(max(-(10**250), min(value, 10**250)))
+
+
+def csv_lines(rows: Iterable[CaseRow]) -> Iterator[str]:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\r\n")
+    for cells in chain([CaseRow._fields], rows):
+        writer.writerow(map(_cell, cells))
+        yield buffer.getvalue()
+        buffer.seek(0)
+        buffer.truncate()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, int | Fraction):
+        return decimal_text(value) or exact_text(value)
+    # A spreadsheet would run text that starts so as a formula.
+    return (
+        f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
+    )

@@ -1,0 +1,1 @@
+"""Holding an approximation against its guarantee: on given instances, and against an adversary."""

@@ -1,0 +1,155 @@
+"""A seeded adversary, who anneals small instances to drive optimum / revenue up, then shrinks the worst."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from pricing.clock import Deadline
+from pricing.errors import InputError
+from pricing.instance import Instance
+from pricing.methods import checked_settings, run
+from pricing.money import Money, Number, exact, exact_text, whole
+from pricing.result import Settings
+from verify.stress.algorithms import Algorithm, Attempt, PricingFunction, uninterrupted
+from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
+from verify.stress.trial import Bounds, Trial, judged, ratio_of
+
+DEFAULT_STEPS = 4000
+# The temperature starts at this share of the ratio, and falls to nothing.
+_HEAT = 0.01
+# The last steps push on ratio / guarantee instead, in case a claim is false only where ratios are small.
+_SHARE_FOR_MARGIN = 0.15
+_RATIO_KEPT_IN_SHRINKING = 0.995
+_SECONDS_A_SOLVE = 10.0
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    genome: Genome
+    instance: Instance
+    attempt: Attempt
+    bounds: Bounds
+    ratio: float
+    guarantee: float
+    breaks: bool
+
+
+def search_worst_case(
+    algorithm: str | PricingFunction = "scaling",
+    *,
+    guarantee: Number | None = None,
+    max_alpha: Number = 10,
+    max_rows: int = 12,
+    max_items: int = 12,
+    steps: int = DEFAULT_STEPS,
+    slack: Number | None = None,
+    delta: Number | None = None,
+    polish: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Trial:
+    """Return the trial of the worst instance found. It stops at the first that breaks the guarantee.
+
+    Without a time limit, the same arguments give the same instance.
+    """
+    settings = checked_settings(time_limit, 1, seed, slack=slack, delta=delta, polish=polish)
+    return Adversary(Algorithm(algorithm, guarantee), settings, max_alpha, max_rows, max_items).search(steps)
+
+
+class Adversary:
+    def __init__(
+        self, algorithm: Algorithm, settings: Settings, max_alpha: Number, max_rows: int, max_items: int
+    ) -> None:
+        if (cap := exact(max_alpha, "cap on α")) < 1:
+            raise InputError("the cap on α must be at least 1")
+        self._algorithm, self._settings = algorithm, replace(settings, threads=1)
+        self._rng = random.Random(settings.seed)
+        self._breeder = Breeder(
+            cap, whole(max_rows, "cap on rows", 1), whole(max_items, "cap on items", 1), self._rng
+        )
+
+    def search(
+        self, steps: int, announce: Callable[[int, float], object] = lambda step, ratio: None
+    ) -> Trial:
+        steps = whole(steps, "number of steps", least=1)
+        searching = self._settings.deadline.share(0.9)
+        current = worst = self._evaluate(self._breeder.fresh(), 0)
+        assert current is not None
+        assert worst is not None
+        for step in range(1, steps):
+            if worst.breaks or searching.passed:
+                break
+            announce(step, worst.ratio)
+            progress = step / steps / (1 - _SHARE_FOR_MARGIN)
+            # The first steps draw whole new instances, to start from the worst of them.
+            genome = self._breeder.fresh() if progress < 0.02 else self._breeder.mutated(current.genome)
+            floor = current.ratio * (
+                1 + _HEAT * max(0.0, 1 - progress) ** 2 * math.log(1 - self._rng.random())
+            )
+            if progress < 1:
+                candidate = self._evaluate(genome, floor)
+            else:
+                candidate = self._evaluate(genome, 0, margin=current.ratio / current.guarantee)
+            if candidate is not None:
+                current = candidate
+                worst = candidate if candidate.breaks or candidate.ratio > worst.ratio else worst
+        return self._trial(self._shrunk(worst))
+
+    def _evaluate(self, genome: Genome, floor: float, margin: float = 0) -> _Candidate | None:
+        """Return the candidate if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
+        instance = instance_of(genome)
+        settings = self._settings.until(Deadline.after(_SECONDS_A_SOLVE))
+        attempt = self._algorithm.attempt(instance, settings)
+        guarantee = self._algorithm.guarantee(instance, settings)
+        factor = max(float(guarantee), 1e-9)
+        floor = max(floor, margin * factor)
+        bounds: Bounds = (attempt.revenue, instance.total_valuation)
+        # The sum of all valuations rules most candidates out without a solve.
+        if _ratio(bounds[1], attempt) < min(floor, factor * (1 - 1e-9)):
+            return None
+        if bounds[0] < bounds[1] and not attempt.fault:
+            best = uninterrupted(run(instance, "branch", replace(settings, polish=False)))
+            bounds = (max(best.revenue, attempt.revenue), best.upper_bound)
+        breaks = bool(attempt.fault) or guarantee.allows(bounds[0], attempt.revenue) is False
+        ratio = _ratio(bounds[0], attempt)
+        return (
+            _Candidate(genome, instance, attempt, bounds, ratio, factor, breaks)
+            if breaks or ratio >= floor
+            else None
+        )
+
+    def _shrunk(self, worst: _Candidate) -> _Candidate:
+        """Simplify for as long as the same finding stands, or without one, nearly the same ratio."""
+        floor = math.inf if worst.breaks else worst.ratio * _RATIO_KEPT_IN_SHRINKING
+        while True:
+            for genome in simplifications(worst.genome):
+                if self._settings.deadline.passed:
+                    return worst
+                smaller = self._evaluate(genome, floor)
+                if smaller and (not worst.breaks or (smaller.breaks and _kind(smaller) == _kind(worst))):
+                    worst = smaller
+                    break
+            else:
+                return worst
+
+    def _trial(self, worst: _Candidate) -> Trial:
+        breeder = self._breeder
+        provenance: dict[str, str | int] = {
+            "source": f"adversary against {self._algorithm.name}",
+            "seed": self._settings.seed,
+            "max_alpha": exact_text(breeder.max_alpha),
+            "max_rows": breeder.max_rows,
+            "max_items": breeder.max_items,
+        }
+        instance = replace(worst.instance, provenance=provenance)
+        return judged(instance, self._algorithm, self._settings, worst.attempt, worst.bounds, 0.0)
+
+
+def _ratio(value: Money, attempt: Attempt) -> float:
+    ratio = ratio_of(value, attempt.revenue)
+    return math.inf if ratio is None else float(min(ratio, 10**300))
+
+
+def _kind(candidate: _Candidate) -> str:
+    return (candidate.attempt.fault or "").partition(":")[0]

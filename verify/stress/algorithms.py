@@ -1,0 +1,113 @@
+"""The one door through which built-in methods and users' own functions are put to the test."""
+
+import contextlib
+import importlib
+import os
+import runpy
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from pricing.approximation.guarantee import Guarantee, choose_delta, uniform_guarantee
+from pricing.approximation.polish import polish_until
+from pricing.errors import InputError, quoted
+from pricing.evaluation import Prices, exact_prices, revenue
+from pricing.instance import Instance
+from pricing.methods import METHODS, run
+from pricing.money import Money, Number
+from pricing.result import Result, Settings
+from pricing.structure import inhomogeneity
+from verify.stress.claims import Claim
+
+PricingFunction = Callable[[Instance], Any]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What an algorithm's prices earn when evaluated here. If it gave none that are valid, ``fault`` says why."""
+
+    prices: Prices | None
+    revenue: Money
+    fault: str | None = None
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A method's name, ``module:function``, ``file.py:function``, or a function from an instance to prices."""
+
+    source: str | PricingFunction = "scaling"
+    claimed: Number | None = None
+
+    def __post_init__(self) -> None:
+        if self.source not in METHODS:
+            self._function()
+            if self.claimed is None:
+                raise InputError("an algorithm of your own needs a guarantee, such as 2 or '1 + ln(alpha)'")
+        if self.claimed is not None:
+            Claim.about(Instance.from_customers([([0], 1), ([0, 1], 7, 4)]), self.claimed)
+
+    @property
+    def name(self) -> str:
+        return self.source if isinstance(self.source, str) else getattr(self.source, "__name__", "function")
+
+    def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim:
+        """Unless one is claimed, it is scaling's own, or that of the best uniform price, which the others match."""
+        if self.claimed is not None:
+            return Claim.about(instance, self.claimed)
+        alpha = inhomogeneity(instance)
+        return (
+            choose_delta(alpha, settings.slack, settings.delta)[1]
+            if self.source == "scaling"
+            else uniform_guarantee(alpha)
+        )
+
+    def attempt(self, instance: Instance, settings: Settings) -> Attempt:
+        if isinstance(self.source, str) and self.source in METHODS:
+            result = uninterrupted(run(instance, self.source, settings))
+            return Attempt(result.prices, result.revenue)
+        try:
+            with contextlib.redirect_stdout(sys.stderr):
+                answer = self._function()(instance)
+        except (Exception, SystemExit) as error:
+            return Attempt(None, 0, f"raised {type(error).__name__}: {str(error)[:200]}")
+        try:
+            prices = exact_prices(instance, answer.prices if isinstance(answer, Result) else answer)
+        except Exception as error:  # Its answer may be a generator, which runs only now.
+            return Attempt(None, 0, f"returned invalid prices: {str(error)[:200]}")
+        if settings.polish:
+            prices, _ = polish_until(instance, prices, settings.deadline)
+        return Attempt(prices, revenue(instance, prices))
+
+    def _function(self) -> PricingFunction:
+        if not isinstance(self.source, str) and not callable(self.source):
+            raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
+        return _imported(self.source, os.getcwd()) if isinstance(self.source, str) else self.source
+
+
+def uninterrupted(result: Result) -> Result:
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+@cache
+def _imported(reference: str, folder: str) -> PricingFunction:
+    place, _, name = reference.rpartition(":")
+    if not place or not name:
+        raise InputError(
+            f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(reference)}"
+        )
+    home = os.path.dirname(os.path.join(folder, place)) if place.endswith(".py") else folder
+    if home not in sys.path:
+        sys.path.append(home)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            names = runpy.run_path(place) if place.endswith(".py") else vars(importlib.import_module(place))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot import {place}: {type(error).__name__}: {error}") from None
+    if not callable(function := names.get(name)):
+        raise InputError(f"{place} has no function {quoted(name)}")
+    found: PricingFunction = function
+    return found

@@ -1,0 +1,140 @@
+"""A claimed approximation factor, such as ``2`` or ``1 + ln(alpha)``, compared rigorously."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from pricing.errors import InputError, quoted
+from pricing.instance import Instance
+from pricing.money import Money, Number, exact, readable
+from pricing.structure import inhomogeneity
+
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+_FUNCTIONS = ("ln", "log", "log2", "sqrt")
+_PRECISIONS = (64, 256, 4096)
+_LONGEST = 200
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A formula in alpha, n (customers) and m (items), with their values for one instance."""
+
+    formula: str
+    values: Mapping[str, Money]
+
+    @classmethod
+    def about(cls, instance: Instance, guarantee: Number) -> "Claim":
+        formula = guarantee if isinstance(guarantee, str) else str(Fraction(exact(guarantee, "guarantee")))
+        values = {
+            "alpha": inhomogeneity(instance),
+            "n": max(1, instance.num_customers),
+            "m": max(1, instance.num_items),
+        }
+        claim = cls(formula.strip(), values)
+        claim.between()
+        return claim
+
+    def between(self, bits: int = 64) -> tuple[Fraction, Fraction]:
+        """Return rationals at most and at least the factor. A rational formula gives itself twice."""
+        from flint import ctx
+
+        text = re.sub(
+            r"\b(ln|log|log2|sqrt)\s+(\w+)", r"\1(\2)", self.formula.replace("α", "alpha").replace("^", "**")
+        )
+        try:
+            if len(text) > _LONGEST:
+                raise ValueError
+            with ctx.workprec(bits):
+                value = self._evaluate(ast.parse(text, mode="eval").body, text)
+                return (
+                    (value, value)
+                    if isinstance(value, Fraction)
+                    else (_end(value.lower()), _end(value.upper()))
+                )
+        except (SyntaxError, ValueError, ArithmeticError):
+            hint = "use numbers, alpha, n, m, e, + - * / ^ and ln, log2, sqrt"
+            raise InputError(f"cannot evaluate the guarantee {quoted(self.formula)}: {hint}") from None
+
+    def allows(self, value: Money, revenue: Money) -> bool | None:
+        """Say whether value ≤ factor × revenue, or None if they agree to over a thousand digits."""
+        for bits in _PRECISIONS:
+            low, high = self.between(bits)
+            if value <= low * revenue or value > high * revenue:
+                return value <= low * revenue
+        return None
+
+    def _evaluate(self, node: ast.expr, text: str) -> Any:
+        from flint import arb
+
+        match node:
+            case ast.Constant(value=int() | float()):
+                return Fraction(exact(ast.get_source_segment(text, node)))
+            case ast.Name(id="e"):
+                return arb.const_e()
+            case ast.Name(id=name) if name in self.values:
+                return Fraction(self.values[name])
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -self._evaluate(operand, text)
+            case ast.BinOp(left=left, op=op, right=right):
+                return _combine(type(op), self._evaluate(left, text), self._evaluate(right, text))
+            case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
+                return _apply(name, self._evaluate(argument, text))
+        raise ValueError
+
+    def __float__(self) -> float:
+        return float(max(-(10**308), min(self.between()[1], 10**308)))
+
+    def __str__(self) -> str:
+        low, high = self.between()
+        return (
+            self.formula
+            if low == high and readable(low) == self.formula
+            else f"{self.formula} ≈ {float(self):.6g}"
+        )
+
+
+def _ball(value: Any) -> Any:
+    from flint import arb
+
+    return arb(value.numerator) / value.denominator if isinstance(value, Fraction) else value
+
+
+def _end(point: Any) -> Fraction:
+    mantissa, exponent = map(int, point.man_exp())
+    if abs(exponent) > 10**6:
+        raise OverflowError
+    return Fraction(mantissa * Fraction(2) ** exponent)
+
+
+def _combine(kind: type, left: Any, right: Any) -> Any:
+    are_exact = isinstance(left, Fraction) and isinstance(right, Fraction)
+    if kind is ast.Pow:
+        is_small = (
+            are_exact
+            and right.denominator == 1
+            and abs(right) * max(left.as_integer_ratio()).bit_length() < 10**5
+        )
+        return left**right if is_small else _ball(left) ** _ball(right)
+    if kind not in _OPERATORS:
+        raise ValueError
+    return _OPERATORS[kind](left, right) if are_exact else _OPERATORS[kind](_ball(left), _ball(right))
+
+
+def _apply(function: str, value: Any) -> Any:
+    if isinstance(value, Fraction) and value == 1:
+        return Fraction(function == "sqrt")
+    ball = _ball(value)
+    return (
+        ball.sqrt()
+        if function == "sqrt"
+        else ball.log() / (_ball(Fraction(2)).log() if function == "log2" else 1)
+    )

@@ -1,0 +1,185 @@
+"""One instance's trial: run the algorithm, bound the optimum, and compare."""
+
+import time
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from pricing.approximation.guarantee import DEFAULT_SLACK, Guarantee, choose_delta
+from pricing.approximation.scaling import ScalingClass, scaling_classes
+from pricing.errors import InputError, quoted
+from pricing.instance import Instance
+from pricing.methods import checked_settings, run
+from pricing.money import Money, Number, approximately, exact, exact_text
+from pricing.result import Settings
+from pricing.structure import inhomogeneity
+from verify.checks import Check, Verdict, status_of, verdict_of
+from verify.stress.algorithms import Algorithm, Attempt, PricingFunction, uninterrupted
+from verify.stress.claims import Claim
+from verify.stress.lemmas import check_lemma1, check_lemma2
+
+DEFAULT_SECONDS = 10.0
+# Some prices earn the first, and none earn more than the second.
+Bounds = tuple[Money, Money]
+
+
+@dataclass(frozen=True, repr=False)
+class Trial:
+    """An algorithm's revenue on an instance, against ``optimum_bounds``, which are equal where it is proven.
+
+    ``classes`` are the scaling algorithm's, and empty for any other.
+    """
+
+    checks: tuple[Check, ...]
+    instance: Instance
+    algorithm: str
+    revenue: Money
+    optimum_bounds: Bounds
+    guarantee: float
+    classes: tuple[ScalingClass, ...]
+    solve_seconds: float
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.checks)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.optimum_bounds[0] == self.optimum_bounds[1]
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """The optimum, or else its upper bound, over the revenue. None if only the revenue is 0."""
+        return ratio_of(self.optimum_bounds[1], self.revenue)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``hardprice stress --json`` prints."""
+        return {
+            "verdict": self.verdict,
+            "algorithm": self.algorithm,
+            "items": self.instance.num_items,
+            "customers": self.instance.num_customers,
+            "rows": self.instance.num_rows,
+            "inhomogeneity": exact_text(inhomogeneity(self.instance)),
+            "revenue": exact_text(self.revenue),
+            "optimum": exact_text(self.optimum_bounds[0]) if self.is_proven else None,
+            "lower_bound": exact_text(self.optimum_bounds[0]),
+            "upper_bound": exact_text(self.optimum_bounds[1]),
+            "ratio": None if self.ratio is None else exact_text(self.ratio),
+            "ratio_against": "optimum" if self.is_proven else "upper_bound",
+            "guarantee": self.guarantee,
+            "checks": [vars(check).copy() for check in self.checks],
+            "solve_seconds": round(self.solve_seconds, 6),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Trial: {self.verdict}, ratio {ratio_text(self.optimum_bounds, self.revenue)}>"
+
+
+def stress_test(
+    instance: Instance,
+    algorithm: str | PricingFunction = "scaling",
+    *,
+    guarantee: Number | None = None,
+    slack: Number | None = None,
+    delta: Number | None = None,
+    polish: bool = False,
+    time_limit: float | None = DEFAULT_SECONDS,
+    threads: int | None = None,
+    seed: int = 0,
+) -> Trial:
+    """Hold a built-in method, or a function from an instance to prices, against a guarantee.
+
+    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. The time limit is for the
+    search for the optimum, and for a built-in method. Ctrl-C raises KeyboardInterrupt.
+
+    >>> from reductions import generate
+    >>> stress_test(generate("tight:2,3").instance).ratio == Fraction(96, 56)
+    True
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"stress_test takes an Instance, not {quoted(instance)}")
+    tested = Algorithm(algorithm, guarantee)
+    return run_trial(
+        instance, tested, checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
+    )
+
+
+def run_trial(
+    instance: Instance, algorithm: Algorithm, settings: Settings, known: Bounds | None = None
+) -> Trial:
+    attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)))
+    low, high = known or (0, instance.total_valuation)
+    low, started = max(low, attempt.revenue), time.perf_counter()
+    if low < high and not attempt.fault:
+        best = uninterrupted(run(instance, "auto", replace(settings, polish=False)))
+        low, high = max(low, best.revenue), min(high, best.upper_bound)
+    return judged(instance, algorithm, settings, attempt, (low, high), time.perf_counter() - started)
+
+
+def judged(
+    instance: Instance,
+    algorithm: Algorithm,
+    settings: Settings,
+    attempt: Attempt,
+    bounds: Bounds,
+    seconds: float,
+) -> Trial:
+    guarantee = algorithm.guarantee(instance, settings)
+    checks: list[Check] = []
+    classes: tuple[ScalingClass, ...] = ()
+    if algorithm.source == "scaling":
+        checks, classes = _paper_checks(instance, settings, bounds)
+    if attempt.fault:
+        checks.append(Check("prices", "failed", f"the algorithm {attempt.fault}"))
+    elif (
+        not checks
+        or algorithm.claimed is not None
+        or settings.polish
+        or settings.delta not in (None, "theorem2")
+    ):
+        checks.append(check_guarantee("guarantee", guarantee, attempt.revenue, bounds))
+    name = algorithm.name + " + polish" * settings.polish
+    return Trial(tuple(checks), instance, name, attempt.revenue, bounds, float(guarantee), classes, seconds)
+
+
+def _paper_checks(
+    instance: Instance, settings: Settings, bounds: Bounds
+) -> tuple[list[Check], tuple[ScalingClass, ...]]:
+    """Each theorem is about its own δ, and the lemmas hold for those and for the user's."""
+    alpha = inhomogeneity(instance)
+    slack = DEFAULT_SLACK if settings.slack is None else exact(settings.slack)
+    theorems = {"theorem2": (None, "theorem2"), "theorem3": (slack, None)}
+    own = choose_delta(alpha, settings.slack, settings.delta)[0]
+    deltas = [own, *(choose_delta(alpha, *choice)[0] for choice in theorems.values())]
+    partitions = {delta: scaling_classes(instance, delta=delta) for delta in dict.fromkeys(deltas)}
+    checks = [check_lemma1(alpha, partitions), check_lemma2(instance.total_valuation, partitions)]
+    for name, (slack_given, delta_given) in theorems.items():
+        earned = run(
+            instance, "scaling", replace(settings, slack=slack_given, delta=delta_given, polish=False)
+        )
+        guarantee = choose_delta(alpha, slack_given, delta_given)[1]
+        checks.append(check_guarantee(name, guarantee, uninterrupted(earned).revenue, bounds))
+    return checks, partitions[own]
+
+
+def check_guarantee(name: str, guarantee: Guarantee | Claim, earned: Money, bounds: Bounds) -> Check:
+    """An upper bound can confirm a guarantee. Only revenue that some prices really earn can refute it."""
+    low, high = bounds
+    status = status_of(
+        holds=guarantee.allows(high, earned) is True, fails=guarantee.allows(low, earned) is False
+    )
+    shown = ratio_text(bounds, earned)
+    if status == "failed" and low < high:
+        shown = f"at least {ratio_text((low, low), earned)}"
+    relation = {"passed": "within", "failed": "above", "undecided": "which settles nothing about"}[status]
+    return Check(name, status, f"ratio {shown}, {relation} {guarantee}")
+
+
+def ratio_of(value: Money, earned: Money) -> Fraction | None:
+    return Fraction(value) / earned if earned else None if value else Fraction(1)
+
+
+def ratio_text(bounds: Bounds, earned: Money) -> str:
+    ratio = ratio_of(bounds[1], earned)
+    return "infinite" if ratio is None else "at most " * (bounds[0] < bounds[1]) + approximately(ratio)

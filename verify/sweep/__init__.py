@@ -1,0 +1,1 @@
+"""Experiments over many cases: resumable, on all cores or on a cluster."""

@@ -1,0 +1,164 @@
+"""A sweep's plan and its cases, and how one case becomes one record."""
+
+import hashlib
+import shlex
+import warnings
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pricing.errors import InputError, InputWarning
+from pricing.formats.instance_json import Document
+from pricing.methods import checked_settings
+from reductions.families.specs import Spec
+from reductions.graphs.graph6 import encode_graph6
+from reductions.graphs.simple import SimpleGraph
+from reductions.independent_set import Reduction
+from reductions.storage import reduction_document
+from verify.sources import GraphOptions, NamedGraph, built_graph, reduced
+from verify.stress.algorithms import Algorithm
+from verify.stress.subjects import Subject
+from verify.stress.trial import run_trial
+from verify.theorem1 import verify_reduction
+
+Record = dict[str, Any]
+# A graph up to this size is kept in its record, as graph6.
+_MOST_VERTICES_INLINE = 500
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The settings that decide what a case's record means. All records of one file share them."""
+
+    task: str
+    epsilon: tuple[str, ...]
+    time_limit: float
+    complement: bool
+    weighted: bool
+    slack: str
+    algorithm: str
+    guarantee: str | None
+    polish: bool
+
+    def to_json(self) -> Record:
+        return {**asdict(self), "epsilon": list(self.epsilon)}
+
+
+@dataclass(frozen=True)
+class Case:
+    """``content`` is an error for a source that could not be read. ``path`` is set if a file holds just this case."""
+
+    task: str
+    name: str
+    family: str
+    content: SimpleGraph | Reduction | Document | Spec | InputError
+    identity: str
+    seed: int | None = None
+    epsilon: str | None = None
+    path: str | None = None
+
+    @property
+    def key(self) -> str:
+        text = f"{self.task} {self.identity} {self.seed} {self.epsilon}"
+        return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()[:24]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A record, and the instance to save beside it if it is a counterexample or exists nowhere else."""
+
+    record: Record
+    evidence: Document | None = None
+
+
+def run_case(plan: Plan, case: Case) -> Outcome:
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        try:
+            figures, document = _evaluate(plan, case)
+        except InputError as error:
+            return failure(plan, case, str(error))
+        except Exception as error:
+            return failure(plan, case, f"{type(error).__name__}: {error}")
+    record = _description(plan, case) | figures
+    if remarks := [str(warning.message) for warning in caught if warning.category is InputWarning]:
+        record["warnings"] = remarks
+    is_needed = record["verdict"] == "refuted" or record["rerun"] is None
+    return Outcome(
+        record,
+        (reduction_document(document) if isinstance(document, Reduction) else document)
+        if is_needed
+        else None,
+    )
+
+
+def failure(plan: Plan, case: Case, cause: str) -> Outcome:
+    return Outcome(_description(plan, case) | {"verdict": "error", "error": cause})
+
+
+def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
+    content = case.content
+    if isinstance(content, InputError):
+        raise content
+    if isinstance(content, Spec) and not content.family.makes_graphs and case.task == "stress":
+        subject = Subject.from_family(content, case.seed or 0, None)
+    elif isinstance(content, Document):
+        subject = Subject.from_file(content)
+    else:
+        named = (
+            built_graph(content, case.seed or 0)
+            if isinstance(content, Spec)
+            else NamedGraph(case.name, content)
+        )
+        options = GraphOptions(case.epsilon, None, plan.complement, plan.weighted)
+        settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack)
+        reduction = reduced(named, GraphOptions() if isinstance(content, Reduction) else options)
+        if case.task == "verify":
+            return verify_reduction(reduction, settings).to_json(), reduction
+        subject = Subject(reduction_document(reduction), None)
+    settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack, polish=plan.polish)
+    trial = run_trial(
+        subject.document.instance, Algorithm(plan.algorithm, plan.guarantee), settings, subject.known
+    )
+    return trial.to_json(), subject.document
+
+
+def _description(plan: Plan, case: Case) -> Record:
+    record: Record = {
+        "case": case.key,
+        "task": case.task,
+        "source": case.name,
+        "family": case.family,
+        "seed": case.seed,
+    }
+    record["epsilon"] = case.epsilon
+    content, source, before = case.content, case.path, ""
+    if isinstance(content, Spec):
+        source = str(content)
+    elif (
+        not source
+        and isinstance(content, SimpleGraph)
+        and content.weights is None
+        and content.order <= _MOST_VERTICES_INLINE
+    ):
+        record["graph6"] = encode_graph6(content)
+        source, before = "-", f"printf '%s\\n' {shlex.quote(record['graph6'])} | "
+    record["rerun"] = source and before + rerun_command(plan, case, source)
+    return record
+
+
+def rerun_command(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> str:
+    """Return the shell command that runs a case again. A saved instance needs no reduction."""
+    reduces = case.epsilon is not None and not is_saved
+    making = (
+        ["--epsilon", str(case.epsilon)] + ["--complement"] * plan.complement + ["--weighted"] * plan.weighted
+    )
+    making = making * reduces
+    seed = ["--seed", str(case.seed)] if case.seed else []
+    options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
+    if case.task == "verify":
+        return shlex.join(["hardprice", "verify", source, *making, *options])
+    options += ["--algorithm", plan.algorithm] + ["--polish"] * plan.polish
+    options += ["--guarantee", plan.guarantee] if plan.guarantee else []
+    if not reduces:
+        return shlex.join(["hardprice", "stress", source, *options])
+    reduction = shlex.join(["hardprice", "reduce", source, *making, *seed, "-o", "-"])
+    return f"{reduction} | {shlex.join(['hardprice', 'stress', '-', *options])}"

@@ -1,0 +1,169 @@
+"""The results file: a JSON line a case, appended so that no stop, however sudden, costs a finished case."""
+
+import contextlib
+import json
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from typing import IO, Any, Self
+
+from pricing.errors import InputError, quoted, warn
+from pricing.formats.source import PathLike, opened
+from pricing.version import __version__
+
+FORMAT = "hardprice-sweep"
+VERSION = 1
+VERDICTS = ("confirmed", "refuted", "undecided", "error")
+_OPENING = json.dumps({"format": FORMAT})[:-1]
+_SECONDS_BETWEEN_SYNCS = 2.0
+
+
+def read_results(path: PathLike) -> Iterator[dict[str, Any]]:
+    """Yield the records of a sweep. A torn last line, as a running or killed sweep leaves, is passed over."""
+    with opened(path) as source:
+        torn = 0
+        for number, line in enumerate(source.lines() if source.first_line else [], 1):
+            if not line.strip():
+                continue
+            if torn:
+                raise InputError(
+                    "this line is damaged: delete it, and the sweep will run that case again", line=torn
+                )
+            if (record := _parsed(line, number)) is None:
+                torn = number
+            else:
+                yield record
+        if torn:
+            warn(f"{source.name}: passed over line {torn}, which is incomplete")
+
+
+def _parsed(line: str, number: int) -> dict[str, Any] | None:
+    """Return None for what is left of a record that was cut short."""
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        start = line.strip("\0 \r\n")[: len(_OPENING)]
+        if _OPENING.startswith(start):
+            return None
+        record = None
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise InputError("this is not a line of sweep results", line=number)
+    if record.get("version") != VERSION:
+        cause = f"format version {quoted(record.get('version'))} is unknown to hardprice {__version__}: upgrade it"
+        raise InputError(cause, line=number)
+    kinds = {"case": str, "task": str, "source": str, "family": str, "settings": dict}
+    if record.get("verdict") not in VERDICTS or not all(
+        isinstance(record.get(key), kind) for key, kind in kinds.items()
+    ):
+        raise InputError(f"a record needs a verdict and the keys {', '.join(kinds)}", line=number)
+    return record
+
+
+class Journal:
+    """The one writer of a results file. What it has seen is indexed on disk, so memory stays flat."""
+
+    def __init__(self, path: PathLike, settings: dict[str, Any]) -> None:
+        self._path, self._settings = os.fspath(path), settings
+        self._synced = time.monotonic()
+
+    def __enter__(self) -> Self:
+        import portalocker
+
+        with contextlib.ExitStack() as stack, self._named_errors():
+            if os.path.exists(self._path) and not os.path.isfile(self._path):
+                raise InputError("results go to a plain file, from which a sweep can resume")
+            os.makedirs(os.path.dirname(self._path) or ".", exist_ok=True)
+            self._file: IO[bytes] = stack.enter_context(open(self._path, "a+b", buffering=0))
+            try:
+                portalocker.lock(
+                    self._file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING
+                )
+            except portalocker.AlreadyLocked:
+                raise InputError("another sweep is writing to this file") from None
+            except portalocker.LockException:
+                warn(
+                    f"{self._path}: this file system has no locks, so see to it that no other sweep writes here"
+                )
+            self._index = stack.enter_context(contextlib.closing(sqlite3.connect("")))
+            self._index.execute(
+                "CREATE TABLE cases (key TEXT PRIMARY KEY, verdict TEXT, met INTEGER) WITHOUT ROWID"
+            )
+            self._recover()
+            self._resources = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._resources, contextlib.suppress(OSError):
+            os.fsync(self._file.fileno())
+
+    def meet(self, key: str) -> str | None:
+        """Return ``new``, or the verdict from an earlier run, or None if this run has met the case before."""
+        with self._named_errors():
+            found = self._index.execute("SELECT verdict, met FROM cases WHERE key = ?", (key,)).fetchone()
+            self._index.execute("INSERT OR REPLACE INTO cases VALUES (?, '', 1)", (key,))
+        return "new" if found is None else None if found[1] else str(found[0])
+
+    def append(self, record: dict[str, Any]) -> None:
+        whole = {
+            "format": FORMAT,
+            "version": VERSION,
+            "hardprice": __version__,
+            **record,
+            "settings": self._settings,
+        }
+        line = json.dumps(whole, allow_nan=False).encode() + b"\n"
+        with self._named_errors():
+            end = self._file.seek(0, os.SEEK_END)
+            try:
+                while line:
+                    line = line[self._file.write(line) :]
+            except OSError:
+                self._file.truncate(end)
+                raise
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+
+    def _recover(self) -> None:
+        """Index the finished cases, then mend the end of the file. A file that is refused is not touched."""
+        end, torn, last = 0, 0, b"\n"
+        with open(self._file.fileno(), "rb", closefd=False) as lines:
+            lines.seek(0)
+            for number, line in enumerate(lines, 1):
+                if torn and line.strip():
+                    raise InputError(
+                        "this line is damaged: delete it, and that case will run again", line=torn
+                    )
+                record = _parsed(line.decode("utf-8-sig", "replace"), number) if line.strip() else {}
+                if record is None:
+                    torn = number
+                elif not torn:
+                    end, last = end + len(line), line
+                if record:
+                    self._check_settings(record["settings"])
+                    self._index.execute(
+                        "INSERT OR REPLACE INTO cases VALUES (?, ?, 0)", (record["case"], record["verdict"])
+                    )
+        self._file.truncate(end)
+        if not last.endswith(b"\n"):
+            self._file.write(b"\n")
+
+    def _check_settings(self, theirs: dict[str, Any]) -> None:
+        for key, value in self._settings.items():
+            if theirs.get(key) != value:
+                difference = f"{key.replace('_', ' ')} {json.dumps(theirs.get(key))}, not {json.dumps(value)}"
+                raise InputError(
+                    f"these results were made with other settings ({difference}): choose another file"
+                )
+
+    @contextlib.contextmanager
+    def _named_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            error.file = self._path
+            raise
+        except (OSError, sqlite3.OperationalError) as error:
+            cause = (getattr(error, "strerror", None) or str(error)).lower()
+            raise InputError(f"cannot write: {cause}; the same command resumes", file=self._path) from None

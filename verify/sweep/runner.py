@@ -1,0 +1,155 @@
+"""The sweep itself: take the cases that are not done yet, run them, and record each as it finishes."""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+from typing import Any
+
+from pricing.approximation.guarantee import DEFAULT_SLACK
+from pricing.clock import Deadline, available_cores
+from pricing.errors import InputError, quoted
+from pricing.formats.source import COMPRESSIONS, PathLike
+from pricing.money import Number, exact_text, positive, whole
+from reductions.independent_set import DEFAULT_EPSILON
+from verify.stress.algorithms import Algorithm
+from verify.stress.subjects import save_finding
+from verify.sweep.cases import Case, Outcome, Plan, Record, rerun_command
+from verify.sweep.journal import Journal
+from verify.sweep.listing import Listing
+from verify.sweep.pools import Pool, cluster_pool, local_pool
+
+DEFAULT_SECONDS = 60.0
+_SECONDS_BETWEEN_HEADCOUNTS = 5.0
+
+
+@dataclass
+class SweepProgress:
+    """Verdicts so far, of which ``resumed`` come from an earlier run. ``expected`` is None for a stream."""
+
+    expected: int | None
+    verdicts: Counter[str] = field(default_factory=Counter)
+    resumed: int = 0
+
+
+def run_sweep(
+    sources: Sequence[PathLike] | PathLike,
+    output: PathLike,
+    *,
+    task: str = "auto",
+    epsilon: Sequence[Number] | Number | None = None,
+    seeds: range = range(1),
+    time_limit: float = DEFAULT_SECONDS,
+    complement: bool = False,
+    weighted: bool = False,
+    slack: Number | None = None,
+    algorithm: str = "scaling",
+    guarantee: Number | None = None,
+    polish: bool = False,
+    format: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_case: Callable[[SweepProgress, dict[str, Any] | None], object] | None = None,
+) -> SweepProgress:
+    """Run ``verify`` over graphs and ``stress`` over instances, appending a JSON line a case to ``output``.
+
+    Called again, it resumes. ``on_case`` gets each new record, and None for a case that was done before.
+    """
+    if task not in ("auto", "verify", "stress"):
+        raise InputError(f"the task is auto, verify or stress, not {quoted(task)}")
+    if not isinstance(algorithm, str):
+        raise InputError("a sweep runs in other processes, so name the algorithm as module:function")
+    Algorithm(algorithm, guarantee)
+    Deadline.after(time_limit)
+    if not time_limit < 1e9:
+        raise InputError("a sweep needs a finite time limit")
+    output = os.fspath(output)
+    if output == "-" or os.path.splitext(output)[1] in COMPRESSIONS:
+        raise InputError("results go to a plain file, from which a sweep can resume", file=output)
+    epsilons = (
+        epsilon
+        if isinstance(epsilon, Sequence) and not isinstance(epsilon, str)
+        else [epsilon] * (epsilon is not None)
+    )
+    plan = Plan(
+        task=task,
+        epsilon=tuple(
+            map(
+                exact_text,
+                sorted({positive(value, "epsilon") for value in epsilons} or {DEFAULT_EPSILON}, reverse=True),
+            )
+        ),
+        time_limit=float(time_limit),
+        complement=complement,
+        weighted=weighted,
+        slack=exact_text(DEFAULT_SLACK if slack is None else positive(slack, "slack")),
+        algorithm=algorithm,
+        guarantee=None if guarantee is None else str(guarantee),
+        polish=polish,
+    )
+    names = [
+        os.fspath(source) for source in ([sources] if isinstance(sources, str | os.PathLike) else sources)
+    ]
+    evidence = f"{os.path.splitext(output)[0]}-instances"
+    listing = Listing(names, plan, seeds, format, skipped=[output, evidence])
+    workers = available_cores() if workers is None else whole(workers, "number of workers", least=1)
+    progress = SweepProgress(listing.estimate())
+    with (
+        cluster_pool(plan, scheduler) if scheduler else local_pool(plan, workers) as pool,
+        Journal(output, plan.to_json()) as journal,
+    ):
+        _Run(plan, pool, journal, evidence, progress, on_case or (lambda *_: None)).through(listing)
+    return progress
+
+
+@dataclass
+class _Run:
+    plan: Plan
+    pool: Pool
+    journal: Journal
+    evidence_folder: str
+    progress: SweepProgress
+    on_case: Callable[[SweepProgress, Record | None], object]
+    under_way: dict[Future[Outcome], Case] = field(default_factory=dict)
+
+    def through(self, cases: Iterable[Case]) -> None:
+        room, counted_at = self.pool.room(), time.monotonic()
+        for case in cases:
+            standing = self.journal.meet(case.key)
+            if standing == "new":
+                self.under_way[self.pool.submit(case)] = case
+            elif standing is not None:
+                self.progress.verdicts[standing] += 1
+                self.progress.resumed += 1
+                self.on_case(self.progress, None)
+            self._record(future for future in list(self.under_way) if future.done())
+            while len(self.under_way) >= room:
+                self._wait()
+                if time.monotonic() - counted_at > _SECONDS_BETWEEN_HEADCOUNTS:
+                    room, counted_at = self.pool.room(), time.monotonic()
+        while self.under_way:
+            self._wait()
+
+    def _wait(self) -> None:
+        done = wait(self.under_way, _SECONDS_BETWEEN_HEADCOUNTS, FIRST_COMPLETED).done
+        if not done:
+            self.pool.room()  # Raises if the cluster is gone.
+        self._record(future for future in list(self.under_way) if future in done)
+
+    def _record(self, finished: Iterable[Future[Outcome]]) -> None:
+        for future in finished:
+            case = self.under_way.pop(future)
+            outcome = self.pool.collect(case, future)
+            record = outcome.record
+            # The instance goes first, so that no record points to a file that is not there.
+            if outcome.evidence is not None:
+                prefix = "counterexample" if record["verdict"] == "refuted" else "case"
+                record["saved"] = save_finding(outcome.evidence, self.evidence_folder, prefix)
+                record["rerun"] = record["rerun"] or rerun_command(
+                    self.plan, case, record["saved"], is_saved=True
+                )
+            self.journal.append(record)
+            self.progress.verdicts[record["verdict"]] += 1
+            self.on_case(self.progress, record)

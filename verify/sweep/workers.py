@@ -1,0 +1,118 @@
+"""Running each case in a separate process, so that a crash costs that case alone.
+
+A thread owns one process, which takes pickled cases on its standard input and answers on its standard
+output. The process ends as soon as its input does, so none outlives a sweep that is killed.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from typing import Any
+
+from verify.sweep.cases import Case, Outcome, Plan, failure, run_case
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
+
+class Crew:
+    """A process for each thread that asks for one."""
+
+    def __init__(self) -> None:
+        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._lock = threading.Lock()
+        self._dismissed = False
+
+    def run(self, plan: Plan, case: Case) -> Outcome:
+        """A process may die for reasons of its own, so only a second death is held against the case."""
+        status = 0
+        for _ in range(2):
+            process = self._process()
+            assert process.stdin
+            assert process.stdout
+            try:
+                pickle.dump((plan, case), process.stdin)
+                process.stdin.flush()
+                outcome: Outcome = pickle.load(process.stdout)
+                return outcome
+            except (OSError, EOFError, pickle.UnpicklingError):
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(1)
+                status = _end(self._processes.pop(threading.get_ident()))
+        cause = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
+        return failure(plan, case, f"the case crashed its worker ({cause})")
+
+    def dismiss(self) -> None:
+        """Kill the processes. A thread that was waiting for one gets an exception."""
+        with self._lock:
+            self._dismissed = True
+            for process in list(self._processes.values()):
+                process.kill()
+
+    def close(self) -> None:
+        while self._processes:
+            _end(self._processes.popitem()[1])
+
+    def _process(self) -> "subprocess.Popen[bytes]":
+        with self._lock:
+            if self._dismissed:
+                raise InterruptedError
+            if threading.get_ident() not in self._processes:
+                self._processes[threading.get_ident()] = subprocess.Popen(
+                    [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env={
+                        **os.environ,
+                        **_ONE_THREAD,
+                        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+                    },
+                    start_new_session=True,  # Ctrl-C is for the sweep to handle.
+                )
+            return self._processes[threading.get_ident()]
+
+
+def _end(process: "subprocess.Popen[bytes]") -> int:
+    process.kill()
+    with contextlib.suppress(OSError), process:
+        pass
+    return process.wait()
+
+
+_CLUSTER_CREW = Crew()
+
+
+def run_on_cluster(plan: Plan, case: Case) -> Outcome:
+    """Run on a Dask worker, which a crashing case then cannot take down."""
+    return _CLUSTER_CREW.run(plan, case)
+
+
+def serve() -> None:
+    sys.set_int_max_str_digits(0)
+    # Whatever a solver or a user's algorithm reads or prints must not touch the two pipes.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    cases: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                cases.put(pickle.load(requests))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    import pricing.exact.cpsat  # noqa: F401  (Loaded now, so that the first case's time is its own.)
+
+    with contextlib.suppress(BrokenPipeError):
+        while True:
+            pickle.dump(run_case(*cases.get()), answers)
+            answers.flush()
+    os._exit(0)
