@@ -124,3 +124,17 @@ def readable(value: Money) -> str:
     if Fraction(Decimal(short)) == value:
         return short
     return f"{text if len(text) <= 24 else ''} ≈ {short}".strip()
+
+
+def near_one(value: Money) -> str:
+    """Write a ratio to a few digits, in a way that tells it from 1.
+
+    >>> near_one(Fraction(12, 7)), near_one(1 + Fraction(1, 10**30))
+    ('1.71429', '1 + 1e-30')
+    """
+    return f"1 + {approximately(value - 1, 3)}" if 0 < (value - 1) * 1000 < 1 else approximately(value)
+
+
+def saturated(value: Money) -> float:
+    """Return a double for showing or steering. A number too large for one becomes merely huge."""
+    return float(value) if -(10**250) < value < 10**250 else 1e250 if value > 0 else -1e250

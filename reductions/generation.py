@@ -18,7 +18,7 @@ from reductions.storage import reduction_document
 
 @dataclass(frozen=True)
 class Generated:
-    """An instance, its reduction if it comes from a graph, and optimal prices if the construction has them."""
+    """An instance, its reduction if it comes from a graph, and optimal prices if they are known."""
 
     instance: Instance
     reduction: Reduction | None = None

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from pricing.errors import InputError, quoted, warn
+from pricing.evaluation import revenue
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document, write_document
 from pricing.formats.json_text import field
 from pricing.formats.source import PathLike
-from pricing.evaluation import revenue
 from pricing.money import Money, exact, exact_text, positive, whole
 from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import Reduction, graph_of

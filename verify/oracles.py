@@ -4,7 +4,7 @@ An oracle other than CP-SAT goes first, so that the two sides of the comparison 
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,7 +43,7 @@ def maximum_independent_set(
     graph: SimpleGraph, deadline: Deadline, threads: int | None, seed: int
 ) -> IndependentSet:
     best = IndependentSet(np.zeros(graph.order, bool), 0, total(graph.integer_weights), "none in time")
-    attempts = (
+    attempts: tuple[Callable[[], IndependentSet | None], ...] = (
         lambda: _networkx(graph, deadline.share(0.2, _NETWORKX_SECONDS)),
         lambda: _scip(graph, deadline.share(0.3, _SCIP_SECONDS)),
         lambda: _cpsat(graph, deadline, threads, seed),

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from pricing.errors import counted
 from pricing.instance import Customer, Instance
-from pricing.integers import Integers, Mask, peak, plus, summable, times, total
+from pricing.integers import Integers, Mask, peak, plus, summable, total
 from pricing.money import readable
 from pricing.monotonicity import monotonicity_violation
 from pricing.structure import average_range, inhomogeneity
@@ -22,9 +23,7 @@ def check_gadget(reduction: Reduction) -> Check:
     least = max(2 * peak(graph.degrees), peak(graph.integer_weights))
     if not fault and m < least:
         fault = f"M = {readable(m)} is below max(2Δ, max w) = {readable(least)}"
-    detail = (
-        f"{reduction.instance.num_rows:,} rows match {graph.order:,} vertices and {len(graph.edges):,} edges"
-    )
+    detail = f"{counted(reduction.instance.num_rows, 'customer row')}, as the graph demands"
     return Check("gadget", status_of(holds=not fault), fault or detail)
 
 
@@ -97,7 +96,8 @@ def check_size(reduction: Reduction) -> Check:
     largest = Fraction(peak(instance.numerators), instance.denominator)
     holds = (instance.num_items, instance.num_customers) == (graph.order, customers) and largest <= 2 * m + 1
     formula = "n(M + 2) − |E|" if graph.weights is None else "n(M + 1) + w(V) − |E|"
-    detail = f"{readable(instance.num_customers)} customers {'=' if instance.num_customers == customers else '≠'} {formula}"
+    relation = "=" if instance.num_customers == customers else "≠"
+    detail = f"{readable(instance.num_customers)} customers {relation} {formula}"
     detail += f", valuations {'≤' if largest <= 2 * m + 1 else '>'} 2M + 1"
     if m > max(
         math.ceil(1 / Fraction(reduction.epsilon)), 2 * peak(graph.degrees), peak(graph.integer_weights)

@@ -22,6 +22,7 @@ class NamedGraph:
     name: str
     content: SimpleGraph | Reduction
     seed: int | None = None
+    is_one_of_many: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,14 @@ def names_a_family(source: str) -> bool:
 
 def named_graphs(source: str, format: str | None, seed: int) -> Iterator[NamedGraph]:
     if names_a_family(source):
-        yield from (built_graph(spec, seed) for spec in expand_spec(source))
+        yield from (
+            replace(built_graph(spec, seed), is_one_of_many=".." in source) for spec in expand_spec(source)
+        )
     else:
-        yield from (NamedGraph(name, content) for name, content in load_graphs(source, format))
+        yield from (
+            NamedGraph(name, content, None, name not in (source, "standard input"))
+            for name, content in load_graphs(source, format)
+        )
 
 
 def built_graph(spec: Spec, seed: int) -> NamedGraph:

@@ -12,7 +12,7 @@ from pricing.errors import InputError
 from pricing.evaluation import revenue
 from pricing.formats.labels import label_to_json
 from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, exact_text, readable
+from pricing.money import Money, Number, exact_text, near_one, readable
 from pricing.result import Result, Settings
 from pricing.structure import inhomogeneity
 from reductions.graphs.simple import Graph, Weight
@@ -161,7 +161,7 @@ def _solved(reduction: Reduction, method: str, settings: Settings, deadline: Dea
 
 def over_base(reduction: Reduction, amount: Money) -> str:
     gain = amount - reduction.base_revenue
-    return f"base {'−' if gain < 0 else '+'} {readable(abs(gain))}"
+    return f"base {'−' if gain < 0 else '+'} {readable(max(gain, -gain))}"
 
 
 def _measure(reduction: Reduction) -> str:
@@ -217,7 +217,7 @@ def _check_scaling(reduction: Reduction, scaling: Result, result: Result, settin
         holds=guarantee.allows(result.upper_bound, scaling.revenue),
         fails=not guarantee.allows(result.revenue, scaling.revenue),
     )
-    gap = Fraction(result.upper_bound) / scaling.revenue - 1 if scaling.revenue else 0
-    ratio = f"{'≈' if result.status == 'optimal' else '≲'} {1 + float(min(gap, 10**300)):.6g}"
-    detail = f"earns {over_base(reduction, scaling.revenue)}; ratio {ratio}, guarantee {float(guarantee):.6g}"
-    return Check("scaling", status, detail)
+    ratio = near_one(Fraction(result.upper_bound) / scaling.revenue if scaling.revenue else 1)
+    qualifier = "" if result.status == "optimal" else "at most "
+    detail = f"earns {over_base(reduction, scaling.revenue)}; ratio {qualifier}{ratio}"
+    return Check("scaling", status, f"{detail}, guarantee {float(guarantee):.6g}")

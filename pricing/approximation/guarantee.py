@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from pricing.errors import InputError
 from pricing.logarithms import e_between, ln_between, rising_precision
-from pricing.money import Money, Number, exact, positive, readable, simplest
+from pricing.money import Money, Number, exact, positive, readable, saturated, simplest
 
 DEFAULT_SLACK = Fraction(1, 10)
 
@@ -55,7 +55,7 @@ class Guarantee:
         return small and self.alpha**q == self.log_base**p
 
     def __float__(self) -> float:
-        return float(min(self.between()[1], Fraction(10**308)))
+        return saturated(self.between()[1])
 
     def __str__(self) -> str:
         return f"{self.formula} ≈ {float(self):.6g}" if self.per_log else self.formula

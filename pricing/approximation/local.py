@@ -1,4 +1,4 @@
-"""The ``local`` method: seeded simulated annealing over prices, then over winners where a tableau is small."""
+"""The ``local`` method: seeded annealing over prices, then over winners where a tableau is small."""
 
 from pricing.approximation.annealing import WinnerSearch, annealed_prices
 from pricing.approximation.uniform import uniform_prices

@@ -7,7 +7,8 @@ import numpy as np
 
 from pricing.clock import Deadline, OutOfTimeError, run_native
 from pricing.errors import InputError
-from pricing.evaluation import Prices, revenue, winners as winners_at
+from pricing.evaluation import Prices, revenue
+from pricing.evaluation import winners as winners_at
 from pricing.exact.ladder import KINK, RISING, ZERO
 from pricing.instance import Instance, bundles_of, rows_of, select_rows
 from pricing.integers import peak
@@ -32,7 +33,7 @@ def best_prices(instance: Instance, winners: Iterable[int]) -> Prices:
 
 
 def polish_until(instance: Instance, prices: Prices, deadline: Deadline) -> tuple[Prices, bool]:
-    """Price the winners anew for as long as that gains. Say whether it ended with an exact optimum for them."""
+    """Price the winners anew for as long as that gains. Say if it ended at their exact optimum."""
     earned = revenue(instance, prices)
     while True:
         better, is_exact = prices_for(instance, list(winners_at(instance, prices)), deadline)
@@ -106,7 +107,7 @@ def _floating_basis(part: Instance, deadline: Deadline) -> tuple[list[int] | Non
 
 
 def _rounded_down(part: Instance, shares: list[float]) -> list[Money]:
-    """Put rough prices on a fine grid, and take any excess over a valuation off the bundle's dearest items."""
+    """Put rough prices on a fine grid, and take any excess over a valuation off the dearest items."""
     fineness = 10 ** max(0, 12 - peak(part.numerators).bit_length() * 3 // 10)
     steps = [max(0, round(Fraction(share) * peak(part.numerators) * fineness)) for share in shares]
     for bundle, numerator in zip(bundles_of(part), part.numerators.tolist(), strict=True):

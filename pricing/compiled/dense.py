@@ -47,9 +47,23 @@ class DenseInstance:
         masks = np.packbits(bits, axis=1, bitorder="little").view("<i8").astype(np.int64)
         links, linked = _dominance(instance, masks)
         self.market = Market(
-            rows, items, row_room, item_room, words, frame_size(row_room, item_room), float(np.mean(valuation * count)),
-            valuation, below, count, instance.sizes.astype(float), wanted.ravel(), masks.ravel(), links, linked, STAMP,
-        )  # fmt: skip
+            rows=rows,
+            items=items,
+            row_room=row_room,
+            item_room=item_room,
+            words=words,
+            frame_size=frame_size(row_room, item_room),
+            typical_worth=float(np.mean(valuation * count)),
+            valuation=valuation,
+            valuation_below=below,
+            count=count,
+            size=instance.sizes.astype(float),
+            wanted=wanted.ravel(),
+            masks=masks.ravel(),
+            links=links,
+            linked=linked,
+            stamp=STAMP,
+        )
         # About a millisecond's worth.
         self.pivots_a_slice = max(1, 4_000_000 // (row_room * item_room + 2000))
 
@@ -140,7 +154,7 @@ def _whole_vectors(size: int) -> int:
 
 
 def _enclosed(values: Integers) -> tuple[Floats, Floats, int]:
-    """Divide by a power of two that brings all to at most 1. Return that rounded down and up, and the power."""
+    """Scale by a power of two to at most 1. Return that rounded down and up, and the power."""
     scale = 1 << peak(values).bit_length()
     if scale <= 2**53:
         exact = values / scale

@@ -25,7 +25,7 @@ class _LanesType(types.Type):
     pass
 
 
-_LANES = _LanesType("lanes")  # type: ignore[no-untyped-call]
+_LANES = _LanesType("lanes")
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
 
 
@@ -104,7 +104,7 @@ def if_greater(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 @_instruction(_LANES, _LANES, types.int64)
 def tagged(builder: Any, vector: Any, first: Any) -> Any:
-    """Write first, first + 1, ... into the last bits of finite numbers, so that an extreme brings its index."""
+    """Write first, first + 1, ... into finite numbers' last bits, so an extreme brings its index."""
     tags = builder.add(_spread(builder, first), ir.Constant(_WORDS, list(range(WIDTH))))
     kept = builder.and_(builder.bitcast(vector, _WORDS), ir.Constant(_WORDS, [~_TAG_MASK] * WIDTH))
     return builder.bitcast(builder.or_(kept, tags), _DOUBLES)

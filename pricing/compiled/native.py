@@ -21,20 +21,21 @@ intrinsic: Callable[[Callable[..., Any]], Any] = _intrinsic
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 STAMP = np.zeros(1, [(f"source_{hashlib.sha256(_SOURCES).hexdigest()[:16]}", np.uint8)])
 
+_jit: Any = numba.jit
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call. It cannot allocate."""
-    return cast(F, numba.jit(nopython=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, _jit(nopython=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def entry_point(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk, and runs without the interpreter lock."""
     try:
-        return cast(F, numba.jit(nopython=True, nogil=True, cache=True, **_OPTIONS)(function))
+        return cast(F, _jit(nopython=True, nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:  # There is no writable folder for the cache.
-        return cast(F, numba.jit(nopython=True, nogil=True, **_OPTIONS)(function))
+        return cast(F, _jit(nopython=True, nogil=True, **_OPTIONS)(function))
 
 
 @intrinsic

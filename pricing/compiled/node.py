@@ -31,7 +31,7 @@ class Market(NamedTuple):
     typical_worth: float
     valuation: Pointer
     valuation_below: Pointer  # Rounded down instead.
-    count: Pointer  # type: ignore[assignment]
+    count: Pointer
     size: Pointer
     wanted: Pointer  # 1 at [item * row_room + row] where the row's bundle has the item.
     masks: Pointer  # The same as bits, at [row * words + item // 64].

@@ -21,7 +21,7 @@ class Walk(NamedTuple):
     item_starts: Pointer  # The same incidence by item, with each item's rows ascending.
     item_rows: Pointer
     budget: Pointer
-    count: Pointer  # type: ignore[assignment]
+    count: Pointer
     prices: Pointer
     costs: Pointer
     # Scratch: 2δ at which a row starts to buy, or 2δ + 1 after which she stops, and that row.

@@ -9,9 +9,9 @@ from pricing.evaluation import Prices, revenue
 from pricing.exact.tree_search import TreeSearch
 from pricing.instance import Instance, select_rows
 from pricing.integers import Indices
-from pricing.money import Money
+from pricing.money import Money, simplest
 from pricing.result import Answer, Settings
-from pricing.structure import components
+from pricing.structure import average, components
 
 _SWEEPS_IF_TOO_LARGE = 200
 
@@ -50,12 +50,19 @@ class _Part:
 def solve_branch(instance: Instance, settings: Settings) -> Answer:
     deadline, note = compile_kernels(settings.deadline)
     clock = Stoppable(deadline.at)
-    groups = components(instance)
+    prices, groups = list(uniform_prices(instance)), components(instance)
+    # A customer who shares no item pays her whole valuation.
+    for row in (int(rows[0]) for rows in groups if len(rows) == 1):
+        price = simplest(average(instance, row))
+        for item in instance.members[instance.starts[row] : instance.starts[row + 1]].tolist():
+            prices[item] = price
+    if len(groups) == instance.num_rows:
+        return Answer(tuple(prices), note=note)
     parts: list[_Part] = []
 
     def work() -> None:
         for rows in groups:
-            if not clock.passed:
+            if len(rows) > 1 and not clock.passed:
                 parts.append(_Part(instance, rows))
         # The parts come smallest first, and time that one leaves goes to the rest.
         pending = [part for part in parts if not part.is_solved]
@@ -66,7 +73,7 @@ def solve_branch(instance: Instance, settings: Settings) -> Answer:
             pending = [part for part in pending if not part.is_solved and not part.is_too_large]
 
     run = run_native(work, clock.stop, deadline)
-    prices, bound = list(uniform_prices(instance)), instance.total_valuation
+    bound = instance.total_valuation
     for part in list(parts):
         own_prices, _, own_bound = part.known
         bound += own_bound - part.instance.total_valuation

@@ -65,7 +65,7 @@ def _legend(instance: Instance, comment: str) -> Iterator[str]:
 def _sum(program: Program, terms: Iterable[tuple[int, Money]]) -> str:
     pieces = []
     for k, (position, coefficient) in enumerate(terms):
-        factor = "" if abs(coefficient) == 1 else f"{_number(abs(coefficient))} "
+        factor = "" if abs(coefficient) == 1 else f"{_number(max(coefficient, -coefficient))} "
         wrap = "\n  " if k and not k % _TERMS_A_LINE else ""
         pieces.append(f"{wrap} {'-' if coefficient < 0 else '+'} {factor}{program.variables[position].name}")
     return "".join(pieces)
@@ -87,8 +87,8 @@ def _warn_of_floating_point(instance: Instance) -> None:
     largest = Fraction(peak(instance.numerators), instance.denominator)
     if max(instance.total_valuation / unit, largest) >= DOUBLE_EXACT:
         warn(
-            f"revenue may reach {approximately(instance.total_valuation)} in steps of {approximately(unit)}, which "
-            "is more than a double holds: no setting makes a floating-point solver exact on this file"
+            f"revenue may reach {approximately(instance.total_valuation)} in steps of {approximately(unit)}, "
+            "which is more than a double holds: no setting makes a floating-point solver exact on this file"
         )
         return
     if decimal_text(unit) is None:

@@ -85,7 +85,7 @@ class Source:
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[Source]:
-    """Open a file, or standard input for ``-``. Whatever goes wrong with it is an InputError that names it."""
+    """Open a file, or standard input for ``-``. Every fault becomes an InputError that names it."""
     name = "standard input" if path == "-" else os.fspath(path)
     try:
         with ExitStack() as stack:

@@ -104,7 +104,7 @@ def _arguments(name: str, arguments: str, options: Mapping[str, Any]) -> dict[st
     pairs = list(options.items())
     unnamed = (key for key in defaults if defaults[key] is not False)
     for argument in ([arguments] if name == "cnf" else arguments.split(",")) if arguments else []:
-        if defaults.get(argument.strip(), None) is False:
+        if defaults.get(argument.strip()) is False:
             pairs.append((argument.strip(), True))
         elif "=" in argument and name != "cnf":
             key, _, value = argument.partition("=")
@@ -135,7 +135,7 @@ def _combinations(values: Sequence[Any], *, ranges: bool) -> Iterator[tuple[Any,
 
 
 def expand_range(value: Any) -> Iterator[Any]:
-    """Yield the values of ``FIRST..LAST`` or ``FIRST..LAST..STEP``, both ends included, or the value itself."""
+    """Yield the values of ``FIRST..LAST`` or ``FIRST..LAST..STEP``, ends included, or the value itself."""
     if not isinstance(value, str) or not re.fullmatch(r"[^.]+(\.[0-9]+)?(\.\.[^.]+(\.[0-9]+)?){1,2}", value):
         yield value
         return

@@ -59,6 +59,6 @@ def read_cnf(source: Source) -> Iterator[SimpleGraph]:
                     clauses.append([])
     if clauses.pop() or len(clauses) != announced:
         problem = "too long" if len(clauses) >= announced else "truncated"
-        cause = f"the file is {problem}: it announces {counted(announced, 'clause')} and completes {len(clauses):,}"
+        cause = f"the file is {problem}: it completes {len(clauses):,} of {counted(announced, 'clause')}"
         raise InputError(cause, line=number)
     yield clause_graph(clauses)

@@ -52,9 +52,7 @@ def read_edge_list(source: Source) -> Iterator[SimpleGraph]:
         if _looks_like_header(names):
             names, ends = names[2:], [end - 2 for end in ends[2:]]
         elif is_table and not is_number(names[0]):
-            warn(
-                f"read line {head[skipped].line} as an edge; if it is a header, name the columns source and target"
-            )
+            warn(f"read line {head[skipped].line} as an edge; a header must say source and target")
     _warn_of_stray_word(names, text)
     yield SimpleGraph.from_pairs(natural_labels(names), ends)
 

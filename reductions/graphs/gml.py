@@ -14,11 +14,10 @@ _STRUCTURE = re.compile(r'"[^"]*"|#.*|(?P<graph>\bgraph\s*\[)|(?P<open>\[)|(?P<c
 
 
 def read_gml(source: Source) -> Iterator[SimpleGraph]:
+    lines = _as_multigraph(source.text).split("\n")
     try:
-        graph = nx.parse_gml(_as_multigraph(source.text).split("\n"), label=None)
+        graph = nx.parse_gml(lines, label="id")
     except (nx.NetworkXError, AttributeError, IndexError, TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         place = re.search(r" at \(([0-9]+), [0-9]+\)$", message := str(error).partition("\n")[0])
         cause = message[: place.start()] if place else message
         raise InputError(f"invalid GML: {cause[:100]}", line=int(place[1]) if place else None) from None

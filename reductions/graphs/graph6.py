@@ -48,7 +48,8 @@ def decode_graph6(code: str) -> SimpleGraph:
     order, rest = _split_order(body)
     limits.VERTICES.check(order)
     if body != code:
-        return SimpleGraph.from_pairs(range(order), list(nx.from_sparse6_bytes(code.encode()).edges()))
+        sparse = nx.from_sparse6_bytes(code.encode())  # type: ignore[call-overload]
+        return SimpleGraph.from_pairs(range(order), list(sparse.edges()))
     if len(rest) != _length(order):
         problem = "truncated" if len(rest) < _length(order) else "too long"
         raise InputError(

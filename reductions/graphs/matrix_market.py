@@ -34,6 +34,6 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
     pairs = scanner.pairs()
     if len(pairs) != announced:
         problem = "is truncated" if len(pairs) < announced else "is too long"
-        cause = f"the file {problem}: it announces {counted(announced, 'entry', 'entries')} and has {len(pairs):,}"
+        cause = f"the file {problem}: it has {len(pairs):,} of {counted(announced, 'entry', 'entries')}"
         raise InputError(cause, line=scanner.line)
     yield SimpleGraph.from_pairs(range(1, scanner.order + 1), pairs)

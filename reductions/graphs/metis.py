@@ -60,7 +60,7 @@ def _vertex_lines(lines: list[tuple[int, str]], order: int, header_line: int) ->
     if len(filled) == order:
         return filled
     if len(lines) < order:
-        cause = f"the file is truncated: it has lines for {len(lines):,} of {counted(order, 'vertex', 'vertices')}"
+        cause = f"the file is truncated: it has {len(lines):,} of {counted(order, 'vertex line')}"
         raise InputError(cause, line=lines[-1][0] if lines else header_line)
     if extra := [number for number, line in lines[order:] if line]:
         raise InputError(

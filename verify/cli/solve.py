@@ -7,9 +7,9 @@ from typer import Argument, Option
 from pricing.clock import Deadline
 from pricing.formats.instances import read_document
 from pricing.formats.labels import label_to_json
+from pricing.instance import Instance
 from pricing.methods import METHODS, checked_method, checked_settings, run
 from pricing.money import readable
-from pricing.instance import Instance
 from pricing.result import Result
 from reductions.storage import stored_reduction
 from verify.cli import options as o

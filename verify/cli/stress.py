@@ -11,7 +11,7 @@ from pricing.formats.instance_json import Document
 from pricing.formats.instances import WRITE_FORMATS, read_document
 from pricing.formats.source import suffix_of
 from pricing.methods import checked_settings
-from pricing.money import approximately, exact_text, readable
+from pricing.money import exact_text, near_one, readable
 from pricing.structure import inhomogeneity
 from reductions.families.specs import expand_spec
 from verify.cli import options as o
@@ -136,7 +136,7 @@ def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes:
     instance, (low, high) = trial.instance, trial.optimum_bounds
     against = "the proven optimum" if trial.is_proven else "an upper bound"
     ratio = f"ratio {ratio_text(trial.optimum_bounds, trial.revenue)} against {against}"
-    alpha = approximately(inhomogeneity(instance), 4)
+    alpha = near_one(inhomogeneity(instance))
     headline(trial.verdict, f"{name}: α {alpha}, {ratio}, guarantee {trial.guarantee:.6g}")
     if briefly and trial.verdict != "refuted":
         return

@@ -117,7 +117,7 @@ def _seeds(text: str) -> range:
 
 
 class _Watcher:
-    """Shows a bar on a terminal, and elsewhere a line now and then. Refutations and errors are told at once."""
+    """Shows a bar on a terminal, and elsewhere a line now and then. Bad news is told at once."""
 
     def __init__(self, display: Progress) -> None:
         self._display = display

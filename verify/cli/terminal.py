@@ -115,8 +115,8 @@ class _PlainDescription(TextColumn):
 
 
 @contextmanager
-def spinner() -> Iterator[Callable[[str], None]]:
+def spinner() -> Iterator[Callable[..., None]]:
     """Yield a function that says what is being done now."""
     with displayed(SpinnerColumn(), TimeElapsedColumn(), _PlainDescription("")) as progress:
         task = progress.add_task("")
-        yield lambda doing: progress.update(task, description=doing)
+        yield lambda *parts: progress.update(task, description=": ".join(parts))

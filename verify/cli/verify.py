@@ -1,5 +1,6 @@
 """``hardprice verify``"""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
@@ -46,34 +47,27 @@ def command(
         from verify.report.figures import figure_format
 
         figure_format(plot)
+        if len(graphs) > 1:
+            raise InputError("--plot draws one graph, and there are several")
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in graphs:
             with batch.working_on(source):
-                doing(f"{source}: reading")
+                doing(source, "reading")
                 for named in named_graphs(source, format, seed):
-                    deadline = Deadline.after(time_limit)
+                    limited = settings.until(Deadline.after(time_limit))
                     reduction = reduced(named, options)
                     if plot is not None:
-                        if len(graphs) > 1 or batch.outcomes:
-                            raise InputError("--plot draws one graph, and there are several")
+                        if batch.outcomes:
+                            raise InputError("--plot drew the first graph, and there are more")
                         check_drawable(reduction)
-                    verification = verify_reduction(
-                        reduction,
-                        settings.until(deadline),
-                        lambda stage, name=named.name: doing(f"{name}: {stage}"),
-                    )
+                    verification = verify_reduction(reduction, limited, partial(doing, named.name))
                     batch.outcomes[verification.verdict] += 1
                     if as_json:
                         prices = [exact_text(price) for price in verification.result.prices]
                         say_json({"source": named.name, **verification.to_json(), "prices": prices})
                     else:
-                        is_one_of_many = (
-                            len(graphs) > 1
-                            or ".." in source.partition(":")[2]
-                            or named.name.rpartition("#")[2].isdigit()
-                        )
-                        _show(named.name, verification, briefly=is_one_of_many)
+                        _show(named.name, verification, briefly=len(graphs) > 1 or named.is_one_of_many)
                     if plot is not None:
                         draw_verification(verification, named.name, plot)
     batch.summarise()
@@ -86,7 +80,7 @@ def _show(name: str, verification: Verification, *, briefly: bool) -> None:
     size = f"{counted(graph.order, 'vertex', 'vertices')}, {counted(len(graph.edges), 'edge')}"
     found = f"optimum {over_base(reduction, result.revenue)}"
     if result.status != "optimal":
-        found = f"optimum between {over_base(reduction, result.revenue)} and {over_base(reduction, result.upper_bound)}"
+        found += f" to {over_base(reduction, result.upper_bound)}"
     headline(verification.verdict, f"{name}: {size}, {found} ({verification.seconds:.2f} s)")
     if briefly and verification.verdict != "refuted":
         return

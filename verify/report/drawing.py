@@ -45,7 +45,8 @@ def draw_verification(verification: Verification, name: str, path: PathLike) -> 
             priced = f", at {_price_text(shown[0], reduction.base_price)}" if len(shown) == 1 else ""
             label = f"{members.sum()} {kind}{priced}"
             axes.scatter(
-                *places[members].T,
+                places[members, 0],
+                places[members, 1],
                 s=diameter**2,
                 c=colour,
                 edgecolors="#444444",
@@ -70,7 +71,8 @@ def draw_verification(verification: Verification, name: str, path: PathLike) -> 
             )
         gain = over_base(reduction, verification.result.revenue)
         axes.set_title(
-            f"{caption(name, 45)}: {verification.verdict}\nrevenue = {gain}, M = {readable(reduction.base_price)}"
+            f"{caption(name, 45)}: {verification.verdict}\n"
+            f"revenue = {gain}, M = {readable(reduction.base_price)}"
         )
         axes.margins(0.08)
         axes.set_axis_off()
@@ -94,4 +96,4 @@ def _price_text(price: Money, m: int) -> str:
     """A large M would fill the picture with digits."""
     if m < 10**4:
         return readable(price)
-    return "M" if price == m else f"M {'+' if price > m else '−'} {readable(abs(price - m))}"
+    return "M" if price == m else f"M {'+' if price > m else '−'} {readable(max(price - m, m - price))}"

@@ -10,7 +10,7 @@ from typing import Any
 from pricing.errors import InputError, counted, quoted
 from pricing.formats.atomic import refuse_overwriting, write_text
 from pricing.formats.source import PathLike
-from pricing.money import Money, readable
+from pricing.money import Money, near_one, readable
 from pricing.version import __version__
 from verify.report.rows import CaseRow, csv_lines, load_rows
 
@@ -21,12 +21,12 @@ _MOST_ROWS_TO_DOWNLOAD = 20_000
 _CAPTIONS = {
     "optimum": (
         "The optimum against the independent set",
-        "Each side is solved alone. A larger dot stands for more graphs. Only graphs with both sides proven appear.",
+        "Graphs on which both sides, each solved alone, are proven. A larger dot stands for more graphs.",
     ),
     "time": ("Solve time", "On one thread. A cross marks a solve that ran out of time."),
     "ratio": (
         "The approximation against its guarantees",
-        "The curves are the scaling algorithm's. A triangle is a ratio against an upper bound: the true one is no higher.",
+        "The curves are scaling's. A triangle is a ratio against an upper bound: the true one is no higher.",
     ),
 }
 
@@ -59,7 +59,11 @@ def write_report(
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters |= {"number": _number, "thousands": "{:,}".format}
+    environment.filters |= {
+        "number": _number,
+        "near_one": lambda alpha: "–" if alpha is None else near_one(alpha),
+        "thousands": "{:,}".format,
+    }
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     table = (
         "".join(csv_lines(rows)).encode("utf-8-sig", "backslashreplace")
@@ -119,22 +123,28 @@ def _families(rows: Sequence[CaseRow]) -> list[dict[str, Any]]:
     summaries = []
     for (family, task), members in groups.items():
         sizes = [row.size for row in members if row.size is not None]
-        summaries.append({
-            "name": family,
-            "task": task,
-            "cases": len(members),
-            "confirmed": sum(row.verdict == "confirmed" for row in members),
-            "sizes": " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)})) if sizes else "",
-            "ratio": max((row.ratio for row in members if row.ratio and row.optimum is not None), default=None),
-            "seconds": max((row.solve_seconds for row in members if row.solve_seconds is not None), default=None),
-        })  # fmt: skip
+        ratios = [row.ratio for row in members if row.ratio and row.optimum is not None]
+        seconds = [row.solve_seconds for row in members if row.solve_seconds is not None]
+        summaries.append(
+            {
+                "name": family,
+                "task": task,
+                "cases": len(members),
+                "confirmed": sum(row.verdict == "confirmed" for row in members),
+                "sizes": " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)}))
+                if sizes
+                else "",
+                "ratio": max(ratios, default=None),
+                "seconds": max(seconds, default=None),
+            }
+        )
     return summaries
 
 
 def _number(value: Money | float | None) -> str:
     if value is None:
         return "–"
-    return f"{value:.4g}" if isinstance(value, float) else readable(value).split(" ≈ ")[0]
+    return f"{value:.5g}" if isinstance(value, float) else readable(value).split(" ≈ ")[0]
 
 
 def _data_url(kind: str, data: bytes) -> str:

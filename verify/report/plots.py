@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from pricing.money import readable
+from pricing.money import readable, saturated
 from verify.report.figures import ALARM, COLOURS, caption, house_style
-from verify.report.rows import CaseRow, plottable
+from verify.report.rows import CaseRow
 
 # More points than this are drawn as one image, which keeps the page small.
 _MOST_VECTOR_POINTS = 1500
@@ -28,7 +28,7 @@ def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
         return None
     with house_style():
         figure, axes = _figure("independence number", "optimum − base revenue")
-        end = max(plottable(max(pair)) for pair in pairs) * 1.06 + 0.5
+        end = max(saturated(max(pair)) for pair in pairs) * 1.06 + 0.5
         axes.plot(
             [0, end],
             [0, end],
@@ -43,7 +43,7 @@ def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
                     18 + 150 * math.sqrt(count / max(pairs.values())) * (max(pairs.values()) > 1)
                     for count in chosen.values()
                 ]
-                points = [(plottable(x), plottable(y)) for x, y in chosen]
+                points = [(saturated(x), saturated(y)) for x, y in chosen]
                 _scatter(
                     axes,
                     points,
@@ -74,7 +74,7 @@ def time_plot(rows: Sequence[CaseRow]) -> Figure | None:
         figure, axes = _figure(
             "vertices" if of_graphs else "customer rows", "seconds for the pricing optimum"
         )
-        for name, colour, members in _families(timed):
+        for name, colour, members in _families(timed, rows):
             _scatter(
                 axes,
                 [point(row) for row in members if row.optimum is not None],
@@ -105,12 +105,12 @@ def ratio_plot(rows: Sequence[CaseRow]) -> Figure | None:
         return None
 
     def point(row: CaseRow) -> tuple[float, float]:
-        return plottable(row.inhomogeneity or 1), row.ratio or 1
+        return saturated(row.inhomogeneity or 1), row.ratio or 1
 
     with house_style():
         figure, axes = _figure("inhomogeneity α", "optimum / revenue")
         widest, slack = max(point(row)[0] for row in rated), max(row.slack for row in rated)
-        alphas = np.geomspace(1, max(widest, 1.05) ** 1.05, 200)
+        alphas = np.geomspace(1, max(widest, 1.05) ** 1.02, 200)
         axes.plot(
             alphas,
             math.e * (2 + np.log(alphas)),
@@ -120,8 +120,8 @@ def ratio_plot(rows: Sequence[CaseRow]) -> Figure | None:
             label="Theorem 2: e(2 + ln α)",
         )
         label = f"Theorem 3: 1 + ln α + {readable(slack)}"
-        axes.plot(alphas, 1 + np.log(alphas) + plottable(slack), color="#444444", linewidth=1.2, label=label)
-        for name, colour, members in _families(rated):
+        axes.plot(alphas, 1 + np.log(alphas) + saturated(slack), color="#444444", linewidth=1.2, label=label)
+        for name, colour, members in _families(rated, rows):
             _scatter(
                 axes,
                 {point(row) for row in members if row.optimum is not None},
@@ -169,18 +169,15 @@ def _scatter(axes: Axes, points: Iterable[tuple[float, float]], **style: Any) ->
     axes.scatter(places[:, 0], places[:, 1], rasterized=len(places) > _MOST_VECTOR_POINTS, zorder=2, **style)
 
 
-def _families(rows: Sequence[CaseRow]) -> list[tuple[str, str, list[CaseRow]]]:
-    """The largest families get a colour each, and the rest share the last."""
+def _families(shown: Sequence[CaseRow], rows: Sequence[CaseRow]) -> list[tuple[str, str, list[CaseRow]]]:
+    """The largest families among all rows get a colour each, the same in every plot. The rest share one."""
     ranked = [name for name, _ in Counter(row.family for row in rows).most_common()]
     named = ranked if len(ranked) <= len(COLOURS) else ranked[: len(COLOURS) - 1]
-    groups = [(caption(name, 24), [row for row in rows if row.family == name]) for name in named]
-    if len(named) < len(ranked):
-        groups.append(("other families", [row for row in rows if row.family not in named]))
     # Matplotlib leaves a label that starts with an underscore out of the legend.
-    return [
-        ("\u200a" * name.startswith("_") + name, colour, members)
-        for (name, members), colour in zip(groups, COLOURS, strict=False)
-    ]
+    labels = ["\u200a" * name.startswith("_") + caption(name, 24) for name in named]
+    groups = [[row for row in shown if row.family == name] for name in named]
+    groups.append([row for row in shown if row.family not in named])
+    return [entry for entry in zip([*labels, "other families"], COLOURS, groups, strict=False) if entry[2]]
 
 
 def _make_logarithmic(set_scale: Callable[[str], None], axis: Any) -> None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pricing.errors import InputError
 from pricing.formats.source import PathLike
-from pricing.money import Money, decimal_text, exact, exact_text
+from pricing.money import Money, decimal_text, exact, exact_text, saturated
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import read_results
 
@@ -57,7 +57,11 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
 
 
 def _row(record: dict[str, Any]) -> CaseRow:
-    open_checks = [f"{c['name']}: {c['detail']}" for c in record.get("checks", []) if c["status"] != "passed"]
+    open_checks = [check for check in record.get("checks", []) if check["status"] != "passed"]
+    if record["verdict"] == "undecided" and record["task"] == "verify":
+        open_checks = [
+            check for check in open_checks if check["name"] == "optimum"
+        ]  # The others follow from it.
     row = CaseRow(
         verdict=record["verdict"],
         task=record["task"],
@@ -67,7 +71,7 @@ def _row(record: dict[str, Any]) -> CaseRow:
         epsilon=None if record["epsilon"] is None else exact(record["epsilon"]),
         slack=exact(record["settings"]["slack"]),
         time_limit=float(record["settings"]["time_limit"]),
-        detail=str(record.get("error") or "; ".join(open_checks)),
+        detail=str(record.get("error") or "; ".join(f"{c['name']}: {c['detail']}" for c in open_checks)),
         rerun=str(record["rerun"] or ""),
     )
     if row.verdict == "error":
@@ -94,13 +98,9 @@ def _row(record: dict[str, Any]) -> CaseRow:
         optimum=bound if proven else None,
         upper_bound=bound,
         algorithm_revenue=earned,
-        ratio=math.inf if ratio is None else plottable(ratio),
+        ratio=math.inf if ratio is None else saturated(ratio),
         solve_seconds=float(record["solve_seconds"]),
     )
-
-
-def plottable(value: Money) -> float:
-    return float(max(-(10**250), min(value, 10**250)))
 
 
 def csv_lines(rows: Iterable[CaseRow]) -> Iterator[str]:

@@ -9,15 +9,15 @@ from pricing.clock import Deadline
 from pricing.errors import InputError
 from pricing.instance import Instance
 from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, exact, exact_text, whole
+from pricing.money import Money, Number, exact, exact_text, saturated, whole
 from pricing.result import Settings
 from verify.stress.algorithms import Algorithm, Attempt, PricingFunction, uninterrupted
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of
 
-DEFAULT_STEPS = 4000
+DEFAULT_STEPS = 8000
 # The temperature starts at this share of the ratio, and falls to nothing.
-_HEAT = 0.01
+_HEAT = 0.005
 # The last steps push on ratio / guarantee instead, in case a claim is false only where ratios are small.
 _SHARE_FOR_MARGIN = 0.15
 _RATIO_KEPT_IN_SHRINKING = 0.995
@@ -97,7 +97,7 @@ class Adversary:
         return self._trial(self._shrunk(worst))
 
     def _evaluate(self, genome: Genome, floor: float, margin: float = 0) -> _Candidate | None:
-        """Return the candidate if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
+        """Return it if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
         instance = instance_of(genome)
         settings = self._settings.until(Deadline.after(_SECONDS_A_SOLVE))
         attempt = self._algorithm.attempt(instance, settings)
@@ -148,7 +148,7 @@ class Adversary:
 
 def _ratio(value: Money, attempt: Attempt) -> float:
     ratio = ratio_of(value, attempt.revenue)
-    return math.inf if ratio is None else float(min(ratio, 10**300))
+    return math.inf if ratio is None else saturated(ratio)
 
 
 def _kind(candidate: _Candidate) -> str:

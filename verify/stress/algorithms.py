@@ -26,7 +26,7 @@ PricingFunction = Callable[[Instance], Any]
 
 @dataclass(frozen=True)
 class Attempt:
-    """What an algorithm's prices earn when evaluated here. If it gave none that are valid, ``fault`` says why."""
+    """What an algorithm's prices earn when evaluated here, or the ``fault`` that left it without any."""
 
     prices: Prices | None
     revenue: Money
@@ -35,7 +35,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A method's name, ``module:function``, ``file.py:function``, or a function from an instance to prices."""
+    """A method's name, ``module:function``, ``file.py:function``, or a function that returns prices."""
 
     source: str | PricingFunction = "scaling"
     claimed: Number | None = None
@@ -53,7 +53,7 @@ class Algorithm:
         return self.source if isinstance(self.source, str) else getattr(self.source, "__name__", "function")
 
     def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim:
-        """Unless one is claimed, it is scaling's own, or that of the best uniform price, which the others match."""
+        """Unless claimed, it is scaling's own, or the best uniform price's, which the others match."""
         if self.claimed is not None:
             return Claim.about(instance, self.claimed)
         alpha = inhomogeneity(instance)

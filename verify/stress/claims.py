@@ -10,7 +10,7 @@ from typing import Any
 
 from pricing.errors import InputError, quoted
 from pricing.instance import Instance
-from pricing.money import Money, Number, exact, readable
+from pricing.money import Money, Number, exact, readable, saturated
 from pricing.structure import inhomogeneity
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
@@ -34,7 +34,7 @@ class Claim:
     @classmethod
     def about(cls, instance: Instance, guarantee: Number) -> "Claim":
         formula = guarantee if isinstance(guarantee, str) else str(Fraction(exact(guarantee, "guarantee")))
-        values = {
+        values: dict[str, Money] = {
             "alpha": inhomogeneity(instance),
             "n": max(1, instance.num_customers),
             "m": max(1, instance.num_items),
@@ -91,7 +91,7 @@ class Claim:
         raise ValueError
 
     def __float__(self) -> float:
-        return float(max(-(10**308), min(self.between()[1], 10**308)))
+        return saturated(self.between()[1])
 
     def __str__(self) -> str:
         low, high = self.between()

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from pricing.approximation.guarantee import Guarantee
 from pricing.approximation.scaling import ScalingClass
-from pricing.money import Money, approximately
+from pricing.money import Money, near_one
 from verify.checks import Check, status_of
 
 # The classes for each δ under test.
@@ -19,9 +19,7 @@ def check_lemma1(alpha: Money, partitions: Partitions) -> Check:
         count, limit = classes[-1].number if classes else 0, Guarantee("", alpha, 1, log_base=delta)
         within = limit.allows(count, 1)
         holds &= within
-        figures.append(
-            f"K = {count:,} {'≤' if within else '>'} {float(limit):.10g} at δ = {delta_text(delta)}"
-        )
+        figures.append(f"K = {count:,} {'≤' if within else '>'} {float(limit):,.2f} at δ = {near_one(delta)}")
     return Check("lemma1", status_of(holds=holds), "; ".join(figures))
 
 
@@ -31,15 +29,11 @@ def check_lemma2(total_valuation: Money, partitions: Partitions) -> Check:
     for delta, classes in partitions.items():
         if sum(group.valuation for group in classes) != total_valuation:
             return Check(
-                "lemma2", "failed", f"at δ = {delta_text(delta)} the classes do not hold every customer once"
+                "lemma2", "failed", f"at δ = {near_one(delta)} the classes do not hold every customer once"
             )
         worst = max((Fraction(group.valuation) / group.own_revenue for group in classes), default=Fraction(1))
         holds &= worst <= delta
-        figures.append(f"{delta_text(worst)} {'≤' if worst <= delta else '>'} δ = {delta_text(delta)}")
+        figures.append(f"{near_one(worst)} {'≤' if worst <= delta else '>'} δ = {near_one(delta)}")
     return Check(
-        "lemma2", status_of(holds=holds), f"a class's valuation / its revenue is at most {'; '.join(figures)}"
+        "lemma2", status_of(holds=holds), f"valuation / revenue in the worst class: {'; '.join(figures)}"
     )
-
-
-def delta_text(delta: Money) -> str:
-    return approximately(delta) if delta == 1 or delta > 1.001 else f"1 + {approximately(delta - 1, 3)}"

@@ -61,16 +61,22 @@ class Breeder:
             elif kind < 0.7:
                 genes = [self._within_caps(b, a, c * (factor if a >= average else 1)) for b, a, c in genes]
             elif kind < 0.9:
-                item = frozenset([rng.randrange(self.max_items)])
+                item = self._item(genes)
                 other = rng.choice((item, bundle ^ item)) or item
                 genes[k] = self._within_caps(other, average, copies * len(bundle) / len(other))
             elif kind < 0.97 and len(genes) < self.max_rows:
                 genes[k] = self._within_caps(bundle, average, copies / 2)
-                genes.append(self._within_caps(self._gene().bundle, _scaled(average, factor), copies / 2))
+                genes.append(self._within_caps(self._item(genes), _scaled(average, factor), copies / 2))
             elif len(genes) > 1 and kind >= 0.97:
                 del genes[k]
             if rng.random() < 0.6:
                 return tuple(genes)
+
+    def _item(self, genes: list[Gene]) -> frozenset[int]:
+        """Pick any item, or as often one that nobody wants yet."""
+        wanted = frozenset().union(*(gene.bundle for gene in genes))
+        unwanted = next((item for item in range(self.max_items) if item not in wanted), 0)
+        return frozenset([self.rng.choice((unwanted, self.rng.randrange(self.max_items)))])
 
     def _gene(self) -> Gene:
         rng = self.rng
@@ -107,7 +113,7 @@ def simplifications(genome: Genome) -> Iterator[Genome]:
             if copies < gene.copies
         ]
         options += [gene._replace(average=value) for value in _rounded_down(gene.average) if value >= least]
-        yield from (genome[:k] + (option,) + genome[k + 1 :] for option in options)
+        yield from ((*genome[:k], option, *genome[k + 1 :]) for option in options)
 
 
 def _rounded_down(number: int) -> list[int]:

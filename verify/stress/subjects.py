@@ -33,7 +33,7 @@ class Subject:
 
 
 def save_finding(document: Document, place: str, prefix: str) -> str:
-    """Write to a file, or into a folder under a name made from the content, which so overwrites nothing else."""
+    """Write to a file, or into a folder under a name made from the content, so that nothing is lost."""
     path = place
     if suffix_of(place)[1:] not in WRITE_FORMATS:
         digest = hashlib.sha256(

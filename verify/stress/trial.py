@@ -10,7 +10,7 @@ from pricing.approximation.scaling import ScalingClass, scaling_classes
 from pricing.errors import InputError, quoted
 from pricing.instance import Instance
 from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, approximately, exact, exact_text
+from pricing.money import Money, Number, exact, exact_text, near_one
 from pricing.result import Settings
 from pricing.structure import inhomogeneity
 from verify.checks import Check, Verdict, status_of, verdict_of
@@ -182,4 +182,4 @@ def ratio_of(value: Money, earned: Money) -> Fraction | None:
 
 def ratio_text(bounds: Bounds, earned: Money) -> str:
     ratio = ratio_of(bounds[1], earned)
-    return "infinite" if ratio is None else "at most " * (bounds[0] < bounds[1]) + approximately(ratio)
+    return "infinite" if ratio is None else "at most " * (bounds[0] < bounds[1]) + near_one(ratio)

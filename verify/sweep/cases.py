@@ -45,7 +45,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Case:
-    """``content`` is an error for a source that could not be read. ``path`` is set if a file holds just this case."""
+    """``content`` is an error if its source is unreadable. ``path`` is a file that holds this case alone."""
 
     task: str
     name: str

@@ -50,7 +50,7 @@ def _parsed(line: str, number: int) -> dict[str, Any] | None:
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError("this is not a line of sweep results", line=number)
     if record.get("version") != VERSION:
-        cause = f"format version {quoted(record.get('version'))} is unknown to hardprice {__version__}: upgrade it"
+        cause = f"format version {quoted(record.get('version'))} needs a newer hardprice than {__version__}"
         raise InputError(cause, line=number)
     kinds = {"case": str, "task": str, "source": str, "family": str, "settings": dict}
     if record.get("verdict") not in VERDICTS or not all(
@@ -82,9 +82,7 @@ class Journal:
             except portalocker.AlreadyLocked:
                 raise InputError("another sweep is writing to this file") from None
             except portalocker.LockException:
-                warn(
-                    f"{self._path}: this file system has no locks, so see to it that no other sweep writes here"
-                )
+                warn(f"{self._path}: this file system has no locks, so let no other sweep write here")
             self._index = stack.enter_context(contextlib.closing(sqlite3.connect("")))
             self._index.execute(
                 "CREATE TABLE cases (key TEXT PRIMARY KEY, verdict TEXT, met INTEGER) WITHOUT ROWID"

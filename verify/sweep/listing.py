@@ -161,9 +161,7 @@ class Listing:
         if not files:
             raise InputError("this folder holds no graph or instance files", file=folder)
         if others := len(visible) - len(files):
-            warn(
-                f"{folder}: passed over {counted(others, 'file')} of unknown extension; name one to include it"
-            )
+            warn(f"{folder}: passed over {counted(others, 'file')} of unknown extension")
         return files
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 
 from pricing.errors import InputError, warn
 from verify.sweep.cases import Case, Outcome, Plan, failure
@@ -27,7 +26,9 @@ def local_pool(plan: Plan, workers: int) -> Iterator[Pool]:
     crew, threads = Crew(), ThreadPoolExecutor(workers)
     try:
         yield Pool(
-            partial(threads.submit, crew.run, plan), lambda _, future: future.result(), lambda: 4 * workers
+            lambda case: threads.submit(crew.run, plan, case),
+            lambda _, future: future.result(),
+            lambda: 4 * workers,
         )
     finally:
         crew.dismiss()
