@@ -1,0 +1,182 @@
+import random
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricing import Instance, best_prices, read_instance, revenue, solve, winners
+from pricing.approximation import polish
+from pricing.approximation.annealing import WinnerSearch
+from pricing.clock import Deadline, Stoppable
+from pricing.compiled.dense import DenseInstance, Frame
+from pricing.compiled.node import DEPTH
+from pricing.compiled.tree import NEEDS_EXACT, STACK_EMPTY, explore
+from pricing.exact import tree_search
+from pricing.exact.rational_search import Incumbent
+from reductions import generate, reduce_independent_set
+from tests import brute_force
+from tests.public_data import expected, needs_data
+from tests.strategies import VALUATIONS, instances
+
+
+@pytest.fixture
+def unaided(monkeypatch):
+    """Local search finds most small optima at once, which would hide a tree that prunes too much."""
+    monkeypatch.setattr(tree_search, "annealed_prices", lambda instance, *_: (0,) * instance.num_items)
+    monkeypatch.setattr(WinnerSearch, "run_round", lambda *_: 10**9)
+
+
+def rational_optimum(instance):
+    """Search the whole tree without floating point."""
+    dense, incumbent = DenseInstance(instance), Incumbent(instance, (0,) * instance.num_items)
+    frame = Frame(dense, dense.workspace(1, np.zeros(1), 0, 0), 0)
+    frame.fill(0, dense.states(), dense.root_tops())
+    incumbent.exhaust(frame.region(), Deadline())
+    return incumbent.revenue
+
+
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("kind", VALUATIONS)
+def test_the_optimum_matches_brute_force(kind):
+    @given(instances(VALUATIONS[kind], counts=st.sampled_from([1, 1, 1, 2, 5, 10**20])))
+    def check(instance):
+        result = solve(instance, "branch", threads=1)
+        assert (result.status, result.revenue) == ("optimal", brute_force.real_optimum(instance))
+
+    check()
+
+
+@pytest.mark.usefixtures("unaided")
+@settings(max_examples=40)
+@given(instances(st.integers(1, 9), items=9, rows=24, largest=2))
+def test_the_optimum_matches_cpsat_on_pairs(instance):
+    ours, theirs = solve(instance, "branch"), solve(instance, "cpsat", threads=1)
+    assert (ours.status, ours.revenue) == (theirs.status, theirs.revenue)
+
+
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize(
+    "spec", ["random:6,14,0.5", "random:70,14,0.5", "mixed:8,7,7,0.3", "spread:6,14,2,0.4"]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_compiled_search_matches_the_rational_one(spec, seed):
+    instance = generate(spec, seed=seed).instance
+    result = solve(instance, "branch")
+    assert (result.status, result.revenue) == ("optimal", rational_optimum(instance))
+
+
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("digits", [6, 12, 30])
+def test_an_optimum_that_wins_by_a_last_digit_is_found(digits):
+    reduction = reduce_independent_set(
+        nx.cycle_graph(5), f"1e-{digits}", weight=dict(enumerate([1, 2, 1, 3, 1]))
+    )
+    result = solve(reduction.instance, "branch")
+    assert (result.status, result.revenue) == ("optimal", reduction.threshold(5))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_corrupted_tableau_cannot_prune_the_optimum(seed):
+    instance = generate("random:8,20,0.4", seed=seed).instance
+    optimum, rng = solve(instance, "branch").revenue, np.random.default_rng(seed)
+    dense, incumbent = DenseInstance(instance), Incumbent(instance, (0,) * instance.num_items)
+    market = dense.market
+    space = dense.workspace(market.rows + 2, np.array([dense.below(optimum - Fraction(1, 1000))]), 0, 0)
+    Frame(dense, space, 0).fill(np.inf, dense.states(), dense.root_tops())
+    space.tally[DEPTH], fresh = 0, True
+    while (outcome := explore(market, space, 7, fresh)) != STACK_EMPTY:
+        frame, fresh = Frame(dense, space, space.tally[DEPTH]), False
+        if outcome == NEEDS_EXACT:
+            incumbent.exhaust(frame.region(), Deadline())
+            space.tally[DEPTH] -= 1
+        else:
+            tableau = frame.data[-market.row_room * market.item_room :]
+            tableau *= rng.normal(1, 0.05, len(tableau))
+    assert incumbent.revenue == optimum
+
+
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize(("limit", "value"), [("_STACK_BYTES", 0), ("_CALLS_A_DIVE", 0)])
+def test_no_node_is_lost_when_work_changes_hands(monkeypatch, threads, limit, value):
+    instance = generate("random:20,45,0.3", seed=3).instance
+    optimum = solve(instance, "branch", threads=1).revenue
+    monkeypatch.setattr(tree_search, limit, value)
+    result = solve(instance, "branch", threads=threads)
+    assert (result.status, result.revenue) == ("optimal", optimum)
+
+
+@pytest.mark.usefixtures("unaided")
+def test_the_bound_is_valid_at_every_pause():
+    instance = generate("random:25,60,0.3", seed=1).instance
+    optimum = solve(instance, "branch").revenue
+    search, bounds = tree_search.TreeSearch(instance, 0, Deadline()), []
+    while not bounds or bounds[-1] > search.incumbent.revenue:
+        search.run(2, Stoppable.after(0.005))
+        bounds.append(search.upper_bound)
+    assert bounds == sorted(bounds, reverse=True)
+    assert len(bounds) > 1
+    assert bounds[-1] == optimum
+
+
+def test_independent_parts_add_up():
+    parts = [generate("random:8,16,0.4", seed=seed).instance for seed in range(12)]
+    customers = [
+        ([(k, item) for item in c.bundle], c.valuation, c.count)
+        for k, part in enumerate(parts)
+        for c in part.customers()
+    ]
+    result = solve(Instance.from_customers([*customers, (["alone", "too"], 5, 3)]), "branch")
+    assert (result.status, result.revenue) == (
+        "optimal",
+        15 + sum(solve(part, "branch").revenue for part in parts),
+    )
+
+
+def test_an_instance_too_large_for_a_tableau_still_gets_prices():
+    instance = generate("random:500,4000,0.01").instance
+    result = solve(instance, "branch")
+    assert "too large" in result.note
+    assert solve(instance, "uniform").revenue < result.revenue < result.upper_bound
+
+
+@pytest.mark.parametrize("spec", ["random:15,40", "random:300,2500,0.01"])
+def test_local_search_is_seeded_and_beats_a_uniform_price(spec):
+    instance = generate(spec).instance
+    result = solve(instance, "local", seed=5)
+    assert result.prices == solve(instance, "local", seed=5).prices
+    assert result.revenue > Fraction(11, 10) * solve(instance, "uniform").revenue
+
+
+@given(instances(), st.data())
+def test_polish_gives_the_best_prices_for_the_winners(instance, data):
+    chosen = data.draw(st.sets(st.integers(0, instance.num_rows - 1)))
+    prices = best_prices(instance, chosen)
+    assert chosen <= set(winners(instance, prices))
+    paid = brute_force.earned([brute_force.rows(instance)[row] for row in chosen], prices)
+    assert paid == brute_force.best_for_winners(instance, chosen)
+
+
+def test_polish_beyond_the_exact_size_keeps_its_winners_and_says_so():
+    instance = generate("random:20,40,0.4").instance
+    rows = random.Random(0).sample(range(40), 30)
+    prices, is_exact = polish.prices_for(instance, rows, Deadline(), most_tight=2)
+    assert not is_exact
+    assert set(rows) <= set(winners(instance, prices))
+    assert revenue(instance, prices) == pytest.approx(revenue(instance, best_prices(instance, rows)))
+
+
+@needs_data
+def test_the_public_instances_load_and_the_small_ones_match():
+    solved = 0
+    for row in expected("smbpp"):
+        instance = read_instance(row["path"])
+        if instance.num_customers <= 50:
+            result = solve(instance, "branch")
+            assert result.status == "optimal"
+            assert float(result.revenue) == pytest.approx(float(row["best_known"]), abs=2e-3)
+            solved += 1
+    assert solved == 18

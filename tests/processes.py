@@ -1,0 +1,20 @@
+"""Running the command as a process of its own."""
+
+import subprocess
+import sys
+import time
+
+COMMAND = [sys.executable, "-m", "verify"]
+
+
+def start(*arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes, **options)
+
+
+def wait_until(condition, seconds=120):
+    """The limit is there only so that a failure ends."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

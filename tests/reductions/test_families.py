@@ -1,0 +1,166 @@
+import hashlib
+import math
+import random
+from fractions import Fraction
+from itertools import product
+
+import networkx as nx
+import pytest
+
+from pricing import InputError, inhomogeneity, is_monotone, solve
+from reductions import generate, graph_from_spec
+from reductions.families.specs import expand_spec
+from reductions.graphs.cnf import clause_graph
+from tests import brute_force
+from verify import verify_theorem1
+
+
+@pytest.mark.parametrize(
+    ("spec", "vertices", "edges", "optimum"),
+    [
+        ("hamming:6,4", 64, 1312, 4),
+        ("johnson:8,4,4", 70, 560, 14),
+        ("deletion:6", 64, 543, 10),
+        ("kneser:5,2", 10, 15, 4),
+        ("karate", 34, 78, 20),
+        ("grid:3,3", 9, 12, 5),
+        ("regular:8,7", 8, 28, 1),
+    ],
+)
+def test_graphs_have_their_published_figures(spec, vertices, edges, optimum):
+    graph = graph_from_spec(spec)
+    assert (len(graph), len(graph.edges), verify_theorem1(graph).independence_bounds) == (
+        vertices,
+        edges,
+        (optimum,) * 2,
+    )
+
+
+@pytest.mark.parametrize(("spec", "size"), [("rb:2", 2), ("rb:9", 9), ("kneser:7,3", 15)])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_recorded_optimum_is_the_optimum(spec, size, seed):
+    generated = generate(spec, seed=seed, epsilon="1e-20")
+    result = solve(generated.instance)
+    assert (result.status, result.revenue) == ("optimal", generated.optimum)
+    assert len(generated.reduction.decode(generated.witness)) == size
+
+
+def test_the_order_gives_nothing_away():
+    graph = graph_from_spec("rb:12")
+    size = len(graph) // 12
+    assert not any(
+        nx.density(graph.subgraph(range(start, start + size))) == 1 for start in range(0, len(graph), size)
+    )
+    planted = [generate("rb:12", seed=seed) for seed in range(30)]
+    positions = [vertex for member in planted for vertex in member.reduction.decode(member.witness)]
+    assert sum(positions) / len(positions) == pytest.approx(len(graph) / 2, rel=0.12)
+
+
+def test_a_clause_graph_has_a_vertex_a_clause_exactly_if_the_formula_is_satisfiable():
+    rng, outcomes = random.Random(0), set()
+    for _ in range(40):
+        clauses = [[rng.choice([1, -1]) * rng.randint(1, 2) for _ in range(2)] for _ in range(4)]
+        satisfiable = any(
+            all(set(clause) & set(truth) for clause in clauses) for truth in product([1, -1], [2, -2])
+        )
+        assert (brute_force.independence_number(clause_graph(clauses).to_networkx()) == 4) == satisfiable
+        outcomes.add(satisfiable)
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(("q", "types"), [(2, 3), (3, 1), (Fraction(3, 2), 7), (Fraction(101, 100), 233)])
+@pytest.mark.parametrize("sharp", [False, True])
+def test_the_tight_families_have_their_closed_forms(q, types, sharp):
+    q, generated = Fraction(q), generate("tight", ratio=q, types=types, sharp=sharp)
+    ratio = 1 + (types - 1) * (q - 1) / q if sharp else types * (q - 1) / q / (1 - q**-types)
+    assert solve(generated.instance).revenue == generated.optimum
+    assert generated.optimum == ratio * solve(generated.instance, "uniform").revenue
+    assert inhomogeneity(generated.instance) == q ** (types - 1)
+
+
+def test_the_smallest_tight_example_is_96_over_56():
+    generated = generate("tight:2,3")
+    assert (generated.optimum, solve(generated.instance, "scaling").revenue) == (96, 56)
+
+
+def test_the_sharp_family_drives_scaling_to_its_bound():
+    generated = generate("tight:1.01,233,sharp")
+    ratio = generated.optimum / solve(generated.instance, "scaling").revenue
+    assert ratio > 0.99 * (1 + math.log(inhomogeneity(generated.instance)))
+
+
+@pytest.mark.parametrize("alpha", ["1", "1.0001", "7/3", "1e30"])
+@pytest.mark.parametrize("monotone", [False, True])
+def test_a_prescribed_alpha_is_met_exactly(alpha, monotone):
+    instance = generate(
+        "spread", items=6, customers=40, alpha=alpha, density="0.4", monotone=monotone
+    ).instance
+    assert inhomogeneity(instance) == Fraction(alpha)
+    assert is_monotone(instance) == (monotone or Fraction(alpha) < Fraction(6, 5))
+
+
+def test_random_instances_follow_their_distributions():
+    uniform = list(generate("random:50,2000,0.1").instance.customers())
+    assert sum(len(c.bundle) for c in uniform) / 2000 == pytest.approx(5, rel=0.05)
+    assert {c.valuation for c in uniform} <= set(range(1, 1001))
+    mixed = [c.valuation for c in generate("mixed:25,70,30").instance.customers()]
+    assert (sum(v <= 500 for v in mixed), sum(1000 <= v <= 5000 for v in mixed)) == (70, 30)
+    assert all(
+        c.bundle == tuple(range(c.bundle[0], c.bundle[-1] + 1))
+        for c in generate("intervals:9,50").instance.customers()
+    )
+
+
+PINNED = {
+    "gnp:20,0.3": "b7d39be05fbf",
+    "regular:20,3": "b4dffbddc017",
+    "sat:8": "a4f7989b0330",
+    "kneser:6,2": "39881efc17d0",
+    "rb:6": "55167a334712",
+    "random:9,20": "3d9aa92f6cd6",
+    "mixed:9,5,5": "7f443a047e9c",
+    "intervals:9,20": "7a61e699d168",
+    "spread:9,20,50,monotone": "8d73c184f5af",
+}
+
+
+def fingerprint(spec, seed):
+    return hashlib.sha256(repr(list(generate(spec, seed=seed).instance.customers())).encode()).hexdigest()[
+        :12
+    ]
+
+
+@pytest.mark.parametrize("spec", PINNED)
+def test_a_seed_gives_the_same_instance_in_every_release(spec):
+    assert fingerprint(spec, 0) == PINNED[spec] != fingerprint(spec, 1)
+
+
+def test_ranges_are_crossed():
+    assert list(map(str, expand_spec("gnp:10..30..20,0.1..0.2..0.1"))) == [
+        "gnp:10,0.1",
+        "gnp:10,0.2",
+        "gnp:30,0.1",
+        "gnp:30,0.2",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("spec", "cause"),
+    [
+        ("gnp", "give the vertices"),
+        ("gnp:5,2", "between 0 and 1"),
+        ("gnp:5,0.1,3", "too many values"),
+        ("gnp:5,vertices=4", "given twice"),
+        ("cycle:9..3", "empty"),
+        ("regular:5,3", "even"),
+        ("tight:1,3", "greater than 1"),
+        ("tight:2,1e9", "too many digits"),
+        ("hamming:99", "too many vertices"),
+        ("complete:1e6", "too many edges"),
+        ("rb:1e5", "too many"),
+        ("cube", "no family"),
+    ],
+)
+def test_bad_specs_are_refused(spec, cause):
+    with pytest.raises(InputError, match=cause):
+        generate(spec)

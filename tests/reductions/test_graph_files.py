@@ -1,0 +1,214 @@
+import gzip
+import lzma
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricing import InputError, InputWarning
+from reductions import read_graph, read_graphs
+from reductions.graphs.graph6 import encode_graph6
+from reductions.graphs.simple import SimpleGraph
+from tests.files import assert_read_or_refused, written
+from tests.public_data import ROOT
+from tests.strategies import damaged, graphs
+
+# A triangle 1-2-3 with a tail 3-4, and an isolated vertex 5 where the format can say so.
+EDGES = {frozenset(edge) for edge in [(1, 2), (1, 3), (2, 3), (3, 4)]}
+NODES = "".join(f'<node id="{v}"/>' for v in range(1, 6))
+TEXTS = {
+    "a.col": "c A comment\np edge   5  4\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n",
+    "a.gr": "p td 5 4\n1 2\n1 3\nc A comment\n2 3\n3 4\n",
+    "a.graph": "% A comment\n5 4\n2 3\n1 3\n1 2 4\n3\n\n",
+    "b.graph": "5 4 11 2\n1 1 2 9 3 9\n1 1 1 9 3 9\n1 1 1 9 2 9 4 9\n1 1 3 9\n1 1\n",
+    "a.mtx": "%%MatrixMarket matrix coordinate real symmetric\n5 5 4\n2 1 0.5\n3 1 1e3\n3 2 -1\n4 3 2\n",
+    "b.mtx": "5 5 4\n2 1\n3 1\n3 2\n4 3\n",
+    "a.gml": "graph [\n"
+    + "".join(f" node [ id {v} ]\n" for v in range(1, 6))
+    + "".join(f" edge [ source {min(e)} target {max(e)} ]\n" for e in sorted(map(sorted, EDGES)))
+    + "]\n",
+    "a.graphml": f"<graphml>\n<graph>{NODES}\n"
+    + "".join(f'<edge source="{u}" target="{v}"/>\n' for u, v in sorted(map(sorted, EDGES)))
+    + "</graph></graphml>\n",
+    "a.net": "*Vertices 5\n*Edges\n1 2 1.0\n*Edgeslist\n3 1 2 4\n",
+    "a.txt": "# Nodes: 4 Edges: 4\n1\t2\n1\t3\n2\t3\n3\t4\n",
+    "b.txt": "1 2 {'weight': 2, 'x': 1}\n1 3 {}\n2 3 {}\n3 4 {}\n",
+    "a.csv": "1,2\n1,3\n2,3\n3,4\n",
+    "b.csv": "Friendships\nid;Target;Source;weight\n7;1;2;0,5\n8;1;3;1\n9;2;3;1\n6;3;4;1\n",
+    "c.csv": "left,right\n1,2\n1,3\n2,3\n3,4\n",
+    "a.tsv": "node 1\tnode 2\n1\t2\n1\t3\n2\t3\n3\t4\n",
+}
+BINARY = b"11\np edge 5 4\n" + bytes([0, 0b10000000, 0b11000000, 0b00100000, 0])
+SAVINGS = {
+    "plain": str.encode,
+    "byte-order mark and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "blank lines around": lambda text: f"\n{text}\n\n".encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+}
+
+
+def edges(graph):
+    return set(map(frozenset, graph.edges))
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("keeps_extension", [True, False])
+@pytest.mark.parametrize("name", TEXTS)
+def test_every_format_is_told_and_read(tmp_path, name, keeps_extension, saving):
+    graph = read_graph(written(tmp_path, name if keeps_extension else "graph", SAVINGS[saving](TEXTS[name])))
+    assert edges(graph) == EDGES
+    assert len(graph) == (4 if name.endswith(("txt", "sv")) else 5)
+
+
+def test_binary_dimacs_is_read(tmp_path):
+    graph = read_graph(written(tmp_path, "a.clq.b.xz", lzma.compress(BINARY)))
+    assert (edges(graph), len(graph)) == (EDGES, 5)
+
+
+def test_long_runs_of_edges_keep_their_line_numbers(tmp_path):
+    lines = [f"e {v} {v + 1}" for v in range(1, 60_000)]
+    assert nx.is_tree(read_graph(written(tmp_path, "a", "\n".join(["p edge 60000 59999", *lines]))))
+    with pytest.raises(InputError, match="line 60000: vertex 60000 is out of range"):
+        read_graph(written(tmp_path, "a", "\n".join(["p edge 59999 59999", *lines])))
+
+
+@pytest.mark.parametrize(
+    "write", [nx.write_graph6, nx.write_sparse6, nx.write_gml, nx.write_graphml, nx.write_pajek]
+)
+@settings(max_examples=25)
+@given(graph=graphs(12))
+def test_what_networkx_writes_is_read_back(tmp_path, write, graph):
+    write(graph, tmp_path / "graph")
+    assert nx.utils.graphs_equal(nx.relabel_nodes(read_graph(tmp_path / "graph"), int), graph)
+
+
+@pytest.mark.parametrize("order", [0, 1, 62, 63, 100])
+def test_graph6_is_written_as_networkx_writes_it(order):
+    graph = nx.gnp_random_graph(order, 0.3, seed=1)
+    assert (
+        encode_graph6(SimpleGraph.from_networkx(graph))
+        == nx.to_graph6_bytes(graph, header=False).decode().strip()
+    )
+
+
+def test_a_stream_yields_its_graphs_before_a_bad_line(tmp_path):
+    found = read_graphs(written(tmp_path, "a.g6", ">>graph6<<Bw\n>>graph6<<A_\nB!\n"))
+    assert [len(next(found).edges), len(next(found).edges)] == [3, 1]
+    with pytest.raises(InputError, match="line 3: '!' cannot occur"):
+        next(found)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "labels"),
+    [
+        ("a.txt", "C# F#\nF# a#b # a comment\n", ["C#", "F#", "a#b"]),
+        ("a.txt", "007 7\n7 8\n", ["007", "7", "8"]),
+        ("a.txt", '"New York" Bern\nBern Oslo\n', ["New York", "Bern", "Oslo"]),
+        ("a.csv", 'source,target\n#tag,"Doe, J."\n', ["#tag", "Doe, J."]),
+        ("a.tsv", "New York\tBern\nBern\tSan José\n", ["New York", "Bern", "San José"]),
+        ("a.csv", "u,v\nv,w\n", ["u", "v", "w"]),
+        ("a.net", '*vertices 2\n1 "Ann B" 0.1 0.2\n2 Cy\n*edges\n1 2\n', ["Ann B", "Cy"]),
+        ("a.gml", 'graph [ node [ id 0 label "é" ] node [ id 1 label "b" ] ]', ["é", "b"]),
+        ("a.cnf", "c x\np cnf 2 2\n1 -2 0\n2 0\n%\n0\n", [(1, 1), (1, -2), (2, 2)]),
+    ],
+)
+def test_labels_are_kept(tmp_path, name, text, labels):
+    assert list(read_graph(written(tmp_path, name, text))) == labels
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p edge 2 1\nn 2 7\ne 1 2\n",
+        "2 1 10\n1 2\n7 1\n",
+        "graph [ node [ id 1 ] node [ id 2 weight 7 ] ]",
+        '<graphml><key id="d" for="node" attr.name="weight"><default>1</default></key><graph><node id="1"/>'
+        '<node id="2"><data key="d">7</data></node></graph></graphml>',
+    ],
+)
+def test_vertex_weights_are_read(tmp_path, text):
+    assert dict(read_graph(written(tmp_path, "a.graph", text)).nodes(data="weight")) == {1: 1, 2: 7}
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("p col 2 3\ne 1 2\ne 2 1\ne 2 2\n", "ignored 1 repeated edge and 1 self-loop"),
+        ("p edge 2 2\ne 1 2\n", "either it counts each twice"),
+        (
+            "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge [ source 2 target 1 ] ]",
+            "1 repeated edge",
+        ),
+    ],
+)
+def test_what_is_ignored_is_told(tmp_path, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert edges(read_graph(written(tmp_path, "a", text))) == {frozenset([1, 2])}
+
+
+def test_an_ambiguous_file_needs_its_format(tmp_path):
+    path = written(tmp_path, "a.txt", "4 2\n1 2\n1 3\n")
+    with pytest.raises(InputError, match="--format mtx or --format edgelist"):
+        read_graph(path)
+    assert [len(read_graph(path, name).edges) for name in ("mtx", "edgelist")] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.clq", " \n", "the file is empty"),
+        ("a.clq", "p edge 3 3\ne 1 2\n", "line 2: the file is truncated"),
+        ("a.clq", "p edge 3 1\ne 1\n", "line 2: an edge needs two vertices"),
+        ("a.clq", "p edge 3 1\ne 0 1\n", "line 2: vertex 0 is out of range"),
+        ("a.clq", "p edge 3 1\ne 1 two\n", "line 2: the vertex must be a finite number"),
+        ("a.clq", "e 1 2\n", "line 1: .* comes before"),
+        ("a.clq", "p edge 99999999999 1\n", "line 1: too many vertices"),
+        ("a.clq.b", BINARY[:-1], "truncated"),
+        ("a.graph", "3 2\n2\n1 3\n", "line 3: the file is truncated"),
+        ("a.graph", "3 2\n2\n1 3\n1\n", "listed at only one of its ends"),
+        ("a.mtx", "3 4 1\n1 2\n", "not square"),
+        ("a.mtx", "3 3 1\n1 2 nan\n", "line 2: .* finite"),
+        ("a.txt", "# Nodes: 9 Edges: 9\n10 11\n11 12\n", "line 3: the file is truncated"),
+        ("a.txt", "1 2 3 4\n2 3\n", "line 2: .* the format is unclear"),
+        ("a.txt", "0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+        ("a.csv", "1,2\n2,3\n3,\n", "line 3: an edge needs two vertices"),
+        ("a.csv", "1,2\n2,NaN\n", "line 2: a vertex is missing"),
+        ("a.g6", "D?\n", "line 1: the line is truncated"),
+        ("a.s6", ":~~~~~~~~\n", "too many vertices"),
+        ("a.gml", "graph [ node [ id 1 ]\n", "truncated"),
+        ("a.gml", "graph [" + " a [" * 99, "nesting"),
+        ("a.graphml", TEXTS["a.graphml"][:-12], "truncated"),
+        (
+            "a.graphml",
+            '<graphml><graph>\n<edge source="1" target="2"/></graph></graphml>',
+            "line 2: .* not a node",
+        ),
+        ("a.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
+        ("a.net", '*Vertices 3\n1 "a"\n', "truncated"),
+        ("a.cnf", "p cnf 2 2\n1 2 0\n1\n", "truncated"),
+    ],
+    ids=range(26),
+)
+def test_bad_files_name_the_place_and_the_cause(tmp_path, name, content, message):
+    with pytest.raises(InputError, match=message) as caught:
+        read_graph(written(tmp_path, name, content))
+    assert caught.value.file.endswith(name)
+
+
+SAMPLES = {name: text.encode() for name, text in TEXTS.items()} | {
+    "a.b": BINARY,
+    "a.g6": b"DQc\n",
+    "a.s6": b":Fa@x^\n",
+    "a.cnf": b"p cnf 2 2\n1 -2 0\n2 0\n",
+}
+
+
+@pytest.mark.parametrize("name", [*SAMPLES, "a.json"])
+@settings(max_examples=100)
+@given(data=st.data())
+def test_damaged_graphs_are_read_or_refused_in_one_line(tmp_path, name, data):
+    clean = SAMPLES.get(name) or (ROOT / "tests/samples/reduction-v1.json").read_bytes()
+    path = written(tmp_path, name, data.draw(damaged(clean)))
+    assert_read_or_refused(lambda: read_graph(path), nx.Graph)

@@ -1,0 +1,65 @@
+from fractions import Fraction
+from itertools import combinations
+
+import networkx as nx
+from hypothesis import strategies as st
+
+from pricing import Instance
+
+SMALL = st.integers(1, 12)
+VALUATIONS = {
+    "small": SMALL,
+    "tied": st.integers(1, 2),
+    "rational": st.builds(Fraction, st.integers(1, 30), st.integers(1, 7)),
+    "huge": st.builds(lambda a, b: a * 10**30 + b, st.integers(1, 3), st.integers(0, 2)),
+    "twelfth digit": st.builds(lambda a, b: a * 10**12 + b, st.integers(1, 3), st.integers(0, 2)),
+    "spread out": st.builds(
+        lambda a, b: Fraction(a * 10**b, 10**20), SMALL, st.sampled_from([0, 8, 20, 400])
+    ),
+}
+COUNTS = st.sampled_from([1, 1, 1, 2, 3, 7])
+
+
+@st.composite
+def instances(draw, valuations=None, items=4, rows=7, largest=4, counts=COUNTS):
+    valuations = VALUATIONS[draw(st.sampled_from(list(VALUATIONS)))] if valuations is None else valuations
+    size = draw(st.integers(1, items))
+    bundles = st.sets(st.integers(0, size - 1), min_size=1, max_size=largest)
+    customers = st.lists(
+        st.tuples(bundles, valuations, counts), min_size=draw(st.sampled_from([1, rows - 2])), max_size=rows
+    )
+    return Instance.from_customers(draw(customers), items=range(size))
+
+
+@st.composite
+def graphs(draw, vertices=7):
+    graph = nx.empty_graph(draw(st.integers(0, vertices)))
+    graph.add_edges_from(pair for pair in combinations(list(graph), 2) if draw(st.booleans()))
+    return graph
+
+
+@st.composite
+def damaged(draw, data):
+    """A file after a few cuts, deletions, flipped bytes and hostile insertions."""
+    hostile = [
+        b"\n",
+        b" ",
+        b"-",
+        b"0",
+        b"9" * 30,
+        b"1e999999",
+        b"nan",
+        b'"',
+        b"\0",
+        b"\xff",
+        b"[",
+        b"<",
+        b",",
+        b"/0",
+        b"*",
+    ]
+    for _ in range(draw(st.integers(1, 3))):
+        at = draw(st.integers(0, len(data)))
+        inserted = draw(st.sampled_from(hostile) | st.binary(max_size=2))
+        data = data[:at] + inserted + data[at + draw(st.sampled_from([0, 1, 1, 5, len(data)])) :]
+    return data

@@ -1,0 +1,165 @@
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pricing import InputError, Instance, inhomogeneity, read_instance, scaling_classes, solve
+from pricing.approximation.guarantee import choose_delta
+from pricing.methods import checked_settings
+from reductions import generate
+from tests import brute_force
+from verify import search_worst_case, stress_test
+from verify.stress.algorithms import Algorithm, Attempt
+from verify.stress.claims import Claim
+from verify.stress.lemmas import check_lemma1, check_lemma2
+from verify.stress.trial import judged
+
+TIGHT = generate("tight:2,3").instance
+PAPER = [("lemma1", "passed"), ("lemma2", "passed"), ("theorem2", "passed"), ("theorem3", "passed")]
+
+
+def statuses(trial):
+    return [(check.name, check.status) for check in trial.checks]
+
+
+@pytest.mark.parametrize("slack", ["1e-9", "1e-3", "0.1", "10"])
+@pytest.mark.parametrize("alpha", ["1", "1.000000001", "10", "1e30"])
+@given(seed=st.integers(0, 10**6), on_boundaries=st.booleans())
+def test_the_lemmas_and_theorems_hold_against_the_sum_of_valuations(slack, alpha, seed, on_boundaries):
+    instance = generate("spread", items=4, customers=7, alpha=alpha, density="0.4", seed=seed).instance
+    if on_boundaries:
+        delta = choose_delta(Fraction(alpha), slack)[0]
+        edges = [([k], 1000 * delta**k, 1 + seed % 7) for k in (1, 2, 3) if delta**k <= Fraction(alpha)]
+        instance = Instance.from_customers([*instance.customers(), *edges])
+    nothing_known = (0, instance.total_valuation)
+    trial = judged(
+        instance, Algorithm(), checked_settings(None, 1, 0, slack=slack), Attempt(None, 0), nothing_known, 0
+    )
+    assert statuses(trial) == PAPER
+
+
+def test_the_ratio_is_against_the_proven_optimum():
+    instance = generate("random:4,8,0.5", seed=1).instance
+    trial = stress_test(instance)
+    assert statuses(trial) == PAPER
+    assert trial.ratio == brute_force.real_optimum(instance) / solve(instance, "scaling").revenue
+    assert trial.to_json()["ratio_against"] == "optimum"
+
+
+def test_the_lemma_checks_can_fail():
+    classes = scaling_classes(TIGHT, delta=2)
+    assert check_lemma1(4, {2: (replace(classes[-1], number=3),)}).status == "passed"
+    assert check_lemma1(4, {2: (replace(classes[-1], number=4),)}).status == "failed"
+    assert check_lemma2(96, {2: classes}).status == "passed"
+    assert check_lemma2(96, {Fraction(5, 4): classes}).status == "failed"
+    assert check_lemma2(96, {2: classes[1:]}).status == "failed"
+
+
+@pytest.mark.parametrize(
+    ("guarantee", "verdict"), [("20", "confirmed"), ("1.85", "undecided"), ("1", "refuted")]
+)
+def test_a_bound_can_confirm_but_only_real_revenue_can_refute(guarantee, verdict):
+    settings, attempt = checked_settings(None, 1, 0), Attempt(None, 56)
+    trial = judged(TIGHT, Algorithm("uniform", guarantee), settings, attempt, (90, 200), 0)
+    assert (trial.verdict, trial.to_json()["ratio_against"]) == (verdict, "upper_bound")
+
+
+@pytest.mark.parametrize(
+    ("guarantee", "verdict"),
+    [
+        ("12/7", "confirmed"),
+        ("12/7 - 1e-40", "refuted"),
+        ("1 + ln α", "confirmed"),
+        ("1 + ln(alpha)/2", "refuted"),
+        ("sqrt(alpha)", "confirmed"),
+        ("log2(n) - m/2", "refuted"),
+        (1.8, "confirmed"),
+    ],
+)
+def test_a_claimed_guarantee_is_compared_exactly(guarantee, verdict):
+    assert stress_test(TIGHT, "uniform", guarantee=guarantee).verdict == verdict
+
+
+@pytest.mark.parametrize("formula", ["", "beta", "__import__('os')", "1/0", "ln(0)", "9^9^9^9", "alpha.real"])
+def test_a_bad_formula_is_refused(formula):
+    with pytest.raises(InputError, match="cannot evaluate"):
+        Claim.about(TIGHT, formula)
+
+
+def raises(instance):
+    raise ZeroDivisionError("oops")
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "finding"),
+    [
+        (raises, "raised ZeroDivisionError: oops"),
+        (lambda _: [1], "1 price for 3"),
+        (lambda _: [1, 1, -1], "negative"),
+        (lambda _: None, "invalid prices"),
+        (lambda _: [0] * 3, "ratio infinite"),
+    ],
+)
+def test_a_faulty_algorithm_is_a_finding(algorithm, finding):
+    trial = stress_test(TIGHT, algorithm, guarantee=100)
+    assert trial.verdict == "refuted"
+    assert finding in trial.checks[-1].detail
+
+
+def test_a_reported_revenue_is_not_believed():
+    boastful = replace(solve(TIGHT, "uniform"), revenue=96)
+    assert stress_test(TIGHT, lambda _: boastful, guarantee=1).revenue == 56
+
+
+@pytest.mark.parametrize("algorithm", ["scaling", lambda _: [8, 8, 8]])
+def test_polish_applies_to_any_algorithm(algorithm):
+    assert stress_test(TIGHT, algorithm, guarantee=1, polish=True).revenue == 96
+
+
+def test_the_adversary_nears_the_bound_of_a_uniform_price():
+    trial = search_worst_case("uniform", max_alpha=10, max_rows=12)
+    assert trial.verdict == "confirmed"
+    assert inhomogeneity(trial.instance) <= 10
+    assert trial.instance.num_rows <= 12
+    assert trial.ratio >= 0.85 * (1 + math.log(10))
+
+
+def test_the_adversary_is_seeded():
+    found = [search_worst_case(steps=60, max_rows=4, seed=seed).instance for seed in (1, 1, 2)]
+    assert found[0] == found[1] != found[2]
+
+
+def least_average(instance):
+    return [min(Fraction(c.valuation) / len(c.bundle) for c in instance.customers())] * instance.num_items
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "guarantee", "rows"),
+    [(least_average, "1 + ln(alpha)", 3), ("uniform", "2", 6), (raises, "2", 1)],
+)
+def test_the_adversary_catches_a_false_claim_and_shrinks_it(algorithm, guarantee, rows):
+    trial = search_worst_case(algorithm, guarantee=guarantee)
+    assert trial.instance.num_rows <= rows
+    assert trial.verdict == stress_test(trial.instance, algorithm, guarantee=guarantee).verdict == "refuted"
+
+
+def test_the_command_saves_the_instance_of_a_finding(hardprice, tmp_path):
+    (tmp_path / "noisy.py").write_text("def price(instance):\n    print('hello')\n    raise SystemExit(0)\n")
+    ran = hardprice("stress", "tight:2,3", "--algorithm", "noisy:price", "--guarantee", 2, "--json")
+    assert (ran.status, ran.err) == (1, "hello\n")
+    assert read_instance(ran.record["saved"]) == TIGHT
+
+
+def test_a_recorded_optimum_is_not_taken_on_trust(hardprice, tmp_path):
+    hardprice("generate", "tight:2,3", "-o", "a.json")
+    path = tmp_path / "a.json"
+    path.write_text(
+        path.read_text().replace(
+            '"optimum": "96", "prices": ["32", "16", "8"]', '"optimum": "56", "prices": ["8", "8", "8"]'
+        )
+    )
+    assert hardprice("inspect", "a.json", "--json").record["recorded_optimum"] == "56"
+    assert hardprice("stress", "a.json", "--json").record["optimum"] == "96"

@@ -1,0 +1,215 @@
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from pricing import InputError, InputWarning
+from tests.processes import start, wait_until
+from tests.public_data import ROOT
+from verify import read_results, run_sweep
+
+VALUES = ("source", "seed", "epsilon", "verdict", "revenue", "upper_bound", "independence_number")
+
+
+def values(path):
+    return sorted(json.dumps([record.get(key) for key in VALUES]) for record in read_results(path))
+
+
+def lines_in(path):
+    return path.read_bytes().count(b"\n") if path.exists() else 0
+
+
+def test_the_atlas_survives_every_kind_of_stop_with_each_graph_once(tmp_path):
+    path = tmp_path / "atlas.jsonl"
+    for stop, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
+        before = lines_in(path)
+        with start("sweep", "atlas", "-o", path) as process:
+            wait_until(lambda before=before: lines_in(path) > before + 50)
+            process.send_signal(signal.SIGSTOP)
+            with pytest.raises(InputError, match="another sweep"):
+                run_sweep("atlas", path)
+            process.send_signal(stop)
+            process.send_signal(signal.SIGCONT)
+            process.communicate(timeout=60)  # The workers hold its pipes, so this also waits for them.
+        assert process.returncode == status
+
+    room = path.stat().st_size + 20_000
+    with start(
+        "sweep",
+        "atlas",
+        "-o",
+        path,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    ) as full:
+        assert "cannot write" in full.communicate(timeout=120)[1]
+    assert full.returncode == 2
+
+    kept = path.read_bytes()
+    path.write_bytes(kept + kept[:100])
+    with pytest.warns(InputWarning, match="incomplete"):
+        assert len(list(read_results(path))) == lines_in(path)
+    progress = run_sweep("atlas", path)
+    assert (progress.verdicts, progress.resumed) == ({"confirmed": 1252}, kept.count(b"\n"))
+    assert path.read_bytes().startswith(kept)
+    assert sorted(record["source"] for record in read_results(path)) == sorted(
+        f"atlas#{k}" for k in range(1, 1253)
+    )
+
+
+def test_sizes_seeds_and_epsilons_are_crossed_and_a_sweep_can_grow(hardprice, tmp_path):
+    options = ["-e", "0.1,1e-9", "-o", "r.jsonl", "--json"]
+    assert hardprice("sweep", "gnp:5..6,0.5", "petersen", "--seeds", "0..1", *options).record["cases"] == 10
+    grown = hardprice("sweep", "gnp:5..7,0.5", "gnp:7,0.5", "--seeds", "0..2", *options).record
+    assert (grown["cases"], grown["resumed"], lines_in(tmp_path / "r.jsonl")) == (18, 8, 20)
+
+
+@pytest.mark.parametrize("other", [["-e", "0.5"], ["-t", "5"], ["--complement"]])
+def test_other_settings_are_refused(hardprice, tmp_path, other):
+    (tmp_path / "r.jsonl").write_bytes(before := (ROOT / "tests/samples/sweep-v1.jsonl").read_bytes())
+    ran = hardprice("sweep", "petersen", "-o", "r.jsonl", *other)
+    assert (ran.status, (tmp_path / "r.jsonl").read_bytes()) == (2, before)
+    assert "other settings" in ran.err
+
+
+@pytest.mark.parametrize(
+    "content", ["my notes", '{"format": "hardprice-instance"}\n', '{"format": "hardprice-sweep", "ver\n{}\n']
+)
+def test_a_file_that_is_not_whole_results_is_left_alone(hardprice, tmp_path, content):
+    (tmp_path / "r.jsonl").write_text(content)
+    assert hardprice("sweep", "petersen", "-o", "r.jsonl").status == 2
+    assert (tmp_path / "r.jsonl").read_text() == content
+
+
+def test_format_version_1_still_opens_resumes_and_reports(hardprice, tmp_path):
+    (tmp_path / "r.jsonl").write_bytes((ROOT / "tests/samples/sweep-v1.jsonl").read_bytes())
+    (tmp_path / "two.g6").write_text("Bw\nB?\n")
+    assert (
+        hardprice("sweep", "petersen", "tight:2,3", "two.g6", "-o", "r.jsonl", "--json").record["resumed"]
+        == 4
+    )
+    assert sorted(record["revenue"] for record in read_results("r.jsonl")) == ["1204", "361", "363", "56"]
+    assert hardprice("report", "r.jsonl", "-o", "r.html").status == 0
+
+
+def test_a_folder_of_good_edited_and_bad_files(hardprice, tmp_path):
+    hardprice("generate", "random:4,6", "--count", 2, "--to", "txt", "-o", "in")
+    hardprice("reduce", "cycle:5", "-o", "in/edited.json")
+    edited = tmp_path / "in/edited.json"
+    edited.write_text(edited.read_text().replace('"21"', '"22"', 1))
+    (tmp_path / "in/bad.clq").write_text("p edge 2 1\n")
+    (tmp_path / "in/good.csv").write_text("from,to\na,b\n")
+    assert hardprice("sweep", "in", "-o", "in/r.jsonl").status == 1
+    records = {Path(record["source"]).name: record for record in read_results("in/r.jsonl")}
+    assert {name: (record["task"], record["verdict"]) for name, record in records.items()} == {
+        "random-4-6-0.2-seed0.txt": ("stress", "confirmed"),
+        "random-4-6-0.2-seed1.txt": ("stress", "confirmed"),
+        "edited.json": ("verify", "refuted"),
+        "bad.clq": ("verify", "error"),
+        "good.csv": ("verify", "confirmed"),
+    }
+    assert hardprice("verify", records["edited.json"]["saved"]).status == 1
+    assert (
+        hardprice("sweep", "in", "-o", "in/r.jsonl", "--json").record["resumed"]
+        == lines_in(tmp_path / "in/r.jsonl")
+        == 5
+    )
+
+
+@pytest.mark.parametrize("task", ["auto", "stress"])
+def test_each_record_can_be_run_again(tmp_path, task):
+    with start(
+        "sweep",
+        "-",
+        "gnp:9,0.4",
+        "--seed",
+        3,
+        "--complement",
+        "--task",
+        task,
+        "-e",
+        "1/7",
+        "-o",
+        "r.jsonl",
+        cwd=tmp_path,
+        stdin=subprocess.PIPE,
+    ) as process:
+        process.communicate("D`{\n")
+    records = list(read_results(tmp_path / "r.jsonl"))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    assert len(records) == 2
+    for record in records:
+        again = subprocess.run(
+            f"{record['rerun']} --json", shell=True, capture_output=True, env={**os.environ, "PATH": path}
+        )
+        assert json.loads(again.stdout)["revenue"] == record["revenue"]
+
+
+def test_a_case_that_crashes_its_worker_is_an_error_and_the_rest_go_on(hardprice, tmp_path):
+    source = (
+        "import os\ndef price(instance):\n    if instance.num_items == 3:\n        os.kill(os.getpid(), 9)\n"
+    )
+    (tmp_path / "fragile.py").write_text(source + "    return [c.valuation for c in instance.customers()]\n")
+    ran = hardprice(
+        "sweep",
+        "tight:2,1..6",
+        "--algorithm",
+        "fragile.py:price",
+        "--guarantee",
+        1,
+        "-o",
+        "r.jsonl",
+        "--json",
+    )
+    assert (ran.status, ran.record["verdicts"]) == (2, {"confirmed": 5, "error": 1})
+    assert "tight:2,3: the case crashed its worker (signal 9" in ran.err
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_values(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    contact = tmp_path / "scheduler.json"
+
+    def dask(role, *options):
+        command = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.dask_{role}",
+            "--scheduler-file",
+            contact,
+            "--host",
+            "127.0.0.1",
+        ]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        return subprocess.Popen(
+            [*command, "--no-dashboard", "--dashboard-address", "127.0.0.1:0", *options],
+            cwd=tmp_path,
+            **quiet,
+        )
+
+    cluster = [dask("scheduler", "--port", "0")]
+    try:
+        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        cluster += [
+            dask("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path) for _ in range(2)
+        ]
+        address = json.loads(contact.read_text())["address"]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+
+        def kill_one_midway(progress, _):
+            if progress.verdicts.total() == 60:
+                cluster[-1].kill()
+
+        sources, options = ["gnp:8..17,0.3", "tight:2,2..5"], {"seeds": range(15)}
+        run_sweep(sources, tmp_path / "far.jsonl", scheduler=address, on_case=kill_one_midway, **options)
+        assert cluster[-1].poll() == -9
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+    assert run_sweep(sources, tmp_path / "near.jsonl", **options).verdicts == {"confirmed": 154}
+    assert values(tmp_path / "far.jsonl") == values(tmp_path / "near.jsonl")
