@@ -47,7 +47,9 @@ def parse_csv(text: str) -> Instance:
 
     valuations = table.numbers(columns["valuation"], "valuation")
     counts = []
-    for row, count in zip(table.rows, table.numbers(columns.get("count", width), "count", "1"), strict=True):
+    for row, count in zip(
+        table.rows, table.numbers(columns.get("count", width), "count", "1", are_whole=True), strict=True
+    ):
         with at_line(row.line):
             counts.append(whole(count, "count"))
     bundles = _bundles(table, columns["bundle"])

@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
+from unicodedata import normalize
 
 from pricing.errors import InputError, counted, quoted, warn
 from pricing.evaluation import Prices, exact_prices
@@ -27,6 +28,7 @@ _VARIABLE = re.compile(r"(?:\*\* +)?(?:[0-9]+\s+)?((?:price|buys|pays)_[0-9]+)[\
 _XML_VARIABLE = re.compile(r'<variable name="(\w+)"[^>]* value="([^"]*)"')
 # Solvers return zero as a tiny number of either sign.
 _NEGLIGIBLE = Fraction(1, 10**6)
+_FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
 
 
 def read_prices(path: PathLike, instance: Instance) -> Prices:
@@ -109,6 +111,8 @@ def _by_name(entries: Iterable[Entry], instance: Instance) -> list[Money]:
         json.dumps(label_to_json(item)): k for k, item in enumerate(instance.items) if type(item) is tuple
     }
     position |= {str(item): k for k, item in enumerate(instance.items)}
+    # macOS and Windows may spell one accented letter in different ways.
+    position = {normalize(form, name): k for form in _FORMS for name, k in position.items()} | position
     given = _collect(entries, position)
     for k, item in enumerate(instance.items):
         if k not in given:

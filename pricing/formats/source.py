@@ -16,7 +16,7 @@ from pathlib import PurePath
 from typing import IO, Any
 
 from pricing import limits
-from pricing.errors import InputError
+from pricing.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -116,10 +116,10 @@ def decode(data: bytes) -> str:
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"the {encoding.upper()} text is damaged or truncated") from None
-        text = _decode_code_page(data)
+        text = _decode_code_page(data, error.start)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
@@ -137,13 +137,24 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(\0[^\0]){2}", data) else None
 
 
-def _decode_code_page(data: bytes) -> str:
-    data = data.removeprefix(codecs.BOM_UTF8)
+def _decode_code_page(data: bytes, fault: int) -> str:
+    """Decode what is not UTF-8 from position ``fault`` on."""
     declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
+    line = data.count(b"\n", 0, fault) + 1
+    lenient = data.decode("utf-8", "replace")
+    broken = lenient.count("\ufffd")
+    if not declared and len(re.findall(r"[^\0-\x7f]", lenient)) >= 2 * broken:
+        raise InputError("a stray byte in UTF-8 text: repair the line, and save the file as UTF-8", line=line)
     try:
-        return data.decode(declared[1].decode() if declared else "cp1252")
+        text = data.decode(declared[1].decode() if declared else "cp1252")
     except (UnicodeError, LookupError):
-        raise InputError("the text is not UTF-8, UTF-16 or Windows-1252: save it as UTF-8") from None
+        raise InputError(
+            "the text is not UTF-8, UTF-16 or Windows-1252: save it as UTF-8", line=line
+        ) from None
+    # Other code pages decode without an error too, but not to anything like Western words.
+    if not declared and re.search(r"[¡-¿]{2}|[^\0-\x7f]{4}", text):
+        warn("read the text as Windows-1252, and some names look garbled: save the file as UTF-8")
+    return text
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -86,10 +86,10 @@ class Table:
         while len(self.rows) > 1 and len(self.rows[0].cells) == 1 and not is_number(self.rows[0].cells[0]):
             del self.rows[0]
 
-    def numbers(self, column: int, what: str, blank: str = "") -> list[Money]:
+    def numbers(self, column: int, what: str, blank: str = "", *, are_whole: bool = False) -> list[Money]:
         """Read a column of numbers, whose decimal mark is told from the column as a whole."""
         cells = [(row.line, _undecorated(row.cell(column)) or blank) for row in self.rows]
-        mark = self._decimal_mark(cells)
+        mark = self._decimal_mark(cells, are_whole=are_whole)
         values = []
         for line, cell in cells:
             with at_line(line):
@@ -100,7 +100,7 @@ class Table:
                 values.append(exact(cell.replace(mark, ".") if cell.count(mark) == 1 else cell, what))
         return values
 
-    def _decimal_mark(self, cells: list[tuple[int, str]]) -> str:
+    def _decimal_mark(self, cells: list[tuple[int, str]], *, are_whole: bool) -> str:
         doubtful = []
         for line, cell in cells:
             if _EITHER_WAY.fullmatch(cell):
@@ -110,7 +110,7 @@ class Table:
                 return {".": ",", ",": "."}[marks[-1]] if repeated else str(marks[-1])
         usual = "," if self.delimiter == ";" else "."
         for line, cell in doubtful:
-            if usual not in cell:
+            if usual not in cell and not are_whole:
                 advice = "write it without a thousands separator, or with a fourth decimal"
                 raise InputError(f"{quoted(cell)} could be a decimal or thousands: {advice}", line=line)
         return usual
@@ -121,7 +121,9 @@ def _undecorated(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[+-]?[.,]?[0-9][0-9.,/]*([eE][+-]?[0-9]+)?", _undecorated(cell)))
+    return cell.isdigit() or bool(
+        re.fullmatch(r"[+-]?[.,]?[0-9][0-9.,/]*([eE][+-]?[0-9]+)?", _undecorated(cell))
+    )
 
 
 def heading(cell: str) -> str:

@@ -101,6 +101,8 @@ def _has_size_line(text: str, rows: list[list[str]]) -> bool:
     header = [int(field) for field in rows[0]]
     if len(header) not in (2, 3) or (len(header) == 3 and header[0] != header[1]):
         return False
+    if len({len(row) for row in rows[1:]}) != 1 or len(rows[1]) < 2:
+        return False
     ends = [field for row in rows[1:] for field in row[:2]]
     in_range = all(
         end.isascii() and end.isdigit() and len(end) < 19 and int(end) <= header[0] for end in ends

@@ -9,6 +9,7 @@ from pricing.errors import InputError, quoted, warn
 from pricing.formats.labels import natural_labels
 from pricing.formats.source import Source, content_lines
 from pricing.formats.tables import Table, TableRow, find_delimiter, heading, is_number
+from pricing.money import exact
 from reductions.graphs.simple import SimpleGraph
 
 _NAMED_ENDS = [
@@ -18,6 +19,7 @@ _NAMED_ENDS = [
 ]  # fmt: skip
 # These may as well be two vertices.
 _SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
+_WRITTEN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0+|(\.[0-9]{1,30})?[eE]\+[01][0-9])?")
 _FIELD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _SNAP_SIZES = re.compile(r"(?mi)^# *Nodes: *[0-9]+\s+Edges: *([0-9]{1,12})")
 
@@ -53,7 +55,8 @@ def read_edge_list(source: Source) -> Iterator[SimpleGraph]:
             names, ends = names[2:], [end - 2 for end in ends[2:]]
         elif is_table and not is_number(names[0]):
             warn(f"read line {head[skipped].line} as an edge; a header must say source and target")
-    _warn_of_stray_word(names, text)
+    _refuse_stray_word(names, text)
+    names, ends = _with_whole_numbers_merged(names, ends)
     yield SimpleGraph.from_pairs(natural_labels(names), ends)
 
 
@@ -97,11 +100,21 @@ def _looks_like_header(names: list[str]) -> bool:
     return not any(map(is_number, names[:2])) and all(map(is_number, names[2:]))
 
 
-def _warn_of_stray_word(names: list[str], text: str) -> None:
+def _with_whole_numbers_merged(names: list[str], ends: list[int]) -> tuple[list[str], list[int]]:
+    """Numerical software writes vertex 2 as 2.0 or 2.000e+00, and may do so in one column only."""
+    if all(map(str.isdigit, names)) or not all(map(_WRITTEN_NUMBER.fullmatch, names)):
+        return names, ends
+    numbers = [exact(name) for name in names]
+    if not all(isinstance(number, int) for number in numbers):
+        return names, ends
+    position = {number: k for k, number in enumerate(dict.fromkeys(numbers))}
+    return list(map(str, position)), [position[numbers[end]] for end in ends]
+
+
+def _refuse_stray_word(names: list[str], text: str) -> None:
     """Among numbered vertices, a lone word is more likely a damaged number than a label."""
-    words = list(islice((name for name in names if not name.lstrip("-").isdigit()), 2))
-    if len(words) == 1 and len(names) > 2:
+    words = list(islice((name for name in names if not (name.isascii() and is_number(name))), 2))
+    if len(words) == 1 and len(names) > 2 and f'"{words[0]}"' not in text:
         line = next((number for number, line in content_lines(text) if words[0] in line), None)
-        if words[0].lower() in ("nan", "#n/a", "null"):
-            raise InputError(f"a vertex is missing: {quoted(words[0])} stands in its place", line=line)
-        warn(f"read {quoted(words[0])} on line {line} as a label, though all other vertices are numbers")
+        cause = f"{quoted(words[0])} is the only vertex that is no number: if it is a label, put it in quotes"
+        raise InputError(cause, line=line)

@@ -21,7 +21,7 @@ def read_gml(source: Source) -> Iterator[SimpleGraph]:
         place = re.search(r" at \(([0-9]+), [0-9]+\)$", message := str(error).partition("\n")[0])
         cause = message[: place.start()] if place else message
         raise InputError(f"invalid GML: {cause[:100]}", line=int(place[1]) if place else None) from None
-    labels = [label for _, label in graph.nodes(data="label")]
+    labels = [graph.nodes[vertex].get("label") for vertex in graph]
     if not all(isinstance(label, str | int) for label in labels) or len(set(labels)) < len(labels):
         labels = list(graph)
     weights = nx.get_node_attributes(graph, "weight")

@@ -27,7 +27,7 @@ def parse_metis(text: str) -> SimpleGraph:
         order, announced = announced_sizes(*fields[:2])
         has_size, has_weights, has_edge_weights = map(int, (fields[2] if fields[2:] else "").zfill(3))
         num_weights = has_weights * (whole(fields[3], "number of weights") or 1 if fields[3:] else 1)
-    body = _vertex_lines(lines[first + 1 :], order, number)
+    body = _vertex_lines(lines[first + 1 :], order, number, may_end_blank=not has_size + num_weights)
     lead, step = has_size + num_weights, 1 + has_edge_weights
     weights, degrees, heads = [], [], []
     for number, line in body:
@@ -54,11 +54,21 @@ def parse_metis(text: str) -> SimpleGraph:
     return SimpleGraph.from_pairs(range(1, order + 1), forward, kept)
 
 
-def _vertex_lines(lines: list[tuple[int, str]], order: int, header_line: int) -> list[tuple[int, str]]:
+def _vertex_lines(
+    lines: list[tuple[int, str]], order: int, header_line: int, *, may_end_blank: bool
+) -> list[tuple[int, str]]:
     """A blank line is a vertex without neighbours, unless the file is complete without the blank lines."""
     filled = [entry for entry in lines if entry[1]]
     if len(filled) == order:
         return filled
+    # Editors drop a final blank line. That vertex was isolated if no other line mentions it.
+    if (
+        may_end_blank
+        and lines
+        and len(lines) == order - 1
+        and all(str(order) not in line.split() for _, line in lines)
+    ):
+        return [*lines, (lines[-1][0] + 1, "")]
     if len(lines) < order:
         cause = f"the file is truncated: it has {len(lines):,} of {counted(order, 'vertex line')}"
         raise InputError(cause, line=lines[-1][0] if lines else header_line)

@@ -10,6 +10,8 @@ from pricing.exact.presolve import GridProblem, lowered, presolve, raised, sure_
 from tests import brute_force
 from tests.strategies import SMALL, VALUATIONS, instances
 
+BUNDLES = [(0, 1), (0, 2), (1, 2), (0, 1, 2)]
+
 
 @pytest.mark.parametrize("with_presolve", [True, False])
 @pytest.mark.parametrize("kind", ["small", "tied", "rational"])
@@ -77,8 +79,18 @@ def test_a_price_rule_keeps_an_optimum_whenever_it_fires(rule):
 
 def test_sure_buyers_all_buy_in_some_optimum():
     rng, fired = random.Random(2), 0
-    for _ in range(1500):
-        customers, problem = random_problem(rng)
+    for _ in range(1000):
+        # Single-item customers hold the prices up, so that a bundle's payment can outweigh them.
+        singles = [
+            ((item,), value, rng.randint(1, value))
+            for item in range(3)
+            for value in rng.sample(range(3, 7), 2)
+        ]
+        bundles = [
+            (b, rng.randint(4 * len(b), 5 * len(b)), rng.randint(1, 2)) for b in rng.sample(BUNDLES, 2)
+        ]
+        customers = singles + bundles
+        problem = GridProblem(3, *map(list, zip(*customers, strict=True)))
         everything = allowed(problem)
         presolve(problem, Deadline())
         # A customer who buys at any allowed prices does not put the rule to the test.

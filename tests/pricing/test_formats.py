@@ -2,6 +2,7 @@ import bz2
 import gzip
 import lzma
 from fractions import Fraction
+from itertools import count
 
 import pytest
 from hypothesis import given, settings
@@ -103,7 +104,7 @@ def test_format_version_1_still_opens():
         bz2.compress(CLEAN.encode()),
         lzma.compress(CLEAN.encode("utf-16")),
     ],
-    ids=range(18),
+    ids=count(),
 )
 @pytest.mark.parametrize("name", ["shop.csv", "shop"])
 def test_ordinary_spreadsheets_give_the_clean_result(tmp_path, name, content):
@@ -113,6 +114,20 @@ def test_ordinary_spreadsheets_give_the_clean_result(tmp_path, name, content):
 def test_names_with_spaces_stay_whole_beside_a_separator(tmp_path):
     instance = read_instance(written(tmp_path, "a.csv", "valuation,bundle\n1,New York\n2,Bern; New York\n"))
     assert instance.items == ("New York", "Bern")
+
+
+def test_a_count_with_a_separator_is_in_thousands(tmp_path):
+    assert (
+        read_instance(written(tmp_path, "a.csv", 'valuation,bundle,count\n1,a,"2,000"\n')).num_customers
+        == 2000
+    )
+
+
+def test_another_code_page_is_not_misread_in_silence(tmp_path):
+    with pytest.warns(InputWarning, match="garbled"):
+        read_instance(written(tmp_path, "a.csv", "valuation,bundle\n1,кофе\n".encode("cp1251")))
+    with pytest.raises(InputError, match="line 5: a stray byte"):
+        read_instance(written(tmp_path, "a.csv", CLEAN.encode() + b"1,\xe9\n"))
 
 
 def test_customers_who_cannot_pay_are_dropped_with_a_warning(tmp_path):
@@ -146,7 +161,7 @@ def test_customers_who_cannot_pay_are_dropped_with_a_warning(tmp_path):
         ("a.json", "[" * 100_000, "nesting"),
         ("a.json.gz", gzip.compress(b"{" * 999)[:-9], "truncated"),
     ],
-    ids=range(18),
+    ids=count(),
 )
 def test_bad_files_name_the_place_and_the_cause(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message) as caught:
@@ -190,12 +205,14 @@ PRICE_FILES = [
     "item,price\ncafé,1197.5\ntea,2.5\n",
     "My prices;\nItem;Price\ntea;2,5\ncafé;1197,5\n",
     "tea 2.5\ncafé 1197.5\n",
+    "tea,2.5\ncafe\u0301,1197.5\n",
     "2.5\n1197.5\n",
     "# Objective value = 1207.5\nprice_0 2.5\nprice_1 1.1975e+03\nbuys_0 1\n",
     "solution status: optimal\nobjective value: 1207.5\nprice_1   1197.5 \t(obj:0)\nprice_0  2.5 \t(obj:0)\n",
     "Model status\nOptimal\n# Columns 2\nprice_0 2.5\nprice_1 1197.5\n# Dual solution values\nprice_0 0\n",
     "Optimal - objective value 1207.5\n      0 price_0   2.5    0\n      1 price_1  1197.5   0\n",
-    '<variables>\n <variable name="price_0" index="0" value="2.5"/>\n <variable name="price_1" index="1" value="1197.5"/>\n',
+    '<variables>\n <variable name="price_0" index="0" value="2.5"/>\n'
+    ' <variable name="price_1" index="1" value="1197.5"/>\n',
 ]
 
 

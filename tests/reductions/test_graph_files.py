@@ -1,5 +1,6 @@
 import gzip
 import lzma
+from itertools import count
 
 import networkx as nx
 import pytest
@@ -34,6 +35,8 @@ TEXTS = {
     "a.net": "*Vertices 5\n*Edges\n1 2 1.0\n*Edgeslist\n3 1 2 4\n",
     "a.txt": "# Nodes: 4 Edges: 4\n1\t2\n1\t3\n2\t3\n3\t4\n",
     "b.txt": "1 2 {'weight': 2, 'x': 1}\n1 3 {}\n2 3 {}\n3 4 {}\n",
+    "c.txt": "1.000e+00 2.000e+00\n1.0 3\n2 3.0\n3 4\n",
+    "c.graph": "5 4\n2 3\n1 3\n1 2 4\n3\n",
     "a.csv": "1,2\n1,3\n2,3\n3,4\n",
     "b.csv": "Friendships\nid;Target;Source;weight\n7;1;2;0,5\n8;1;3;1\n9;2;3;1\n6;3;4;1\n",
     "c.csv": "left,right\n1,2\n1,3\n2,3\n3,4\n",
@@ -104,6 +107,7 @@ def test_a_stream_yields_its_graphs_before_a_bad_line(tmp_path):
     ("name", "text", "labels"),
     [
         ("a.txt", "C# F#\nF# a#b # a comment\n", ["C#", "F#", "a#b"]),
+        ("a.txt", '"hub" 1\n"hub" 2\n', ["hub", "1", "2"]),
         ("a.txt", "007 7\n7 8\n", ["007", "7", "8"]),
         ("a.txt", '"New York" Bern\nBern Oslo\n', ["New York", "Bern", "Oslo"]),
         ("a.csv", 'source,target\n#tag,"Doe, J."\n', ["#tag", "Doe, J."]),
@@ -174,7 +178,7 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.txt", "1 2 3 4\n2 3\n", "line 2: .* the format is unclear"),
         ("a.txt", "0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
         ("a.csv", "1,2\n2,3\n3,\n", "line 3: an edge needs two vertices"),
-        ("a.csv", "1,2\n2,NaN\n", "line 2: a vertex is missing"),
+        ("a.csv", "1,2\n2,NaN\n", "line 2: 'NaN' is the only vertex that is no number"),
         ("a.g6", "D?\n", "line 1: the line is truncated"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.gml", "graph [ node [ id 1 ]\n", "truncated"),
@@ -189,7 +193,7 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.net", '*Vertices 3\n1 "a"\n', "truncated"),
         ("a.cnf", "p cnf 2 2\n1 2 0\n1\n", "truncated"),
     ],
-    ids=range(26),
+    ids=count(),
 )
 def test_bad_files_name_the_place_and_the_cause(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message) as caught:

@@ -114,7 +114,8 @@ def test_a_browser_shows_the_plots_and_the_names_as_text_within_its_width(result
         f"""<iframe src="r.html" width="{width}" onload="const page = this.contentDocument;
         document.body.textContent = btoa(JSON.stringify([
           page.title, [...page.images].filter(image => image.naturalWidth).length,
-          page.documentElement.scrollWidth <= {width}, page.querySelector('#cases td + td').textContent]))"></iframe>"""
+          page.documentElement.scrollWidth <= {width},
+          page.querySelector('#cases td + td').textContent]))"></iframe>"""
     )
     flags = [
         "--headless",

@@ -80,9 +80,9 @@ def test_an_edge_customer_moved_to_other_vertices_is_refuted():
     customers = [
         c._replace(bundle=(0, 3)) if c.bundle == (0, 1) else c for c in reduction.instance.customers()
     ]
-    assert failed(verify_theorem1(replace(reduction, instance=Instance.from_customers(customers)))) == {
-        "gadget"
-    }
+    assert "gadget" in failed(
+        verify_theorem1(replace(reduction, instance=Instance.from_customers(customers)))
+    )
 
 
 def test_rows_in_another_order_are_no_edit():

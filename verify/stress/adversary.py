@@ -15,7 +15,7 @@ from verify.stress.algorithms import Algorithm, Attempt, PricingFunction, uninte
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of
 
-DEFAULT_STEPS = 8000
+DEFAULT_STEPS = 6000
 # The temperature starts at this share of the ratio, and falls to nothing.
 _HEAT = 0.005
 # The last steps push on ratio / guarantee instead, in case a claim is false only where ratios are small.

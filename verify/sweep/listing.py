@@ -13,6 +13,7 @@ from pricing.errors import InputError, counted, warn
 from pricing.formats.instance_json import Document, document_lines
 from pricing.formats.instances import read_document
 from pricing.formats.source import opened, suffix_of
+from pricing.integers import peak
 from reductions.families.catalogue import FAMILIES
 from reductions.families.specs import Spec, expand_spec
 from reductions.graphs.detection import FORMAT_OF_EXTENSION
@@ -127,11 +128,13 @@ class Listing:
             return read_document(source) if "valuation" in words or "bundle" in words else None
         if suffix in FORMAT_OF_EXTENSION or not _succeeds(lambda: read_document(source, "txt")):
             return None
-        if task == "auto" and _succeeds(lambda: next(load_graphs(source))):
+        document = read_document(source, "txt")
+        could_be_vertices = peak(document.instance.numerators) <= document.instance.num_items
+        if task == "auto" and could_be_vertices and _succeeds(lambda: next(load_graphs(source))):
             raise InputError(
                 "this may be a graph or a pricing instance: pass --task verify or --task stress", file=source
             )
-        return read_document(source, "txt")
+        return document
 
     def _expanded(self, source: str) -> list[str]:
         if _is_atlas(source) or source == "-":
