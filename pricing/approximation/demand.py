@@ -28,9 +28,8 @@ class DemandCurve:
 
     @classmethod
     def of(cls, instance: Instance) -> "DemandCurve":
-        keys = average_keys(instance)
-        order = np.argsort(keys)
-        firsts = run_starts(keys[order])
+        order, keys = _sorted(average_keys(instance))
+        firsts = run_starts(keys)
         del keys
         wanted = summable(times(instance.counts, instance.sizes))[order]
         units = np.cumsum(wanted[::-1])[::-1][firsts]
@@ -66,6 +65,25 @@ class DemandCurve:
                 finalists.append(level)
                 floor = max(floor, scores[level] - tolerance)
         return int(max(sorted(finalists), key=self.revenue))
+
+
+def _sorted(keys: Integers | Floats) -> tuple[Indices, Integers | Floats]:
+    """Return the order that sorts some positive keys, and the keys in that order."""
+    if keys.dtype != np.float64:
+        order = np.argsort(keys)
+        return order, keys[order]
+    # Sorting is several times as fast as argsort. Positive doubles sort as their bits do, so each
+    # key's position rides in its last bits, and a stable sort then mends the little that this disturbs.
+    positions = (1 << len(keys).bit_length()) - 1
+    order = keys.view(np.int64) & ~positions
+    order |= np.arange(len(keys))
+    order.sort()
+    order &= positions
+    keys = keys[order]
+    if (keys[1:] < keys[:-1]).any():
+        mended = np.argsort(keys, kind="stable")
+        return order[mended], keys[mended]
+    return order, keys
 
 
 def _logs(values: Integers) -> Floats:

@@ -1,4 +1,4 @@
-"""Branch and bound against HiGHS on the public instances, then its second thread, and local search at scale."""
+"""Branch and bound against HiGHS on the public instances, its second thread, and local search at scale."""
 
 import os
 import statistics
@@ -11,8 +11,8 @@ from reductions import generate
 from tests.benchmarks.measuring import apart, megabytes, public, report, timed
 
 SECONDS = 20
-# HiGHS takes over a hundred times as long, so it is not run where that would be twenty times its limit.
-BASELINE_BELOW = 4.0
+# HiGHS is not run where even a speed-up of only 10 would leave it beyond the time limit.
+BASELINE_BELOW = SECONDS / 10
 
 
 def first_use():
@@ -53,7 +53,8 @@ def main():
             )
             theirs = f"{baseline:.2f} s" if baseline else "no proof" if is_tried else "not run"
             print(
-                f"{row['file']:30} {result.status:8} {result.seconds:7.3f} s  listed {gain:+9.3f}  gap {gap:4.0%}  HiGHS {theirs}",
+                f"{row['file']:30} {result.status:8} {result.seconds:7.3f} s  listed {gain:+9.3f}  "
+                f"gap {gap:4.0%}  HiGHS {theirs}",
                 flush=True,
             )
         summarise(rows, results, speedups, highs_proved)

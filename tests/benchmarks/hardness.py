@@ -53,9 +53,8 @@ def measure(family):
                 elif optimum not in (None, result.revenue):
                     cells[method] += ", wrong"
                 optimum = optimum or (result.revenue if result.status == "optimal" else None)
-        lines.append(
-            f"| `{family}:{size}` | {instance.num_items:,} | {instance.num_rows:,} | {cells['auto']} | {cells['mip']} |"
-        )
+        row = [f"`{family}:{size}`", f"{instance.num_items:,}", f"{instance.num_rows:,}", *cells.values()]
+        lines.append(f"| {' | '.join(row)} |")
     return "\n".join(lines)
 
 

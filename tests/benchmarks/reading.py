@@ -36,12 +36,14 @@ def main():
             ]
         ours, theirs = figures[edges] = np.min(runs, axis=0)
         print(
-            f"{edges:,} edges: {ours[0]:.1f} s, {ours[1]:.0f} MB; NetworkX {theirs[0]:.1f} s, {theirs[1]:.0f} MB"
+            f"{edges:,} edges: {ours[0]:.1f} s, {ours[1]:.0f} MB; "
+            f"NetworkX {theirs[0]:.1f} s, {theirs[1]:.0f} MB"
         )
         report("time / NetworkX's", f"{ours[0] / theirs[0]:.2f}", "1", ours[0] <= theirs[0])
     (time, memory), (their_time, their_memory) = figures[10**7] / figures[10**6]
     print(
-        f"ten times the edges: {time:.1f} × the time and {memory:.1f} × the memory; NetworkX {their_time:.1f} × and {their_memory:.1f} ×"
+        f"ten times the edges: {time:.1f} × the time and {memory:.1f} × the memory; "
+        f"NetworkX {their_time:.1f} × and {their_memory:.1f} ×"
     )
 
 

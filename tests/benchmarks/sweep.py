@@ -36,9 +36,8 @@ def main():
     cases = ("gnp:20..60,0.2", "--seeds", "0..9")
     one, two = best_of(2, lambda: sweep(*cases, "--workers", "1"), lambda: sweep(*cases, "--workers", "2"))
     report("two workers", f"{one:.1f} s / {two:.1f} s = {one / two:.2f} ×", "1.6 ×", one >= 1.6 * two)
-    print(
-        f"memory: {apart(peak_memory, 1000):.0f} MB at 1,000 cases, {apart(peak_memory, 10_000):.0f} MB at 10,000"
-    )
+    for cases in (1000, 10_000):
+        print(f"memory at {cases:,} cases: {apart(peak_memory, cases):.0f} MB")
 
 
 if __name__ == "__main__":

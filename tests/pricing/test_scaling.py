@@ -62,6 +62,12 @@ def test_the_best_uniform_price_is_the_best_of_all_averages(instance):
     assert solve(instance, "scaling", slack="1e-40").revenue == best
 
 
+def test_averages_that_differ_only_in_their_last_bits_are_sorted():
+    valuations = [2**50 + k * 37 % 101 for k in range(101)]
+    classes = scaling_classes(Instance.from_customers([([0], v) for v in valuations]), slack="1e-30")
+    assert [group.price for group in classes] == sorted(valuations)
+
+
 @pytest.mark.parametrize("alpha", [Fraction(11, 10), 10, 10**30])
 def test_the_deltas_are_those_of_the_theorems(alpha):
     log = math.log(alpha)

@@ -1,0 +1,64 @@
+"""The manual's examples are run, and must print what it shows."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+from pricing import limits
+from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
+from reductions.families.specs import usage
+from tests.public_data import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^\$ hardprice (.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
+
+
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def comparable(output):
+    """Times differ from run to run, and a solver may pick any of several optimal sets."""
+    output = re.sub(r"; first use: .*", "", output)
+    return re.sub(
+        r"[0-9.]+ s\)|(decoded set:|prices  |set  (size|weight) [1-9][0-9]*:).*", "", output
+    ).strip()
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(console|pycon)", text_of(page))],
+    ids=lambda page: page.name,
+)
+def test_examples_print_what_is_shown(hardprice, tmp_path, page):
+    shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
+    for command, shown in EXAMPLE.findall(text_of(page)):
+        assert comparable(hardprice(*shlex.split(command)).out) == comparable(shown)
+    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, *link.partition("#")[::2])
+        for page in PAGES
+        for link in re.findall(r"\]\(([^)]+)\)", text_of(page))
+    ]
+    assert links
+    for page, path, anchor in links:
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            assert anchor in [
+                title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", text_of(target))
+            ]
+
+
+def test_every_limit_and_family_is_documented():
+    for limit in vars(limits).values():
+        if isinstance(limit, limits.Limit):
+            assert f"| {limit.what} | {limit.most:,} |" in text_of("docs/formats.md")
+    for name in FAMILIES:
+        assert f"`{name if name in PLAIN_FAMILIES else usage(name)}" in text_of("docs/generate.md")
