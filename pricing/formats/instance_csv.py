@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Hashable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
 from pricing.errors import InputError, counted, quoted, warn
 from pricing.formats.json_text import compact, parse_json
 from pricing.formats.labels import label_from_json, natural_labels, storable_labels
-from pricing.formats.source import at_line
+from pricing.formats.source import at_line, content_lines
 from pricing.formats.tables import Table, heading, is_number
 from pricing.instance import Instance, from_rows, rows_of
 from pricing.money import decimal_text, exact_text, whole
@@ -22,6 +22,14 @@ _HEADINGS = {
 _HARMLESS_HEADINGS = {"", "id", "name", "customer", "customerid", "note", "notes", "comment", "comments"}
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*")
+
+
+def has_instance_header(text: str) -> bool:
+    for _, line in islice(content_lines(text), 11):
+        words = set(map(heading, re.split(r"[\t;,|]", line[:1000])))
+        if words.intersection(_HEADINGS["valuation"]) and words.intersection(_HEADINGS["bundle"]):
+            return True
+    return False
 
 
 def parse_csv(text: str) -> Instance:

@@ -5,6 +5,7 @@ import warnings
 from itertools import islice
 
 from pricing.errors import InputError
+from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.source import Source, content_lines
 from pricing.formats.tables import find_delimiter
 from reductions.graphs.dimacs import is_binary_dimacs
@@ -51,6 +52,8 @@ def detect_format(source: Source) -> str:
     for name, pattern in _OPENINGS.items():
         if re.compile(pattern).match(text, opening.end()):
             return name
+    if has_instance_header(text):
+        raise InputError("its columns are those of a pricing instance; for a graph, pass --format edgelist")
     if by_extension not in (None, "dimacs", "metis"):
         return by_extension
     lines = list(islice(content_lines(text), 1000))

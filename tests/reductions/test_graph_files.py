@@ -179,6 +179,7 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.txt", "0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
         ("a.csv", "1,2\n2,3\n3,\n", "line 3: an edge needs two vertices"),
         ("a.csv", "1,2\n2,NaN\n", "line 2: 'NaN' is the only vertex that is no number"),
+        ("a.csv", "Value,Items\n1,a\n2,b\n", "pricing instance"),
         ("a.g6", "D?\n", "line 1: the line is truncated"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.gml", "graph [ node [ id 1 ]\n", "truncated"),

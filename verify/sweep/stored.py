@@ -1,0 +1,118 @@
+"""The files among a sweep's sources: finding them, and telling what each holds."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from pricing.errors import InputError, counted, warn
+from pricing.formats.instance_csv import has_instance_header
+from pricing.formats.instance_json import Document
+from pricing.formats.instances import read_document
+from pricing.formats.source import opened, suffix_of
+from pricing.instance import Instance, rows_of
+from pricing.integers import peak
+from pricing.money import exact_text
+from reductions.families.catalogue import FAMILIES
+from reductions.graphs.detection import FORMAT_OF_EXTENSION
+from reductions.graphs.files import load_graphs
+from reductions.graphs.simple import SimpleGraph
+from reductions.independent_set import Reduction
+from reductions.storage import reduction_document
+
+Content = SimpleGraph | Reduction | Document
+_FOLDER_EXTENSIONS = {*FORMAT_OF_EXTENSION, ".txt", ".b"}
+
+
+def files_in(folder: str, skipped: Sequence[str], *, any_extension: bool) -> list[str]:
+    """List a folder's files, without hidden ones, results, manifests, and what lies in ``skipped``."""
+    places = [Path(path).resolve() for path in skipped]
+    visible = [
+        path
+        for path in sorted(Path(folder).rglob("*"))
+        if path.is_file()
+        and path.suffix != ".jsonl"
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        and not any(map(path.resolve().is_relative_to, places))
+    ]
+    files = [str(path) for path in visible if any_extension or suffix_of(path) in _FOLDER_EXTENSIONS]
+    if not files:
+        raise InputError("this folder holds no graph or instance files", file=folder)
+    if others := len(visible) - len(files):
+        warn(f"{folder}: passed over {counted(others, 'file')} of unknown extension")
+    return files
+
+
+def instance_in(path: str, task: str) -> Document | None:
+    """Return the pricing instance that a file holds, or None if it is to be read as graphs."""
+    suffix = suffix_of(path)
+    if task == "verify" or not os.path.isfile(path):
+        return None
+    if suffix == ".json":
+        document = read_document(path)
+        return None if task == "auto" and "reduction" in document.sections else document
+    if suffix in (".csv", ".tsv"):
+        with opened(path) as source:
+            return read_document(path) if has_instance_header(source.text) else None
+    if suffix in FORMAT_OF_EXTENSION:
+        return None
+    try:
+        document = read_document(path, "txt")
+    except InputError:
+        return None
+    could_be_vertices = peak(document.instance.numerators) <= document.instance.num_items
+    if task == "auto" and could_be_vertices and _is_a_graph(path):
+        raise InputError("this may be a graph or an instance: pass --task verify or --task stress", file=path)
+    return document
+
+
+def _is_a_graph(path: str) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return bool(next(load_graphs(path)))
+    except InputError:
+        return False
+
+
+def cases_in(path: str) -> int:
+    """Count without parsing. Only a graph6 file is expected to hold more than one."""
+    try:
+        if _is_graph6(path):
+            with opened(path) as source:
+                return sum(bool(line.strip()) for line in source.lines())
+    except InputError:
+        pass
+    return 1
+
+
+def family_of(path: str, content: Content | None = None) -> str:
+    """Cases are grouped by the family that made them, else by the stream or the folder that holds them."""
+    if isinstance(content, Reduction | Document):
+        made_by = str(content.instance.provenance.get("source", "")).partition(":")[0]
+        if made_by in FAMILIES:
+            return made_by
+    if path == "-":
+        return "standard input"
+    return Path(path).name if _is_graph6(path) else Path(path).absolute().parent.name
+
+
+def digest(content: Content) -> str:
+    """Tell an edited file from the one that was swept. Results files rely on this never changing."""
+    if isinstance(content, SimpleGraph):
+        data = repr((content.order, content.weights)).encode() + content.edges.astype("<i4").tobytes()
+    else:
+        document = reduction_document(content) if isinstance(content, Reduction) else content
+        data = repr((_rows(document.instance), document.sections.get("reduction"))).encode()
+    return hashlib.sha256(data).hexdigest()
+
+
+def _rows(instance: Instance) -> list[str]:
+    return [
+        f"{bundle} {exact_text(valuation)} {exact_text(count)}"
+        for bundle, valuation, count in rows_of(instance)
+    ]
+
+
+def _is_graph6(path: str) -> bool:
+    return FORMAT_OF_EXTENSION.get(suffix_of(path)) == "graph6"
