@@ -14,8 +14,9 @@ from pricing.instance import Instance, bundles_of, rows_of, select_rows
 from pricing.integers import peak
 from pricing.money import Money, simplest, whole
 
-# The exact solve is dense in the number of tight rows, and cannot be interrupted.
+# The exact solve is cubic in the number of tight rows, and cannot be interrupted.
 _MOST_TIGHT_ROWS = 1000
+_SECONDS_AT_MOST_ROWS = 5
 
 
 def best_prices(instance: Instance, winners: Iterable[int]) -> Prices:
@@ -54,7 +55,8 @@ def prices_for(
     part, items = select_rows(instance, np.array(rows))
     try:
         rungs, rough = _floating_basis(part, deadline)
-        is_exact = rungs is None or rungs[: part.num_rows].count(KINK) <= most_tight
+        in_time = _MOST_TIGHT_ROWS * (deadline.remaining / _SECONDS_AT_MOST_ROWS) ** (1 / 3)
+        is_exact = rungs is None or rungs[: part.num_rows].count(KINK) <= min(most_tight, in_time)
         if is_exact:
             top = rational(Fraction(2 * peak(part.numerators), part.denominator))
             ladders = [

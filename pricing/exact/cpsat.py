@@ -48,8 +48,9 @@ def _search(instance: Instance, grid: Grid, settings: Settings) -> Answer:
     if settings.presolve:
         presolve(problem, deadline)
     model = SatModel(problem, deadline)
-    large = model.largest_constraint >= 2**30
-    outcome = maximise(model.model, deadline, settings.threads, settings.seed, large_coefficients=large)
+    outcome = maximise(
+        model.model, deadline, settings.threads, settings.seed, largest_sum=model.largest_constraint
+    )
 
     prices = tuple(simplest(steps * grid.step) for steps in model.prices(outcome.values))
     note = (

@@ -4,6 +4,7 @@ Each goes through the interface that serves it: only MathOpt returns HiGHS's inc
 and only the linear solver wrapper can interrupt SCIP. Nothing can interrupt HiGHS.
 """
 
+import contextlib
 import datetime
 import math
 from dataclasses import dataclass
@@ -82,11 +83,13 @@ def _highs(program: Program, deadline: Deadline, seed: int) -> FloatingOutcome:
     parameters.time_limit = datetime.timedelta(seconds=min(deadline.remaining, _LONGEST_SECONDS))
     parameters.highs.int_options["threads"] = 1
     results: list[Any] = []
-    run = run_native(
-        lambda: results.append(mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters)),
-        lambda: None,
-        deadline,
-    )
+
+    def work() -> None:
+        # HiGHS gives up on some badly scaled models, and OR-Tools reports that as any of several errors.
+        with contextlib.suppress(RuntimeError, ValueError, AttributeError):
+            results.append(mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters))
+
+    run = run_native(work, lambda: None, deadline)
     if not results or not results[0].has_primal_feasible_solution():
         return FloatingOutcome(interrupted=run.interrupted)
     [result] = results

@@ -23,7 +23,12 @@ def solve_mip(instance: Instance, settings: Settings) -> Answer:
     outcome, unit = run_textbook(instance, settings.mip_solver, settings.deadline, settings.seed)
     name = SOLVER_NAMES[settings.mip_solver]
     if outcome.values is None:
-        return Answer(uniform_prices(instance), None, outcome.interrupted, f"{name} gave no prices")
+        return Answer(
+            uniform_prices(instance),
+            None,
+            outcome.interrupted,
+            f"{name} gave no prices; this is the best uniform price",
+        )
     # Its prices are rounded, so its winners are priced again, exactly.
     winners = [row for row, buys in enumerate(outcome.values[instance.num_items :: 2]) if buys > 0.5]
     grace = Deadline(max(settings.deadline.at, Deadline.after(_SECONDS_TO_PRICE).at))

@@ -9,6 +9,7 @@ from pricing.clock import Deadline, run_native
 
 # Each worker runs another strategy, so eight prove far more than two do, even on two cores.
 DEFAULT_WORKERS = 8
+_NARROW = 10**5
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,12 @@ def maximise(
     threads: int | None,
     seed: int = 0,
     *,
-    large_coefficients: bool = False,
+    largest_sum: int = 0,
 ) -> SatOutcome:
-    """Solve a feasible model whose objective is an integer that a double holds exactly."""
+    """Solve a feasible model whose objective is an integer that a double holds exactly.
+
+    ``largest_sum`` bounds the value of any one linear constraint.
+    """
     if deadline.passed:
         return SatOutcome(None, None, interrupted=False)
     solver = cp_model.CpSolver()
@@ -39,7 +43,10 @@ def maximise(
     parameters.catch_sigint_signal = False
     if threads == 1:
         parameters.linearization_level = 2  # Alone, the default strategy has no LP over the clauses.
-    if large_coefficients:
+    if largest_sum > _NARROW:
+        # The newer propagator can creep through a wide domain a unit at a time, deaf to the time limit.
+        parameters.new_linear_propagation = False
+    if largest_sum >= 2**30:
         # OR-Tools 9.15 can presolve to a wrong optimum once one constraint's coefficients pass 2^31.
         parameters.presolve_inclusion_work_limit = 0
     run = run_native(lambda: solver.solve(model), solver.stop_search, deadline)

@@ -11,6 +11,7 @@ from pricing import METHODS, InputError, Instance, revenue, solve
 from pricing.clock import NATIVE_THREAD
 from reductions import generate
 from tests import brute_force
+from tests.processes import wait_until
 from tests.strategies import instances
 
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -71,6 +72,25 @@ def test_ctrl_c_returns_the_best_so_far(method):
         done.set()
     assert result.interrupted
     assert solve(instance, "uniform").revenue <= result.revenue < result.upper_bound
+
+
+@pytest.mark.parametrize("threads", [1, None])
+def test_wide_price_ranges_neither_stall_auto_nor_leave_cpsat_running(threads):
+    singles = [([1], 40000005), ([0], 20000004), ([2], 6776216, 2)]
+    instance = Instance.from_customers(
+        [*singles, ([2, 1], 30000003), ([2, 0], 20000004), ([0, 1], 20000004)], range(3)
+    )
+    result = solve(instance, time_limit=100)
+    assert (result.status, result.revenue) == ("optimal", brute_force.real_optimum(instance))
+    before = set(threading.enumerate())
+    assert solve(instance, "cpsat", time_limit=0.5, threads=threads).upper_bound >= result.revenue
+    wait_until(lambda: set(threading.enumerate()) <= before, seconds=20)
+
+
+def test_a_failure_inside_highs_leaves_the_uniform_price(monkeypatch):
+    monkeypatch.setattr("ortools.math_opt.python.mathopt.solve", lambda *_, **__: None.canonical_code)
+    result = solve(generate("tight:2,3").instance, "mip")
+    assert (result.revenue, result.note.startswith("HiGHS gave no prices")) == (56, True)
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
