@@ -1,4 +1,4 @@
-"""Turning what a user names, a file or a spec, into reductions."""
+"""Turning what a user names, a file or a spec, into reductions and instances."""
 
 import os
 from collections.abc import Iterator
@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from pricing.errors import InputError, quoted, warn
+from pricing.formats.instance_json import Document
+from pricing.formats.instances import read_document
 from pricing.money import Number
 from reductions.families.catalogue import FAMILIES
 from reductions.families.graphs import BuiltGraph
-from reductions.families.specs import Spec, expand_spec, is_spec
+from reductions.families.specs import Spec, expand_spec, is_spec, parse_spec
+from reductions.generation import generate_member, generated_document
 from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
@@ -89,3 +92,10 @@ def _prepared(graph: SimpleGraph, options: GraphOptions) -> SimpleGraph:
         warn("ignored the vertex weights; --weighted uses them")
         graph = replace(graph, weights=None)
     return graph.complement() if options.complement else graph
+
+
+def load_document(source: str, format: str | None, seed: int) -> Document:
+    """Read an instance's file, or generate the instance that a spec names."""
+    if names_a_family(source):
+        return generated_document(generate_member(parse_spec(source), seed))
+    return read_document(source, format)

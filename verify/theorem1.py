@@ -187,7 +187,8 @@ def _check_optimum(reduction: Reduction, best: IndependentSet, result: Result) -
             f"between {over_base(reduction, result.revenue)} and {over_base(reduction, result.upper_bound)}"
         )
     size = readable(best.weight) + ("" if best.is_maximum else f" to {readable(best.bound)}")
-    return Check("optimum", status, f"{priced}; the graph has {size} ({best.oracle})")
+    remark = f"; CP-SAT: {result.note}" if result.note and result.status != "optimal" else ""
+    return Check("optimum", status, f"{priced}; the graph has {size} ({best.oracle}){remark}")
 
 
 def _check_decoding(

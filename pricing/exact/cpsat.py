@@ -1,6 +1,7 @@
 """The ``cpsat`` method: choose a price grid, presolve, and search the grid with CP-SAT."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from pricing.approximation.uniform import uniform_prices
@@ -23,14 +24,17 @@ _COARSE_STEPS = 10_000
 
 def solve_cpsat(instance: Instance, settings: Settings) -> Answer:
     try:
-        for grid in _grids(instance):
+        for grid, excuse in zip(
+            _grids(instance), ("", "the numbers are too large for a double; "), strict=True
+        ):
             try:
-                return _search(instance, grid, settings)
+                answer = _search(instance, grid, settings)
+                return replace(answer, note=excuse + answer.note)
             except TooLargeError:
                 continue
     except OutOfTimeError:
         return Answer(uniform_prices(instance), note="time ran out before the search began")
-    return Answer(uniform_prices(instance), note="the counts are too large for CP-SAT")
+    return Answer(uniform_prices(instance), note="the numbers are too large for a double")
 
 
 def _grids(instance: Instance) -> Iterator[Grid]:

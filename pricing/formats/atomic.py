@@ -4,6 +4,7 @@ import gzip
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -61,3 +62,14 @@ def refuse_overwriting(output: PathLike, inputs: Iterable[PathLike]) -> None:
         os.path.isfile(name) and os.path.samefile(name, output) for name in inputs
     ):
         raise InputError("this is also the input: choose another name for the output", file=os.fspath(output))
+
+
+def check_writable(folder: PathLike) -> None:
+    """Find out before long work, and without making it, whether a folder will take a file."""
+    place = Path(folder).absolute()
+    try:
+        tempfile.TemporaryFile(dir=next(path for path in (place, *place.parents) if path.exists())).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot write here: {(error.strerror or str(error)).lower()}", file=os.fspath(folder)
+        ) from None

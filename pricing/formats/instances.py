@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from pricing import limits
-from pricing.errors import InputError, quoted
+from pricing.errors import InputError, quoted, warn
 from pricing.formats.atomic import write_text
 from pricing.formats.instance_csv import csv_lines, parse_csv
 from pricing.formats.instance_json import Document, document_lines, parse_document
@@ -45,7 +45,10 @@ def read_document(path: PathLike, format: str | None = None) -> Document:
     if format is not None and format not in _READERS:
         raise InputError(f"there is no instance format {quoted(format)}; choose from {', '.join(_READERS)}")
     with opened(path) as source:
-        return _READERS[format or _detect(source)](source.text)
+        document = _READERS[format or _detect(source)](source.text)
+    if not document.instance.num_rows and "reduction" not in document.sections:
+        warn("the instance has no customers")
+    return document
 
 
 def _detect(source: Source) -> str:

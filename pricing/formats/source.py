@@ -16,7 +16,7 @@ from pathlib import PurePath
 from typing import IO, Any
 
 from pricing import limits
-from pricing.errors import InputError, warn
+from pricing.errors import InputError, quoted, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -86,6 +86,8 @@ class Source:
 @contextmanager
 def opened(path: PathLike) -> Iterator[Source]:
     """Open a file, or standard input for ``-``. Every fault becomes an InputError that names it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's path, not {quoted(path)}")
     name = "standard input" if path == "-" else os.fspath(path)
     try:
         with ExitStack() as stack:
@@ -102,6 +104,8 @@ def opened(path: PathLike) -> Iterator[Source]:
     except InputError as error:
         error.file = error.file or name
         raise
+    except IsADirectoryError:
+        raise InputError("this is a folder: name its files, or use sweep", file=name) from None
     except EOFError:
         raise InputError("the compressed data ends early: the file is truncated", file=name) from None
     except (OSError, zlib.error, lzma.LZMAError) as error:

@@ -6,6 +6,7 @@ from itertools import islice
 
 from pricing.errors import InputError
 from pricing.formats.instance_csv import has_instance_header
+from pricing.formats.instance_text import parse_text
 from pricing.formats.source import Source, content_lines
 from pricing.formats.tables import find_delimiter
 from reductions.graphs.dimacs import is_binary_dimacs
@@ -73,18 +74,18 @@ def _among_bare_lists(text: str, lines: list[tuple[int, str]]) -> str:
         return "edgelist"
     widths = {len(row) for row in rows}
     candidates = ["metis"] * _is_metis(text) + ["mtx"] * _has_size_line(text, rows)
-    is_matrix = widths == {len(rows)} != {2} and all(field in ("0", "1") for row in rows for field in row)
-    if len(widths) == 1 and not is_matrix:
+    if len(widths) == 1:
         candidates.append("edgelist")
+    if "metis" not in candidates and _may_be_an_instance(text, rows):
+        cause = "this reads as a pricing instance, or has a size line above vertices that start at 0"
+        raise InputError(
+            f"{cause}: for a graph, delete that line or pass --format edgelist", line=lines[0][0]
+        )
     if len(candidates) == 1:
         return candidates[0]
     if candidates:
         choices = " or ".join(f"--format {name}" for name in candidates)
         raise InputError(f"the first line may be a size line or an edge: pass {choices}", line=lines[0][0])
-    if is_matrix:
-        raise InputError(
-            "this looks like an adjacency matrix: list the edges, two vertices a line", line=lines[0][0]
-        )
     odd = next(k for k, row in enumerate(rows) if len(row) != len(rows[0]))
     cause = (
         f"the first line has {len(rows[0])} fields and this has {len(rows[odd])}, so the format is unclear"
@@ -111,3 +112,14 @@ def _has_size_line(text: str, rows: list[list[str]]) -> bool:
         end.isascii() and end.isdigit() and len(end) < 19 and int(end) <= header[0] for end in ends
     )
     return in_range and header[-1] == sum(1 for _ in content_lines(text)) - 1 > 0
+
+
+def _may_be_an_instance(text: str, rows: list[list[str]]) -> bool:
+    if len(rows[0]) != 2 or not any("0" in row for row in rows[1:]):
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            parse_text(text)
+    except InputError:
+        return False
+    return True

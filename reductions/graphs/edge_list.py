@@ -10,15 +10,9 @@ from pricing.formats.labels import natural_labels
 from pricing.formats.source import Source, content_lines
 from pricing.formats.tables import Table, TableRow, find_delimiter, heading, is_number
 from pricing.money import exact
+from reductions.graphs.edge_columns import SHORT_ENDS, find_columns
 from reductions.graphs.simple import SimpleGraph
 
-_NAMED_ENDS = [
-    ("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
-    ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("start", "end"),
-    ("nodea", "nodeb"), ("sourceid", "targetid"), ("fromnode", "tonode"), ("origin", "destination"),
-]  # fmt: skip
-# These may as well be two vertices.
-_SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
 _WRITTEN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0+|(\.[0-9]{1,30})?[eE]\+[01][0-9])?")
 _FIELD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _SNAP_SIZES = re.compile(r"(?mi)^# *Nodes: *[0-9]+\s+Edges: *([0-9]{1,12})")
@@ -29,7 +23,7 @@ def read_edge_list(source: Source) -> Iterator[SimpleGraph]:
     is_table = _is_table(text)
     rows = _table_rows(text) if is_table else _spaced_rows(text)
     head = list(islice(rows, 12))
-    skipped, (left, right), certain = _header(head)
+    skipped, left, right, is_named = find_columns(head)
     position: dict[str, int] = {}
     ends = []
     line = 1
@@ -49,7 +43,7 @@ def read_edge_list(source: Source) -> Iterator[SimpleGraph]:
             f"the file is truncated: it has {len(ends) // 2:,} of {int(announced[1]):,} edges", line=line
         )
     names = list(position)
-    if not certain and len(ends) > 2 and 0 not in ends[2:] and 1 not in ends[2:]:
+    if not is_named and len(ends) > 2 and 0 not in ends[2:] and 1 not in ends[2:]:
         # The first row shares no label with any other, as a header would not.
         if _looks_like_header(names):
             names, ends = names[2:], [end - 2 for end in ends[2:]]
@@ -71,31 +65,26 @@ def _is_table(text: str) -> bool:
 
 
 def _table_rows(text: str) -> Iterator[TableRow]:
-    # In a table only a line without a separator, or one above the data, is a comment: #tag is a label.
+    # In a table #tag is a label. A comment has a space after its mark, or no separator.
     delimiter = re.escape(find_delimiter(text) or ",")
     text = re.sub(rf"(?m)^(?:[#%] .*|[#%][^{delimiter}\n]*)$", "", text)
     return iter(Table.parse(text).rows)
 
 
 def _spaced_rows(text: str) -> Iterator[TableRow]:
-    for number, line in content_lines(text, ("#", "%", "//")):
+    """A line that starts with # is a comment, unless that word is a vertex on another line."""
+    tags = (
+        set(re.findall(r"(?m)^[ \t]*[^#%\s]\S*[ \t]+(#\S+)", text)) if re.search(r"[ \t]#\S", text) else set()
+    )
+    for number, line in content_lines(text, ("%", "//")):
+        if line[0] == "#" and line.split()[0] not in tags:
+            continue
         cells = [inner or bare for inner, bare in _FIELD.findall(line)] if '"' in line else line.split()
         yield TableRow(number, cells[:1] if cells[1:2] == ["#"] else cells)
 
 
-def _header(head: list[TableRow]) -> tuple[int, tuple[int, int], bool]:
-    """Return how many rows lie above the edges, the columns of the two ends, and if a header named them."""
-    for k, row in enumerate(head):
-        words = [heading(cell) for cell in row.cells]
-        for first, second in _NAMED_ENDS:
-            if first in words and second in words and (not k or len(head[k - 1].cells) < 2):
-                return k + 1, (words.index(first), words.index(second)), True
-    titles = next((k for k, row in enumerate(head) if len(row.cells) > 1 or is_number(row.cells[0])), 0)
-    return titles, (0, 1), False
-
-
 def _looks_like_header(names: list[str]) -> bool:
-    if (heading(names[0]), heading(names[1])) in _SHORT_ENDS and all(len(name) > 3 for name in names[2:]):
+    if (heading(names[0]), heading(names[1])) in SHORT_ENDS and all(len(name) > 3 for name in names[2:]):
         return True
     return not any(map(is_number, names[:2])) and all(map(is_number, names[2:]))
 

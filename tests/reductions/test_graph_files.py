@@ -40,6 +40,8 @@ TEXTS = {
     "a.csv": "1,2\n1,3\n2,3\n3,4\n",
     "b.csv": "Friendships\nid;Target;Source;weight\n7;1;2;0,5\n8;1;3;1\n9;2;3;1\n6;3;4;1\n",
     "c.csv": "left,right\n1,2\n1,3\n2,3\n3,4\n",
+    "d.csv": "edge_id,u,v\n7,1,2\n8,1,3\n9,2,3\n6,3,4\n",
+    "e.csv": ",a,b\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n",
     "a.tsv": "node 1\tnode 2\n1\t2\n1\t3\n2\t3\n3\t4\n",
 }
 BINARY = b"11\np edge 5 4\n" + bytes([0, 0b10000000, 0b11000000, 0b00100000, 0])
@@ -108,6 +110,7 @@ def test_a_stream_yields_its_graphs_before_a_bad_line(tmp_path):
     [
         ("a.txt", "C# F#\nF# a#b # a comment\n", ["C#", "F#", "a#b"]),
         ("a.txt", '"hub" 1\n"hub" 2\n', ["hub", "1", "2"]),
+        ("a.txt", "#comment here\n#tag a\nb #tag\n", ["#tag", "a", "b"]),
         ("a.txt", "007 7\n7 8\n", ["007", "7", "8"]),
         ("a.txt", '"New York" Bern\nBern Oslo\n', ["New York", "Bern", "Oslo"]),
         ("a.csv", 'source,target\n#tag,"Doe, J."\n', ["#tag", "Doe, J."]),
@@ -140,6 +143,7 @@ def test_vertex_weights_are_read(tmp_path, text):
     ("text", "warning"),
     [
         ("p col 2 3\ne 1 2\ne 2 1\ne 2 2\n", "ignored 1 repeated edge and 1 self-loop"),
+        ("1 2 3 4\n", "ignored 2 further columns"),
         ("p edge 2 2\ne 1 2\n", "either it counts each twice"),
         (
             "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge [ source 2 target 1 ] ]",
@@ -180,6 +184,9 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.csv", "1,2\n2,3\n3,\n", "line 3: an edge needs two vertices"),
         ("a.csv", "1,2\n2,NaN\n", "line 2: 'NaN' is the only vertex that is no number"),
         ("a.csv", "Value,Items\n1,a\n2,b\n", "pricing instance"),
+        ("a.csv", "0.0e+00,1.0e+00,0.0e+00\n1,0,1\n0,1,0\n", "adjacency matrix"),
+        ("a.txt", "3 3\n1 0 1\n1 1 2\n1 0 2\n", "pricing instance"),
+        ("a.txt", "3 2\n0 1\n1 2\n", "size line above vertices that start at 0"),
         ("a.g6", "D?\n", "line 1: the line is truncated"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.gml", "graph [ node [ id 1 ]\n", "truncated"),

@@ -91,6 +91,11 @@ def test_an_edited_file_is_refuted(hardprice, tmp_path):
     assert (ran.status, ran.out.split()[0]) == (1, "refuted")
 
 
+def test_solve_and_inspect_take_specs(hardprice):
+    assert hardprice("solve", "tight:2,3", "--json").record["revenue"] == "96"
+    assert hardprice("inspect", "tight:2,3", "--json").record["inhomogeneity"] == "4"
+
+
 def test_inspect_names_a_violating_pair(hardprice, tmp_path):
     (tmp_path / "a.csv").write_text("valuation,bundle\n9,a\n5,a b\n")
     assert "no: {'a'} is valued at 9, but {'a', 'b'} is valued at 5" in hardprice("inspect", "a.csv").out
@@ -127,6 +132,8 @@ def test_running_out_of_time_is_status_3(hardprice):
         ("generate rb:5 --density 0.5 -o a.json", "does not apply"),
         ("stress --algorithm nowhere:f --guarantee 2", "cannot import"),
         ("stress --algorithm os:getcwd", "needs a guarantee"),
+        ("stress --search -o worst.jsn", "ends in .json"),
+        ("report a.jsonl -o b.jsonl", "must end in .html"),
         ("sweep atlas no.g6 -o a.jsonl", "no such file"),
         ("frobnicate", "No such command"),
     ],

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from pricing import InputError
+from pricing import InputError, InputWarning
 from tests.public_data import ROOT
 from verify import write_report
 from verify.report.plots import optimum_plot, ratio_plot, time_plot
@@ -37,7 +37,8 @@ def results(tmp_path):
         petersen | {"verdict": "undecided", "upper_bound": "1209", "vertices": 11},
         petersen | {"verdict": "error", "error": HOSTILE},
     ]
-    (tmp_path / "r.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+    lines = (json.dumps(record | {"case": str(number)}) + "\n" for number, record in enumerate(records))
+    (tmp_path / "r.jsonl").write_text("".join(lines))
     return tmp_path / "r.jsonl"
 
 
@@ -89,8 +90,13 @@ def test_plots_and_cases_are_exported(hardprice, results, tmp_path, format):
     assert (len(rows), rows[4]["source"], rows[4]["optimum_minus_base"]) == (7, f"'{HOSTILE}", "5")
 
 
+def test_a_case_given_twice_counts_once(results, tmp_path):
+    with pytest.warns(InputWarning, match="7 cases"):
+        assert write_report([results, results], tmp_path / "r.html").total() == 7
+
+
 def test_a_damaged_record_or_an_overwritten_input_is_refused(results, tmp_path):
-    with pytest.raises(InputError, match="also the input"):
+    with pytest.raises(InputError, match="must end in"):
         write_report(results, results)
     results.write_text(results.read_text().replace('"upper_bound"', '"bound"'))
     with pytest.raises(InputError, match="record 1 is damaged"):

@@ -153,6 +153,16 @@ def test_the_command_saves_the_instance_of_a_finding(hardprice, tmp_path):
     assert read_instance(ran.record["saved"]) == TIGHT
 
 
+def test_an_interrupted_search_saves_what_it_had(hardprice, tmp_path):
+    source = "calls = iter(range(50))\ndef price(instance):\n    if next(calls) == 49:\n"
+    source += "        raise KeyboardInterrupt\n"
+    (tmp_path / "tiring.py").write_text(source + "    return [1000] * instance.num_items\n")
+    ran = hardprice(
+        "stress", "--search", "-a", "tiring.py:price", "--guarantee", 99, "-o", "worst.json", "--json"
+    )
+    assert (ran.status, ran.record["rows"]) == (130, read_instance("worst.json").num_rows)
+
+
 def test_a_recorded_optimum_is_not_taken_on_trust(hardprice, tmp_path):
     hardprice("generate", "tight:2,3", "-o", "a.json")
     path = tmp_path / "a.json"

@@ -132,9 +132,12 @@ def test_networkx_gives_way_where_it_would_hang_or_overflow_the_stack():
     assert verify_theorem1(nx.empty_graph(1500)).oracle != "NetworkX"
 
 
-def test_weights_beyond_a_double_are_verified():
+def test_weights_beyond_a_double_are_verified_or_named_as_the_obstacle():
     graph = nx.path_graph(3)
     assert verify_theorem1(graph, weight=dict.fromkeys(graph, 10**30)).verdict == "confirmed"
+    unequal = verify_theorem1(graph, weight={0: 10**16, 1: 10**16 - 1, 2: 5})
+    assert unequal.verdict == "undecided"
+    assert "too large for a double" in unequal.checks[6].detail
 
 
 def test_a_reduction_takes_no_second_epsilon():

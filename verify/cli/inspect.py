@@ -7,7 +7,6 @@ from typer import Argument
 from pricing.approximation.guarantee import Guarantee, choose_delta, uniform_guarantee
 from pricing.choice import choose_method
 from pricing.formats.instance_json import Document
-from pricing.formats.instances import read_document
 from pricing.formats.labels import label_to_json
 from pricing.instance import Customer
 from pricing.integers import peak
@@ -19,13 +18,13 @@ from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.terminal import printable, say, say_json, table
 from verify.shape import describe
+from verify.sources import load_document
 
 
 def command(
-    instances: Annotated[
-        list[str], Argument(metavar="INSTANCE...", help="A .json, .txt or .csv file, or -.")
-    ],
+    instances: Annotated[list[str], Argument(metavar="INSTANCE...", help=o.INSTANCE_HELP)],
     slack: o.Slack = None,
+    seed: o.Seed = 0,
     format: o.InstanceFormat = None,
     as_json: o.AsJson = False,
 ) -> int:
@@ -37,7 +36,7 @@ def command(
     batch = Batch(as_json=as_json)
     for source in instances:
         with batch.working_on(source):
-            record, rows = _facts(read_document(source, format), slack)
+            record, rows = _facts(load_document(source, format, seed), slack)
             if as_json:
                 say_json({"source": source, **record})
             else:

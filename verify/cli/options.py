@@ -9,6 +9,7 @@ from pricing.money import positive, whole
 from reductions.graphs.files import GRAPH_FORMATS
 from verify.sources import GraphOptions
 
+INSTANCE_HELP = "A .json, .txt or .csv file, - for standard input, or a spec such as random:25,50."
 GRAPH_HELP = "A file, - for standard input, or a spec such as petersen, cycle:9, gnp:60,0.15 or rb:20."
 
 AlgorithmName = Annotated[

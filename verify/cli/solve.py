@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from pricing.clock import Deadline
-from pricing.formats.instances import read_document
 from pricing.formats.labels import label_to_json
 from pricing.instance import Instance
 from pricing.methods import METHODS, checked_method, checked_settings, run
@@ -16,14 +15,13 @@ from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.check import decoding_facts
 from verify.cli.terminal import Exit, headline, listing, say_json, spinner, table
+from verify.sources import load_document
 
 _PRICES_SHOWN = 8
 
 
 def command(
-    instances: Annotated[
-        list[str], Argument(metavar="INSTANCE...", help="A .json, .txt or .csv file, or -.")
-    ],
+    instances: Annotated[list[str], Argument(metavar="INSTANCE...", help=o.INSTANCE_HELP)],
     method: Annotated[str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto",
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
@@ -55,7 +53,7 @@ def command(
         for source in instances:
             with batch.working_on(source):
                 doing(f"{source}: solving")
-                document = read_document(source, format)
+                document = load_document(source, format, seed)
                 instance, reduction = document.instance, stored_reduction(document)
                 result = run(instance, method, settings.until(Deadline.after(time_limit)))
                 batch.outcomes[result.status] += 1

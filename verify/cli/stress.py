@@ -1,5 +1,6 @@
 """``hardprice stress``"""
 
+import os
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -7,6 +8,7 @@ from typer import Argument, Option
 
 from pricing.clock import Deadline
 from pricing.errors import InputError, counted
+from pricing.formats.atomic import check_writable
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import WRITE_FORMATS, read_document
 from pricing.formats.source import suffix_of
@@ -79,8 +81,7 @@ def command(
     tested, batch = Algorithm(algorithm, guarantee), Batch(as_json=as_json)
     if search and sources:
         raise InputError("--search makes its own instances: give it no source")
-    if not search and suffix_of(output)[1:] in WRITE_FORMATS:
-        raise InputError("without --search there may be several findings: give a folder", file=output)
+    _check_output(output, search=search)
 
     def report(name: str, trial: Trial, document: Document, *, briefly: bool) -> None:
         batch.outcomes[trial.verdict] += 1
@@ -102,9 +103,14 @@ def command(
     with spinner() as doing:
         if search:
             adversary = Adversary(tested, settings, max_alpha, max_rows, max_items)
-            trial = adversary.search(
-                steps, lambda step, ratio: doing(f"step {step} of {steps}: ratio {ratio:.4f}")
-            )
+            try:
+                trial = adversary.search(
+                    steps, lambda step, ratio: doing(f"step {step}", f"ratio {ratio:.4f}")
+                )
+            except KeyboardInterrupt:
+                if reached := adversary.worst_so_far():
+                    report("worst instance so far", reached, Document(reached.instance, {}), briefly=False)
+                raise
             report("worst instance found", trial, Document(trial.instance, {}), briefly=False)
             return batch.status
         names = sources or _TOUR
@@ -118,6 +124,16 @@ def command(
                     report(name, trial, subject.document, briefly=is_one_of_many and not classes)
     batch.summarise()
     return batch.status
+
+
+def _check_output(output: str, *, search: bool) -> None:
+    is_file = suffix_of(output)[1:] in WRITE_FORMATS
+    if is_file and not search:
+        raise InputError("without --search there may be several findings: give a folder", file=output)
+    if not is_file and suffix_of(output) and not os.path.isdir(output):
+        raise InputError("give a folder, or a file that ends in .json, .txt or .csv", file=output)
+    if search or output != ".":
+        check_writable(os.path.dirname(output) if is_file else output)
 
 
 def _subjects(

@@ -2,6 +2,8 @@
 
 import re
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Annotated, Any
 
@@ -77,7 +79,7 @@ def command(
         TextColumn("left"),
         TimeRemainingColumn(),
     )
-    with displayed(*columns, TextColumn("{task.description}")) as display:
+    with _saying_how_to_resume(output), displayed(*columns, TextColumn("{task.description}")) as display:
         done = run_sweep(
             sources,
             output,
@@ -106,6 +108,15 @@ def command(
         cases = counted(done.verdicts.total(), "case")
         headline(word, f"{output}: {cases}{earlier}: {summary(done.verdicts)} ({seconds:.1f} s)")
     return status
+
+
+@contextmanager
+def _saying_how_to_resume(output: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"the finished cases are in {printable(output)}, and the same command resumes", error=True)
+        raise
 
 
 def _seeds(text: str) -> range:

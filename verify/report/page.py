@@ -8,8 +8,8 @@ from importlib.resources import files
 from typing import Any
 
 from pricing.errors import InputError, counted, quoted
-from pricing.formats.atomic import refuse_overwriting, write_text
-from pricing.formats.source import PathLike
+from pricing.formats.atomic import write_text
+from pricing.formats.source import PathLike, suffix_of
 from pricing.money import Money, near_one, readable
 from pricing.version import __version__
 from verify.report.rows import CaseRow, csv_lines, load_rows
@@ -48,8 +48,10 @@ def write_report(
     if plot_format not in FIGURE_FORMATS:
         raise InputError(f"a plot's format is svg, pdf or png, not {quoted(plot_format)}")
     paths = [results] if isinstance(results, str | os.PathLike) else list(results)
-    for target in filter(None, (output, csv)):
-        refuse_overwriting(target, paths)
+    # A slip of the tab key must not put a page in the place of results.
+    for target, suffixes in ((output, (".html", ".htm")), (csv, (".csv",))):
+        if target is not None and suffix_of(target) not in suffixes:
+            raise InputError(f"this output's name must end in {suffixes[0]}", file=os.fspath(target))
     if not (rows := load_rows(paths)):
         raise InputError("there are no results here yet", file=", ".join(map(str, paths)))
     drawn = {"optimum": optimum_plot(rows), "time": time_plot(rows), "ratio": ratio_plot(rows)}

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
-from pricing.errors import InputError
+from pricing.errors import InputError, counted, warn
 from pricing.formats.source import PathLike
 from pricing.money import Money, decimal_text, exact, exact_text, saturated
 from verify.stress.trial import ratio_of
@@ -45,15 +45,20 @@ class CaseRow(NamedTuple):
 
 
 def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
-    rows = []
+    """A case that was run twice with the same settings counts once, unless the verdicts differ."""
+    rows: dict[tuple[str, str, str], CaseRow] = {}
+    records = 0
     for path in paths:
         for number, record in enumerate(read_results(path), 1):
             try:
-                rows.append(_row(record))
+                rows[record["case"], str(record["settings"]), record["verdict"]] = _row(record)
+                records += 1
             except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
                 cause = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
                 raise InputError(f"record {number} is damaged: {cause}", file=str(path)) from None
-    return rows
+    if repeats := records - len(rows):
+        warn(f"counted {counted(repeats, 'case')} once that the results repeat")
+    return list(rows.values())
 
 
 def _row(record: dict[str, Any]) -> CaseRow:

@@ -65,6 +65,7 @@ class Adversary:
             raise InputError("the cap on α must be at least 1")
         self._algorithm, self._settings = algorithm, replace(settings, threads=1)
         self._rng = random.Random(settings.seed)
+        self._worst: _Candidate | None = None
         self._breeder = Breeder(
             cap, whole(max_rows, "cap on rows", 1), whole(max_items, "cap on items", 1), self._rng
         )
@@ -94,7 +95,12 @@ class Adversary:
             if candidate is not None:
                 current = candidate
                 worst = candidate if candidate.breaks or candidate.ratio > worst.ratio else worst
+                self._worst = worst
         return self._trial(self._shrunk(worst))
+
+    def worst_so_far(self) -> Trial | None:
+        """After Ctrl-C, return what the search had reached."""
+        return None if self._worst is None else self._trial(self._worst)
 
     def _evaluate(self, genome: Genome, floor: float, margin: float = 0) -> _Candidate | None:
         """Return it if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
