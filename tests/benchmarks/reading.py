@@ -1,4 +1,4 @@
-"""Reading DIMACS into a NetworkX graph, against networkx.read_edgelist on the same edges."""
+"""Reading DIMACS, against networkx.read_edgelist on the same edges."""
 
 import tempfile
 from pathlib import Path
@@ -7,7 +7,14 @@ import networkx as nx
 import numpy as np
 
 from reductions import read_graph
+from reductions.graphs.files import load_graphs
 from tests.benchmarks.measuring import apart, extra_megabytes, report, timed
+
+READERS = {
+    "into arrays, as the command does": lambda folder: list(load_graphs(folder / "graph.clq")),
+    "into a NetworkX graph": lambda folder: read_graph(folder / "graph.clq"),
+    "networkx.read_edgelist": lambda folder: nx.read_edgelist(folder / "graph.txt", nodetype=int),
+}
 
 
 def write_files(folder, edges):
@@ -19,32 +26,25 @@ def write_files(folder, edges):
     (folder / "graph.clq").write_text("e ".join([f"p edge {vertices} {edges}\n", *lines]))
 
 
-def measure(path):
-    read = read_graph if path.suffix == ".clq" else lambda path: nx.read_edgelist(path, nodetype=int)
+def measure(reader, folder):
     kept = []
-    return timed(lambda: extra_megabytes(lambda: kept.append(read(path))))
+    return timed(lambda: extra_megabytes(lambda: kept.append(READERS[reader](folder))))
 
 
 def main():
-    figures = {}
-    for edges in (10**6, 10**7):
+    figures = []
+    for edges, repeats in ((10**6, 3), (10**7, 1)):
         with tempfile.TemporaryDirectory() as name:
             apart(write_files, Path(name), edges)
-            runs = [
-                [apart(measure, Path(name, file)) for file in ("graph.clq", "graph.txt")]
-                for _ in range(3 if edges < 10**7 else 1)
-            ]
-        ours, theirs = figures[edges] = np.min(runs, axis=0)
+            runs = [[apart(measure, reader, Path(name)) for reader in READERS] for _ in range(repeats)]
+        figures.append(np.median(runs, axis=0))
+        _, ours, theirs = figures[-1][:, 0]
+        report(f"{edges:,} edges, time / NetworkX's", f"{ours / theirs:.2f}", "1", ours <= theirs)
+    for reader, small, large in zip(READERS, *figures, strict=True):
+        time, memory = large / small
         print(
-            f"{edges:,} edges: {ours[0]:.1f} s, {ours[1]:.0f} MB; "
-            f"NetworkX {theirs[0]:.1f} s, {theirs[1]:.0f} MB"
+            f"{reader:33} {small[0]:.2f} s, {small[1]:.0f} MB; ten times the edges: {time:.1f} ×, {memory:.1f} ×"
         )
-        report("time / NetworkX's", f"{ours[0] / theirs[0]:.2f}", "1", ours[0] <= theirs[0])
-    (time, memory), (their_time, their_memory) = figures[10**7] / figures[10**6]
-    print(
-        f"ten times the edges: {time:.1f} × the time and {memory:.1f} × the memory; "
-        f"NetworkX {their_time:.1f} × and {their_memory:.1f} ×"
-    )
 
 
 if __name__ == "__main__":
