@@ -81,7 +81,7 @@ FAMILIES = {
     "kneser": Family(
         graphs.kneser,
         (_count("elements", 2), _count("size", 1, 3)),
-        "Disjoint subsets, shuffled. With few cliques, the bound is hard to close.",
+        "Disjoint subsets, shuffled. Hard for the MIP early, and for CP-SAT only when large.",
         "base + C(elements − 1, size − 1)",
         is_seeded=True,
     ),

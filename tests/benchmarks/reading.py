@@ -43,7 +43,8 @@ def main():
     for reader, small, large in zip(READERS, *figures, strict=True):
         time, memory = large / small
         print(
-            f"{reader:33} {small[0]:.2f} s, {small[1]:.0f} MB; ten times the edges: {time:.1f} ×, {memory:.1f} ×"
+            f"{reader:33} {small[0]:.2f} s, {small[1]:.0f} MB; "
+            f"ten times the edges: {time:.1f} ×, {memory:.1f} ×"
         )
 
 
