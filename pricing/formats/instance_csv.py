@@ -1,8 +1,9 @@
 """Instances as a spreadsheet keeps them: a row a customer, with valuation, bundle and an optional count."""
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
@@ -80,9 +81,23 @@ def _bundles(table: Table, column: int) -> list[list[Hashable]]:
     # One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
     separator = next((mark for mark in (";", "|", ",", " + ") if any(mark in cell for cell in cells)), None)
     names = [[name for part in cell.split(separator) if (name := _unquoted(part))] for cell in cells]
+    if separator is None:
+        _warn_of_split_name(names)
     distinct = list(dict.fromkeys(chain.from_iterable(names)))
     label = dict(zip(distinct, natural_labels(distinct), strict=True))
     return [[label[name] for name in bundle] for bundle in names]
+
+
+def _warn_of_split_name(bundles: list[list[str]]) -> None:
+    """A word that is always followed by the same word may be half of a name."""
+    followers = defaultdict(set)
+    for bundle in bundles:
+        for word, following in zip_longest(bundle, bundle[1:], fillvalue=""):
+            followers[word].add(following)
+    for word, (following, *others) in followers.items():
+        if following and not others and word.isalpha() and len(word) > 2:
+            warn(f"read {quoted(f'{word} {following}')} as two items; with ; between items, names stay whole")
+            return
 
 
 def _unquoted(name: str) -> str:
@@ -100,7 +115,8 @@ def csv_lines(instance: Instance) -> Iterator[str]:
     yield "valuation,bundle,count\n"
     for bundle, valuation, count in rows_of(instance):
         if plain:
-            cell = " ".join(str(names[item]) for item in bundle)
+            words = [str(names[item]) for item in bundle]
+            cell = " ".join(words) if words[0].isdigit() or not words[1:] else f'"{"; ".join(words)}"'
         else:
             # A JSON list carries any name, and no spreadsheet runs it as a formula.
             listed = re.sub(r'(?<=") (?= *,)', r"\\u0020", compact([names[item] for item in bundle]))

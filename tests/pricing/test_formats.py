@@ -116,6 +116,11 @@ def test_names_with_spaces_stay_whole_beside_a_separator(tmp_path):
     assert instance.items == ("New York", "Bern")
 
 
+def test_a_name_that_spaces_may_have_split_is_pointed_out(tmp_path):
+    with pytest.warns(InputWarning, match="'green tea' as two items"):
+        read_instance(written(tmp_path, "a.csv", "valuation,bundle\n3,green tea\n4,black tea\n"))
+
+
 def test_a_count_with_a_separator_is_in_thousands(tmp_path):
     assert (
         read_instance(written(tmp_path, "a.csv", 'valuation,bundle,count\n1,a,"2,000"\n')).num_customers
