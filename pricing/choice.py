@@ -38,8 +38,10 @@ def choose_method(instance: Instance) -> tuple[str, str]:
 
 def _is_nearly_boolean(instance: Instance) -> bool:
     """Say if valuations are few and prices can be expected in a narrow range, which is where CP-SAT wins."""
-    if not instance.num_rows or len(np.unique(instance.numerators)) > _FEW_VALUATIONS:
-        return not instance.num_rows
+    if not instance.num_rows:
+        return True
+    if len(np.unique(instance.numerators)) > _FEW_VALUATIONS:
+        return False
     least, greatest = average_range(instance)
     # Presolve can lift an item's least price only if someone wants that item alone.
     alone = instance.members[instance.starts[:-1][instance.sizes == 1]]

@@ -1,6 +1,8 @@
 """What the library raises, and warns with, when its input is at fault."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -25,6 +27,25 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Name the source of an InputError that names none yet."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or name
+        raise
+
+
+def passes(trial: Callable[[], object]) -> bool:
+    """Say whether a trial reading gives something true. Its errors and warnings stay unseen."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return bool(trial())
+    except InputError:
+        return False
 
 
 def quoted(value: object) -> str:

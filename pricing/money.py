@@ -138,3 +138,13 @@ def near_one(value: Money) -> str:
 def saturated(value: Money) -> float:
     """Return a double for showing or steering. A number too large for one becomes merely huge."""
     return float(value) if -(10**250) < value < 10**250 else 1e250 if value > 0 else -1e250
+
+
+def plain_text(value: Money) -> str:
+    """Write a number exactly: as a decimal where it has a finite one, and else as a fraction."""
+    return decimal_text(value) or exact_text(value)
+
+
+def signed(difference: Money) -> str:
+    """Write a term to follow another, such as ``+ 4`` or ``− 0.5``."""
+    return f"− {readable(-difference)}" if difference < 0 else f"+ {readable(difference)}"

@@ -68,3 +68,10 @@ class Result:
     def __str__(self) -> str:
         bound = "" if self.status == "optimal" else f", upper bound {readable(self.upper_bound)}"
         return f"{self.status}: revenue {readable(self.revenue)}{bound} ({self.method}, {self.seconds:.2f} s)"
+
+
+def uninterrupted(result: Result) -> Result:
+    """Pass Ctrl-C on, for a caller to whom the best prices so far are of no use."""
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result

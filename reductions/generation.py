@@ -1,6 +1,7 @@
 """Generating a pricing instance from a family, with its provenance and, where known, its optimum."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pricing.errors import InputError
@@ -24,7 +25,7 @@ class Generated:
     reduction: Reduction | None = None
     witness: Prices | None = None
 
-    @property
+    @cached_property
     def optimum(self) -> Money | None:
         """What the witness earns."""
         return None if self.witness is None else revenue(self.instance, self.witness)

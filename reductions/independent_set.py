@@ -94,7 +94,7 @@ def reduce_simple(
     provenance: Provenance | None = None,
 ) -> Reduction:
     epsilon = positive(epsilon, "epsilon")
-    least = max(math.ceil(1 / Fraction(epsilon)), 2 * peak(graph.degrees), peak(graph.integer_weights))
+    least = least_base_price(graph, epsilon)
     m = least if base_price is None else whole(base_price, "base price M", least=1)
     if m < least:
         raise InputError(
@@ -102,6 +102,10 @@ def reduce_simple(
         )
     recorded = {**(provenance or {}), "epsilon": exact_text(epsilon), "base_price": exact_text(m)}
     return Reduction(_gadget(graph, m, recorded), m, epsilon, graph)
+
+
+def least_base_price(graph: SimpleGraph, epsilon: Money) -> int:
+    return max(math.ceil(1 / Fraction(epsilon)), 2 * peak(graph.degrees), peak(graph.integer_weights))
 
 
 def _gadget(graph: SimpleGraph, m: int, provenance: Provenance) -> Instance:

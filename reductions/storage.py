@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing.errors import InputError, quoted, warn
+from pricing.errors import InputError, in_file, quoted, warn
 from pricing.evaluation import revenue
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document, write_document
@@ -22,11 +22,8 @@ def write_reduction(reduction: Reduction, path: PathLike, format: str | None = N
 
 def read_reduction(path: PathLike) -> Reduction:
     """Read a reduction from JSON. The instance is as it stands in the file, edited or not."""
-    try:
+    with in_file(str(path)):
         return required_reduction(read_document(path))
-    except InputError as error:
-        error.file = error.file or str(path)
-        raise
 
 
 def reduction_document(reduction: Reduction) -> Document:

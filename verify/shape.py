@@ -1,6 +1,5 @@
 """The checks of Theorem 1 that need no solver. Each reads the instance as it stands."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -8,11 +7,11 @@ import numpy as np
 from pricing.errors import counted
 from pricing.instance import Customer, Instance
 from pricing.integers import Integers, Mask, peak, plus, summable, total
-from pricing.money import readable
+from pricing.money import readable, signed
 from pricing.monotonicity import monotonicity_violation
 from pricing.structure import average_range, inhomogeneity
-from reductions.graphs.simple import SimpleGraph, distinct_edges
-from reductions.independent_set import Reduction, graph_of
+from reductions.graphs.simple import SimpleGraph, differing_edge, distinct_edges
+from reductions.independent_set import Reduction, graph_of, least_base_price
 from verify.checks import Check, status_of
 
 
@@ -52,8 +51,8 @@ def _gadget_fault(instance: Instance, graph: SimpleGraph, m: int) -> str | None:
                 f"vertex {graph.labels[vertex]!r} has {have} customers at {readable(valuation)}, not {want}"
             )
     edges = distinct_edges(np.column_stack([first[pairs], instance.members[instance.starts[1:] - 1][pairs]]))
-    if not np.array_equal(edges, graph.edges):
-        u, v = min(set(map(tuple, edges.tolist())) ^ set(map(tuple, graph.edges.tolist())))
+    if disputed := differing_edge(edges, graph.edges):
+        u, v = disputed
         return f"graph and customers disagree on whether {graph.labels[u]!r}–{graph.labels[v]!r} is an edge"
     if (customers := total(instance.counts[pairs])) != len(edges):
         return f"{len(edges):,} edges have {readable(customers)} customers, not one each"
@@ -73,7 +72,7 @@ def check_averages(reduction: Reduction) -> Check:
 
 
 def _offset(difference: Fraction) -> str:
-    return f" {'+' if difference > 0 else '−'} {readable(abs(difference))}" if difference else ""
+    return f" {signed(difference)}" if difference else ""
 
 
 def check_inhomogeneity(reduction: Reduction) -> Check:
@@ -99,9 +98,7 @@ def check_size(reduction: Reduction) -> Check:
     relation = "=" if instance.num_customers == customers else "≠"
     detail = f"{readable(instance.num_customers)} customers {relation} {formula}"
     detail += f", valuations {'≤' if largest <= 2 * m + 1 else '>'} 2M + 1"
-    if m > max(
-        math.ceil(1 / Fraction(reduction.epsilon)), 2 * peak(graph.degrees), peak(graph.integer_weights)
-    ):
+    if m > least_base_price(graph, reduction.epsilon):
         detail += ", for the M that was given"
     return Check("size", status_of(holds=holds), detail)
 

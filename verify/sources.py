@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from pricing.errors import InputError, quoted, warn
+from pricing.errors import InputError, in_file, quoted, warn
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document
 from pricing.money import Number
@@ -67,7 +67,7 @@ def built_graph(spec: Spec, seed: int) -> NamedGraph:
 
 
 def reduced(named: NamedGraph, options: GraphOptions) -> Reduction:
-    try:
+    with in_file(named.name):
         if isinstance(named.content, Reduction):
             if options != GraphOptions():
                 raise InputError("a saved reduction already has its graph, weights, epsilon and M")
@@ -78,9 +78,6 @@ def reduced(named: NamedGraph, options: GraphOptions) -> Reduction:
         provenance |= {flag: True for flag in ("complement", "weighted") if getattr(options, flag)}
         epsilon = DEFAULT_EPSILON if options.epsilon is None else options.epsilon
         return reduce_simple(_prepared(named.content, options), epsilon, options.base_price, provenance)
-    except InputError as error:
-        error.file = error.file or named.name
-        raise
 
 
 def _prepared(graph: SimpleGraph, options: GraphOptions) -> SimpleGraph:

@@ -7,13 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 from pricing.approximation.guarantee import choose_delta
-from pricing.clock import Deadline
 from pricing.errors import InputError
 from pricing.evaluation import revenue
 from pricing.formats.labels import label_to_json
 from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, exact_text, near_one, readable
-from pricing.result import Result, Settings
+from pricing.money import Money, Number, exact_text, near_one, readable, signed
+from pricing.result import Result, Settings, uninterrupted
 from pricing.structure import inhomogeneity
 from reductions.graphs.simple import Graph, Weight
 from reductions.independent_set import (
@@ -127,12 +126,12 @@ def verify_reduction(
     checks = [test(reduction) for test in tests]
     if verdict_of(checks) == "refuted":
         deadline = deadline.share(1, _SECONDS_WHEN_REFUTED)
-    scaling = _solved(reduction, "scaling", settings, deadline)
+    scaling = uninterrupted(run(instance, "scaling", settings.until(deadline)))
 
     announce("finding a maximum independent set")
     best = maximum_independent_set(graph, deadline.share(0.5), settings.threads, settings.seed)
     announce("solving the pricing instance with CP-SAT")
-    result = _solved(reduction, "cpsat", settings, deadline)
+    result = uninterrupted(run(instance, "cpsat", settings.until(deadline)))
     if result.status == "optimal" and not best.is_maximum and not deadline.passed:
         announce("finding a maximum independent set")
         again = maximum_independent_set(graph, deadline, settings.threads, settings.seed + 1)
@@ -152,16 +151,8 @@ def verify_reduction(
     )
 
 
-def _solved(reduction: Reduction, method: str, settings: Settings, deadline: Deadline) -> Result:
-    result = run(reduction.instance, method, settings.until(deadline))
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result
-
-
 def over_base(reduction: Reduction, amount: Money) -> str:
-    gain = amount - reduction.base_revenue
-    return f"base {'−' if gain < 0 else '+'} {readable(max(gain, -gain))}"
+    return f"base {signed(amount - reduction.base_revenue)}"
 
 
 def _measure(reduction: Reduction) -> str:

@@ -14,7 +14,6 @@ from pricing.compiled.node import (
     DEPTH,
     HEADER,
     LADDER,
-    NEW_BUYERS,
     Market,
     Workspace,
     frame_size,
@@ -132,7 +131,7 @@ class Frame:
     def fill(self, bound: float, states: Integers, tops: Floats) -> None:
         self.data[:HEADER] = 0
         self.data[BOUND] = bound
-        self.data[HEADER // 2 : HEADER].view(np.int64)[[BRANCH, NEW_BUYERS]] = -1, 0
+        self.data[HEADER // 2 : HEADER].view(np.int64)[BRANCH] = -1
         self.states[:], self.tops[:] = states, tops
 
     def region(self) -> Region:

@@ -15,7 +15,6 @@ from numba.extending import models, overload, register_model
 from pricing.compiled.native import intrinsic
 
 WIDTH = 8
-Lanes = Any
 
 _DOUBLES, _WORDS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
 _TAG_MASK = 2**20 - 1

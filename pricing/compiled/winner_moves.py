@@ -15,7 +15,7 @@ from pricing.compiled.node import (
     node_at,
     value_of,
 )
-from pricing.compiled.simplex import PAUSED, PRIMAL_TOLERANCE, SOLVED, optimise
+from pricing.compiled.simplex import PRIMAL_TOLERANCE, SOLVED, optimise
 from pricing.compiled.tableau import rebuild, reshape
 from pricing.exact.ladder import BUYS, KINK, LEAVES
 
@@ -35,10 +35,7 @@ def anneal_winners(
     if fresh:
         rebuild(market, current, True)
         current.tally[NODE_PIVOTS] = 0
-    outcome = optimise(market, space, current, -math.inf, last_pivot)
-    if outcome != SOLVED:
-        if outcome != PAUSED:
-            space.tally[PIVOTS] = last_pivot
+    if optimise(market, space, current, -math.inf, last_pivot) != SOLVED:
         return False
     improved = False
     # Invariant: the current frame is solved, and no frame so far has had more than the best.

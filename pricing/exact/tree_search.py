@@ -17,7 +17,7 @@ import numpy as np
 from pricing.approximation.annealing import WinnerSearch, annealed_prices
 from pricing.clock import Deadline, OutOfTimeError, Stoppable
 from pricing.compiled.dense import DenseInstance, Frame
-from pricing.compiled.node import BOUND, DEPTH, NODES, Workspace
+from pricing.compiled.node import BOUND, DEPTH, Workspace
 from pricing.compiled.tree import NEEDS_EXACT, STACK_EMPTY, STACK_FULL, explore
 from pricing.exact.grid import proven_grid
 from pricing.exact.rational_search import Incumbent
@@ -53,7 +53,7 @@ class TreeSearch:
         self._tickets = count()
         self._pool = [OpenNode(-math.inf, next(self._tickets), dense.states(), dense.root_tops())]
         self._changed = threading.Condition()
-        self._busy = self._idle = self._calls = self._annealing_calls = self.nodes = 0
+        self._busy = self._idle = self._calls = self._annealing_calls = 0
 
     @property
     def upper_bound(self) -> Money:
@@ -95,8 +95,6 @@ class TreeSearch:
         except BaseException:
             deadline.stop()
             raise
-        with self._changed:
-            self.nodes += int(space.tally[NODES])
 
     def _take(self, deadline: Deadline) -> OpenNode | None:
         with self._changed:

@@ -13,7 +13,7 @@ from pricing.formats.labels import label_from_json, natural_labels, storable_lab
 from pricing.formats.source import at_line, content_lines
 from pricing.formats.tables import Table, heading, is_number
 from pricing.instance import Instance, from_rows, rows_of
-from pricing.money import decimal_text, exact_text, whole
+from pricing.money import exact_text, plain_text, whole
 
 _HEADINGS = {
     "valuation": ("valuation", "valuations", "value", "budget", "willingnesstopay", "wtp", "bid", "price"),
@@ -121,4 +121,4 @@ def csv_lines(instance: Instance) -> Iterator[str]:
             # A JSON list carries any name, and no spreadsheet runs it as a formula.
             listed = re.sub(r'(?<=") (?= *,)', r"\\u0020", compact([names[item] for item in bundle]))
             cell = '"' + listed.replace('"', '""') + '"'
-        yield f"{decimal_text(valuation) or exact_text(valuation)},{cell},{exact_text(count)}\n"
+        yield f"{plain_text(valuation)},{cell},{exact_text(count)}\n"

@@ -7,7 +7,7 @@ from pricing import limits
 from pricing.errors import InputError, counted, quoted
 from pricing.formats.source import at_line, content_lines
 from pricing.instance import Instance, Row, from_rows, rows_of
-from pricing.money import decimal_text, exact, exact_text, whole
+from pricing.money import exact, exact_text, plain_text, whole
 
 
 def parse_text(text: str) -> Instance:
@@ -47,7 +47,7 @@ def _row(line: str, number: int, num_items: int) -> Row:
 def text_lines(instance: Instance) -> Iterator[str]:
     limits.EXPANDED_CUSTOMERS.check(instance.num_customers)
     lines = [
-        (f"{decimal_text(valuation) or exact_text(valuation)} {' '.join(map(str, bundle))}\n", count)
+        (f"{plain_text(valuation)} {' '.join(map(str, bundle))}\n", count)
         for bundle, valuation, count in rows_of(instance)
     ]
     limits.FILE_BYTES.check(sum(len(line) * count for line, count in lines))

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from pricing.errors import InputError, quoted
-from pricing.money import decimal_text, exact, exact_text, positive, whole
+from pricing.errors import InputError, in_file, quoted
+from pricing.money import exact, plain_text, positive, whole
 from reductions.families.catalogue import FAMILIES, Family
 from reductions.families.graphs import BuiltGraph
 from reductions.families.instances import BuiltInstance
@@ -30,11 +30,8 @@ class Spec:
 
     def build(self, seed: int) -> BuiltGraph | BuiltInstance:
         seeded = {"seed": whole(seed, "seed")} if self.family.is_seeded else {}
-        try:
+        with in_file(str(self)):
             return self.family.build(**self.values, **seeded)
-        except InputError as error:
-            error.file = error.file or str(self)
-            raise
 
     def __str__(self) -> str:
         shown = [
@@ -153,4 +150,4 @@ def expand_range(value: Any) -> Iterator[Any]:
 
 
 def _text(value: Any) -> str:
-    return (decimal_text(value) or exact_text(value)) if isinstance(value, int | Fraction) else str(value)
+    return plain_text(value) if isinstance(value, int | Fraction) else str(value)

@@ -1,10 +1,9 @@
 """Telling a graph's format: by content where that is plain, else by extension, and never by guessing."""
 
 import re
-import warnings
 from itertools import islice
 
-from pricing.errors import InputError
+from pricing.errors import InputError, passes
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.instance_text import parse_text
 from pricing.formats.source import Source, content_lines
@@ -73,7 +72,7 @@ def _among_bare_lists(text: str, lines: list[tuple[int, str]]) -> str:
     if not rows or not all(field.isascii() and field.isdigit() and len(field) < 19 for field in rows[0]):
         return "edgelist"
     widths = {len(row) for row in rows}
-    candidates = ["metis"] * _is_metis(text) + ["mtx"] * _has_size_line(text, rows)
+    candidates = ["metis"] * passes(lambda: parse_metis(text).order) + ["mtx"] * _has_size_line(text, rows)
     if len(widths) == 1:
         candidates.append("edgelist")
     if "metis" not in candidates and _may_be_an_instance(text, rows):
@@ -93,14 +92,6 @@ def _among_bare_lists(text: str, lines: list[tuple[int, str]]) -> str:
     raise InputError(f"{cause}: repair the line, or pass --format", line=lines[odd][0])
 
 
-def _is_metis(text: str) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return parse_metis(text).order > 0
-    except InputError:
-        return False
-
-
 def _has_size_line(text: str, rows: list[list[str]]) -> bool:
     header = [int(field) for field in rows[0]]
     if len(header) not in (2, 3) or (len(header) == 3 and header[0] != header[1]):
@@ -115,11 +106,4 @@ def _has_size_line(text: str, rows: list[list[str]]) -> bool:
 
 
 def _may_be_an_instance(text: str, rows: list[list[str]]) -> bool:
-    if len(rows[0]) != 2 or not any("0" in row for row in rows[1:]):
-        return False
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            parse_text(text)
-    except InputError:
-        return False
-    return True
+    return len(rows[0]) == 2 and any("0" in row for row in rows[1:]) and passes(lambda: parse_text(text))

@@ -9,7 +9,7 @@ from pricing.errors import InputError, counted, quoted
 from pricing.formats.source import Source, at_line, numbered_lines
 from pricing.money import exact, whole
 from reductions.graphs.scanning import announced_sizes, vertex_position
-from reductions.graphs.simple import SimpleGraph, distinct_edges
+from reductions.graphs.simple import SimpleGraph, differing_edge, distinct_edges
 
 
 def read_metis(source: Source) -> Iterator[SimpleGraph]:
@@ -42,7 +42,7 @@ def parse_metis(text: str) -> SimpleGraph:
     pairs = np.column_stack([np.repeat(np.arange(order), degrees), np.array(heads, np.int64)])
     forward, backward = pairs[pairs[:, 0] <= pairs[:, 1]], pairs[pairs[:, 0] > pairs[:, 1]]
     edges = distinct_edges(forward)
-    if unmatched := _unmatched(edges, distinct_edges(backward)):
+    if unmatched := differing_edge(edges, distinct_edges(backward)):
         cause = f"the edge {unmatched[0] + 1}–{unmatched[1] + 1} is listed at only one of its ends"
         raise InputError(cause, line=body[unmatched[0]][0])
     if announced not in (len(edges), len(forward), len(pairs), len(pairs) // 2):
@@ -77,10 +77,3 @@ def _vertex_lines(
             f"there are more lines than the {counted(order, 'vertex', 'vertices')}", line=extra[0]
         )
     return lines[:order]
-
-
-def _unmatched(forward: np.ndarray, backward: np.ndarray) -> tuple[int, int] | None:
-    if np.array_equal(forward, backward):
-        return None
-    u, v = min(set(map(tuple, forward.tolist())) ^ set(map(tuple, backward.tolist())))
-    return u, v

@@ -127,6 +127,14 @@ def distinct_edges(ends: Indices) -> Indices:
     return np.column_stack([(keys >> 32).astype(np.int32), keys.astype(np.int32)])
 
 
+def differing_edge(ours: Indices, theirs: Indices) -> tuple[int, int] | None:
+    """Return the first edge that only one of two results of distinct_edges has."""
+    if np.array_equal(ours, theirs):
+        return None
+    u, v = min(set(map(tuple, ours.tolist())) ^ set(map(tuple, theirs.tolist())))
+    return u, v
+
+
 def _weights_of(graph: Graph, weight: Weight) -> list[Any] | None:
     if weight is None:
         return None

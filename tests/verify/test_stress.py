@@ -36,7 +36,7 @@ def test_the_lemmas_and_theorems_hold_against_the_sum_of_valuations(slack, alpha
         instance = Instance.from_customers([*instance.customers(), *edges])
     nothing_known = (0, instance.total_valuation)
     trial = judged(
-        instance, Algorithm(), checked_settings(None, 1, 0, slack=slack), Attempt(None, 0), nothing_known, 0
+        instance, Algorithm(), checked_settings(None, 1, 0, slack=slack), Attempt(0), nothing_known, 0
     )
     assert statuses(trial) == PAPER
 
@@ -62,7 +62,7 @@ def test_the_lemma_checks_can_fail():
     ("guarantee", "verdict"), [("20", "confirmed"), ("1.85", "undecided"), ("1", "refuted")]
 )
 def test_a_bound_can_confirm_but_only_real_revenue_can_refute(guarantee, verdict):
-    settings, attempt = checked_settings(None, 1, 0), Attempt(None, 56)
+    settings, attempt = checked_settings(None, 1, 0), Attempt(56)
     trial = judged(TIGHT, Algorithm("uniform", guarantee), settings, attempt, (90, 200), 0)
     assert (trial.verdict, trial.to_json()["ratio_against"]) == (verdict, "upper_bound")
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from pricing.errors import InputError, counted
+from pricing.errors import InputError
 from pricing.formats.atomic import write_text
 from pricing.formats.instances import WRITE_FORMATS, output_format
 from pricing.formats.source import suffix_of
@@ -19,7 +19,7 @@ from reductions.families.specs import Spec, expand_spec, usage
 from reductions.generation import Generated, generate_member, generated_document
 from verify.cli import options as o
 from verify.cli.delivery import chosen_format, deliver
-from verify.cli.terminal import printable, say, say_json, spinner
+from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
 from verify.theorem1 import over_base
 
 MANIFEST = "manifest.jsonl"
@@ -177,5 +177,4 @@ def _report(path: str, generated: Generated, *, as_json: bool) -> None:
     known = "unknown" if optimum is None else readable(optimum)
     if optimum is not None and generated.reduction:
         known += f" = {over_base(generated.reduction, optimum)}"
-    sizes = f"{counted(instance.num_items, 'item')}, {counted(instance.num_rows, 'customer row')}"
-    say(f"wrote {printable(path)}: {sizes}, optimum {known}")
+    say(f"wrote {printable(path)}: {sizes_of(instance)}, optimum {known}")

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricing.errors import InputError, counted
+from pricing.errors import InputError
 from pricing.money import exact_text, readable
 from reductions.storage import reduction_document
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.delivery import chosen_format, deliver
-from verify.cli.terminal import printable, say, say_json, spinner
+from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
 from verify.sources import named_graphs, reduced
 
 
@@ -61,9 +61,6 @@ def command(
             }
             say_json({"source": named.name, "output": output, **sizes, **money})
         else:
-            sizes_text = (
-                f"{counted(instance.num_items, 'item')}, {counted(instance.num_rows, 'customer row')}"
-            )
             base = f"M = {readable(reduction.base_price)}, base revenue {readable(reduction.base_revenue)}"
-            say(f"wrote {printable(output)}: {sizes_text}, {base}")
+            say(f"wrote {printable(output)}: {sizes_of(instance)}, {base}")
     return batch.status

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from pricing.clock import Deadline
-from pricing.errors import InputError, counted
+from pricing.errors import InputError
 from pricing.formats.atomic import check_writable
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import WRITE_FORMATS, read_document
@@ -18,7 +18,7 @@ from pricing.structure import inhomogeneity
 from reductions.families.specs import expand_spec
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.terminal import headline, printable, say, say_json, spinner, table
+from verify.cli.terminal import headline, printable, say, say_json, sizes_of, spinner, table
 from verify.sources import names_a_family
 from verify.stress.adversary import DEFAULT_STEPS, Adversary
 from verify.stress.algorithms import Algorithm
@@ -160,8 +160,9 @@ def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes:
     optimum = (
         f"{readable(low)}, proven" if trial.is_proven else f"between {readable(low)} and {readable(high)}"
     )
-    sizes = f"{counted(instance.num_items, 'item')}, {counted(instance.num_rows, 'customer row')}"
-    table([("instance", sizes), (trial.algorithm, readable(trial.revenue)), ("optimum", optimum)])
+    table(
+        [("instance", sizes_of(instance)), (trial.algorithm, readable(trial.revenue)), ("optimum", optimum)]
+    )
     say()
     table((check.status, check.name, check.detail) for check in trial.checks)
     if classes and trial.classes:

@@ -13,6 +13,9 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from pricing.errors import counted
+from pricing.instance import Instance
+
 _COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
 _COLOURS |= {"error": "red", "undecided": "yellow", "feasible": "yellow", "warning": "yellow"}
 # The input that warnings are about.
@@ -75,6 +78,10 @@ def table(rows: Iterable[Sequence[object]], indent: str = "  ") -> None:
 def listing(values: Sequence[Hashable], most: int = 12) -> str:
     rest = f", … and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(str, values[:most])) + rest if values else "none"
+
+
+def sizes_of(instance: Instance) -> str:
+    return f"{counted(instance.num_items, 'item')}, {counted(instance.num_rows, 'customer row')}"
 
 
 def complain(message: str) -> None:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from pricing.formats.source import PathLike
 from pricing.limits import Limit
-from pricing.money import Money, readable
+from pricing.money import Money, readable, signed
 from reductions.independent_set import Reduction, graph_of
 from verify.report.figures import COLOURS, caption, house_style, save_figure
 from verify.theorem1 import Verification, over_base
@@ -96,4 +96,4 @@ def _price_text(price: Money, m: int) -> str:
     """A large M would fill the picture with digits."""
     if m < 10**4:
         return readable(price)
-    return "M" if price == m else f"M {'+' if price > m else '−'} {readable(max(price - m, m - price))}"
+    return "M" if price == m else f"M {signed(price - m)}"

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pricing.errors import InputError, counted, warn
 from pricing.formats.source import PathLike
-from pricing.money import Money, decimal_text, exact, exact_text, saturated
+from pricing.money import Money, exact, plain_text, saturated
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import read_results
 
@@ -120,7 +120,7 @@ def csv_lines(rows: Iterable[CaseRow]) -> Iterator[str]:
 
 def _cell(value: object) -> object:
     if isinstance(value, int | Fraction):
-        return decimal_text(value) or exact_text(value)
+        return plain_text(value)
     # A spreadsheet would run text that starts so as a formula.
     return (
         f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value

@@ -10,8 +10,8 @@ from pricing.errors import InputError
 from pricing.instance import Instance
 from pricing.methods import checked_settings, run
 from pricing.money import Money, Number, exact, exact_text, saturated, whole
-from pricing.result import Settings
-from verify.stress.algorithms import Algorithm, Attempt, PricingFunction, uninterrupted
+from pricing.result import Settings, uninterrupted
+from verify.stress.algorithms import Algorithm, Attempt, PricingFunction
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of
 

@@ -13,11 +13,11 @@ from typing import Any
 from pricing.approximation.guarantee import Guarantee, choose_delta, uniform_guarantee
 from pricing.approximation.polish import polish_until
 from pricing.errors import InputError, quoted
-from pricing.evaluation import Prices, exact_prices, revenue
+from pricing.evaluation import exact_prices, revenue
 from pricing.instance import Instance
 from pricing.methods import METHODS, run
 from pricing.money import Money, Number
-from pricing.result import Result, Settings
+from pricing.result import Result, Settings, uninterrupted
 from pricing.structure import inhomogeneity
 from verify.stress.claims import Claim
 
@@ -28,7 +28,6 @@ PricingFunction = Callable[[Instance], Any]
 class Attempt:
     """What an algorithm's prices earn when evaluated here, or the ``fault`` that left it without any."""
 
-    prices: Prices | None
     revenue: Money
     fault: str | None = None
 
@@ -66,30 +65,24 @@ class Algorithm:
     def attempt(self, instance: Instance, settings: Settings) -> Attempt:
         if isinstance(self.source, str) and self.source in METHODS:
             result = uninterrupted(run(instance, self.source, settings))
-            return Attempt(result.prices, result.revenue)
+            return Attempt(result.revenue)
         try:
             with contextlib.redirect_stdout(sys.stderr):
                 answer = self._function()(instance)
         except (Exception, SystemExit) as error:
-            return Attempt(None, 0, f"raised {type(error).__name__}: {str(error)[:200]}")
+            return Attempt(0, f"raised {type(error).__name__}: {str(error)[:200]}")
         try:
             prices = exact_prices(instance, answer.prices if isinstance(answer, Result) else answer)
         except Exception as error:  # Its answer may be a generator, which runs only now.
-            return Attempt(None, 0, f"returned invalid prices: {str(error)[:200]}")
+            return Attempt(0, f"returned invalid prices: {str(error)[:200]}")
         if settings.polish:
             prices, _ = polish_until(instance, prices, settings.deadline)
-        return Attempt(prices, revenue(instance, prices))
+        return Attempt(revenue(instance, prices))
 
     def _function(self) -> PricingFunction:
         if not isinstance(self.source, str) and not callable(self.source):
             raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
         return _imported(self.source, os.getcwd()) if isinstance(self.source, str) else self.source
-
-
-def uninterrupted(result: Result) -> Result:
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result
 
 
 @cache

@@ -11,10 +11,10 @@ from pricing.errors import InputError, quoted
 from pricing.instance import Instance
 from pricing.methods import checked_settings, run
 from pricing.money import Money, Number, exact, exact_text, near_one
-from pricing.result import Settings
+from pricing.result import Settings, uninterrupted
 from pricing.structure import inhomogeneity
 from verify.checks import Check, Verdict, status_of, verdict_of
-from verify.stress.algorithms import Algorithm, Attempt, PricingFunction, uninterrupted
+from verify.stress.algorithms import Algorithm, Attempt, PricingFunction
 from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
 

@@ -2,11 +2,10 @@
 
 import hashlib
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from pricing.errors import InputError, counted, warn
+from pricing.errors import InputError, counted, passes, warn
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document
@@ -62,17 +61,9 @@ def instance_in(path: str, task: str) -> Document | None:
     except InputError:
         return None
     could_be_vertices = peak(document.instance.numerators) <= document.instance.num_items
-    if task == "auto" and could_be_vertices and _is_a_graph(path):
+    if task == "auto" and could_be_vertices and passes(lambda: next(load_graphs(path))):
         raise InputError("this may be a graph or an instance: pass --task verify or --task stress", file=path)
     return document
-
-
-def _is_a_graph(path: str) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return bool(next(load_graphs(path)))
-    except InputError:
-        return False
 
 
 def cases_in(path: str) -> int:
