@@ -3,19 +3,19 @@
 The names listed here are the public interface. The modules below are free to change.
 """
 
-from pricing.approximation.polish import best_prices
-from pricing.approximation.scaling import ScalingClass, scaling_classes
-from pricing.errors import InputError, InputWarning
-from pricing.evaluation import revenue, winners
+from pricing.basics.errors import InputError, InputWarning
+from pricing.basics.version import __version__
 from pricing.formats.instances import read_instance, write_instance
 from pricing.formats.prices import read_prices
-from pricing.instance import Customer, Instance
-from pricing.methods import METHODS, solve
-from pricing.monotonicity import is_monotone, monotonicity_violation
-from pricing.repair import repair_prices
-from pricing.result import Result
-from pricing.structure import inhomogeneity
-from pricing.version import __version__
+from pricing.lp.polish import best_prices
+from pricing.methods.scaling import ScalingClass, scaling_classes
+from pricing.problem.evaluation import revenue, winners
+from pricing.problem.instance import Customer, Instance
+from pricing.problem.monotonicity import is_monotone, monotonicity_violation
+from pricing.problem.repair import repair_prices
+from pricing.problem.result import Result
+from pricing.problem.structure import inhomogeneity
+from pricing.solving import METHODS, solve
 
 __all__ = [
     "METHODS",

@@ -2,23 +2,17 @@
 
 import numpy as np
 
-from pricing.exact.grid import valuation_unit
-from pricing.instance import Instance, select_rows
-from pricing.integers import peak
-from pricing.structure import average_range, components
+from pricing.basics.integers import peak
+from pricing.lp.ladder import MOST_TABLEAU_ENTRIES, fits_tableau
+from pricing.problem.instance import Instance, select_rows
+from pricing.problem.price_grid import valuation_unit
+from pricing.problem.structure import average_range, components
 
-# A node takes 8 bytes an entry, and dominance is worked out between all pairs of rows.
-_MOST_TABLEAU_ENTRIES = 1_000_000
-_MOST_TABLEAU_ROWS = 3000
 _FEW_VALUATIONS = 4
 _FEW_STEPS = 1000
 # Past these sizes a proof is out of reach, and the time is better spent on prices alone.
 _MOST_ROWS_TO_PROVE = 400
 _FEW_ITEMS = 12
-
-
-def fits_tableau(rows: int, items: int) -> bool:
-    return rows <= _MOST_TABLEAU_ROWS and rows * items <= _MOST_TABLEAU_ENTRIES
 
 
 def choose_method(instance: Instance) -> tuple[str, str]:
@@ -27,7 +21,7 @@ def choose_method(instance: Instance) -> tuple[str, str]:
     if largest <= 2 and _is_nearly_boolean(instance):
         return "cpsat", "bundles of at most two items, and few prices worth trying"
     for rows in reversed(components(instance)):
-        if len(rows) <= _MOST_ROWS_TO_PROVE and largest * len(rows) ** 2 <= _MOST_TABLEAU_ENTRIES:
+        if len(rows) <= _MOST_ROWS_TO_PROVE and largest * len(rows) ** 2 <= MOST_TABLEAU_ENTRIES:
             break
         items = select_rows(instance, rows)[0].num_items
         provable = len(rows) <= _MOST_ROWS_TO_PROVE or items <= _FEW_ITEMS

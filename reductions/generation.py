@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from pricing.errors import InputError
-from pricing.evaluation import Prices, revenue
+from pricing.basics.errors import InputError
+from pricing.basics.money import Money, Number, exact_text
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import write_document
 from pricing.formats.source import PathLike
-from pricing.instance import Instance
-from pricing.money import Money, Number, exact_text
+from pricing.problem.evaluation import Prices, revenue
+from pricing.problem.instance import Instance
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, parse_spec
 from reductions.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pricing.errors import InputError, quoted
-from pricing.evaluation import Prices, PricesLike, exact_prices, sales
-from pricing.instance import Instance, Provenance
-from pricing.integers import Integers, Mask, pack, peak, plus, starts_of, summable, times, total
-from pricing.money import Money, Number, exact_text, over_common_denominator, positive, readable, whole
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.integers import Integers, Mask, pack, peak, plus, starts_of, summable, times, total
+from pricing.basics.money import Money, Number, exact_text, over_common_denominator, positive, readable, whole
+from pricing.problem.evaluation import Prices, PricesLike, exact_prices, sales
+from pricing.problem.instance import Instance, Provenance
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
 
 DEFAULT_EPSILON = Fraction(1, 10)

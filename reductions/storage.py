@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from pricing.errors import InputError, in_file, quoted, warn
-from pricing.evaluation import revenue
+from pricing.basics.errors import InputError, in_file, quoted, warn
+from pricing.basics.money import Money, exact, exact_text, positive, whole
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document, write_document
 from pricing.formats.json_text import field
 from pricing.formats.source import PathLike
-from pricing.money import Money, exact, exact_text, positive, whole
+from pricing.problem.evaluation import revenue
 from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import Reduction, graph_of
 

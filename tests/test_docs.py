@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from pricing import limits
+from pricing.basics import limits
 from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
 from reductions.families.specs import usage
 from tests.public_data import ROOT

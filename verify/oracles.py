@@ -11,9 +11,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from pricing.clock import Deadline, OutOfTimeError
-from pricing.exact.textbook import Constraint, Program, Variable
-from pricing.integers import DOUBLE_EXACT, Mask, total
+from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.integers import DOUBLE_EXACT, Mask, total
+from pricing.lp.textbook import Constraint, Program, Variable
 from reductions.graphs.simple import SimpleGraph
 
 # The search works on the complement, and recurses once for each vertex of the set.
@@ -98,7 +98,7 @@ def _networkx(graph: SimpleGraph, deadline: Deadline) -> IndependentSet | None:
 def _scip(graph: SimpleGraph, deadline: Deadline) -> IndependentSet | None:
     if len(graph.edges) > _SCIP_EDGES or total(graph.integer_weights) > _SCIP_WEIGHT:
         return None
-    from pricing.exact.floating import maximise_floating
+    from pricing.methods.mip.floating import maximise_floating
 
     program = Program(
         [Variable("", 1, weight, is_binary=True) for weight in graph.integer_weights.tolist()],
@@ -120,7 +120,7 @@ def _cpsat(graph: SimpleGraph, deadline: Deadline, threads: int | None, seed: in
         return None
     from ortools.sat.python import cp_model
 
-    from pricing.exact.sat import maximise
+    from pricing.methods.cpsat.sat import maximise
 
     model = cp_model.CpModel()
     inside: list[Any] = []

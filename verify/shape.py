@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from pricing.errors import counted
-from pricing.instance import Customer, Instance
-from pricing.integers import Integers, Mask, peak, plus, summable, total
-from pricing.money import readable, signed
-from pricing.monotonicity import monotonicity_violation
-from pricing.structure import average_range, inhomogeneity
+from pricing.basics.errors import counted
+from pricing.basics.integers import Integers, Mask, peak, plus, summable, total
+from pricing.basics.money import readable, signed
+from pricing.problem.instance import Customer, Instance
+from pricing.problem.monotonicity import monotonicity_violation
+from pricing.problem.structure import average_range, inhomogeneity
 from reductions.graphs.simple import SimpleGraph, differing_edge, distinct_edges
 from reductions.independent_set import Reduction, graph_of, least_base_price
 from verify.checks import Check, status_of

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from pricing.errors import InputError, in_file, quoted, warn
+from pricing.basics.errors import InputError, in_file, quoted, warn
+from pricing.basics.money import Number
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document
-from pricing.money import Number
 from reductions.families.catalogue import FAMILIES
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, expand_spec, is_spec, parse_spec

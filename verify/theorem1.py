@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from pricing.approximation.guarantee import choose_delta
-from pricing.errors import InputError
-from pricing.evaluation import revenue
+from pricing.basics.errors import InputError
+from pricing.basics.money import Money, Number, exact_text, near_one, readable, signed
 from pricing.formats.labels import label_to_json
-from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, exact_text, near_one, readable, signed
-from pricing.result import Result, Settings, uninterrupted
-from pricing.structure import inhomogeneity
+from pricing.methods.guarantee import choose_delta
+from pricing.problem.evaluation import revenue
+from pricing.problem.result import Result, Settings, uninterrupted
+from pricing.problem.structure import inhomogeneity
+from pricing.solving import checked_settings, run
 from reductions.graphs.simple import Graph, Weight
 from reductions.independent_set import (
     DEFAULT_EPSILON,

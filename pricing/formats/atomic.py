@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from pricing.errors import InputError
+from pricing.basics.errors import InputError
 from pricing.formats.source import COMPRESSIONS, PathLike
 
 

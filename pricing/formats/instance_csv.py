@@ -7,13 +7,13 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
-from pricing.errors import InputError, counted, quoted, warn
+from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.basics.money import exact_text, plain_text, whole
 from pricing.formats.json_text import compact, parse_json
 from pricing.formats.labels import label_from_json, natural_labels, storable_labels
 from pricing.formats.source import at_line, content_lines
 from pricing.formats.tables import Table, heading, is_number
-from pricing.instance import Instance, from_rows, rows_of
-from pricing.money import exact_text, plain_text, whole
+from pricing.problem.instance import Instance, from_rows, rows_of
 
 _HEADINGS = {
     "valuation": ("valuation", "valuations", "value", "budget", "willingnesstopay", "wtp", "bid", "price"),

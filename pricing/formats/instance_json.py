@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pricing import limits
-from pricing.errors import InputError, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.integers import DOUBLE_EXACT
+from pricing.basics.money import exact, exact_text, whole
+from pricing.basics.version import __version__
 from pricing.formats.json_text import compact, field, parse_json
 from pricing.formats.labels import label_from_json, storable_labels
-from pricing.instance import Instance, Row, from_rows, rows_of
-from pricing.integers import DOUBLE_EXACT
-from pricing.money import exact, exact_text, whole
-from pricing.version import __version__
+from pricing.problem.instance import Instance, Row, from_rows, rows_of
 
 FORMAT = "hardprice-instance"
 VERSION = 1

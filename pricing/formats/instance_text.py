@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import repeat
 
-from pricing import limits
-from pricing.errors import InputError, counted, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.money import exact, exact_text, plain_text, whole
 from pricing.formats.source import at_line, content_lines
-from pricing.instance import Instance, Row, from_rows, rows_of
-from pricing.money import exact, exact_text, plain_text, whole
+from pricing.problem.instance import Instance, Row, from_rows, rows_of
 
 
 def parse_text(text: str) -> Instance:

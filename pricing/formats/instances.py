@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 
-from pricing import limits
-from pricing.errors import InputError, quoted, warn
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted, warn
+from pricing.basics.integers import peak
 from pricing.formats.atomic import write_text
 from pricing.formats.instance_csv import csv_lines, parse_csv
 from pricing.formats.instance_json import Document, document_lines, parse_document
@@ -12,8 +13,7 @@ from pricing.formats.instance_text import parse_text, text_lines
 from pricing.formats.mip_export import lp_lines, mps_lines
 from pricing.formats.source import PathLike, Source, content_lines, opened, suffix_of
 from pricing.formats.tables import find_delimiter
-from pricing.instance import Instance
-from pricing.integers import peak
+from pricing.problem.instance import Instance
 
 _READERS: dict[str, Callable[[str], Document]] = {
     "json": parse_document,

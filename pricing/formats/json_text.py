@@ -5,9 +5,9 @@ import re
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from pricing import limits
-from pricing.errors import InputError, quoted
-from pricing.money import exact
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import exact
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from pricing import limits
-from pricing.errors import InputError, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 

@@ -7,12 +7,12 @@ numbers. Variables are named by position, so no item name can break the syntax.
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from pricing.errors import warn
-from pricing.exact.grid import valuation_unit
-from pricing.exact.textbook import Program, price_name, textbook_program
-from pricing.instance import Instance
-from pricing.integers import DOUBLE_EXACT, peak
-from pricing.money import Money, approximately, decimal_text
+from pricing.basics.errors import warn
+from pricing.basics.integers import DOUBLE_EXACT, peak
+from pricing.basics.money import Money, approximately, decimal_text
+from pricing.lp.textbook import Program, price_name, textbook_program
+from pricing.problem.instance import Instance
+from pricing.problem.price_grid import valuation_unit
 
 _USUAL_GAP = Fraction(1, 10_000)
 _USUAL_INTEGRALITY_TOLERANCE = Fraction(1, 100_000)

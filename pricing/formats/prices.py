@@ -7,15 +7,15 @@ from fractions import Fraction
 from typing import Any, Literal
 from unicodedata import normalize
 
-from pricing.errors import InputError, counted, quoted, warn
-from pricing.evaluation import Prices, exact_prices
-from pricing.exact.textbook import price_name
+from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.basics.money import Money, exact, readable
 from pricing.formats.json_text import parse_json
 from pricing.formats.labels import label_from_json, label_to_json
 from pricing.formats.source import PathLike, at_line, content_lines, opened
 from pricing.formats.tables import Table, find_delimiter, is_number
-from pricing.instance import Instance
-from pricing.money import Money, exact, readable
+from pricing.lp.textbook import price_name
+from pricing.problem.evaluation import Prices, exact_prices
+from pricing.problem.instance import Instance
 
 # Line number where known, item name, price.
 Entry = tuple[int | None, str, Money]

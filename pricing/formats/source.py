@@ -15,8 +15,8 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import IO, Any
 
-from pricing import limits
-from pricing.errors import InputError, quoted, warn
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted, warn
 
 PathLike = str | os.PathLike[str]
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from pricing import limits
-from pricing.errors import InputError, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, exact
 from pricing.formats.source import at_line, content_lines
-from pricing.money import Money, exact
 
 _DELIMITERS = "\t;,|"
 # A header may follow this many title rows.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from pricing.errors import InputError, quoted
-from pricing.money import Money, exact, readable, whole
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, exact, readable, whole
 from reductions.families import graphs, instances
 
 

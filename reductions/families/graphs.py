@@ -9,10 +9,10 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
-from pricing import limits
-from pricing.errors import InputError
-from pricing.integers import Indices, Mask
-from pricing.money import Money
+from pricing.basics import limits
+from pricing.basics.errors import InputError
+from pricing.basics.integers import Indices, Mask
+from pricing.basics.money import Money
 from reductions.graphs.cnf import clause_graph
 from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import Graph, SimpleGraph, distinct_edges

@@ -6,11 +6,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pricing import limits
-from pricing.errors import InputError
-from pricing.evaluation import Prices
-from pricing.instance import Instance, Row, from_rows
-from pricing.money import Money, over_common_denominator, simplest
+from pricing.basics import limits
+from pricing.basics.errors import InputError
+from pricing.basics.money import Money, over_common_denominator, simplest
+from pricing.problem.evaluation import Prices
+from pricing.problem.instance import Instance, Row, from_rows
 
 _LEAST_AVERAGE = 1000
 _ROWS = limits.Limit("customers for this family", 20_000_000)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from pricing.errors import InputError, in_file, quoted
-from pricing.money import exact, plain_text, positive, whole
+from pricing.basics.errors import InputError, in_file, quoted
+from pricing.basics.money import exact, plain_text, positive, whole
 from reductions.families.catalogue import FAMILIES, Family
 from reductions.families.graphs import BuiltGraph
 from reductions.families.instances import BuiltInstance

@@ -6,10 +6,10 @@ from itertools import combinations, product
 
 import numpy as np
 
-from pricing import limits
-from pricing.errors import InputError, counted, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.money import whole
 from pricing.formats.source import Source, at_line, content_lines
-from pricing.money import whole
 from reductions.graphs.simple import SimpleGraph, distinct_edges
 
 

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from pricing.errors import InputError, passes
+from pricing.basics.errors import InputError, passes
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.instance_text import parse_text
 from pricing.formats.source import Source, content_lines

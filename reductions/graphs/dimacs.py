@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pricing import limits
-from pricing.errors import InputError, quoted, warn
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted, warn
+from pricing.basics.integers import starts_of
+from pricing.basics.money import Money, exact
 from pricing.formats.source import Source, at_line
-from pricing.integers import starts_of
-from pricing.money import Money, exact
 from reductions.graphs.scanning import EdgeScanner, announced_sizes, check_edge_count, vertex_position
 from reductions.graphs.simple import SimpleGraph
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pricing.errors import InputError, counted, warn
+from pricing.basics.errors import InputError, counted, warn
 from pricing.formats.tables import TableRow, heading, is_number
 
 _NAMED_ENDS = [

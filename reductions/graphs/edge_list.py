@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from pricing import limits
-from pricing.errors import InputError, quoted, warn
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted, warn
+from pricing.basics.money import exact
 from pricing.formats.labels import natural_labels
 from pricing.formats.source import Source, content_lines
 from pricing.formats.tables import Table, TableRow, find_delimiter, heading, is_number
-from pricing.money import exact
 from reductions.graphs.edge_columns import SHORT_ENDS, find_columns
 from reductions.graphs.simple import SimpleGraph
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from pricing.errors import InputError, quoted
+from pricing.basics.errors import InputError, quoted
 from pricing.formats.instance_json import parse_document
 from pricing.formats.source import PathLike, Source, opened
 from reductions.graphs.cnf import read_cnf

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import networkx as nx
 
-from pricing import limits
-from pricing.errors import InputError
+from pricing.basics import limits
+from pricing.basics.errors import InputError
 from pricing.formats.source import Source
 from reductions.graphs.simple import SimpleGraph
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from pricing import limits
-from pricing.errors import InputError, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted
 from pricing.formats.source import Source, at_line
 from reductions.graphs.scanning import triangle_pairs
 from reductions.graphs.simple import SimpleGraph, distinct_edges

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from pricing import limits
-from pricing.errors import InputError, quoted
+from pricing.basics import limits
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, exact
 from pricing.formats.labels import natural_labels
 from pricing.formats.source import Source
-from pricing.money import Money, exact
 from reductions.graphs.simple import SimpleGraph
 
 

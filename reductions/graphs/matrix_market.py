@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pricing.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line
-from pricing.money import exact
 from reductions.graphs.scanning import EdgeScanner, announced_sizes
 from reductions.graphs.simple import SimpleGraph
 

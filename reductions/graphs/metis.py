@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pricing.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.money import exact, whole
 from pricing.formats.source import Source, at_line, numbered_lines
-from pricing.money import exact, whole
 from reductions.graphs.scanning import announced_sizes, vertex_position
 from reductions.graphs.simple import SimpleGraph, differing_edge, distinct_edges
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Hashable, Iterator
 
-from pricing.errors import InputError, quoted
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line, content_lines
-from pricing.money import exact
 from reductions.graphs.scanning import announced_sizes, vertex_position
 from reductions.graphs.simple import SimpleGraph
 

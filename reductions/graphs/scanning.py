@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pricing import limits
-from pricing.errors import InputError, counted, quoted, warn
+from pricing.basics import limits
+from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.basics.integers import Indices
+from pricing.basics.money import exact_text, whole
 from pricing.formats.source import at_line
-from pricing.integers import Indices
-from pricing.money import exact_text, whole
 
 
 class EdgeScanner:

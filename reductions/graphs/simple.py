@@ -10,10 +10,10 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing import limits
-from pricing.errors import InputError, counted, quoted, warn
-from pricing.integers import Indices, Integers, Mask, pack, run_starts
-from pricing.money import whole
+from pricing.basics import limits
+from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.basics.integers import Indices, Integers, Mask, pack, run_starts
+from pricing.basics.money import whole
 
 Graph: TypeAlias = "nx.Graph[Any]"
 # The name of a vertex attribute, or the weights by vertex.

@@ -5,8 +5,8 @@ import statistics
 import tempfile
 
 from pricing import Instance, read_instance, solve
-from pricing.clock import Deadline
-from pricing.exact.mip import run_textbook
+from pricing.basics.clock import Deadline
+from pricing.methods.mip.method import run_textbook
 from reductions import generate
 from tests.benchmarks.measuring import apart, megabytes, public, report, timed
 

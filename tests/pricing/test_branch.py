@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import Instance, best_prices, read_instance, revenue, solve, winners
-from pricing.approximation import polish
-from pricing.approximation.annealing import WinnerSearch
-from pricing.clock import Deadline, Stoppable
-from pricing.compiled.dense import DenseInstance, Frame
-from pricing.compiled.node import DEPTH
-from pricing.compiled.tree import NEEDS_EXACT, STACK_EMPTY, explore
-from pricing.exact import tree_search
-from pricing.exact.rational_search import Incumbent
+from pricing.basics.clock import Deadline, Stoppable
+from pricing.lp import polish
+from pricing.lp.dense import DenseInstance, Frame
+from pricing.lp.node import DEPTH
+from pricing.lp.rational_search import Incumbent
+from pricing.methods.branch import tree_search
+from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, explore
+from pricing.methods.local.annealing import WinnerSearch
 from reductions import generate, reduce_independent_set
 from tests import brute_force
 from tests.public_data import expected, needs_data

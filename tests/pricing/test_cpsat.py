@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 
 from pricing import Instance, solve
-from pricing.clock import Deadline
-from pricing.exact.presolve import GridProblem, lowered, presolve, raised, sure_buyers
+from pricing.basics.clock import Deadline
+from pricing.methods.cpsat.presolve import GridProblem, lowered, presolve, raised, sure_buyers
 from tests import brute_force
 from tests.strategies import SMALL, VALUATIONS, instances
 

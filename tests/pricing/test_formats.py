@@ -13,12 +13,12 @@ from pricing import (
     InputError,
     InputWarning,
     Instance,
-    limits,
     read_instance,
     read_prices,
     solve,
     write_instance,
 )
+from pricing.basics import limits
 from pricing.formats.atomic import write_text
 from reductions import generate
 from tests.files import assert_read_or_refused, written

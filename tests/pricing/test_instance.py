@@ -12,13 +12,13 @@ from pricing import (
     InputWarning,
     Instance,
     inhomogeneity,
-    monotonicity,
     monotonicity_violation,
     repair_prices,
     revenue,
     winners,
 )
-from pricing.money import exact
+from pricing.basics.money import exact
+from pricing.problem import monotonicity
 from tests import brute_force
 from tests.strategies import SMALL, instances
 

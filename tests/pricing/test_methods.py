@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from pricing import METHODS, InputError, Instance, revenue, solve
-from pricing.clock import NATIVE_THREAD
+from pricing.basics.clock import NATIVE_THREAD
 from reductions import generate
 from tests import brute_force
 from tests.processes import wait_until

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pricing import Instance, scaling_classes, solve
-from pricing.approximation.guarantee import choose_delta
+from pricing.methods.guarantee import choose_delta
 from tests import brute_force
 from tests.strategies import VALUATIONS, instances
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import InputError, InputWarning, inhomogeneity, is_monotone, revenue, solve
-from pricing.clock import Deadline
-from pricing.exact.presolve import GridProblem, presolve
+from pricing.basics.clock import Deadline
+from pricing.methods.cpsat.presolve import GridProblem, presolve
 from reductions import read_reduction, reduce_independent_set, write_reduction
 from tests import brute_force
 from tests.public_data import ROOT

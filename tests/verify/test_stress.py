@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pricing import InputError, Instance, inhomogeneity, read_instance, scaling_classes, solve
-from pricing.approximation.guarantee import choose_delta
-from pricing.methods import checked_settings
+from pricing.methods.guarantee import choose_delta
+from pricing.solving import checked_settings
 from reductions import generate
 from tests import brute_force
 from verify import search_worst_case, stress_test

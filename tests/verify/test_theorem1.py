@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from pricing import InputError, Instance
-from pricing.clock import Deadline
+from pricing.basics.clock import Deadline
 from reductions import generate, graph_from_spec, reduce_independent_set
 from reductions.graphs.simple import SimpleGraph
 from tests import brute_force

@@ -12,9 +12,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pricing.clock import NATIVE_THREAD
-from pricing.errors import InputError, InputWarning
-from pricing.version import __version__
+from pricing.basics.clock import NATIVE_THREAD
+from pricing.basics.errors import InputError, InputWarning
+from pricing.basics.version import __version__
 from verify.cli import check, generate, inspect, reduce, report, solve, stress, sweep, verify
 from verify.cli.terminal import Exit, complain, show_warning
 

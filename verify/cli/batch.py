@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pricing.errors import InputError
+from pricing.basics.errors import InputError
 from verify.cli.terminal import Exit, complain, say, say_json, subject
 
 

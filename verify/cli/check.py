@@ -4,15 +4,15 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from pricing.errors import warn
-from pricing.evaluation import Prices, revenue, sales
+from pricing.basics.errors import warn
+from pricing.basics.integers import total
+from pricing.basics.money import exact_text, readable
 from pricing.formats.instances import read_document
 from pricing.formats.labels import label_to_json
 from pricing.formats.prices import read_prices
-from pricing.instance import Instance
-from pricing.integers import total
-from pricing.money import exact_text, readable
-from pricing.repair import repair_prices
+from pricing.problem.evaluation import Prices, revenue, sales
+from pricing.problem.instance import Instance
+from pricing.problem.repair import repair_prices
 from reductions.independent_set import Reduction, graph_of, overachievers
 from reductions.storage import known_optimum, stored_reduction
 from verify.cli import options as o

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from pricing.errors import InputError
+from pricing.basics.errors import InputError
+from pricing.basics.money import exact_text, readable
+from pricing.basics.version import __version__
 from pricing.formats.atomic import write_text
 from pricing.formats.instances import WRITE_FORMATS, output_format
 from pricing.formats.source import suffix_of
-from pricing.money import exact_text, readable
-from pricing.version import __version__
 from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
 from reductions.families.specs import Spec, expand_spec, usage
 from reductions.generation import Generated, generate_member, generated_document

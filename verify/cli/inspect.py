@@ -4,15 +4,15 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from pricing.approximation.guarantee import Guarantee, choose_delta, uniform_guarantee
+from pricing.basics.integers import peak
+from pricing.basics.money import Money, exact_text, readable
 from pricing.choice import choose_method
 from pricing.formats.instance_json import Document
 from pricing.formats.labels import label_to_json
-from pricing.instance import Customer
-from pricing.integers import peak
-from pricing.money import Money, exact_text, readable
-from pricing.monotonicity import monotonicity_violation
-from pricing.structure import average_range, inhomogeneity
+from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
+from pricing.problem.instance import Customer
+from pricing.problem.monotonicity import monotonicity_violation
+from pricing.problem.structure import average_range, inhomogeneity
 from reductions.storage import known_optimum, stored_reduction
 from verify.cli import options as o
 from verify.cli.batch import Batch

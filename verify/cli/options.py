@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from pricing.basics.money import positive, whole
 from pricing.formats.instances import READ_FORMATS, WRITE_FORMATS
-from pricing.money import positive, whole
 from reductions.graphs.files import GRAPH_FORMATS
 from verify.sources import GraphOptions
 

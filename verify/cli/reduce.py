@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricing.errors import InputError
-from pricing.money import exact_text, readable
+from pricing.basics.errors import InputError
+from pricing.basics.money import exact_text, readable
 from reductions.storage import reduction_document
 from verify.cli import options as o
 from verify.cli.batch import Batch

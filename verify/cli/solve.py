@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricing.clock import Deadline
+from pricing.basics.clock import Deadline
+from pricing.basics.money import readable
 from pricing.formats.labels import label_to_json
-from pricing.instance import Instance
-from pricing.methods import METHODS, checked_method, checked_settings, run
-from pricing.money import readable
-from pricing.result import Result
+from pricing.problem.instance import Instance
+from pricing.problem.result import Result
+from pricing.solving import METHODS, checked_method, checked_settings, run
 from reductions.storage import stored_reduction
 from verify.cli import options as o
 from verify.cli.batch import Batch

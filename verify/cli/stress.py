@@ -6,15 +6,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pricing.clock import Deadline
-from pricing.errors import InputError
+from pricing.basics.clock import Deadline
+from pricing.basics.errors import InputError
+from pricing.basics.money import exact_text, near_one, readable
 from pricing.formats.atomic import check_writable
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import WRITE_FORMATS, read_document
 from pricing.formats.source import suffix_of
-from pricing.methods import checked_settings
-from pricing.money import exact_text, near_one, readable
-from pricing.structure import inhomogeneity
+from pricing.problem.structure import inhomogeneity
+from pricing.solving import checked_settings
 from reductions.families.specs import expand_spec
 from verify.cli import options as o
 from verify.cli.batch import Batch

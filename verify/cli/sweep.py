@@ -17,7 +17,7 @@ from rich.progress import (
 )
 from typer import Argument, Option
 
-from pricing.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted
 from verify.cli import options as o
 from verify.cli.batch import exit_status, summary
 from verify.cli.terminal import complain, displayed, headline, printable, say, say_json

@@ -13,8 +13,8 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from pricing.errors import counted
-from pricing.instance import Instance
+from pricing.basics.errors import counted
+from pricing.problem.instance import Instance
 
 _COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
 _COLOURS |= {"error": "red", "undecided": "yellow", "feasible": "yellow", "warning": "yellow"}

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricing.clock import Deadline
-from pricing.errors import InputError, counted
-from pricing.methods import checked_settings
-from pricing.money import Money, exact_text, readable
+from pricing.basics.clock import Deadline
+from pricing.basics.errors import InputError, counted
+from pricing.basics.money import Money, exact_text, readable
+from pricing.solving import checked_settings
 from reductions.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli.batch import Batch

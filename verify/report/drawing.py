@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from pricing.basics.limits import Limit
+from pricing.basics.money import Money, readable, signed
 from pricing.formats.source import PathLike
-from pricing.limits import Limit
-from pricing.money import Money, readable, signed
 from reductions.independent_set import Reduction, graph_of
 from verify.report.figures import COLOURS, caption, house_style, save_figure
 from verify.theorem1 import Verification, over_base

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from pricing.errors import InputError
+from pricing.basics.errors import InputError
 from pricing.formats.atomic import replacing
 from pricing.formats.source import PathLike
 

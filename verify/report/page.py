@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
-from pricing.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.money import Money, near_one, readable
+from pricing.basics.version import __version__
 from pricing.formats.atomic import write_text
 from pricing.formats.source import PathLike, suffix_of
-from pricing.money import Money, near_one, readable
-from pricing.version import __version__
 from verify.report.rows import CaseRow, csv_lines, load_rows
 
 # The worst verdict decides, and its cases head the table.

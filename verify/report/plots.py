@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from pricing.money import readable, saturated
+from pricing.basics.money import readable, saturated
 from verify.report.figures import ALARM, COLOURS, caption, house_style
 from verify.report.rows import CaseRow
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
-from pricing.errors import InputError, counted, warn
+from pricing.basics.errors import InputError, counted, warn
+from pricing.basics.money import Money, exact, plain_text, saturated
 from pricing.formats.source import PathLike
-from pricing.money import Money, exact, plain_text, saturated
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import read_results
 

@@ -5,12 +5,12 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from pricing.clock import Deadline
-from pricing.errors import InputError
-from pricing.instance import Instance
-from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, exact, exact_text, saturated, whole
-from pricing.result import Settings, uninterrupted
+from pricing.basics.clock import Deadline
+from pricing.basics.errors import InputError
+from pricing.basics.money import Money, Number, exact, exact_text, saturated, whole
+from pricing.problem.instance import Instance
+from pricing.problem.result import Settings, uninterrupted
+from pricing.solving import checked_settings, run
 from verify.stress.algorithms import Algorithm, Attempt, PricingFunction
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pricing.approximation.guarantee import Guarantee, choose_delta, uniform_guarantee
-from pricing.approximation.polish import polish_until
-from pricing.errors import InputError, quoted
-from pricing.evaluation import exact_prices, revenue
-from pricing.instance import Instance
-from pricing.methods import METHODS, run
-from pricing.money import Money, Number
-from pricing.result import Result, Settings, uninterrupted
-from pricing.structure import inhomogeneity
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, Number
+from pricing.lp.polish import polish_until
+from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
+from pricing.problem.evaluation import exact_prices, revenue
+from pricing.problem.instance import Instance
+from pricing.problem.result import Result, Settings, uninterrupted
+from pricing.problem.structure import inhomogeneity
+from pricing.solving import METHODS, run
 from verify.stress.claims import Claim
 
 PricingFunction = Callable[[Instance], Any]

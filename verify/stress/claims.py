@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from pricing.errors import InputError, quoted
-from pricing.instance import Instance
-from pricing.money import Money, Number, exact, readable, saturated
-from pricing.structure import inhomogeneity
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, Number, exact, readable, saturated
+from pricing.problem.instance import Instance
+from pricing.problem.structure import inhomogeneity
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,

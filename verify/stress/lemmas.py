@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from pricing.approximation.guarantee import Guarantee
-from pricing.approximation.scaling import ScalingClass
-from pricing.money import Money, near_one
+from pricing.basics.money import Money, near_one
+from pricing.methods.guarantee import Guarantee
+from pricing.methods.scaling import ScalingClass
 from verify.checks import Check, status_of
 
 # The classes for each δ under test.

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pricing.instance import Instance, from_rows
-from pricing.money import Money
+from pricing.basics.money import Money
+from pricing.problem.instance import Instance, from_rows
 
 _LEAST_AVERAGE = 1000
 _MOST_COUNT = 10**6

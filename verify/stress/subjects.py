@@ -4,10 +4,10 @@ import hashlib
 import os
 from dataclasses import dataclass
 
+from pricing.basics.money import Number
 from pricing.formats.instance_json import Document, document_lines
 from pricing.formats.instances import WRITE_FORMATS, write_document
 from pricing.formats.source import suffix_of
-from pricing.money import Number
 from reductions.families.specs import Spec
 from reductions.generation import generate_member, generated_document
 from reductions.storage import known_optimum

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from pricing.approximation.guarantee import DEFAULT_SLACK, Guarantee, choose_delta
-from pricing.approximation.scaling import ScalingClass, scaling_classes
-from pricing.errors import InputError, quoted
-from pricing.instance import Instance
-from pricing.methods import checked_settings, run
-from pricing.money import Money, Number, exact, exact_text, near_one
-from pricing.result import Settings, uninterrupted
-from pricing.structure import inhomogeneity
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, Number, exact, exact_text, near_one
+from pricing.methods.guarantee import DEFAULT_SLACK, Guarantee, choose_delta
+from pricing.methods.scaling import ScalingClass, scaling_classes
+from pricing.problem.instance import Instance
+from pricing.problem.result import Settings, uninterrupted
+from pricing.problem.structure import inhomogeneity
+from pricing.solving import checked_settings, run
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.stress.algorithms import Algorithm, Attempt, PricingFunction
 from verify.stress.claims import Claim

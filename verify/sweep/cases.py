@@ -6,9 +6,9 @@ import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from pricing.errors import InputError, InputWarning
+from pricing.basics.errors import InputError, InputWarning
 from pricing.formats.instance_json import Document
-from pricing.methods import checked_settings
+from pricing.solving import checked_settings
 from reductions.families.specs import Spec
 from reductions.graphs.graph6 import encode_graph6
 from reductions.graphs.simple import SimpleGraph

@@ -8,9 +8,9 @@ import time
 from collections.abc import Iterator
 from typing import IO, Any, Self
 
-from pricing.errors import InputError, quoted, warn
+from pricing.basics.errors import InputError, quoted, warn
+from pricing.basics.version import __version__
 from pricing.formats.source import PathLike, opened
-from pricing.version import __version__
 
 FORMAT = "hardprice-sweep"
 VERSION = 1

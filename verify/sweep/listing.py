@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from networkx.generators.atlas import graph_atlas_g
 
-from pricing.errors import InputError
+from pricing.basics.errors import InputError
 from reductions.families.specs import Spec, expand_spec
 from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import SimpleGraph

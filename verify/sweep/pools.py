@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from pricing.errors import InputError, warn
+from pricing.basics.errors import InputError, warn
 from verify.sweep.cases import Case, Outcome, Plan, failure
 from verify.sweep.workers import Crew, run_on_cluster
 

@@ -8,11 +8,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
 from typing import Any
 
-from pricing.approximation.guarantee import DEFAULT_SLACK
-from pricing.clock import Deadline, available_cores
-from pricing.errors import InputError, quoted
+from pricing.basics.clock import Deadline, available_cores
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Number, exact_text, positive, whole
 from pricing.formats.source import COMPRESSIONS, PathLike
-from pricing.money import Number, exact_text, positive, whole
+from pricing.methods.guarantee import DEFAULT_SLACK
 from reductions.independent_set import DEFAULT_EPSILON
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import save_finding

@@ -5,14 +5,14 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from pricing.errors import InputError, counted, passes, warn
+from pricing.basics.errors import InputError, counted, passes, warn
+from pricing.basics.integers import peak
+from pricing.basics.money import exact_text
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document
 from pricing.formats.source import opened, suffix_of
-from pricing.instance import Instance, rows_of
-from pricing.integers import peak
-from pricing.money import exact_text
+from pricing.problem.instance import Instance, rows_of
 from reductions.families.catalogue import FAMILIES
 from reductions.graphs.detection import FORMAT_OF_EXTENSION
 from reductions.graphs.files import load_graphs

@@ -109,7 +109,7 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    import pricing.exact.cpsat  # noqa: F401  (Loaded now, so that the first case's time is its own.)
+    import pricing.methods.cpsat.method  # noqa: F401  (Loaded now, so that the first case's time is its own.)
 
     with contextlib.suppress(BrokenPipeError):
         while True:

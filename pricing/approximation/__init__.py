@@ -1,1 +1,0 @@
-"""Methods that find good prices quickly, without a proof of optimality."""

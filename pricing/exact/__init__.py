@@ -1,1 +1,0 @@
-"""Methods that search for a proven optimum."""

@@ -1,0 +1,1 @@
+"""Linear programs: the ladder relaxation, its dense and its rational simplex, and the textbook program."""

@@ -1,0 +1,119 @@
+"""The best prices for a given set of winners: the linear program of the paper's section 3."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from pricing.basics.clock import Deadline, OutOfTimeError, run_native
+from pricing.basics.errors import InputError
+from pricing.basics.integers import peak
+from pricing.basics.money import Money, simplest, whole
+from pricing.lp.ladder import KINK, RISING, ZERO
+from pricing.problem.evaluation import Prices, revenue
+from pricing.problem.evaluation import winners as winners_at
+from pricing.problem.instance import Instance, bundles_of, rows_of, select_rows
+
+# The exact solve is cubic in the number of tight rows, and cannot be interrupted.
+_MOST_TIGHT_ROWS = 1000
+_SECONDS_AT_MOST_ROWS = 5
+
+
+def best_prices(instance: Instance, winners: Iterable[int]) -> Prices:
+    """Return, exactly, the prices at which these rows all buy and together pay most. Other items cost 0.
+
+    >>> best_prices(Instance.from_customers([(["a"], 1), (["a", "b"], 3)]), winners=[0, 1])
+    (1, 2)
+    """
+    rows = sorted({whole(row, "row") for row in winners})
+    if rows and rows[-1] >= instance.num_rows:
+        raise InputError(f"there is no row {rows[-1]}: rows run from 0 to {instance.num_rows - 1}")
+    prices, _ = prices_for(instance, rows, Deadline(), most_tight=len(rows))
+    assert prices is not None
+    return prices
+
+
+def polish_until(instance: Instance, prices: Prices, deadline: Deadline) -> tuple[Prices, bool]:
+    """Price the winners anew for as long as that gains. Say if it ended at their exact optimum."""
+    earned = revenue(instance, prices)
+    while True:
+        better, is_exact = prices_for(instance, list(winners_at(instance, prices)), deadline)
+        if better is None or (gained := revenue(instance, better)) <= earned:
+            return prices, is_exact
+        prices, earned = better, gained
+
+
+def prices_for(
+    instance: Instance, rows: list[int], deadline: Deadline, most_tight: int = _MOST_TIGHT_ROWS
+) -> tuple[Prices | None, bool]:
+    """Return prices at which the rows buy, unless time is up, and whether they are exactly the best."""
+    from pricing.lp.rational_lp import maximise_exactly, money, rational, straight
+
+    prices: list[Money] = [0] * instance.num_items
+    if not rows:
+        return tuple(prices), True
+    part, items = select_rows(instance, np.array(rows))
+    try:
+        rungs, rough = _floating_basis(part, deadline)
+        in_time = _MOST_TIGHT_ROWS * (deadline.remaining / _SECONDS_AT_MOST_ROWS) ** (1 / 3)
+        is_exact = rungs is None or rungs[: part.num_rows].count(KINK) <= min(most_tight, in_time)
+        if is_exact:
+            top = rational(Fraction(2 * peak(part.numerators), part.denominator))
+            ladders = [
+                straight(rational(count), rational(valuation)) for _, valuation, count in rows_of(part)
+            ]
+            ladders += [straight(rational(0), top)] * part.num_items
+            found = list(
+                map(
+                    money,
+                    maximise_exactly(bundles_of(part), ladders, rungs, deadline).values[part.num_rows :],
+                )
+            )
+        else:
+            found = _rounded_down(part, rough)
+    except OutOfTimeError:
+        return None, False
+    for item, price in zip(items.tolist(), found, strict=True):
+        prices[item] = price
+    return tuple(prices), is_exact
+
+
+def _floating_basis(part: Instance, deadline: Deadline) -> tuple[list[int] | None, list[float]]:
+    """Solve with GLOP. Return its basis as rungs, and its prices as shares of the largest valuation."""
+    from ortools.linear_solver import pywraplp
+
+    solver = pywraplp.Solver.CreateSolver("GLOP")
+    prices = [solver.NumVar(0, solver.infinity(), "") for _ in part.items]
+    largest, most, gains = peak(part.numerators), peak(part.counts), [0.0] * part.num_items
+    constraints = []
+    for bundle, numerator, count in zip(
+        bundles_of(part), part.numerators.tolist(), part.counts.tolist(), strict=True
+    ):
+        deadline.check()
+        constraints.append(solver.Constraint(-solver.infinity(), numerator / largest))
+        for item in bundle:
+            constraints[-1].SetCoefficient(prices[item], 1)
+            gains[item] += count / most
+    for price, gain in zip(prices, gains, strict=True):
+        solver.Objective().SetCoefficient(price, gain)
+    solver.Objective().SetMaximization()
+    statuses = []
+    if run_native(lambda: statuses.append(solver.Solve()), solver.InterruptSolve, deadline).interrupted:
+        raise KeyboardInterrupt
+    deadline.check()
+    if statuses != [solver.OPTIMAL]:
+        return None, []
+    rungs = [RISING if constraint.basis_status() == solver.BASIC else KINK for constraint in constraints]
+    rungs += [RISING if price.basis_status() == solver.BASIC else ZERO for price in prices]
+    return rungs, [price.solution_value() for price in prices]
+
+
+def _rounded_down(part: Instance, shares: list[float]) -> list[Money]:
+    """Put rough prices on a fine grid, and take any excess over a valuation off the dearest items."""
+    fineness = 10 ** max(0, 12 - peak(part.numerators).bit_length() * 3 // 10)
+    steps = [max(0, round(Fraction(share) * peak(part.numerators) * fineness)) for share in shares]
+    for bundle, numerator in zip(bundles_of(part), part.numerators.tolist(), strict=True):
+        while (excess := sum(steps[item] for item in bundle) - numerator * fineness) > 0:
+            dearest = max(bundle, key=steps.__getitem__)
+            steps[dearest] = max(0, steps[dearest] - excess)
+    return [simplest(Fraction(step, fineness * part.denominator)) for step in steps]

@@ -1,0 +1,1 @@
+"""The ``branch`` method. It steers in floating point, and proves through a bound with its rounding error."""

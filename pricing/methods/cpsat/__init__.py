@@ -1,0 +1,1 @@
+"""The ``cpsat`` method: CP-SAT on a grid of prices."""

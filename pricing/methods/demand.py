@@ -1,0 +1,92 @@
+"""The demand curve of uniform prices, which the scaling algorithm and the best single price share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from pricing.basics.integers import Floats, Indices, Integers, Mask, run_starts, summable, times
+from pricing.problem.instance import Instance
+from pricing.problem.structure import average, average_keys
+
+
+@dataclass(frozen=True)
+class DemandCurve:
+    """The distinct average valuations in ascending order, called levels, of an instance with customers.
+
+    Level k is the average of row ``rows[k]``. With every item at that price, ``units[k]`` items sell.
+    The logarithms only steer: each is within ``log_error``, and near-ties are settled exactly.
+    """
+
+    instance: Instance
+    rows: Indices
+    units: Integers
+    log_prices: Floats
+    log_error: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "DemandCurve":
+        order, keys = _sorted(average_keys(instance))
+        firsts = run_starts(keys)
+        del keys
+        wanted = summable(times(instance.counts, instance.sizes))[order]
+        units = np.cumsum(wanted[::-1])[::-1][firsts]
+        del wanted
+        rows = order[firsts]
+        del order, firsts
+        logs = _logs(instance.numerators[rows])
+        error = 1e-14 * (50 + float(logs.max()))
+        logs -= _logs(instance.sizes[rows])
+        return cls(instance, rows, units, logs - logs[0], error)
+
+    def price(self, level: int) -> Fraction:
+        return average(self.instance, int(self.rows[level]))
+
+    def revenue(self, level: int) -> Fraction:
+        return self.price(level) * int(self.units[level])
+
+    def best_level(self, surely: Mask, possibly: Mask, qualifies: Callable[[int], bool]) -> int:
+        """Return the qualifying level of most revenue, and the lowest among equals.
+
+        The masks enclose the levels that qualify, and the slow exact test decides between them.
+        """
+        scores = _logs(self.units)
+        tolerance = 4 * (self.log_error + 1e-14 * float(scores[0]))
+        scores += self.log_prices
+        floor = np.max(scores, where=surely, initial=-math.inf) - tolerance
+        contenders = np.flatnonzero(possibly & (scores >= floor))
+        finalists = []
+        for level in contenders[np.argsort(-scores[contenders])].tolist():
+            if scores[level] < floor:
+                break
+            if surely[level] or qualifies(level):
+                finalists.append(level)
+                floor = max(floor, scores[level] - tolerance)
+        return int(max(sorted(finalists), key=self.revenue))
+
+
+def _sorted(keys: Integers | Floats) -> tuple[Indices, Integers | Floats]:
+    """Return the order that sorts some positive keys, and the keys in that order."""
+    if keys.dtype != np.float64:
+        order = np.argsort(keys)
+        return order, keys[order]
+    # Sorting is several times as fast as argsort. Positive doubles sort as their bits do, so each
+    # key's position rides in its last bits, and a stable sort then mends the little that this disturbs.
+    positions = (1 << len(keys).bit_length()) - 1
+    order = keys.view(np.int64) & ~positions
+    order |= np.arange(len(keys))
+    order.sort()
+    order &= positions
+    keys = keys[order]
+    if (keys[1:] < keys[:-1]).any():
+        mended = np.argsort(keys, kind="stable")
+        return order[mended], keys[mended]
+    return order, keys
+
+
+def _logs(values: Integers) -> Floats:
+    if values.dtype == object:
+        return np.fromiter(map(math.log, values), np.float64, len(values))
+    return np.asarray(np.log(values), np.float64)

@@ -1,0 +1,1 @@
+"""The ``local`` method: simulated annealing."""

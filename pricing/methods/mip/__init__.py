@@ -1,0 +1,1 @@
+"""The ``mip`` method: floating-point solvers as a baseline."""

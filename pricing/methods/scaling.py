@@ -1,0 +1,97 @@
+"""The scaling algorithm of "On the complexity of a bundle pricing problem", sections 2 and 3.
+
+Class k holds the customers whose average lies in (δ^(k−1), δ^k] times the least average; the least
+itself is in class 1. Each class proposes its own least average as the price of every item, and the
+proposal that earns most from all customers wins. Empty classes propose nothing and are never visited.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from pricing.basics.integers import Mask
+from pricing.basics.logarithms import ceil_log, ln_between
+from pricing.basics.money import Money, Number, simplest
+from pricing.methods.demand import DemandCurve
+from pricing.methods.guarantee import choose_delta
+from pricing.problem.instance import Instance
+from pricing.problem.result import Answer, Settings
+
+
+@dataclass(frozen=True)
+class ScalingClass:
+    """A class that has customers: its number k, its price, and what that earns from all customers.
+
+    ``own_revenue`` is the part that the class itself pays, and ``valuation`` the most that it could.
+    """
+
+    number: int
+    price: Money
+    revenue: Money
+    own_revenue: Money
+    valuation: Money
+
+
+class _Partition:
+    """Which levels of a demand curve are the least of their class, and so lead it."""
+
+    def __init__(self, curve: DemandCurve, delta: Money) -> None:
+        self.curve = curve
+        least = curve.price(0)
+        self.number = cache(lambda level: max(1, ceil_log(curve.price(level) / least, delta)))
+        self.surely, self.possibly = self._enclose_leaders(float(ln_between(delta)[1]))
+
+    def leads(self, level: int) -> bool:
+        return bool(self.surely[level]) or self.number(level) > self.number(level - 1)
+
+    def _enclose_leaders(self, step: float) -> tuple[Mask, Mask]:
+        logs, error = self.curve.log_prices, 4 * self.curve.log_error
+        surely, possibly = np.ones(len(logs), bool), np.ones(len(logs), bool)
+        surely[1:] = np.diff(logs) > step + 2 * error
+        if step > error:
+            lowest, highest = (np.maximum(np.ceil((logs + shift) / step), 1) for shift in (-error, error))
+            surely[1:] |= lowest[1:] > highest[:-1]
+            possibly[1:] = highest[1:] > lowest[:-1]
+        return surely, possibly
+
+
+def _alpha(curve: DemandCurve) -> Fraction:
+    return curve.price(-1) / curve.price(0)
+
+
+def solve_scaling(instance: Instance, settings: Settings) -> Answer:
+    curve = DemandCurve.of(instance)
+    delta, guarantee = choose_delta(_alpha(curve), settings.slack, settings.delta)
+    partition = _Partition(curve, delta)
+    price = simplest(curve.price(curve.best_level(partition.surely, partition.possibly, partition.leads)))
+    return Answer((price,) * instance.num_items, note=f"guarantee {guarantee}")
+
+
+def scaling_classes(
+    instance: Instance, *, slack: Number | None = None, delta: Number | None = None
+) -> tuple[ScalingClass, ...]:
+    """Return the classes that have customers, in ascending order.
+
+    >>> instance = Instance.from_customers([(["a"], 1), (["b"], 2), (["c"], 9)])
+    >>> [(c.number, c.price, c.revenue) for c in scaling_classes(instance, delta=2)]
+    [(1, 1, 3), (4, 9, 9)]
+    """
+    if not instance.num_rows:
+        return ()
+    curve = DemandCurve.of(instance)
+    partition = _Partition(curve, choose_delta(_alpha(curve), slack, delta)[0])
+    leaders = [level for level in np.flatnonzero(partition.possibly).tolist() if partition.leads(level)]
+    units = [*curve.units.tolist(), 0]
+    return tuple(
+        ScalingClass(
+            number=partition.number(first),
+            price=simplest(curve.price(first)),
+            revenue=simplest(curve.revenue(first)),
+            own_revenue=simplest(curve.price(first) * (units[first] - units[end])),
+            valuation=simplest(sum(curve.price(k) * (units[k] - units[k + 1]) for k in range(first, end))),
+        )
+        for first, end in pairwise([*leaders, len(curve.rows)])
+    )

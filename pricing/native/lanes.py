@@ -1,0 +1,144 @@
+"""Eight doubles as one value, with the usual operators. LLVM maps it to the vector unit that the machine has.
+
+The loops of a small tableau are too short for the automatic vectoriser, which spends them on its checks.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import models, overload, register_model
+
+from pricing.native.compiling import intrinsic
+
+WIDTH = 8
+
+_DOUBLES, _WORDS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
+_TAG_MASK = 2**20 - 1
+
+
+class _LanesType(types.Type):
+    pass
+
+
+_LANES = _LanesType("lanes")
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+
+
+def _instruction(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Make an intrinsic of a function from an LLVM builder and operands to a value. None admits any type."""
+
+    def define(emit: Callable[..., Any]) -> Any:
+        def typed(*actual: Any) -> Any:
+            signature = result(*(wanted or given for wanted, given in zip(parameters, actual, strict=True)))
+            return signature, lambda context, builder, _, operands: emit(builder, *operands)
+
+        by_arity: list[Callable[..., Any]] = [
+            lambda _, a: typed(a),
+            lambda _, a, b: typed(a, b),
+            lambda _, a, b, c: typed(a, b, c),
+            lambda _, a, b, c, d: typed(a, b, c, d),
+        ]
+        return intrinsic(by_arity[len(parameters) - 1])
+
+    return define
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order))
+
+
+def _spread(builder: Any, scalar: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(scalar.type, WIDTH), ir.Undefined)
+    return _shuffle(builder, builder.insert_element(empty, scalar, ir.IntType(32)(0)), [0] * WIDTH)
+
+
+def _address(builder: Any, pointer: Any, index: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [index]), kind.as_pointer())
+
+
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+def _smaller(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
+
+
+def _folding(combine: Callable[..., Any]) -> Any:
+    def emit(builder: Any, vector: Any) -> Any:
+        for half in (4, 2, 1):
+            vector = combine(builder, vector, _shuffle(builder, vector, [k ^ half for k in range(WIDTH)]))
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return _instruction(types.float64, _LANES)(emit)
+
+
+splat = _instruction(_LANES, types.float64)(_spread)
+maximum = _instruction(_LANES, _LANES, _LANES)(_larger)
+minimum = _instruction(_LANES, _LANES, _LANES)(_smaller)
+sum_of = _folding(lambda builder, a, b: builder.fadd(a, b))
+greatest_of = _folding(_larger)
+least_of = _folding(_smaller)
+
+
+@_instruction(_LANES, None, types.intp)
+def load(builder: Any, pointer: Any, index: Any) -> Any:
+    return builder.load(_address(builder, pointer, index, _DOUBLES), align=8)
+
+
+@_instruction(types.none, None, types.intp, _LANES)
+def store(builder: Any, pointer: Any, index: Any, vector: Any) -> Any:
+    builder.store(vector, _address(builder, pointer, index, _DOUBLES), align=8)
+    return cgutils.voidptr_t(None)
+
+
+@_instruction(_LANES, _LANES, _LANES, _LANES, _LANES)
+def if_greater(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), then, otherwise)
+
+
+@_instruction(_LANES, _LANES, types.int64)
+def tagged(builder: Any, vector: Any, first: Any) -> Any:
+    """Write first, first + 1, ... into finite numbers' last bits, so an extreme brings its index."""
+    tags = builder.add(_spread(builder, first), ir.Constant(_WORDS, list(range(WIDTH))))
+    kept = builder.and_(builder.bitcast(vector, _WORDS), ir.Constant(_WORDS, [~_TAG_MASK] * WIDTH))
+    return builder.bitcast(builder.or_(kept, tags), _DOUBLES)
+
+
+@_instruction(types.int64, types.float64)
+def tag_of(builder: Any, number: Any) -> Any:
+    return builder.and_(builder.bitcast(number, ir.IntType(64)), ir.IntType(64)(_TAG_MASK))
+
+
+@_instruction(_LANES, None, types.intp, types.int64)
+def shared_bits(builder: Any, pointer: Any, index: Any, word: Any) -> Any:
+    """Count, for each of eight words, the bits that it shares with ``word``."""
+    common = builder.and_(
+        builder.load(_address(builder, pointer, index, _WORDS), align=8), _spread(builder, word)
+    )
+    count = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_WORDS, [_WORDS]), "llvm.ctpop.v8i64"
+    )
+    return builder.sitofp(
+        builder.trunc(builder.call(count, [common]), ir.VectorType(ir.IntType(32), WIDTH)), _DOUBLES
+    )
+
+
+def _define_operator(symbol: Callable[..., Any], name: str) -> None:
+    apply = _instruction(_LANES, _LANES, _LANES)(
+        lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
+    )
+    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None)
+
+
+for _symbol, _name in {
+    operator.add: "fadd",
+    operator.sub: "fsub",
+    operator.mul: "fmul",
+    operator.truediv: "fdiv",
+}.items():
+    _define_operator(_symbol, _name)

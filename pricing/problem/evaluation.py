@@ -1,0 +1,73 @@
+"""Who buys at given prices, and what they pay, in exact arithmetic."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.integers import Integers, Mask, pack, segment_sums, times, total
+from pricing.basics.money import Money, Number, exact, over_common_denominator, ratio, readable
+from pricing.problem.instance import Instance
+
+Prices = tuple[Money, ...]
+PricesLike = Iterable[Number] | Mapping[Any, Number]
+
+
+class Sales(NamedTuple):
+    """Row j's bundle costs ``costs[j] / denominator``, and ``buys[j]`` says whether she takes it."""
+
+    costs: Integers
+    denominator: int
+    buys: Mask
+
+
+def exact_prices(instance: Instance, prices: PricesLike) -> Prices:
+    """Check prices, given in item order or by item name, and return them exactly, in item order."""
+    if isinstance(prices, Mapping):
+        prices = _in_item_order(instance.items, prices)
+    if isinstance(prices, str | bytes | set | frozenset) or not isinstance(prices, Iterable):
+        raise InputError(f"prices must be a sequence or a mapping from items, not {quoted(prices)}")
+    values = tuple(exact(price, "price") for price in prices)
+    if len(values) != instance.num_items:
+        raise InputError(f"got {counted(len(values), 'price')} for {counted(instance.num_items, 'item')}")
+    for item, price in zip(instance.items, values, strict=True):
+        if price.numerator < 0:
+            raise InputError(f"the price of item {quoted(item)} is negative: {readable(price)}")
+    return values
+
+
+def _in_item_order(items: tuple[Hashable, ...], prices: Mapping[Any, Number]) -> list[Number]:
+    for item in items:
+        if item not in prices:
+            raise InputError(f"there is no price for item {quoted(item)}")
+    if len(prices) > len(items):
+        known = set(items)
+        raise InputError(f"there is no item {quoted(next(name for name in prices if name not in known))}")
+    return [prices[item] for item in items]
+
+
+def sales(instance: Instance, prices: Prices) -> Sales:
+    numerators, denominator = over_common_denominator(prices)
+    if len(set(numerators)) == 1:
+        costs = times(instance.sizes, numerators[0])
+    else:
+        costs = segment_sums(pack(numerators)[instance.members], instance.starts)
+    return Sales(
+        costs, denominator, times(costs, instance.denominator) <= times(instance.numerators, denominator)
+    )
+
+
+def winners(instance: Instance, prices: PricesLike) -> tuple[int, ...]:
+    """Return the rows whose bundle costs at most their valuation."""
+    return tuple(np.flatnonzero(sales(instance, exact_prices(instance, prices)).buys).tolist())
+
+
+def revenue(instance: Instance, prices: PricesLike) -> Money:
+    """Return what the winners pay.
+
+    >>> revenue(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]), {"a": 10, "b": 0.5})
+    Fraction(41, 2)
+    """
+    costs, denominator, buys = sales(instance, exact_prices(instance, prices))
+    return ratio(total(times(costs * buys, instance.counts)), denominator)

@@ -1,0 +1,259 @@
+"""The bundle pricing instance."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, pairwise
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.basics.integers import Indices, Integers, pack, starts_of, times, total
+from pricing.basics.money import Money, exact, over_common_denominator, ratio, whole
+
+Provenance = Mapping[str, str | int | bool]
+# Item positions, valuation, count.
+Row = tuple[tuple[int, ...], Money, int]
+
+
+class Customer(NamedTuple):
+    """``count`` identical customers, who each pay up to ``valuation`` for the items in ``bundle``."""
+
+    bundle: tuple[Hashable, ...]
+    valuation: Money
+    count: int = 1  # type: ignore[assignment]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Items in unlimited supply, and single-minded customers. Immutable.
+
+    Build one with :meth:`from_customers` or :meth:`from_arrays`. Row j stands for ``counts[j]``
+    customers, who want the items at the ascending positions ``members[starts[j]:starts[j + 1]]``
+    and value them at ``numerators[j] / denominator``.
+    """
+
+    items: tuple[Hashable, ...]
+    starts: Indices
+    members: Indices
+    numerators: Integers
+    denominator: int
+    counts: Integers
+    provenance: Provenance = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for array in (self.starts, self.members, self.numerators, self.counts):
+            array.setflags(write=False)
+        object.__setattr__(self, "provenance", MappingProxyType(dict(self.provenance)))
+
+    @classmethod
+    def from_customers(
+        cls, customers: Iterable[Sequence[Any]], items: Iterable[Hashable] | None = None
+    ) -> "Instance":
+        """Build an instance from ``(bundle, valuation)`` or ``(bundle, valuation, count)`` tuples.
+
+        Identical customers are merged. Those who can never pay are dropped with a warning. Without
+        ``items``, the items are those in the bundles, in order of first appearance.
+
+        >>> Instance.from_customers([({"a"}, 10), ({"a", "b"}, "12.5", 3), ({"a"}, 10)])
+        <Instance: 2 items, 5 customers in 2 rows>
+        """
+        positions = {} if items is None else {item: k for k, item in enumerate(_distinct(items))}
+        rows = [_row(customer, positions, closed=items is not None) for customer in customers]
+        return from_rows(positions, rows)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        items: int | Iterable[Hashable],
+        starts: ArrayLike,
+        members: ArrayLike,
+        numerators: ArrayLike,
+        denominator: int = 1,
+        counts: ArrayLike | None = None,
+    ) -> "Instance":
+        """Build a large instance from integer arrays, which are copied. Rows stay as they are given.
+
+        >>> Instance.from_arrays(2, starts=[0, 1, 3], members=[0, 0, 1], numerators=[10, 30])
+        <Instance: 2 items, 2 customers in 2 rows>
+        """
+        names = _distinct(range(items) if isinstance(items, int | np.integer) else items)
+        offsets, positions = _integers(starts, "starts"), _integers(members, "members")
+        tops = pack(_integers(numerators, "numerators"))
+        copies = np.ones(len(tops), np.int64) if counts is None else pack(_integers(counts, "counts"))
+        if not len(offsets) - 1 == len(tops) == len(copies):
+            raise InputError("numerators and counts need one entry a row, and starts one more")
+        if offsets[0] != 0 or offsets[-1] != len(positions) or (offsets[1:] <= offsets[:-1]).any():
+            raise InputError("starts must rise strictly from 0 to the length of members")
+        if len(positions) and not 0 <= positions.min() <= positions.max() < len(names):
+            raise InputError(f"members must be item positions from 0 to {len(names) - 1}")
+        if (tops <= 0).any() or (copies <= 0).any():
+            raise InputError("numerators and counts must be positive")
+        offsets = offsets.astype(np.int64)
+        denominator = whole(denominator, "denominator", least=1)
+        if denominator > 1 and (common := math.gcd(denominator, int(np.gcd.reduce(tops)))) > 1:
+            tops, denominator = pack(tops.astype(object) // common), denominator // common
+        return cls(names, offsets, _ascending(offsets, positions.astype(np.int32)), tops, denominator, copies)
+
+    @property
+    def num_items(self) -> int:
+        return len(self.items)
+
+    @property
+    def num_rows(self) -> int:
+        return len(self.counts)
+
+    @cached_property
+    def num_customers(self) -> int:
+        return total(self.counts)
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """The number of items in each row's bundle."""
+        sizes = np.diff(self.starts)
+        sizes.setflags(write=False)
+        return sizes
+
+    @cached_property
+    def total_valuation(self) -> Money:
+        """What all customers would pay at most: an upper bound on any revenue."""
+        return ratio(total(times(self.numerators, self.counts)), self.denominator)
+
+    def customer(self, row: int) -> Customer:
+        row = range(self.num_rows)[row]
+        bundle = tuple(self.items[i] for i in self.members[self.starts[row] : self.starts[row + 1]])
+        return Customer(bundle, ratio(self.numerators[row], self.denominator), int(self.counts[row]))
+
+    def customers(self) -> Iterator[Customer]:
+        for bundle, valuation, count in rows_of(self):
+            yield Customer(tuple(self.items[i] for i in bundle), valuation, count)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        arrays = ("starts", "members", "numerators", "counts")
+        return (self.items, self.denominator) == (other.items, other.denominator) and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in arrays
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.items, self.num_rows, self.total_valuation))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arrays = (self.starts, self.members, self.numerators, self.denominator, self.counts)
+        return Instance, (self.items, *arrays, dict(self.provenance))
+
+    def __repr__(self) -> str:
+        customers = f"{counted(self.num_customers, 'customer')} in {counted(self.num_rows, 'row')}"
+        return f"<Instance: {counted(self.num_items, 'item')}, {customers}>"
+
+
+def bundles_of(instance: Instance) -> list[tuple[int, ...]]:
+    members = instance.members.tolist()
+    return [tuple(members[start:end]) for start, end in pairwise(instance.starts.tolist())]
+
+
+def rows_of(instance: Instance) -> Iterator[Row]:
+    valuations = (ratio(top, instance.denominator) for top in instance.numerators.tolist())
+    return zip(bundles_of(instance), valuations, instance.counts.tolist(), strict=True)
+
+
+def from_rows(items: Iterable[Hashable], rows: Iterable[Row], *, merge: bool = True) -> Instance:
+    """Build an instance from rows of item positions, dropping the customers who can never pay."""
+    kept: dict[object, Row] = {}
+    dropped = 0
+    for number, (positions, valuation, count) in enumerate(rows):
+        if valuation <= 0 or not positions or not count:
+            dropped += 1
+            continue
+        bundle = tuple(sorted(set(positions)))
+        key = (bundle, valuation) if merge else number
+        kept[key] = (bundle, valuation, count + (kept[key][2] if key in kept else 0))
+    if dropped:
+        warn(f"dropped {counted(dropped, 'customer')} with a valuation ≤ 0, an empty bundle or a count of 0")
+    bundles = [row[0] for row in kept.values()]
+    numerators, denominator = over_common_denominator([row[1] for row in kept.values()])
+    members = np.fromiter(chain.from_iterable(bundles), np.int64)
+    counts = pack(row[2] for row in kept.values())
+    return Instance.from_arrays(
+        items, starts_of(map(len, bundles)), members, pack(numerators), denominator, counts
+    )
+
+
+def select_rows(instance: Instance, rows: Indices) -> tuple[Instance, Indices]:
+    """Return the instance of some rows and the items they want, and those items' old positions."""
+    sizes = instance.sizes[rows]
+    starts = starts_of(sizes)
+    entries = np.repeat(instance.starts[rows] - starts[:-1], sizes) + np.arange(starts[-1])
+    used, members = np.unique(instance.members[entries], return_inverse=True)
+    names = [instance.items[i] for i in used.tolist()]
+    part = Instance.from_arrays(
+        names, starts, members, instance.numerators[rows], instance.denominator, instance.counts[rows]
+    )
+    return part, used
+
+
+def _distinct(items: Iterable[Hashable]) -> tuple[Hashable, ...]:
+    names = tuple(_in_stable_order(items))
+    if not isinstance(items, range | dict) and len(set(names)) < len(names):
+        raise InputError("item names must be distinct")
+    return names
+
+
+def _in_stable_order(names: Iterable[Hashable]) -> Iterable[Hashable]:
+    """Sort a set, whose own order changes from one run of Python to the next."""
+    if not isinstance(names, set | frozenset):
+        return names
+    return sorted(names, key=lambda name: (0, name, "") if isinstance(name, int) else (1, 0, repr(name)))
+
+
+def _row(customer: Sequence[Any], positions: dict[Hashable, int], *, closed: bool) -> Row:
+    if not isinstance(customer, Sequence) or len(customer) not in (2, 3):
+        raise InputError(
+            f"a customer is (bundle, valuation) or (bundle, valuation, count), not {quoted(customer)}"
+        )
+    bundle = customer[0]
+    if isinstance(bundle, str) or not isinstance(bundle, Iterable):
+        raise InputError(
+            f"a bundle is a collection of items, such as [{quoted(bundle)}], not {quoted(bundle)}"
+        )
+    members = []
+    for item in _in_stable_order(bundle):
+        if closed and item not in positions:
+            raise InputError(f"a bundle holds {quoted(item)}, which is not among the items")
+        members.append(positions.setdefault(item, len(positions)))
+    count = whole(customer[2], "count") if len(customer) == 3 else 1
+    return tuple(members), exact(customer[1], "valuation"), count
+
+
+def _integers(values: ArrayLike, what: str) -> Integers:
+    # NumPy would turn a list that mixes small and large ints into floats.
+    array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+    if array.ndim == 1 and (array.dtype.kind in "iu" or not array.size):
+        return array
+    if array.ndim == 1 and array.dtype == object:
+        kinds = set(map(type, array))
+        if all(issubclass(kind, int | np.integer) for kind in kinds):
+            return array if kinds == {int} else pack(map(int, array))
+    raise InputError(f"{what} must be a one-dimensional array of integers")
+
+
+def _ascending(starts: Indices, members: Indices) -> Indices:
+    """Sort each bundle, and refuse one that repeats an item."""
+
+    def in_order(values: Indices) -> bool:
+        rises = values[1:] > values[:-1]
+        rises[starts[1:-1] - 1] = True
+        return bool(rises.all())
+
+    if in_order(members):
+        return members
+    rows = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    members = np.sort(rows << 32 | members).astype(np.int32)
+    if not in_order(members):
+        raise InputError("a bundle lists the same item twice")
+    return members

@@ -1,0 +1,64 @@
+"""Price grids, and the cases in which one is proven to hold an optimum over real prices.
+
+An optimum is a vertex of the linear program of its winners. Take a unit that divides every valuation.
+If the bundles form a totally unimodular matrix (intervals, or pairs of a bipartite graph, along with
+any single items) every vertex is a whole number of units. With at most two items a bundle it is a
+whole number of half units. No small grid serves other bundles.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from pricing.basics.integers import peak, times, total
+from pricing.problem.instance import Instance
+
+
+@dataclass(frozen=True)
+class Grid:
+    step: Fraction
+    proven: bool
+
+    def budgets(self, instance: Instance) -> list[int]:
+        """Return the number of whole steps that each row can pay."""
+        top, bottom = (1 / (self.step * instance.denominator)).as_integer_ratio()
+        return [numerator * top // bottom for numerator in instance.numerators.tolist()]
+
+    def rounding_loss(self, instance: Instance) -> Fraction:
+        """Bound what real prices earn over grid prices: rounding down loses no buyer, and a step an item."""
+        return Fraction(0) if self.proven else self.step * total(times(instance.counts, instance.sizes))
+
+
+def valuation_unit(instance: Instance) -> Fraction:
+    """Return the largest number of which every valuation is a multiple."""
+    return Fraction(int(np.gcd.reduce(instance.numerators)), instance.denominator)
+
+
+def proven_grid(instance: Instance) -> Grid | None:
+    unit = valuation_unit(instance)
+    first, last = instance.members[instance.starts[:-1]], instance.members[instance.starts[1:] - 1]
+    if (last - first + 1 == instance.sizes).all():
+        return Grid(unit, proven=True)
+    if peak(instance.sizes) > 2:
+        return None
+    pairs = instance.sizes == 2
+    bipartite = _is_bipartite(instance.num_items, first[pairs].tolist(), last[pairs].tolist())
+    return Grid(unit if bipartite else unit / 2, proven=True)
+
+
+def _is_bipartite(size: int, left: list[int], right: list[int]) -> bool:
+    """Join each end of a pair to the opposite of the other end, and see if any meets its own opposite."""
+    parent = list(range(2 * size))
+
+    def root(node: int) -> int:
+        while parent[node] != node:
+            parent[node] = node = parent[parent[node]]
+        return node
+
+    for u, v in zip(left, right, strict=True):
+        if root(u) == root(v):
+            return False
+        parent[root(u)] = root(v + size)
+        parent[root(v)] = root(u + size)
+    return True

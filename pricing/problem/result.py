@@ -1,0 +1,77 @@
+"""What a method is asked, what it answers, and the checked result that callers get."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from pricing.basics.clock import Deadline
+from pricing.basics.money import Money, Number, exact_text, readable
+from pricing.problem.evaluation import Prices
+
+
+@dataclass(frozen=True)
+class Settings:
+    deadline: Deadline
+    threads: int | None = None
+    seed: int = 0
+    presolve: bool = True
+    slack: Number | None = None
+    delta: Number | None = None
+    polish: bool = False
+    mip_solver: str = "highs"
+
+    def until(self, deadline: Deadline) -> "Settings":
+        return replace(self, deadline=deadline)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A method's prices, and the upper bound for real prices that it proved, if any."""
+
+    prices: Prices
+    upper_bound: Money | None = None
+    interrupted: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Result:
+    """Prices in item order, their exact revenue, and a proven bound on what any real prices earn.
+
+    ``interrupted`` says that Ctrl-C ended the search. A loop over instances should stop on it.
+    """
+
+    prices: Prices
+    revenue: Money
+    upper_bound: Money
+    method: str
+    seconds: float
+    interrupted: bool = False
+    note: str = ""
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """``optimal`` when the revenue meets the proven bound, and otherwise ``feasible``."""
+        return "optimal" if self.revenue == self.upper_bound else "feasible"
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``hardprice solve --json`` prints."""
+        return {
+            "status": self.status,
+            "revenue": exact_text(self.revenue),
+            "upper_bound": exact_text(self.upper_bound),
+            "prices": [exact_text(price) for price in self.prices],
+            "method": self.method,
+            "seconds": round(self.seconds, 6),
+            "note": self.note,
+        }
+
+    def __str__(self) -> str:
+        bound = "" if self.status == "optimal" else f", upper bound {readable(self.upper_bound)}"
+        return f"{self.status}: revenue {readable(self.revenue)}{bound} ({self.method}, {self.seconds:.2f} s)"
+
+
+def uninterrupted(result: Result) -> Result:
+    """Pass Ctrl-C on, for a caller to whom the best prices so far are of no use."""
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result

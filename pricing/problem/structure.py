@@ -1,0 +1,61 @@
+"""How far apart the average valuations lie, and how an instance falls into independent parts."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing.basics.integers import Indices, peak, run_starts, times
+from pricing.problem.instance import Instance
+
+
+def average(instance: Instance, row: int) -> Fraction:
+    """Return a row's valuation per item."""
+    return Fraction(int(instance.numerators[row]), instance.denominator * int(instance.sizes[row]))
+
+
+def average_keys(instance: Instance) -> NDArray[Any]:
+    """Return numbers that compare exactly as the rows' average valuations do."""
+    largest = peak(instance.sizes)
+    # Two different averages a/b and c/d lie at least 1/(b·d) apart.
+    if peak(instance.numerators) * largest < 2**51:
+        return np.divide(instance.numerators, instance.sizes)
+    return np.floor_divide(times(instance.numerators, largest * largest), instance.sizes)
+
+
+def average_range(instance: Instance) -> tuple[Fraction, Fraction]:
+    """Return the least and the greatest average valuation of an instance that has customers."""
+    keys = average_keys(instance)
+    return average(instance, int(keys.argmin())), average(instance, int(keys.argmax()))
+
+
+def inhomogeneity(instance: Instance) -> Fraction:
+    """Return α, the largest average valuation divided by the smallest. Without customers it is 1.
+
+    >>> inhomogeneity(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]))
+    Fraction(3, 2)
+    """
+    if not instance.num_rows:
+        return Fraction(1)
+    least, greatest = average_range(instance)
+    return greatest / least
+
+
+def linked_groups(size: int, left: Indices, right: Indices) -> Indices:
+    """Label 0..size−1 so that two share a label exactly when a path of (left, right) links joins them."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(left), bool), (left, right)), shape=(size, size))
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
+def components(instance: Instance) -> list[Indices]:
+    """Split the rows into groups that share no item, and so can be priced apart. Smallest first."""
+    if not instance.num_rows:
+        return []
+    first = instance.members[instance.starts[:-1]]
+    labels = linked_groups(instance.num_items, np.repeat(first, instance.sizes), instance.members)[first]
+    order = np.argsort(labels, kind="stable")
+    return sorted(np.split(order, run_starts(labels[order])[1:]), key=len)
