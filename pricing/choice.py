@@ -1,43 +1,67 @@
-"""Which method ``auto`` picks, from an instance's structure and size."""
+"""Which methods ``auto`` picks, from an instance's structure and size."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.basics.integers import peak
-from pricing.lp.ladder import MOST_TABLEAU_ENTRIES, fits_tableau
-from pricing.problem.instance import Instance, select_rows
+from pricing.basics.integers import peak, run_starts
+from pricing.lp.ladder import fits_tableau
+from pricing.methods.ledger.bound import Ledger, ledger_of
+from pricing.problem.instance import Instance
 from pricing.problem.price_grid import valuation_unit
-from pricing.problem.structure import average_range, components
+from pricing.problem.structure import average_range, component_sizes
 
 _FEW_VALUATIONS = 4
 _FEW_STEPS = 1000
+# Up to this many items in conflict, CP-SAT is done before the ledger's kernels are loaded.
+FEW_VERTICES = 60
 # Past these sizes a proof is out of reach, and the time is better spent on prices alone.
 _MOST_ROWS_TO_PROVE = 400
 _FEW_ITEMS = 12
 
 
-def choose_method(instance: Instance) -> tuple[str, str]:
-    """Return a method, and the reason in a few words."""
-    largest = peak(instance.sizes)
-    if largest <= 2 and _is_nearly_boolean(instance):
-        return "cpsat", "bundles of at most two items, and few prices worth trying"
-    for rows in reversed(components(instance)):
-        if len(rows) <= _MOST_ROWS_TO_PROVE and largest * len(rows) ** 2 <= MOST_TABLEAU_ENTRIES:
-            break
-        items = select_rows(instance, rows)[0].num_items
-        provable = len(rows) <= _MOST_ROWS_TO_PROVE or items <= _FEW_ITEMS
-        if items > 1 and not (provable and fits_tableau(len(rows), items)):
-            return "local", f"{len(rows):,} linked customer rows are too many for a proof"
-    return "branch", "small enough to search for a proof over real prices"
+class Choice(NamedTuple):
+    """A method, the reason in a few words, and the ledger if it is tight.
+
+    With a ledger, ``cpsat`` takes turns with it if it is the ``rival``, and else gives way to it.
+    """
+
+    method: str
+    reason: str
+    ledger: Ledger | None = None
+    rival: bool = False
+
+
+def choose_method(instance: Instance) -> Choice:
+    if peak(instance.sizes) > 2:
+        return general_method(instance)
+    ledger, suits_cpsat = ledger_of(instance), _is_nearly_boolean(instance)
+    if ledger.is_tight and not (suits_cpsat and ledger.conflicts.order <= FEW_VERTICES):
+        return Choice("ledger", "the optimum is that of an independent-set problem", ledger, suits_cpsat)
+    if suits_cpsat:
+        reason = "bundles of at most two items, and few prices worth trying"
+        return Choice("cpsat", reason, ledger if ledger.is_tight else None)
+    return general_method(instance)
+
+
+def general_method(instance: Instance) -> Choice:
+    """Choose between the two methods that serve any bundles and any numbers."""
+    rows, items = component_sizes(instance)
+    provable = ((rows <= _MOST_ROWS_TO_PROVE) | (items <= _FEW_ITEMS)) & fits_tableau(rows, items)
+    if most := peak(rows[~provable & (items > 1) & (rows > 1)]):
+        return Choice("local", f"{most:,} linked customer rows are too many for a proof")
+    return Choice("branch", "small enough to search for a proof over real prices")
 
 
 def _is_nearly_boolean(instance: Instance) -> bool:
     """Say if valuations are few and prices can be expected in a narrow range, which is where CP-SAT wins."""
     if not instance.num_rows:
         return True
-    if len(np.unique(instance.numerators)) > _FEW_VALUATIONS:
+    if len(run_starts(np.sort(instance.numerators))) > _FEW_VALUATIONS:
         return False
     least, greatest = average_range(instance)
     # Presolve can lift an item's least price only if someone wants that item alone.
-    alone = instance.members[instance.starts[:-1][instance.sizes == 1]]
-    floor = least if np.isin(instance.members, alone).all() else 0
+    is_wanted_alone = np.zeros(instance.num_items, bool)
+    is_wanted_alone[instance.members[instance.starts[:-1][instance.sizes == 1]]] = True
+    floor = least if is_wanted_alone[instance.members].all() else 0
     return greatest - floor <= _FEW_STEPS * valuation_unit(instance)

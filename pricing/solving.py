@@ -1,6 +1,6 @@
 """The one door to every pricing method."""
 
-import time
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -8,24 +8,31 @@ from typing import Any
 
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Number, simplest, whole
-from pricing.choice import choose_method
+from pricing.basics.money import Number, whole
+from pricing.choice import Choice, choose_method, general_method
 from pricing.methods.guarantee import choose_delta
+from pricing.methods.ledger.bound import Ledger
+from pricing.methods.ledger.method import LedgerSearch
 from pricing.methods.uniform import uniform_prices
-from pricing.problem.evaluation import revenue
+from pricing.problem.evaluation import PricesLike, exact_prices
 from pricing.problem.instance import Instance
+from pricing.problem.progress import Progress, Watcher
 from pricing.problem.result import Answer, Result, Settings
 
 # Method NAME is the function solve_NAME of its module, which is imported on first use.
 _MODULES = {
     "cpsat": "pricing.methods.cpsat.method",
     "branch": "pricing.methods.branch.method",
+    "ledger": "pricing.methods.ledger.method",
     "mip": "pricing.methods.mip.method",
     "scaling": "pricing.methods.scaling",
     "uniform": "pricing.methods.uniform",
     "local": "pricing.methods.local.method",
 }
 METHODS = ("auto", *_MODULES)
+MOST_THREADS = 1024
+# When the ledger and CP-SAT take turns, these are their first ones, and each round is so much longer.
+_LEDGER_SECONDS, _CPSAT_SECONDS, _GROWTH = 3.0, 1.5, 4
 
 
 def solve(
@@ -40,6 +47,8 @@ def solve(
     slack: Number | None = None,
     delta: Number | None = None,
     mip_solver: str = "highs",
+    start: PricesLike | None = None,
+    on_progress: Watcher | None = None,
 ) -> Result:
     """Price the items. The revenue is recomputed exactly from the prices, whatever the method.
 
@@ -47,6 +56,9 @@ def solve(
     ``polish`` improves the answer by linear programming. ``presolve`` is for ``cpsat``, and
     ``mip_solver`` (``"highs"`` or ``"scip"``) for ``mip``. ``scaling`` takes Theorem 3's ``slack``
     (0.1 by default), or a ``delta``: a number above 1, or ``"theorem2"``.
+
+    The result is never worse than the prices of ``start``. ``on_progress`` is called in this thread with
+    the result so far, when its revenue or bound has moved. It may raise KeyboardInterrupt to end the search.
 
     >>> pairs = Instance.from_customers([({"a", "b"}, 1), ({"b", "c"}, 1), ({"a", "c"}, 1)])
     >>> result = solve(pairs)
@@ -62,7 +74,12 @@ def solve(
         "delta": delta,
         "mip_solver": mip_solver,
     }
-    return run(instance, checked_method(method), checked_settings(time_limit, threads, seed, **options))
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress must be a function, not {quoted(on_progress)}")
+    settings = checked_settings(time_limit, threads, seed, **options)
+    if start is not None:
+        settings = replace(settings, start=exact_prices(instance, start))
+    return run(instance, checked_method(method), settings, on_progress)
 
 
 def checked_method(method: str) -> str:
@@ -74,6 +91,8 @@ def checked_method(method: str) -> str:
 def checked_settings(time_limit: float | None, threads: int | None, seed: int, **options: Any) -> Settings:
     """Start the clock. Bad values are refused here, whatever the method and the instance."""
     threads = None if threads is None else whole(threads, "number of threads", least=1)
+    if threads and threads > MOST_THREADS:
+        raise InputError(f"the number of threads must be at most {MOST_THREADS}, not {threads:,}")
     settings = Settings(Deadline.after(time_limit), threads, whole(seed, "seed"), **options)
     choose_delta(1, settings.slack, settings.delta)
     if settings.mip_solver not in ("highs", "scip"):
@@ -81,47 +100,72 @@ def checked_settings(time_limit: float | None, threads: int | None, seed: int, *
     return settings
 
 
-def run(instance: Instance, method: str, settings: Settings) -> Result:
-    started = time.perf_counter()
-    reason = ""
-    if method == "auto":
-        method, reason = choose_method(instance)
-    answer = _answer(instance, method, settings)
-    earned = revenue(instance, answer.prices)
-    bound = instance.total_valuation
-    if answer.upper_bound is not None:
-        bound = simplest(min(bound, answer.upper_bound))
-    if settings.polish and earned < bound and not answer.interrupted:
-        answer = _polished(instance, answer, settings)
-        earned = revenue(instance, answer.prices)
-    if earned > bound:
-        raise RuntimeError(f"{method} found prices that earn more than its own upper bound")
-    note = "; ".join(filter(None, [reason and f"auto chose {method}: {reason}", answer.note]))
-    return Result(
-        answer.prices, earned, bound, method, time.perf_counter() - started, answer.interrupted, note
-    )
-
-
-def _answer(instance: Instance, method: str, settings: Settings) -> Answer:
-    if not instance.num_rows:
-        return Answer((0,) * instance.num_items)
+def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | None = None) -> Result:
+    progress, reason = Progress(instance, watcher), ""
+    if settings.start is not None:
+        progress.begin(settings.start)
+    search = settings.until(settings.deadline.share(0.8)) if settings.polish else settings
     try:
-        function: Callable[[Instance, Settings], Answer] = getattr(
-            import_module(_MODULES[method]), f"solve_{method}"
-        )
-        return function(
-            instance, settings.until(settings.deadline.share(0.8)) if settings.polish else settings
-        )
+        if method == "auto":
+            choice = choose_method(instance)
+            method, reason = choice.method, f"auto chose {choice.method}: {choice.reason}"
+            _follow(choice, progress, search)
+        else:
+            _apply(method, progress, search)
+        if settings.polish and not progress.is_settled:
+            _polish(progress, settings)
     except KeyboardInterrupt:
-        return Answer(uniform_prices(instance), interrupted=True)
+        progress.take(progress.method or method, Answer(uniform_prices(instance), interrupted=True))
+    with contextlib.suppress(KeyboardInterrupt):
+        progress.tell()
+    if not progress.method or progress.method == method:
+        return progress.result(reason)
+    return progress.result(reason, f"then {progress.method} did better")
 
 
-def _polished(instance: Instance, answer: Answer, settings: Settings) -> Answer:
+def _apply(method: str, progress: Progress, settings: Settings) -> None:
+    instance = progress.instance
+    if not instance.num_rows:
+        return progress.take(method, Answer((0,) * instance.num_items))
+    function: Callable[[Instance, Settings], Answer] = getattr(
+        import_module(_MODULES[method]), f"solve_{method}"
+    )
+    progress.take(method, function(instance, progress.watching(method, settings)))
+
+
+def _follow(choice: Choice, progress: Progress, settings: Settings) -> None:
+    """Run what ``auto`` chose. If that cannot serve, go on to the next method."""
+    strict = replace(settings, proof_only=True)
+    if choice.method != "ledger":
+        _apply(choice.method, progress, strict if choice.method == "cpsat" else settings)
+    if choice.ledger and (choice.method == "ledger" or progress.is_open(settings.deadline)):
+        _take_turns(choice.ledger, progress, strict, with_cpsat=choice.rival)
+    if choice.method in ("cpsat", "ledger") and progress.is_open(settings.deadline):
+        _apply(general_method(progress.instance).method, progress, replace(settings, start=progress.prices))
+
+
+def _take_turns(ledger: Ledger, progress: Progress, settings: Settings, *, with_cpsat: bool) -> None:
+    """The search wins on most graphs, and CP-SAT's cuts on some structured ones. Only the search resumes."""
+    search, deadline = (
+        LedgerSearch(progress.instance, ledger, progress.watching("ledger", settings)),
+        settings.deadline,
+    )
+    length = 1
+    while with_cpsat and deadline.remaining > length * (_LEDGER_SECONDS + _CPSAT_SECONDS):
+        progress.take("ledger", search.take_turn(length * _LEDGER_SECONDS))
+        if not progress.is_open(deadline):
+            return
+        turn = deadline if search.sets.is_done else deadline.share(1, length * _CPSAT_SECONDS)
+        _apply("cpsat", progress, settings.until(turn))
+        if not progress.is_open(deadline):
+            return
+        # If CP-SAT comes back early without a proof, the numbers are too large for it.
+        with_cpsat, length = turn.remaining < length * _CPSAT_SECONDS / 2, length * _GROWTH
+    progress.take("ledger", search.take_turn())
+
+
+def _polish(progress: Progress, settings: Settings) -> None:
     from pricing.lp.polish import polish_until
 
-    try:
-        prices, finished = polish_until(instance, answer.prices, settings.deadline)
-    except KeyboardInterrupt:
-        return replace(answer, interrupted=True)
-    remark = "polished" if finished else "polished as far as time and size allowed"
-    return replace(answer, prices=prices, note="; ".join(filter(None, [answer.note, remark])))
+    prices, finished = polish_until(progress.instance, progress.prices, settings.deadline)
+    progress.improve(prices, "polished" if finished else "polished as far as time and size allowed")

@@ -6,12 +6,10 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
 
 from pricing.basics.errors import InputError, quoted
 
 _POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.5
 NATIVE_THREAD = "hardprice-solver"
 
 
@@ -19,9 +17,19 @@ class OutOfTimeError(Exception):
     """Raised inside the library to leave a long computation. It never reaches a caller."""
 
 
+@dataclass
+class _Excused:
+    """Seconds that do not count against a time limit, or against any share of it."""
+
+    seconds: float = 0.0
+
+
 @dataclass(frozen=True)
 class Deadline:
-    at: float = math.inf
+    _at: float = math.inf
+    _excused: _Excused = field(default_factory=_Excused)
+    # Setting any of these ends the time at once.
+    _stops: tuple[threading.Event, ...] = ()
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
@@ -33,54 +41,53 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.at - time.monotonic())
+        return 0.0 if any(stop.is_set() for stop in self._stops) else max(0.0, self._at - self._now)
 
     @property
     def passed(self) -> bool:
-        return time.monotonic() >= self.at
+        return not self.remaining
 
     @property
     def is_set(self) -> bool:
-        return self.at < math.inf
+        return self._at < math.inf
 
     def check(self) -> None:
         if self.passed:
             raise OutOfTimeError
 
-    def share(self, fraction: float, most: float = math.inf) -> Self:
+    def excuse(self, seconds: float) -> None:
+        self._excused.seconds += seconds
+
+    def share(self, fraction: float, most: float = math.inf) -> "Deadline":
         """Return an earlier deadline: a fraction of the remaining time away, and at most ``most`` seconds."""
-        return replace(self, at=time.monotonic() + min(self.remaining * fraction, most))
+        return replace(self, _at=self._now + min(self.remaining * fraction, most))
 
-
-@dataclass(frozen=True)
-class Stoppable(Deadline):
-    """A deadline that another thread can bring forward to now, along with all its shares."""
-
-    stopped: threading.Event = field(default_factory=threading.Event)
-
-    @property
-    def passed(self) -> bool:
-        return self.stopped.is_set() or time.monotonic() >= self.at
+    def stoppable(self) -> "Deadline":
+        """Return the same deadline, but one that any thread can :meth:`stop`, with all its shares."""
+        return replace(self, _stops=(*self._stops, threading.Event()))
 
     def stop(self) -> None:
-        self.stopped.set()
+        self._stops[-1].set()
+
+    @property
+    def _now(self) -> float:
+        return time.monotonic() - self._excused.seconds
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@dataclass(frozen=True)
-class NativeRun:
-    finished: bool
-    interrupted: bool
+def run_native(
+    work: Callable[[], object],
+    stop: Callable[[], object],
+    deadline: Deadline,
+    on_poll: Callable[[], object] = lambda: None,
+) -> bool:
+    """Run a blocking call in a thread, and ``stop`` it at the deadline or on Ctrl-C. Say if Ctrl-C came.
 
-
-def run_native(work: Callable[[], object], stop: Callable[[], object], deadline: Deadline) -> NativeRun:
-    """Run a blocking solver call in a thread, and call ``stop`` on Ctrl-C or at the deadline.
-
-    Python handles no signal while its main thread is inside native code, hence the thread. A solver
-    that ignores ``stop`` is left to reach its own time limit, and the run is not ``finished``.
+    Python handles no signal while its main thread is inside native code, hence the thread. It has ended
+    when this does, unless Ctrl-C comes a second time. A solver that may ignore ``stop`` belongs in ``apart``.
     """
     done = threading.Event()
     failures: list[Exception] = []
@@ -93,17 +100,18 @@ def run_native(work: Callable[[], object], stop: Callable[[], object], deadline:
         finally:
             done.set()
 
-    interrupted = False
+    thread, interrupted = threading.Thread(target=guarded, name=NATIVE_THREAD, daemon=True), False
     try:
-        threading.Thread(target=guarded, name=NATIVE_THREAD, daemon=True).start()
+        thread.start()
         while not done.wait(_POLL_SECONDS) and not deadline.passed:
-            pass
+            on_poll()
     except KeyboardInterrupt:
         interrupted = True
-    grace = Deadline.after(_GRACE_SECONDS)
-    while not done.is_set() and not grace.passed:
-        stop()  # Repeated, because a solver that has not started yet does not hear it.
-        done.wait(_POLL_SECONDS)
+    finally:
+        while thread.is_alive():
+            if not done.is_set():
+                stop()  # Repeated, because a solver that has not started yet does not hear it.
+            thread.join(_POLL_SECONDS)
     if failures:
         raise failures[0]
-    return NativeRun(done.is_set(), interrupted)
+    return interrupted

@@ -61,3 +61,8 @@ def counted(number: int, singular: str, plural: str | None = None) -> str:
     ('1 edge', '1,200 vertices')
     """
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def joined(*notes: str) -> str:
+    """Make one note of those that say something."""
+    return "; ".join(filter(None, notes))

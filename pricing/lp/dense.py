@@ -12,16 +12,19 @@ from pricing.lp.ladder import LEAVES, TOP, UNDECIDED
 from pricing.lp.node import (
     BOUND,
     BRANCH,
+    CURRENT,
     DEPTH,
-    HEADER,
+    FRAME,
     LADDER,
+    NO_BRANCH,
     Market,
+    Node,
     Workspace,
-    frame_size,
 )
 from pricing.lp.rational_search import Region
-from pricing.native.compiling import STAMP, random_state
+from pricing.native.chance import random_state
 from pricing.native.lanes import WIDTH
+from pricing.native.layout import aligned_zeros, whole_vectors
 from pricing.problem.instance import Instance
 
 # Far smaller valuations and counts are rounded up to this, so that no product underflows.
@@ -38,21 +41,25 @@ class DenseInstance:
         _, count, count_scale = _enclosed(instance.counts)
         self.price_unit = Fraction(valuation_scale, instance.denominator)
         self.revenue_unit = self.price_unit * count_scale
-        row_room, item_room, words = _whole_vectors(rows), _whole_vectors(items), (items + 63) // 64
+        row_room, item_room, words = whole_vectors(rows), whole_vectors(items), (items + 63) // 64
         wanted = aligned_zeros(items * row_room).reshape(items, row_room)
         wanted[instance.members, np.repeat(np.arange(rows), instance.sizes)] = 1
         bits = np.zeros((rows, 64 * words), bool)
         bits[:, :items] = wanted[:, :rows].T
         masks = np.packbits(bits, axis=1, bitorder="little").view("<i8").astype(np.int64)
         links, linked = _dominance(instance, masks)
+        offsets = FRAME.offsets(row_room, item_room)
         self.market = Market(
             rows=rows,
             items=items,
             row_room=row_room,
             item_room=item_room,
             words=words,
-            frame_size=frame_size(row_room, item_room),
+            frame_size=int(offsets[-1]),
             typical_worth=float(np.mean(valuation * count)),
+            primal_tolerance=_tolerance(valuation),
+            dual_tolerance=_tolerance(count),
+            offsets=offsets,
             valuation=valuation,
             valuation_below=below,
             count=count,
@@ -61,7 +68,6 @@ class DenseInstance:
             masks=masks.ravel(),
             links=links,
             linked=linked,
-            stamp=STAMP,
         )
         # About a millisecond's worth.
         self.pivots_a_slice = max(1, 4_000_000 // (row_room * item_room + 2000))
@@ -71,12 +77,12 @@ class DenseInstance:
         by_item, by_row = market.item_room + WIDTH, market.row_room
         losses, steps = np.zeros((2, 2 * market.rows + 2))
         losses[-2:], steps[-2:] = 1e-9, 1e-9
-        tally = np.zeros(4, np.int64)
-        tally[DEPTH] = -1
+        progress = np.zeros(CURRENT + 1, np.int64)
+        progress[DEPTH] = -1
         return Workspace(
             frames=aligned_zeros(frames * market.frame_size),
             capacity=frames,
-            tally=tally,
+            progress=progress,
             random=random_state(seed, stream),
             cutoff=cutoff,
             losses=losses,
@@ -84,6 +90,7 @@ class DenseInstance:
             pivot_row=aligned_zeros(by_item),
             keys=aligned_zeros(by_item),
             touched=np.zeros(by_item, np.int64),
+            factors=np.zeros(by_item),
             reduced_costs=np.zeros(by_item),
             multipliers=aligned_zeros(by_row),
             buyers=np.zeros(by_row, np.int64),
@@ -91,6 +98,12 @@ class DenseInstance:
             buyer_masks=aligned_zeros(by_row * market.words).view(np.int64),
             uncovered=np.zeros(market.words + WIDTH, np.int64),
         )
+
+    def bounds(self, space: Workspace) -> Floats:
+        """Return a view of each frame's bound."""
+        figures = self.market.offsets[Node._fields.index("figures")]
+        bounds: Floats = space.frames[figures + BOUND :: self.market.frame_size]
+        return bounds
 
     def root_tops(self) -> Floats:
         """Above the highest valuation of those who want it, an item sells to nobody."""
@@ -121,17 +134,16 @@ class Frame:
 
     def __init__(self, dense: DenseInstance, space: Workspace, index: int) -> None:
         market = dense.market
-        room, variables = market.row_room + market.item_room, market.rows + market.items
+        variables = market.rows + market.items
         self._dense = dense
         self.data = space.frames[index * market.frame_size : (index + 1) * market.frame_size]
-        self.tops = self.data[HEADER + TOP :: LADDER][:variables]
-        words = self.data[HEADER + LADDER * room :].view(np.int64)
-        self.states, self.rungs = words[:variables], words[room : room + variables]
+        self.node = node = FRAME.views(self.data, market.offsets)
+        self.tops = node.ladder[TOP::LADDER][:variables]
+        self.states, self.rungs = node.state[:variables], node.rung[:variables]
 
     def fill(self, bound: float, states: Integers, tops: Floats) -> None:
-        self.data[:HEADER] = 0
-        self.data[BOUND] = bound
-        self.data[HEADER // 2 : HEADER].view(np.int64)[BRANCH] = -1
+        self.node.figures[:], self.node.counters[:] = 0, 0
+        self.node.figures[BOUND], self.node.counters[BRANCH] = bound, NO_BRANCH
         self.states[:], self.tops[:] = states, tops
 
     def region(self) -> Region:
@@ -141,15 +153,9 @@ class Frame:
         )
 
 
-def aligned_zeros(size: int) -> Floats:
-    """A vector that straddles two cache lines takes twice as long to load."""
-    block = np.zeros(size + WIDTH)
-    start = -block.ctypes.data // 8 % WIDTH
-    return block[start : start + size]
-
-
-def _whole_vectors(size: int) -> int:
-    return -(-size // WIDTH) * WIDTH
+def _tolerance(values: Floats) -> float:
+    """Stay well below the least value, but above the noise that the largest leaves in a tableau."""
+    return float(np.clip(1e-5 * values.min(), 1e-15, 1e-10))
 
 
 def _enclosed(values: Integers) -> tuple[Floats, Floats, int]:

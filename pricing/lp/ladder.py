@@ -16,15 +16,34 @@ With one piece only, the kink is the top and the falling slope is −∞. A basi
 A basic one has a slope as its multiplier, and its value must lie between the breakpoints beside it.
 """
 
+from typing import Any
+
 ZERO, RISING, KINK, FALLING, TOP = 1, 2, 3, 4, 5
+# The two sides of a rung: towards lower values, and towards higher ones.
+DOWN, UP = -1, 1
 
 # What a node of the search has settled about a row. A price counts as a leaver, whose worth it has.
 UNDECIDED, BUYS, LEAVES = 0, 1, 2
 
 # A node takes 8 bytes an entry, and dominance is worked out between all pairs of rows.
-MOST_TABLEAU_ENTRIES = 1_000_000
+_MOST_TABLEAU_ENTRIES = 1_000_000
 _MOST_TABLEAU_ROWS = 3000
 
 
-def fits_tableau(rows: int, items: int) -> bool:
-    return rows <= _MOST_TABLEAU_ROWS and rows * items <= MOST_TABLEAU_ENTRIES
+def fits_tableau(rows: Any, items: Any) -> Any:
+    """It takes two numbers, or two arrays."""
+    return (rows <= _MOST_TABLEAU_ROWS) & (rows * items <= _MOST_TABLEAU_ENTRIES)
+
+
+def is_slope(rung: int) -> bool:
+    return not rung & 1
+
+
+def beside(rung: int, side: int) -> int:
+    """Return the breakpoint at one end of a slope, or the slope on one side of a breakpoint."""
+    return rung + side
+
+
+def next_alike(rung: int, side: int) -> int:
+    """Return the slope after a slope, or the breakpoint after a breakpoint."""
+    return rung + 2 * side

@@ -1,22 +1,36 @@
 """The data of the dense kernels: the market, a node with its tableau, and a worker's scratch space."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-from pricing.native.compiling import Pointer, as_integers, kernel, shifted
+from pricing.lp import ladder
+from pricing.lp.ladder import TOP
+from pricing.native.compiling import inlined, kernel
 from pricing.native.lanes import WIDTH, load, store
+from pricing.native.layout import Extent, Layout
+from pricing.native.pointers import Pointer, shifted, window
 
 # A ladder takes one cache line.
 LADDER = 8
 
-# The entries of Node.figures: a proven bound, the simplex's objective, and the parent's objective and
-# the size of the branching step, from which pseudo-costs are learnt.
-BOUND, OBJECTIVE, PARENT_OBJECTIVE, STEP = range(4)
-# The entries of Node.tally: rows in the tableau, the branch that led here (2 · row + leaves, or −1),
-# pivots spent on this node, and buyers added since bundles were last covered.
-ROWS, BRANCH, NODE_PIVOTS, NEW_BUYERS = range(4)
-HEADER = 8
-# The entries of Workspace.tally.
-DEPTH, PIVOTS, NODES, CURRENT = range(4)
+# The entries of Node.figures.
+BOUND = 0  # Proven: no prices in the node earn more.
+OBJECTIVE = 1  # The simplex's own figure, which only steers.
+PARENT_OBJECTIVE = 2
+STEP = 3  # How far the branch to this node cut into the parent's solution.
+
+# The entries of Node.counters.
+ROWS = 0  # In the tableau.
+BRANCH = 1  # The branch to this node while pseudo-costs have yet to learn from it, else NO_BRANCH.
+NODE_PIVOTS = 2
+NEW_BUYERS = 3  # Since bundles were last covered.
+REBUILDS = 4
+NO_BRANCH = -1
+
+# The entries of Workspace.progress.
+DEPTH = 0  # The frame on top of the tree search's stack.
+PIVOTS = 1
+NODES = 2
+CURRENT = 3  # The frame that holds the annealing's present winners.
 
 
 class Market(NamedTuple):
@@ -29,6 +43,10 @@ class Market(NamedTuple):
     words: int
     frame_size: int
     typical_worth: float
+    # Below these, a violation by a value or by a multiplier is taken for noise.
+    primal_tolerance: float
+    dual_tolerance: float
+    offsets: Pointer  # Of a node's fields in its frame.
     valuation: Pointer
     valuation_below: Pointer  # Rounded down instead.
     count: Pointer
@@ -39,100 +57,109 @@ class Market(NamedTuple):
     # to links[2j + 2] do.
     links: Pointer
     linked: Pointer
-    stamp: Any
 
 
 class Workspace(NamedTuple):
     frames: Pointer
     capacity: int
-    tally: Pointer
+    progress: Pointer
     random: Pointer
     cutoff: Pointer  # One number, shared by all workers: a node with no more than this is pruned.
-    # By branch (2 · row + leaves), and last by side for all rows together.
+    # By branch, and last by side for all rows together.
     losses: Pointer
     steps: Pointer
     # By column or item.
     pivot_row: Pointer
-    keys: Pointer
+    keys: Pointer  # Of the ratio test.
+    reduced_costs: Pointer  # Rounded up.
+    # The columns that a pivot changes: where each starts, and its factor.
     touched: Pointer
-    reduced_costs: Pointer
+    factors: Pointer
     # By row.
     multipliers: Pointer
     buyers: Pointer
-    buyer_thrift: Pointer
+    buyer_thrift: Pointer  # 1 / valuation.
     buyer_masks: Pointer
     uncovered: Pointer
 
 
+def _by_variable(kind: type, entries: int = 1) -> Extent:
+    return Extent(kind, lambda rows, items: entries * (rows + items))
+
+
+def _by_row(kind: type) -> Extent:
+    return Extent(kind, lambda rows, items: rows)
+
+
+def _by_column(kind: type) -> Extent:
+    return Extent(kind, lambda rows, items: items)
+
+
 class Node(NamedTuple):
-    """Pointers into one frame. The basic variable of row r is Σ tableau[c * row_room + r] · column c's."""
+    """The fields of one frame. The basic variable of row r is Σ tableau[c * row_room + r] · column c's."""
 
-    figures: Pointer
-    tally: Pointer
-    # By variable.
-    ladder: Pointer
-    state: Pointer
-    rung: Pointer
-    slot: Pointer  # Its row if basic, else its column; −1 once its row is deleted.
-    # By row of the tableau.
-    basic: Pointer
-    value: Pointer
-    low: Pointer
-    high: Pointer
-    norm: Pointer  # The row's squared length.
-    # By column.
-    nonbasic: Pointer
-    level: Pointer
-    dual: Pointer
-    dual_low: Pointer
-    dual_high: Pointer
-    tableau: Pointer
+    figures: Annotated[Pointer, Extent(float, lambda rows, items: STEP + 1)]
+    counters: Annotated[Pointer, Extent(int, lambda rows, items: REBUILDS + 1)]
+    ladder: Annotated[Pointer, _by_variable(float, LADDER)]
+    state: Annotated[Pointer, _by_variable(int)]
+    rung: Annotated[Pointer, _by_variable(int)]
+    slot: Annotated[Pointer, _by_variable(int)]  # Its row if basic, else its column; −1 once deleted.
+    basic: Annotated[Pointer, _by_row(int)]
+    value: Annotated[Pointer, _by_row(float)]
+    low: Annotated[Pointer, _by_row(float)]
+    high: Annotated[Pointer, _by_row(float)]
+    norm: Annotated[Pointer, _by_row(float)]  # The row's squared length.
+    nonbasic: Annotated[Pointer, _by_column(int)]
+    level: Annotated[Pointer, _by_column(float)]
+    dual: Annotated[Pointer, _by_column(float)]
+    dual_low: Annotated[Pointer, _by_column(float)]
+    dual_high: Annotated[Pointer, _by_column(float)]
+    tableau: Annotated[Pointer, Extent(float, lambda rows, items: rows * items)]
 
 
-def frame_size(row_room: int, item_room: int) -> int:
-    return HEADER + (LADDER + 3 + 5) * (row_room + item_room) + row_room * item_room
+FRAME = Layout(Node)
+_fields = FRAME.pointers()
+_TABLEAU = Node._fields.index("tableau")
+
+is_slope, beside, next_alike = inlined(ladder.is_slope), inlined(ladder.beside), inlined(ladder.next_alike)
 
 
 @kernel
 def node_at(market: Market, space: Workspace, frame: int) -> Node:
-    r, c = market.row_room, market.item_room
-    start = shifted(space.frames, frame * market.frame_size)
-    variables = shifted(start, HEADER + LADDER * (r + c))
-    rows = shifted(variables, 3 * (r + c))
-    columns = shifted(rows, 5 * r)
-    return Node(
-        figures=start,
-        tally=as_integers(shifted(start, HEADER // 2)),
-        ladder=shifted(start, HEADER),
-        state=as_integers(variables),
-        rung=as_integers(shifted(variables, r + c)),
-        slot=as_integers(shifted(variables, 2 * (r + c))),
-        basic=as_integers(rows),
-        value=shifted(rows, r),
-        low=shifted(rows, 2 * r),
-        high=shifted(rows, 3 * r),
-        norm=shifted(rows, 4 * r),
-        nonbasic=as_integers(columns),
-        level=shifted(columns, c),
-        dual=shifted(columns, 2 * c),
-        dual_low=shifted(columns, 3 * c),
-        dual_high=shifted(columns, 4 * c),
-        tableau=shifted(columns, 5 * c),
-    )
+    node: Node = _fields(shifted(space.frames, frame * market.frame_size), market.offsets)
+    return node
 
 
 @kernel
-def copy_node(market: Market, source: Node, target: Node) -> None:
-    """Entries of the tableau past the last vector of rows in use are never read, and are not copied."""
-    for k in range(0, market.frame_size - market.row_room * market.item_room, WIDTH):
-        store(target.figures, k, load(source.figures, k))
-    rows = source.tally[ROWS]
+def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame: int) -> None:
+    """The tableau comes last. Its entries past the rows in use are never read, and are not copied."""
+    source = window(space.frames, source_frame * market.frame_size, market.frame_size)
+    target = window(space.frames, target_frame * market.frame_size, market.frame_size)
+    tableau, rows = market.offsets[_TABLEAU], node_at(market, space, source_frame).counters[ROWS]
+    for k in range(0, tableau, WIDTH):
+        store(target, k, load(source, k))
     for column in range(market.items):
-        for k in range(column * market.row_room, column * market.row_room + rows, WIDTH):
-            store(target.tableau, k, load(source.tableau, k))
+        start = tableau + column * market.row_room
+        for k in range(start, start + rows, WIDTH):
+            store(target, k, load(source, k))
+
+
+@inlined
+def ladder_of(node: Node, variable: int) -> Pointer:
+    return window(node.ladder, LADDER * variable, LADDER)
+
+
+@inlined
+def top_of(node: Node, variable: int) -> float:
+    return float(ladder_of(node, variable)[TOP])
+
+
+@inlined
+def is_basic(node: Node, variable: int) -> bool:
+    return is_slope(node.rung[variable])
 
 
 @kernel
 def value_of(node: Node, variable: int) -> float:
     slot = node.slot[variable]
-    return float(node.level[slot] if node.rung[variable] & 1 else node.value[slot])
+    return float(node.value[slot] if is_basic(node, variable) else node.level[slot])

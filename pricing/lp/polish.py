@@ -98,7 +98,7 @@ def _floating_basis(part: Instance, deadline: Deadline) -> tuple[list[int] | Non
         solver.Objective().SetCoefficient(price, gain)
     solver.Objective().SetMaximization()
     statuses = []
-    if run_native(lambda: statuses.append(solver.Solve()), solver.InterruptSolve, deadline).interrupted:
+    if run_native(lambda: statuses.append(solver.Solve()), solver.InterruptSolve, deadline):
         raise KeyboardInterrupt
     deadline.check()
     if statuses != [solver.OPTIMAL]:

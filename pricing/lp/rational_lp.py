@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from pricing.basics.clock import Deadline
 from pricing.basics.money import Money, ratio
-from pricing.lp.ladder import FALLING, KINK, RISING, ZERO
+from pricing.lp.ladder import DOWN, FALLING, KINK, RISING, UP, ZERO, beside, is_slope, next_alike
 
 Rational = Any
 # None stands for an infinite slope.
@@ -65,7 +65,7 @@ def maximise_exactly(
         variable = (
             max(excesses, key=lambda k: abs(excesses[k])) if steps < 5 * len(ladders) else min(excesses)
         )
-        simplex.step(variable, 1 if excesses[variable] > 0 else -1)
+        simplex.step(variable, UP if excesses[variable] > 0 else DOWN)
 
 
 class _Simplex:
@@ -80,33 +80,37 @@ class _Simplex:
         """Take a basis if it is one, and stand each nonbasic variable where its multiplier wants it."""
         ladders = self._ladders
         self.rungs = [
-            r - 2 if r >= FALLING and ladders[k][FALLING] is None else r for k, r in enumerate(rungs)
+            next_alike(r, DOWN) if r >= FALLING and ladders[k][FALLING] is None else r
+            for k, r in enumerate(rungs)
         ]
         self._factor()
         if len(self._tight) != len(self._free):
             return False
         try:
-            self._duals = self._multipliers((k, ladders[k][r]) for k, r in enumerate(self.rungs) if not r & 1)
+            self._duals = self._multipliers(
+                (k, ladders[k][r]) for k, r in enumerate(self.rungs) if is_slope(r)
+            )
         except ZeroDivisionError:
             return False
         for k, dual in self._duals.items():
-            ladder = ladders[k]
-            while ladder[self.rungs[k] - 1] is not None and dual > ladder[self.rungs[k] - 1]:
-                self.rungs[k] -= 2
-            while ladder[self.rungs[k] + 1] is not None and dual < ladder[self.rungs[k] + 1]:
-                self.rungs[k] += 2
+            ladder, rung = ladders[k], self.rungs[k]
+            while (slope := ladder[beside(rung, DOWN)]) is not None and dual > slope:
+                rung = next_alike(rung, DOWN)
+            while (slope := ladder[beside(rung, UP)]) is not None and dual < slope:
+                rung = next_alike(rung, UP)
+            self.rungs[k] = rung
         return True
 
     def values(self) -> list[Rational]:
         values = [
-            ladder[rung] if rung & 1 else _NOUGHT
+            _NOUGHT if is_slope(rung) else ladder[rung]
             for ladder, rung in zip(self._ladders, self.rungs, strict=True)
         ]
         rest = [values[row] - self._cost(row, values) for row in self._tight]
         for price, value in zip(self._free, self._solve(self._matrix, rest), strict=True):
             values[price] = value
         for row in range(self._rows):
-            if not self.rungs[row] & 1:
+            if is_slope(self.rungs[row]):
                 values[row] = self._cost(row, values)
         return values
 
@@ -114,8 +118,10 @@ class _Simplex:
         """Say how far above, or below, its piece each infeasible variable lies."""
         found = {}
         for k, (ladder, rung, value) in enumerate(zip(self._ladders, self.rungs, values, strict=True)):
-            if not rung & 1 and not ladder[rung - 1] <= value <= ladder[rung + 1]:
-                found[k] = value - ladder[rung + 1 if value > ladder[rung + 1] else rung - 1]
+            if is_slope(rung):
+                low, high = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
+                if not low <= value <= high:
+                    found[k] = value - (high if value > high else low)
         return found
 
     def objective(self, values: list[Rational]) -> Rational:
@@ -130,23 +136,23 @@ class _Simplex:
         ladder, rung = self._ladders[variable], self.rungs[variable]
         rates = self._multipliers([(variable, fmpq(-sign))])
         limits = []
-        if ladder[rung + 2 * sign] is not None:
-            limits.append((abs(ladder[rung + 2 * sign] - ladder[rung]), variable, rung + 2 * sign))
+        if ladder[onward := next_alike(rung, sign)] is not None:
+            limits.append((abs(ladder[onward] - ladder[rung]), variable, onward))
         for k, rate in rates.items():
-            piece = self.rungs[k] + (-1 if rate > 0 else 1)
+            piece = beside(self.rungs[k], DOWN if rate > 0 else UP)
             if rate and self._ladders[k][piece] is not None:
                 limits.append(((self._ladders[k][piece] - self._duals[k]) / rate, k, piece))
         # Prices of zero are always feasible, so some limit exists.
         length, entering, piece = min(limits)
         self._duals = {k: dual + length * rates[k] for k, dual in self._duals.items() if k != entering}
         if entering != variable:
-            self.rungs[variable], self._duals[variable] = rung + sign, ladder[rung] - sign * length
+            self.rungs[variable], self._duals[variable] = beside(rung, sign), ladder[rung] - sign * length
         self.rungs[entering] = piece
         self._factor()
 
     def _factor(self) -> None:
-        self._tight = [row for row in range(self._rows) if self.rungs[row] & 1]
-        self._free = [k for k in range(self._rows, len(self.rungs)) if not self.rungs[k] & 1]
+        self._tight = [row for row in range(self._rows) if not is_slope(self.rungs[row])]
+        self._free = [k for k in range(self._rows, len(self.rungs)) if is_slope(self.rungs[k])]
         column = {price: c for c, price in enumerate(self._free)}
         self._matrix = fmpq_mat(len(self._tight), len(self._free))
         for r, row in enumerate(self._tight):
@@ -168,7 +174,7 @@ class _Simplex:
         solved = self._solve(self._matrix.transpose(), [-sums[price] for price in self._free])
         duals = dict(zip(self._tight, solved, strict=True))
         add(duals.items())
-        return duals | {k: -sums[k] for k in range(self._rows, len(sums)) if self.rungs[k] & 1}
+        return duals | {k: -sums[k] for k in range(self._rows, len(sums)) if not is_slope(self.rungs[k])}
 
     def _cost(self, row: int, values: list[Rational]) -> Rational:
         return sum(filter(None, map(values.__getitem__, self._bundles[row])), _NOUGHT)

@@ -1,14 +1,25 @@
 """A dense dual simplex for concave piecewise-linear worths, with steepest-edge pricing and long steps."""
 
-from pricing.lp.node import LADDER, NODE_PIVOTS, OBJECTIVE, PIVOTS, ROWS, Market, Node, Workspace
+from pricing.lp.ladder import DOWN, UP
+from pricing.lp.node import (
+    NODE_PIVOTS,
+    OBJECTIVE,
+    PIVOTS,
+    ROWS,
+    Market,
+    Node,
+    Workspace,
+    beside,
+    ladder_of,
+    next_alike,
+)
 from pricing.lp.tableau import (
-    DUAL_TOLERANCE,
     move_column,
     restore_dual_feasibility,
     seat_basic,
     seat_nonbasic,
 )
-from pricing.native.compiling import kernel, shifted
+from pricing.native.compiling import kernel
 from pricing.native.lanes import (
     WIDTH,
     greatest_of,
@@ -23,10 +34,10 @@ from pricing.native.lanes import (
     tag_of,
     tagged,
 )
+from pricing.native.pointers import shifted, window
 
 SOLVED, BELOW_FLOOR, PAUSED, STUCK = range(4)
 
-PRIMAL_TOLERANCE = 1e-10
 _LEAST_PIVOT = 1e-7
 _NOISE = 1e-12
 _NEVER = 1e300
@@ -38,22 +49,23 @@ def optimise(market: Market, space: Workspace, node: Node, floor: float, last_pi
     restore_dual_feasibility(market, node)
     # Invariant: the basis is dual feasible, so the objective bounds the relaxation, and it only falls.
     while node.figures[OBJECTIVE] > floor:
-        row = _most_infeasible_row(node)
+        row = _most_infeasible_row(market, node)
         if row < 0:
             return SOLVED
-        if space.tally[PIVOTS] >= last_pivot:
+        if space.progress[PIVOTS] >= last_pivot:
             return PAUSED
-        space.tally[PIVOTS] += 1
-        node.tally[NODE_PIVOTS] += 1
-        if node.tally[NODE_PIVOTS] > 50 * (market.rows + market.items) or not _step(market, space, node, row):
+        space.progress[PIVOTS] += 1
+        node.counters[NODE_PIVOTS] += 1
+        is_cycling = node.counters[NODE_PIVOTS] > 50 * (market.rows + market.items)
+        if is_cycling or not _step(market, space, node, row):
             return STUCK
     return BELOW_FLOOR
 
 
 @kernel
-def _most_infeasible_row(node: Node) -> int:
-    best, tolerance, one = splat(-1.0), splat(PRIMAL_TOLERANCE), splat(1.0)
-    for r in range(0, node.tally[ROWS], WIDTH):
+def _most_infeasible_row(market: Market, node: Node) -> int:
+    best, tolerance, one = splat(-1.0), splat(market.primal_tolerance), splat(1.0)
+    for r in range(0, node.counters[ROWS], WIDTH):
         value = load(node.value, r)
         excess = maximum(load(node.low, r) - value, value - load(node.high, r))
         score = if_greater(excess, tolerance, excess * excess / (load(node.norm, r) + one), splat(-1.0))
@@ -63,14 +75,14 @@ def _most_infeasible_row(node: Node) -> int:
 
 
 @kernel
-def _set_keys(space: Workspace, node: Node, first: int, end: int) -> None:
+def _set_keys(market: Market, space: Workspace, node: Node, first: int, end: int) -> None:
     """Find how long a step each column's multiplier allows. Among ties, a large pivot comes first."""
     zero, never = splat(0.0), splat(_NEVER)
     for c in range(first, end, WIDTH):
         entry, dual = load(space.pivot_row, c), load(node.dual, c)
         room = if_greater(entry, zero, load(node.dual_high, c) - dual, dual - load(node.dual_low, c))
         size = maximum(entry, zero - entry)
-        key = minimum((maximum(room, zero) + splat(DUAL_TOLERANCE / 100)) / size, never)
+        key = minimum((maximum(room, zero) + splat(market.dual_tolerance / 100)) / size, never)
         store(space.keys, c, tagged(if_greater(size, splat(_LEAST_PIVOT), key, never), c))
 
 
@@ -86,18 +98,18 @@ def _least_key(market: Market, space: Workspace) -> float:
 def _step(market: Market, space: Workspace, node: Node, row: int) -> bool:
     """Move the multiplier of an infeasible row for as long as that lowers the objective."""
     variable = node.basic[row]
-    ladder, rung = shifted(node.ladder, LADDER * variable), node.rung[variable]
-    sign = 1 if node.value[row] > node.high[row] else -1
+    ladder, rung = ladder_of(node, variable), node.rung[variable]
+    sign = UP if node.value[row] > node.high[row] else DOWN
     slope = ladder[rung]
     for column in range(market.items):
         space.pivot_row[column] = sign * node.tableau[column * market.row_room + row]
-    _set_keys(space, node, 0, market.item_room)
+    _set_keys(market, space, node, 0, market.item_room)
 
     # Invariant: the objective falls at the rate ``excess`` after a step of ``length``. Where a
     # multiplier passes a slope, its variable moves to the next breakpoint and the rate shrinks.
-    excess, length, entering = sign * (node.value[row] - ladder[rung + sign]), 0.0, -1
-    while entering < 0 and excess > PRIMAL_TOLERANCE:
-        key, own = _least_key(market, space), abs(ladder[rung + 2 * sign] - slope)
+    excess, length, entering = sign * (node.value[row] - ladder[beside(rung, sign)]), 0.0, -1
+    while entering < 0 and excess > market.primal_tolerance:
+        key, own = _least_key(market, space), abs(ladder[next_alike(rung, sign)] - slope)
         if min(key, own) > _NEVER / 2:
             break
         column = tag_of(key)
@@ -109,39 +121,39 @@ def _step(market: Market, space: Workspace, node: Node, row: int) -> bool:
         node.figures[OBJECTIVE] -= excess * (reach - length)
         length = reach
         if key >= own:
-            rung += 2 * sign
+            rung = next_alike(rung, sign)
             seat_basic(node, variable, row, rung)
             excess -= node.high[row] - node.low[row]
             continue
         other = node.nonbasic[column]
-        next_rung = node.rung[other] + (-2 if entry > 0.0 else 2)
-        level = node.ladder[LADDER * other + next_rung]
+        next_rung = next_alike(node.rung[other], DOWN if entry > 0.0 else UP)
+        level = ladder_of(node, other)[next_rung]
         relief = abs(entry * (level - node.level[column]))
-        if relief >= excess - PRIMAL_TOLERANCE:
+        if relief >= excess - market.primal_tolerance:
             entering = column
         else:
             excess -= relief
             seat_nonbasic(node, other, column, next_rung)
             move_column(market, node, column, level)
-            _set_keys(space, node, column & -WIDTH, column + 1)
+            _set_keys(market, space, node, column & -WIDTH, column + 1)
 
     for c in range(0, market.item_room, WIDTH):
         store(node.dual, c, load(node.dual, c) + splat(length) * load(space.pivot_row, c))
     if entering >= 0:
         _exchange(market, space, node, row, entering, sign)
         node.dual[entering] = slope - sign * length
-    return entering >= 0 or excess <= PRIMAL_TOLERANCE
+    return entering >= 0 or excess <= market.primal_tolerance
 
 
 @kernel
 def _exchange(market: Market, space: Workspace, node: Node, row: int, column: int, sign: int) -> None:
     """The row's variable stops at the breakpoint that it had crossed, and the column's becomes basic."""
     leaving, entering, entry = node.basic[row], node.nonbasic[column], space.pivot_row[column]
-    target = node.high[row] if sign > 0 else node.low[row]
+    target = node.high[row] if sign == UP else node.low[row]
     move_column(market, node, column, node.level[column] + sign * (target - node.value[row]) / entry)
     node.value[row], node.level[column] = node.level[column], target
-    seat_basic(node, entering, row, node.rung[entering] + (-1 if entry > 0.0 else 1))
-    seat_nonbasic(node, leaving, column, node.rung[leaving] + sign)
+    seat_basic(node, entering, row, beside(node.rung[entering], DOWN if entry > 0.0 else UP))
+    seat_nonbasic(node, leaving, column, beside(node.rung[leaving], sign))
     _pivot(market, space, node, row, column, sign)
 
 
@@ -150,7 +162,7 @@ def _pivot(market: Market, space: Workspace, node: Node, row: int, column: int, 
     inverse = sign / space.pivot_row[column]
     space.pivot_row[column] = 0.0
     # List the columns that change, with their factors. The pivot column pads the list to pairs.
-    factors, touched, count = space.keys, space.touched, 0
+    factors, touched, count = space.factors, space.touched, 0
     for c in range(market.items):
         factor = sign * space.pivot_row[c]
         factors[count], touched[count] = factor, c * market.row_room
@@ -158,9 +170,9 @@ def _pivot(market: Market, space: Workspace, node: Node, row: int, column: int, 
     factors[count], touched[count] = 0.0, column * market.row_room
     squares = 1.0 + _sum_of_squares(market, space)
 
-    entries = shifted(node.tableau, column * market.row_room)
+    entries = window(node.tableau, column * market.row_room, market.row_room)
     entries[row] += 1.0  # With this, one formula serves the pivot row too.
-    for r in range(0, node.tally[ROWS], WIDTH):
+    for r in range(0, node.counters[ROWS], WIDTH):
         old = load(entries, r)
         new, even, odd = old * splat(inverse), splat(0.0), splat(0.0)
         block = shifted(node.tableau, r)

@@ -2,21 +2,33 @@
 
 import math
 
-from pricing.lp.ladder import BUYS, FALLING, KINK, LEAVES, RISING, TOP, UNDECIDED, ZERO
-from pricing.lp.node import LADDER, OBJECTIVE, ROWS, Market, Node, value_of
-from pricing.native.compiling import kernel, shifted
+from pricing.lp.ladder import BUYS, DOWN, FALLING, KINK, LEAVES, RISING, TOP, UNDECIDED, UP, ZERO
+from pricing.lp.node import (
+    LADDER,
+    OBJECTIVE,
+    ROWS,
+    Market,
+    Node,
+    beside,
+    is_basic,
+    ladder_of,
+    next_alike,
+    top_of,
+    value_of,
+)
+from pricing.native.compiling import kernel
 from pricing.native.lanes import WIDTH, load, splat, store
+from pricing.native.pointers import window
 
-DUAL_TOLERANCE = 1e-10
 # An undecided row's top stays this far above her valuation, which keeps the falling slope moderate.
 _LEAST_HEADROOM = 1.001
 
 
 @kernel
 def set_ladder(market: Market, node: Node, variable: int, state: int, top: float) -> None:
-    ladder = shifted(node.ladder, LADDER * variable)
+    ladder = ladder_of(node, variable)
     node.state[variable] = state
-    ladder[ZERO - 1], ladder[ZERO], ladder[TOP + 1] = math.inf, 0.0, -math.inf
+    ladder[beside(ZERO, DOWN)], ladder[ZERO], ladder[beside(TOP, UP)] = math.inf, 0.0, -math.inf
     ladder[RISING] = 0.0 if state == LEAVES else market.count[variable]
     if state == UNDECIDED:
         valuation = market.valuation[variable]
@@ -30,7 +42,7 @@ def set_ladder(market: Market, node: Node, variable: int, state: int, top: float
 @kernel
 def worth(node: Node, variable: int, value: float) -> float:
     """Return the worth along the piece that the variable's rung belongs to, extended beyond its ends."""
-    ladder = shifted(node.ladder, LADDER * variable)
+    ladder = ladder_of(node, variable)
     if node.rung[variable] < FALLING:
         return float(ladder[RISING] * value)
     return float(ladder[RISING] * ladder[KINK] + ladder[FALLING] * (value - ladder[KINK]))
@@ -38,16 +50,16 @@ def worth(node: Node, variable: int, value: float) -> float:
 
 @kernel
 def seat_basic(node: Node, variable: int, row: int, rung: int) -> None:
-    at = LADDER * variable + rung
+    ladder = ladder_of(node, variable)
     node.basic[row], node.slot[variable], node.rung[variable] = variable, row, rung
-    node.low[row], node.high[row] = node.ladder[at - 1], node.ladder[at + 1]
+    node.low[row], node.high[row] = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
 
 
 @kernel
 def seat_nonbasic(node: Node, variable: int, column: int, rung: int) -> None:
-    at = LADDER * variable + rung
+    ladder = ladder_of(node, variable)
     node.nonbasic[column], node.slot[variable], node.rung[variable] = variable, column, rung
-    node.dual_high[column], node.dual_low[column] = node.ladder[at - 1], node.ladder[at + 1]
+    node.dual_high[column], node.dual_low[column] = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
 
 
 @kernel
@@ -55,8 +67,8 @@ def move_column(market: Market, node: Node, column: int, level: float) -> None:
     change = level - node.level[column]
     if change != 0.0:
         node.level[column] = level
-        entries, factor = shifted(node.tableau, column * market.row_room), splat(change)
-        for r in range(0, node.tally[ROWS], WIDTH):
+        entries, factor = window(node.tableau, column * market.row_room, market.row_room), splat(change)
+        for r in range(0, node.counters[ROWS], WIDTH):
             store(node.value, r, load(node.value, r) + factor * load(entries, r))
 
 
@@ -64,11 +76,11 @@ def move_column(market: Market, node: Node, column: int, level: float) -> None:
 def _restand(market: Market, node: Node, column: int, old_worth: float) -> None:
     """Put a nonbasic variable on the nearest breakpoint that suits its multiplier."""
     variable, dual = node.nonbasic[column], node.dual[column]
-    ladder, rung = shifted(node.ladder, LADDER * variable), node.rung[variable]
-    while dual > ladder[rung - 1] + DUAL_TOLERANCE:
-        rung -= 2
-    while dual < ladder[rung + 1] - DUAL_TOLERANCE:
-        rung += 2
+    ladder, rung = ladder_of(node, variable), node.rung[variable]
+    while dual > ladder[beside(rung, DOWN)] + market.dual_tolerance:
+        rung = next_alike(rung, DOWN)
+    while dual < ladder[beside(rung, UP)] - market.dual_tolerance:
+        rung = next_alike(rung, UP)
     seat_nonbasic(node, variable, column, rung)
     gain = worth(node, variable, ladder[rung]) - old_worth - dual * (ladder[rung] - node.level[column])
     node.figures[OBJECTIVE] += gain
@@ -80,7 +92,10 @@ def restore_dual_feasibility(market: Market, node: Node) -> None:
     """Every variable is bounded, so any basis becomes dual feasible by moving nonbasic variables."""
     for column in range(market.items):
         dual = node.dual[column]
-        if dual > node.dual_high[column] + DUAL_TOLERANCE or dual < node.dual_low[column] - DUAL_TOLERANCE:
+        if (
+            dual > node.dual_high[column] + market.dual_tolerance
+            or dual < node.dual_low[column] - market.dual_tolerance
+        ):
             _restand(market, node, column, worth(node, node.nonbasic[column], node.level[column]))
 
 
@@ -88,16 +103,16 @@ def restore_dual_feasibility(market: Market, node: Node) -> None:
 def reshape(market: Market, node: Node, variable: int, state: int, top: float) -> None:
     """Give a variable another state or top."""
     slot, rung, value = node.slot[variable], node.rung[variable], value_of(node, variable)
-    old_worth, old_slope = worth(node, variable, value), node.ladder[LADDER * variable + rung]
+    old_worth, old_slope = worth(node, variable, value), ladder_of(node, variable)[rung]
     set_ladder(market, node, variable, state, top)
     if state != UNDECIDED and rung >= FALLING:
-        rung = node.rung[variable] = rung - 2
-    if rung & 1:
+        rung = node.rung[variable] = next_alike(rung, DOWN)
+    if not is_basic(node, variable):
         _restand(market, node, slot, old_worth)
         return
     seat_basic(node, variable, slot, rung)
     node.figures[OBJECTIVE] += worth(node, variable, value) - old_worth
-    change = node.ladder[LADDER * variable + rung] - old_slope
+    change = ladder_of(node, variable)[rung] - old_slope
     if change != 0.0:
         for column in range(market.items):
             node.dual[column] -= change * node.tableau[column * market.row_room + slot]
@@ -106,7 +121,7 @@ def reshape(market: Market, node: Node, variable: int, state: int, top: float) -
 @kernel
 def delete_row(market: Market, node: Node, row: int) -> None:
     """Remove a basic leaver, who adds nothing to the relaxation. The last row takes her place."""
-    last = node.tally[ROWS] = node.tally[ROWS] - 1
+    last = node.counters[ROWS] = node.counters[ROWS] - 1
     gone, moved = node.basic[row], node.basic[last]
     seat_basic(node, moved, row, node.rung[moved])
     node.slot[gone] = -1
@@ -128,7 +143,7 @@ def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
         node.tableau[k] = 0.0
     rows = 0
     for variable in range(market.rows + market.items):
-        set_ladder(market, node, variable, node.state[variable], node.ladder[LADDER * variable + TOP])
+        set_ladder(market, node, variable, node.state[variable], top_of(node, variable))
         if variable >= market.rows:
             seat_nonbasic(node, variable, variable - market.rows, ZERO)
         elif node.state[variable] == LEAVES and not with_leavers:
@@ -142,4 +157,4 @@ def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
                 ]
                 node.dual[item] -= entry * node.ladder[LADDER * variable + RISING]
             rows += 1
-    node.tally[ROWS], node.figures[OBJECTIVE] = rows, 0.0
+    node.counters[ROWS], node.figures[OBJECTIVE] = rows, 0.0

@@ -1,4 +1,4 @@
-"""Eight doubles as one value, with the usual operators. LLVM maps it to the vector unit that the machine has.
+"""Eight doubles, or eight counts, as one value. LLVM maps it to the vector unit that the machine has.
 
 The loops of a small tableau are too short for the automatic vectoriser, which spends them on its checks.
 """
@@ -10,9 +10,10 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import models, register_model
 
-from pricing.native.compiling import intrinsic
+from pricing.native.compiling import intrinsic, operator_of
+from pricing.native.pointers import address
 
 WIDTH = 8
 
@@ -24,17 +25,26 @@ class _LanesType(types.Type):
     pass
 
 
-_LANES = _LanesType("lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+_LANES, _COUNTS = _LanesType("lanes"), _LanesType("counts")
+register_model(_LanesType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES if kind == _LANES else _WORDS)
+)
+# In place of two parameters: a pointer and an index, which become the address of a vector.
+_PLACE = (None, types.intp)
 
 
 def _instruction(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], Any]:
     """Make an intrinsic of a function from an LLVM builder and operands to a value. None admits any type."""
 
     def define(emit: Callable[..., Any]) -> Any:
+        def build(context: Any, builder: Any, _: Any, operands: Any) -> Any:
+            if parameters[:2] == _PLACE:
+                operands = [address(context, builder, operands[0], operands[1], WIDTH), *operands[2:]]
+            return emit(builder, *operands)
+
         def typed(*actual: Any) -> Any:
             signature = result(*(wanted or given for wanted, given in zip(parameters, actual, strict=True)))
-            return signature, lambda context, builder, _, operands: emit(builder, *operands)
+            return signature, build
 
         by_arity: list[Callable[..., Any]] = [
             lambda _, a: typed(a),
@@ -56,8 +66,8 @@ def _spread(builder: Any, scalar: Any) -> Any:
     return _shuffle(builder, builder.insert_element(empty, scalar, ir.IntType(32)(0)), [0] * WIDTH)
 
 
-def _address(builder: Any, pointer: Any, index: Any, kind: Any) -> Any:
-    return builder.bitcast(builder.gep(pointer, [index]), kind.as_pointer())
+def _loaded(builder: Any, place: Any, kind: Any) -> Any:
+    return builder.load(builder.bitcast(place, kind.as_pointer()), align=8)
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
@@ -85,14 +95,14 @@ greatest_of = _folding(_larger)
 least_of = _folding(_smaller)
 
 
-@_instruction(_LANES, None, types.intp)
-def load(builder: Any, pointer: Any, index: Any) -> Any:
-    return builder.load(_address(builder, pointer, index, _DOUBLES), align=8)
+@_instruction(_LANES, *_PLACE)
+def load(builder: Any, place: Any) -> Any:
+    return _loaded(builder, place, _DOUBLES)
 
 
-@_instruction(types.none, None, types.intp, _LANES)
-def store(builder: Any, pointer: Any, index: Any, vector: Any) -> Any:
-    builder.store(vector, _address(builder, pointer, index, _DOUBLES), align=8)
+@_instruction(types.none, *_PLACE, _LANES)
+def store(builder: Any, place: Any, vector: Any) -> Any:
+    builder.store(vector, builder.bitcast(place, _DOUBLES.as_pointer()), align=8)
     return cgutils.voidptr_t(None)
 
 
@@ -114,31 +124,37 @@ def tag_of(builder: Any, number: Any) -> Any:
     return builder.and_(builder.bitcast(number, ir.IntType(64)), ir.IntType(64)(_TAG_MASK))
 
 
-@_instruction(_LANES, None, types.intp, types.int64)
-def shared_bits(builder: Any, pointer: Any, index: Any, word: Any) -> Any:
+@_instruction(_COUNTS, *_PLACE, types.int64)
+def shared_bits(builder: Any, place: Any, word: Any) -> Any:
     """Count, for each of eight words, the bits that it shares with ``word``."""
-    common = builder.and_(
-        builder.load(_address(builder, pointer, index, _WORDS), align=8), _spread(builder, word)
-    )
     count = cgutils.get_or_insert_function(
         builder.module, ir.FunctionType(_WORDS, [_WORDS]), "llvm.ctpop.v8i64"
     )
-    return builder.sitofp(
-        builder.trunc(builder.call(count, [common]), ir.VectorType(ir.IntType(32), WIDTH)), _DOUBLES
-    )
+    return builder.call(count, [builder.and_(_loaded(builder, place, _WORDS), _spread(builder, word))])
 
 
-def _define_operator(symbol: Callable[..., Any], name: str) -> None:
-    apply = _instruction(_LANES, _LANES, _LANES)(
-        lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
-    )
-    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None)
+@_instruction(_LANES, _COUNTS)
+def as_doubles(builder: Any, counts: Any) -> Any:
+    return builder.sitofp(builder.trunc(counts, ir.VectorType(ir.IntType(32), WIDTH)), _DOUBLES)
 
 
+@_instruction(types.int64, _COUNTS, types.int64)
+def lanes_at_most(builder: Any, counts: Any, most: Any) -> Any:
+    """Return a word with a bit for each lane whose count is at most ``most``."""
+    flags = builder.icmp_signed("<=", counts, _spread(builder, most))
+    return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
+
+
+def _define_operator(symbol: Callable[..., Any], kind: Any, name: str, *flags: str) -> None:
+    apply = _instruction(kind, kind, kind)(lambda builder, a, b: getattr(builder, name)(a, b, flags=flags))
+    operator_of(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == kind else None)
+
+
+_define_operator(operator.add, _COUNTS, "add")
 for _symbol, _name in {
     operator.add: "fadd",
     operator.sub: "fsub",
     operator.mul: "fmul",
     operator.truediv: "fdiv",
 }.items():
-    _define_operator(_symbol, _name)
+    _define_operator(_symbol, _LANES, _name, "contract")

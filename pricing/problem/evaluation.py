@@ -69,5 +69,16 @@ def revenue(instance: Instance, prices: PricesLike) -> Money:
     >>> revenue(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]), {"a": 10, "b": 0.5})
     Fraction(41, 2)
     """
-    costs, denominator, buys = sales(instance, exact_prices(instance, prices))
+    return earnings(instance, exact_prices(instance, prices))
+
+
+def earnings(instance: Instance, prices: Prices) -> Money:
+    """Return the revenue of prices that need no checking."""
+    costs, denominator, buys = sales(instance, prices)
     return ratio(total(times(costs * buys, instance.counts)), denominator)
+
+
+def best_of(instance: Instance, *candidates: Prices | None) -> Prices:
+    """Return the first of the prices that earn most."""
+    given = [prices for prices in candidates if prices is not None]
+    return given[0] if len(given) == 1 else max(given, key=lambda prices: earnings(instance, prices))

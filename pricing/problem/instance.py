@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, pairwise
 from types import MappingProxyType
@@ -182,6 +182,11 @@ def from_rows(items: Iterable[Hashable], rows: Iterable[Row], *, merge: bool = T
     return Instance.from_arrays(
         items, starts_of(map(len, bundles)), members, pack(numerators), denominator, counts
     )
+
+
+def anonymous(instance: Instance) -> Instance:
+    """Return the instance with numbers for names, which another process can read whatever the names were."""
+    return replace(instance, items=tuple(range(instance.num_items)), provenance={})
 
 
 def select_rows(instance: Instance, rows: Indices) -> tuple[Instance, Indices]:

@@ -1,9 +1,10 @@
 """What a method is asked, what it answers, and the checked result that callers get."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from pricing.basics.clock import Deadline
+from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.money import Money, Number, exact_text, readable
 from pricing.problem.evaluation import Prices
 
@@ -18,6 +19,19 @@ class Settings:
     delta: Number | None = None
     polish: bool = False
     mip_solver: str = "highs"
+    start: Prices | None = None
+    # A method that can have no proof is to give up at once, as another is waiting.
+    proof_only: bool = False
+    # Set if someone watches. A running method calls it often, with a way to get its answer so far.
+    watch: Callable[[Callable[[], "Answer"]], object] | None = None
+
+    @property
+    def cores(self) -> int:
+        return self.threads or available_cores()
+
+    def report(self, snapshot: Callable[[], "Answer"]) -> None:
+        if self.watch:
+            self.watch(snapshot)
 
     def until(self, deadline: Deadline) -> "Settings":
         return replace(self, deadline=deadline)

@@ -1,12 +1,13 @@
 """How far apart the average valuations lie, and how an instance falls into independent parts."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing.basics.integers import Indices, peak, run_starts, times
+from pricing.basics.integers import Indices, peak, starts_of, times
 from pricing.problem.instance import Instance
 
 
@@ -51,11 +52,28 @@ def linked_groups(size: int, left: Indices, right: Indices) -> Indices:
     return np.asarray(connected_components(links, directed=False)[1])
 
 
-def components(instance: Instance) -> list[Indices]:
-    """Split the rows into groups that share no item, and so can be priced apart. Smallest first."""
-    if not instance.num_rows:
-        return []
+def _item_groups(instance: Instance) -> tuple[Indices, Indices]:
+    """Label the items, and the rows, by the group that shared items put them in."""
     first = instance.members[instance.starts[:-1]]
-    labels = linked_groups(instance.num_items, np.repeat(first, instance.sizes), instance.members)[first]
-    order = np.argsort(labels, kind="stable")
-    return sorted(np.split(order, run_starts(labels[order])[1:]), key=len)
+    labels = linked_groups(instance.num_items, np.repeat(first, instance.sizes), instance.members)
+    return labels, labels[first]
+
+
+def component_sizes(instance: Instance) -> tuple[Indices, Indices]:
+    """Return how many rows, and how many items, each of the components has."""
+    of_items, of_rows = _item_groups(instance)
+    items = np.bincount(of_items)
+    return np.bincount(of_rows, minlength=len(items)), items
+
+
+def components(instance: Instance) -> tuple[Indices, Iterator[Indices]]:
+    """Return the rows that share no item, and the other rows in groups that share none, smallest first."""
+    labels = _item_groups(instance)[1]
+    sizes = np.bincount(labels)
+    order, starts, groups = (
+        np.argsort(labels, kind="stable"),
+        starts_of(sizes),
+        np.argsort(sizes, kind="stable"),
+    )
+    larger = groups[sizes[groups] > 1].tolist()
+    return np.flatnonzero(sizes[labels] == 1), (order[starts[k] : starts[k + 1]] for k in larger)

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
-from pricing.basics.integers import Indices, Integers, Mask, pack, run_starts
+from pricing.basics.integers import Indices, Integers, Mask, pack
 from pricing.basics.money import whole
+from pricing.conflicts.graph import distinct_edges as distinct_edges
 
 Graph: TypeAlias = "nx.Graph[Any]"
 # The name of a vertex attribute, or the weights by vertex.
@@ -117,14 +118,6 @@ class SimpleGraph:
         absent = ~np.tri(self.order, dtype=bool)
         absent[self.edges[:, 0], self.edges[:, 1]] = False
         return replace(self, edges=np.argwhere(absent).astype(np.int32))
-
-
-def distinct_edges(ends: Indices) -> Indices:
-    """Return the edges among some pairs, without loops and repeats, in the order that SimpleGraph keeps."""
-    low, high = np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])
-    keys = np.sort((low.astype(np.int64) << 32 | high)[low != high])
-    keys = keys[run_starts(keys)]
-    return np.column_stack([(keys >> 32).astype(np.int32), keys.astype(np.int32)])
 
 
 def differing_edge(ours: Indices, theirs: Indices) -> tuple[int, int] | None:

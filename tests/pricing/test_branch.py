@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import Instance, best_prices, read_instance, revenue, solve, winners
-from pricing.basics.clock import Deadline, Stoppable
+from pricing.basics.clock import Deadline
 from pricing.lp import polish
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import DEPTH
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.branch import tree_search
 from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, explore
-from pricing.methods.local.annealing import WinnerSearch
+from pricing.methods.local.annealing import PriceSearch, WinnerSearch
 from reductions import generate, reduce_independent_set
 from tests import brute_force
 from tests.public_data import expected, needs_data
@@ -25,7 +25,7 @@ from tests.strategies import VALUATIONS, instances
 @pytest.fixture
 def unaided(monkeypatch):
     """Local search finds most small optima at once, which would hide a tree that prunes too much."""
-    monkeypatch.setattr(tree_search, "annealed_prices", lambda instance, *_: (0,) * instance.num_items)
+    monkeypatch.setattr(PriceSearch, "run", lambda _, start, *__: (0,) * len(start))
     monkeypatch.setattr(WinnerSearch, "run_round", lambda *_: 10**9)
 
 
@@ -86,14 +86,14 @@ def test_a_corrupted_tableau_cannot_prune_the_optimum(seed):
     market = dense.market
     space = dense.workspace(market.rows + 2, np.array([dense.below(optimum - Fraction(1, 1000))]), 0, 0)
     Frame(dense, space, 0).fill(np.inf, dense.states(), dense.root_tops())
-    space.tally[DEPTH], fresh = 0, True
+    space.progress[DEPTH], fresh = 0, True
     while (outcome := explore(market, space, 7, fresh)) != STACK_EMPTY:
-        frame, fresh = Frame(dense, space, space.tally[DEPTH]), False
+        frame, fresh = Frame(dense, space, space.progress[DEPTH]), False
         if outcome == NEEDS_EXACT:
             incumbent.exhaust(frame.region(), Deadline())
-            space.tally[DEPTH] -= 1
+            space.progress[DEPTH] -= 1
         else:
-            tableau = frame.data[-market.row_room * market.item_room :]
+            tableau = frame.node.tableau
             tableau *= rng.normal(1, 0.05, len(tableau))
     assert incumbent.revenue == optimum
 
@@ -113,9 +113,9 @@ def test_no_node_is_lost_when_work_changes_hands(monkeypatch, threads, limit, va
 def test_the_bound_is_valid_at_every_pause():
     instance = generate("random:25,60,0.3", seed=1).instance
     optimum = solve(instance, "branch").revenue
-    search, bounds = tree_search.TreeSearch(instance, 0, Deadline()), []
+    search, bounds = tree_search.TreeSearch(instance, (0,) * instance.num_items, 0, Deadline()), []
     while not bounds or bounds[-1] > search.incumbent.revenue:
-        search.run(2, Stoppable.after(0.005))
+        search.run(2, Deadline.after(0.005).stoppable())
         bounds.append(search.upper_bound)
     assert bounds == sorted(bounds, reverse=True)
     assert len(bounds) > 1

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from pricing import METHODS, InputError, Instance, revenue, solve
+from pricing.basics.apart import Apart
 from pricing.basics.clock import NATIVE_THREAD
 from reductions import generate
 from tests import brute_force
@@ -18,6 +19,7 @@ every_method = pytest.mark.parametrize("method", METHODS)
 
 
 @every_method
+@pytest.mark.usefixtures("in_this_process")
 @pytest.mark.parametrize("polish", [False, True])
 @settings(max_examples=25)
 @given(instance=instances(items=3, rows=6))
@@ -87,6 +89,19 @@ def test_wide_price_ranges_neither_stall_auto_nor_leave_cpsat_running(threads):
     wait_until(lambda: set(threading.enumerate()) <= before, seconds=20)
 
 
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Spare the start of a process for each solve."""
+
+    def run(call, deadline, on_poll):
+        function, arguments = call._call
+        function(*arguments, deadline, lambda message: setattr(call, "latest", message))
+        return False
+
+    monkeypatch.setattr(Apart, "run", run)
+
+
+@pytest.mark.usefixtures("in_this_process")
 def test_a_failure_inside_highs_leaves_the_uniform_price(monkeypatch):
     monkeypatch.setattr("ortools.math_opt.python.mathopt.solve", lambda *_, **__: None.canonical_code)
     result = solve(generate("tight:2,3").instance, "mip")
@@ -107,7 +122,8 @@ def test_a_floating_point_proof_is_never_called_optimal(solver):
     [
         ("petersen", "cpsat"),
         ("random:10,20", "branch"),
-        ("tight:2,600", "branch"),
+        ("tight:2,600", "ledger"),
+        ("gnp:100,0.1", "ledger"),
         ("random:100,1000,0.03", "local"),
     ],
 )

@@ -4,24 +4,27 @@ A worker searches depth first in compiled code. It hands its open nodes back whe
 now and then anyway, so that the pool's best node is taken up and the upper bound keeps falling.
 """
 
-import heapq
+import contextlib
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing.basics.clock import Deadline, OutOfTimeError, Stoppable
+from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import Floats, Integers
 from pricing.basics.money import Money
+from pricing.basics.pool import Pool, in_parallel
 from pricing.lp.dense import DenseInstance, Frame
-from pricing.lp.node import BOUND, DEPTH, Workspace
+from pricing.lp.node import DEPTH, Workspace
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, STACK_FULL, explore
-from pricing.methods.local.annealing import WinnerSearch, annealed_prices
+from pricing.methods.local.annealing import PriceSearch, WinnerSearch
+from pricing.methods.local.warm_up import warm_up_annealing
+from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.problem.price_grid import proven_grid
 
@@ -31,6 +34,12 @@ _POOL_BYTES = 64 * 2**20
 _SLICES_A_CALL = 4
 _CALLS_A_DIVE = 60
 _FIRST_SWEEPS = 5
+
+
+@cache
+def warm_up_search() -> None:
+    dense = warm_up_annealing()
+    explore(dense.market, dense.workspace(1, np.zeros(1), 0, 0), 0, False)
 
 
 class OpenNode(NamedTuple):
@@ -43,73 +52,46 @@ class OpenNode(NamedTuple):
 
 
 class TreeSearch:
-    def __init__(self, instance: Instance, seed: int, deadline: Deadline) -> None:
+    def __init__(self, instance: Instance, start: Prices, seed: int, deadline: Deadline) -> None:
         self._dense = dense = DenseInstance(instance)
         self._seed = seed
-        self.incumbent = Incumbent(instance, annealed_prices(instance, _FIRST_SWEEPS, seed, deadline))
+        self.incumbent = Incumbent(instance, PriceSearch(instance, seed).run(start, _FIRST_SWEEPS, deadline))
         self._winners = WinnerSearch(dense, self.incumbent, seed)
         self._grid = proven_grid(instance)
         self._cutoff = np.array([-math.inf])
         self._tickets = count()
-        self._pool = [OpenNode(-math.inf, next(self._tickets), dense.states(), dense.root_tops())]
-        self._changed = threading.Condition()
-        self._busy = self._idle = self._calls = self._annealing_calls = 0
+        self._pool = Pool([OpenNode(-math.inf, next(self._tickets), dense.states(), dense.root_tops())])
+        self._cutoff_lock = threading.Lock()
+        self._calls = self._annealing_calls = 0
 
     @property
     def upper_bound(self) -> Money:
-        """Valid whenever no worker is running."""
-        bound = -self._pool[0].negated_bound if self._pool else -math.inf
-        if bound <= self._cutoff[0]:
+        first = self._pool.first()
+        if first is None or -first.negated_bound <= self._cutoff[0]:
             return self.incumbent.revenue
         most = self._dense.instance.total_valuation
-        if bound < math.inf:
-            most = min(most, Fraction(bound) * self._dense.revenue_unit)
+        if first.negated_bound > -math.inf:
+            most = min(most, Fraction(-first.negated_bound) * self._dense.revenue_unit)
         return max(self.incumbent.revenue, most // self._grid.step * self._grid.step if self._grid else most)
 
-    def run(self, threads: int, deadline: Stoppable) -> None:
+    def run(self, threads: int, deadline: Deadline) -> None:
         """Search until the pool is empty or time is up. A later call carries on."""
-        if threads == 1:
-            self._work(0, deadline)
-            return
-        with ThreadPoolExecutor(threads) as executor:
-            for worker in [executor.submit(self._work, number, deadline) for number in range(threads)]:
-                worker.result()
+        in_parallel(self._work, threads, deadline)
 
-    def _work(self, number: int, deadline: Stoppable) -> None:
+    def _work(self, number: int, deadline: Deadline) -> None:
         market = self._dense.market
         frames = max(2, min(market.rows + 2, _STACK_BYTES // (8 * market.frame_size)))
         space = self._dense.workspace(frames, self._cutoff, self._seed, number + 1)
-        try:
-            while node := self._take(deadline):
-                try:
-                    Frame(self._dense, space, 0).fill(-node.negated_bound, node.states, node.tops)
-                    space.tally[DEPTH] = 0
-                    self._dive(space, deadline, anneals=not number)
-                except OutOfTimeError:
-                    pass
-                finally:
-                    with self._changed:
-                        self._hand_back(space, space.tally[DEPTH] + 1)
-                        self._busy -= 1
-                        self._changed.notify_all()
-        except BaseException:
-            deadline.stop()
-            raise
 
-    def _take(self, deadline: Deadline) -> OpenNode | None:
-        with self._changed:
-            while not deadline.passed:
-                if self._pool and -self._pool[0].negated_bound <= self._cutoff[0]:
-                    self._pool.clear()
-                if self._pool:
-                    self._busy += 1
-                    return heapq.heappop(self._pool)
-                if not self._busy:
-                    break
-                self._idle += 1
-                self._changed.wait()
-                self._idle -= 1
-        return None
+        def search(node: OpenNode) -> None:
+            if -node.negated_bound > self._cutoff[0]:
+                Frame(self._dense, space, 0).fill(-node.negated_bound, node.states, node.tops)
+                space.progress[DEPTH] = 0
+                with contextlib.suppress(OutOfTimeError):
+                    self._dive(space, deadline, anneals=not number)
+                self._hand_back(space, space.progress[DEPTH] + 1)
+
+        self._pool.serve(search, deadline)
 
     def _dive(self, space: Workspace, deadline: Deadline, *, anneals: bool) -> None:
         dense = self._dense
@@ -119,25 +101,25 @@ class TreeSearch:
             if anneals:
                 self._anneal_if_due(deadline)
             outcome = explore(dense.market, space, _SLICES_A_CALL * dense.pivots_a_slice, not calls)
-            depth = int(space.tally[DEPTH])
+            depth = int(space.progress[DEPTH])
             self._calls += 1
             if outcome == STACK_EMPTY:
                 return
             if outcome == NEEDS_EXACT:
                 self.incumbent.exhaust(Frame(dense, space, depth).region(), deadline)
                 self._raise_cutoff()
-                space.tally[DEPTH] -= 1
+                space.progress[DEPTH] -= 1
             elif outcome == STACK_FULL:
                 self._hand_back(space, depth)
                 Frame(dense, space, 0).data[:] = Frame(dense, space, depth).data
-                space.tally[DEPTH] = 0
+                space.progress[DEPTH] = 0
             elif (
                 calls >= _CALLS_A_DIVE * (1 + dense.market.rows // 200) ** 2
                 and depth
                 and len(self._pool) < pool_limit
             ):
                 return
-            elif self._idle and not self._pool:
+            elif self._pool.is_wanted:
                 self._hand_back(space, depth, most=1)
 
     def _anneal_if_due(self, deadline: Deadline) -> None:
@@ -155,23 +137,14 @@ class TreeSearch:
         cutoff = self._dense.below(
             (earned // grid.step + 1) * grid.step if grid else earned, strictly=bool(grid)
         )
-        with self._changed:
+        with self._cutoff_lock:
             self._cutoff[0] = max(self._cutoff[0], cutoff)
 
-    def _hand_back(self, space: Workspace, end: int, most: float = math.inf) -> None:
+    def _hand_back(self, space: Workspace, end: int, most: int | None = None) -> None:
         """Move open nodes from the frames below ``end`` to the pool, the shallowest first."""
-        bounds = space.frames[BOUND :: self._dense.market.frame_size]
-        with self._changed:
-            for moved, index in enumerate(np.flatnonzero(bounds[:end] > self._cutoff[0]).tolist()):
-                if moved >= most:
-                    break
-                frame = Frame(self._dense, space, index)
-                node = OpenNode(
-                    -float(bounds[index]),
-                    next(self._tickets),
-                    frame.states.astype(np.int8),
-                    frame.tops.copy(),
-                )
-                heapq.heappush(self._pool, node)
-                bounds[index] = -math.inf
-            self._changed.notify_all()
+        bounds = self._dense.bounds(space)
+        for index in np.flatnonzero(bounds[:end] > self._cutoff[0]).tolist()[:most]:
+            frame = Frame(self._dense, space, index)
+            states, tops = frame.states.astype(np.int8), frame.tops.copy()
+            self._pool.put(OpenNode(-float(bounds[index]), next(self._tickets), states, tops))
+            bounds[index] = -math.inf

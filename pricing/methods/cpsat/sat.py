@@ -1,6 +1,7 @@
 """Running CP-SAT on a maximisation model, with its known traps closed."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ortools.sat.python import cp_model
@@ -18,7 +19,20 @@ class SatOutcome:
 
     values: list[int] | None
     bound: int | None
-    interrupted: bool
+    interrupted: bool = False
+
+
+class _Observer(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.values: list[int] | None = None
+        self.bound: int | None = None
+
+    def on_solution_callback(self) -> None:
+        self.values = list(self.response_proto.solution)
+
+    def on_bound(self, bound: float) -> None:
+        self.bound = math.ceil(bound)
 
 
 def maximise(
@@ -28,13 +42,14 @@ def maximise(
     seed: int = 0,
     *,
     largest_sum: int = 0,
+    on_poll: Callable[[SatOutcome], object] | None = None,
 ) -> SatOutcome:
     """Solve a feasible model whose objective is an integer that a double holds exactly.
 
-    ``largest_sum`` bounds the value of any one linear constraint.
+    ``largest_sum`` bounds the value of any one linear constraint. ``on_poll`` gets the outcome so far.
     """
     if deadline.passed:
-        return SatOutcome(None, None, interrupted=False)
+        return SatOutcome(None, None)
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.num_workers = threads or DEFAULT_WORKERS
@@ -49,10 +64,18 @@ def maximise(
     if largest_sum >= 2**30:
         # OR-Tools 9.15 can presolve to a wrong optimum once one constraint's coefficients pass 2^31.
         parameters.presolve_inclusion_work_limit = 0
-    run = run_native(lambda: solver.solve(model), solver.stop_search, deadline)
-    if not run.finished or solver.response_proto.status == cp_model.UNKNOWN:
-        return SatOutcome(None, None, run.interrupted)  # Its bound is unset then, and reads as 0.
+    observer = _Observer()
+    if on_poll:
+        solver.best_bound_callback = observer.on_bound
+    interrupted = run_native(
+        lambda: solver.solve(model, observer if on_poll else None),
+        solver.stop_search,
+        deadline,
+        lambda: on_poll and on_poll(SatOutcome(observer.values, observer.bound)),
+    )
+    if solver.response_proto.status == cp_model.UNKNOWN:
+        return SatOutcome(None, None, interrupted)  # Its bound is unset then, and reads as 0.
     response = solver.response_proto
     if response.status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise RuntimeError(f"CP-SAT says {response.status.name} of a feasible model: {model.validate()}")
-    return SatOutcome(list(response.solution), math.ceil(response.best_objective_bound), run.interrupted)
+    return SatOutcome(list(response.solution), math.ceil(response.best_objective_bound), interrupted)

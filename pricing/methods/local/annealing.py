@@ -16,9 +16,8 @@ from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.local.price_moves import Walk, anneal_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
-from pricing.methods.uniform import uniform_prices
-from pricing.native.compiling import STAMP, random_state
-from pricing.problem.evaluation import Prices, revenue, sales
+from pricing.native.chance import random_state
+from pricing.problem.evaluation import Prices, best_of, earnings, sales
 from pricing.problem.instance import Instance
 
 # Temperatures are shares of what a typical row is worth.
@@ -26,55 +25,79 @@ _HOT_PRICES = 0.5
 _HOT_WINNERS, _COLD_WINNERS = 0.3, 0.05
 _STAGES = 8
 _LARGEST_BUDGET = 2**36
+# Work is the rows looked at. A move looks at those of about one and a half items.
+_WORK_A_SWEEP = 1.5
+_WORK_A_CALL = 300_000
 
 
-def annealed_prices(instance: Instance, sweeps: float, seed: int, deadline: Deadline) -> Prices:
-    """Cool from the best uniform price over some moves an item, or faster if the deadline demands it."""
-    uniform = uniform_prices(instance)
-    # Prices are whole steps: sixtieths of the valuations' unit if that fits, else a coarser grid.
-    steps = (
-        Fraction(60)
-        if 60 * peak(instance.numerators) <= _LARGEST_BUDGET
-        else Fraction(_LARGEST_BUDGET, peak(instance.numerators))
-    )
-    walk = price_walk(instance, steps, math.floor(uniform[0] * instance.denominator * steps), seed)
-    hot = _HOT_PRICES * float(np.mean(walk.budget * walk.count))
-    moves, done = sweeps * instance.num_items, 0
-    chunk = max(1, int(min(moves / _STAGES, 1 + 300_000 * instance.num_items // len(instance.members))))
-    started, allowed = time.monotonic(), deadline.remaining
-    while not deadline.passed:
-        progress = max(done / moves, (time.monotonic() - started) / allowed)
-        if progress >= 1:
-            break
-        # The last tenth only climbs.
-        anneal_prices(walk, chunk, hot * max(0.0, 1 - progress / 0.9) ** 2)
-        done += chunk
-    found = tuple(
-        ratio(price * steps.denominator, steps.numerator * instance.denominator)
-        for price in walk.prices.tolist()
-    )
-    return max(uniform, found, key=lambda prices: revenue(instance, prices))
+class PriceSearch:
+    """Annealing of prices in whole steps: sixtieths of the valuations' unit if that fits, else coarser."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance = instance
+        self._steps = min(Fraction(60), Fraction(_LARGEST_BUDGET, peak(instance.numerators)))
+        self.walk = _price_walk(instance, self._steps, seed)
+
+    def prices(self) -> Prices:
+        """Where the walk stands. Another thread may ask at any time."""
+        top, bottom = self._steps.denominator, self._steps.numerator * self._instance.denominator
+        distinct, places = np.unique(self.walk.prices.copy(), return_inverse=True)
+        amounts = [ratio(price * top, bottom) for price in distinct.tolist()]
+        return tuple(map(amounts.__getitem__, places.tolist()))
+
+    def run(self, start: Prices, sweeps: float, deadline: Deadline) -> Prices:
+        """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
+        instance, walk = self._instance, self.walk
+        sweep = instance.num_items + len(instance.members)
+        # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
+        # which no move of one or two prices would reach from a uniform price.
+        walk.queued[0] = instance.num_items
+        while walk.queued[0] and not deadline.passed:
+            anneal_prices(walk, min(_WORK_A_CALL, sweep), 0.0)
+        best = best_of(instance, start, self.prices())
+        if deadline.passed or earnings(instance, best) == instance.total_valuation:
+            return best
+        if best is start:
+            self._move_to(start)
+        hot = _HOT_PRICES * float(np.mean(walk.budget * walk.count))
+        work, done = _WORK_A_SWEEP * sweeps * sweep, 0
+        started, allowed = time.monotonic(), deadline.remaining
+        while (
+            not deadline.passed and (progress := max(done / work, (time.monotonic() - started) / allowed)) < 1
+        ):
+            # The last tenth only climbs.
+            heat = hot * max(0.0, 1 - progress / 0.9) ** 2
+            done += anneal_prices(walk, math.ceil(min(_WORK_A_CALL, work / _STAGES)), heat)
+        return best_of(instance, best, self.prices())
+
+    def _move_to(self, prices: Prices) -> None:
+        scale, most = self._instance.denominator * self._steps, _LARGEST_BUDGET + 1
+        steps = {price: min(most, math.floor(price * scale)) for price in set(prices)}
+        self.walk.prices[:] = [steps[price] for price in prices]
+        self.walk.costs[:] = np.add.reduceat(self.walk.prices[self.walk.members], self.walk.starts[:-1])
 
 
-def price_walk(instance: Instance, steps: Fraction, price: int, seed: int) -> Walk:
+def _price_walk(instance: Instance, steps: Fraction, seed: int) -> Walk:
     demand = np.bincount(instance.members, minlength=instance.num_items)
-    by_item = np.argsort(instance.members, kind="stable")
+    by_item = np.sort(
+        instance.members.astype(np.int64) << 32 | np.repeat(np.arange(instance.num_rows), instance.sizes)
+    )
+    budget = widened(times(instance.numerators, steps.numerator), steps.denominator) // steps.denominator
     return Walk(
         items=instance.num_items,
         starts=instance.starts.astype(np.int64),
         members=instance.members.astype(np.int32),
         item_starts=starts_of(demand),
-        item_rows=np.repeat(np.arange(instance.num_rows), instance.sizes)[by_item],
-        budget=(
-            widened(times(instance.numerators, steps.numerator), steps.denominator) // steps.denominator
-        ).astype(np.int64),
+        item_rows=by_item & 2**32 - 1,
+        budget=budget.astype(np.int64),
         count=(instance.counts / peak(instance.counts)).astype(np.float64),
-        prices=np.full(instance.num_items, price, np.int64),
-        costs=instance.sizes.astype(np.int64) * price,
+        prices=np.zeros(instance.num_items, np.int64),
+        costs=np.zeros(instance.num_rows, np.int64),
+        queue=np.argsort(-demand, kind="stable"),
+        queued=np.zeros(1, np.int64),
         events=np.zeros(2 * peak(demand), np.int64),
         event_rows=np.zeros(2 * peak(demand), np.int64),
         random=random_state(seed),
-        stamp=STAMP,
     )
 
 
@@ -92,11 +115,11 @@ class WinnerSearch:
         dense, space, market = self._dense, self._space, self._dense.market
         earned, prices = self._incumbent.best
         states = dense.states(np.where(sales(dense.instance, prices).buys, BUYS, LEAVES))
-        Frame(dense, space, space.tally[CURRENT]).fill(
+        Frame(dense, space, space.progress[CURRENT]).fill(
             0, states, np.concatenate([market.size, np.ones(market.items)])
         )
         best = Frame(dense, space, BEST_FRAME)
-        best.data[OBJECTIVE] = dense.below(earned)
+        best.node.figures[OBJECTIVE] = dense.below(earned)
         calls = max(_STAGES // 2, self._pivots // (4 * dense.pivots_a_slice))
         searching, improved = deadline.share(0.9), False
         for call in range(calls):

@@ -1,11 +1,15 @@
 """The ``local`` method: seeded annealing over prices, then over winners where a tableau is small."""
 
-from pricing.basics.clock import Stoppable, run_native
+from collections.abc import Callable
+
+from pricing.basics.clock import Deadline, run_native
+from pricing.basics.errors import joined
 from pricing.lp.dense import DenseInstance
 from pricing.lp.rational_search import Incumbent
-from pricing.methods.branch.warm_up import compile_kernels
-from pricing.methods.local.annealing import WinnerSearch, annealed_prices
-from pricing.methods.uniform import uniform_prices
+from pricing.methods.local.annealing import PriceSearch, WinnerSearch
+from pricing.methods.local.warm_up import warm_up_annealing
+from pricing.methods.uniform import first_prices
+from pricing.native.compiling import load_kernels
 from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
@@ -20,29 +24,49 @@ _MOST_SWEEPS = 1000
 _IDLE_ROUNDS = 8
 
 
+class _LocalSearch:
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self._instance, self._seed = instance, settings.seed
+        self.first = first_prices(instance, settings)
+        self.latest: Callable[[], Prices] = lambda: self.first
+
+    def run(self, clock: Deadline) -> None:
+        instance = self._instance
+        if clock.passed:
+            return
+        sweeps = max(5, min(_MOST_SWEEPS, _ENTRIES_VISITED / len(instance.members)))
+        is_large = instance.num_rows > min(_MOST_TABLEAU_ROWS, _MOST_TABLEAU_ENTRIES // instance.num_items)
+        search = PriceSearch(instance, self._seed)
+        self.latest = search.prices
+        if is_large:
+            found = search.run(self.first, sweeps * (_PATIENCE if clock.is_set else 1), clock)
+            self.latest = lambda: found
+            return
+        incumbent = Incumbent(instance, search.run(self.first, sweeps, clock.share(0.3)))
+        self.latest = lambda: incumbent.best[1]
+        winners = WinnerSearch(DenseInstance(instance), incumbent, self._seed)
+        idle_rounds = _IDLE_ROUNDS + (instance.num_rows // 10 if clock.is_set else 0)
+        while (
+            not clock.passed
+            and winners.idle_rounds < idle_rounds
+            and incumbent.revenue < instance.total_valuation
+        ):
+            winners.run_round(clock)
+
+
 def solve_local(instance: Instance, settings: Settings) -> Answer:
-    deadline, note = compile_kernels(settings.deadline)
+    deadline = settings.deadline
+    loading, search = load_kernels(warm_up_annealing, deadline), _LocalSearch(instance, settings)
+    settings.report(lambda: Answer(search.first))
     # What is left over pays for the exact evaluation.
-    clock = Stoppable(deadline.share(0.93).at)
-    found: list[Prices] = []
-    run = run_native(lambda: _search(instance, settings.seed, clock, found), clock.stop, deadline)
-    return Answer(found[-1] if found else uniform_prices(instance), None, run.interrupted, note)
-
-
-def _search(instance: Instance, seed: int, clock: Stoppable, found: list[Prices]) -> None:
-    sweeps = max(5, min(_MOST_SWEEPS, _ENTRIES_VISITED / len(instance.members)))
-    if (
-        instance.num_rows > _MOST_TABLEAU_ROWS
-        or instance.num_rows * instance.num_items > _MOST_TABLEAU_ENTRIES
-    ):
-        found.append(annealed_prices(instance, sweeps * (_PATIENCE if clock.is_set else 1), seed, clock))
-        return
-    found.append(annealed_prices(instance, sweeps, seed, clock.share(0.3)))
-    incumbent = Incumbent(instance, found[-1])
-    search = WinnerSearch(DenseInstance(instance), incumbent, seed)
-    idle_rounds = _IDLE_ROUNDS + (instance.num_rows // 10 if clock.is_set else 0)
-    while (
-        not clock.passed and search.idle_rounds < idle_rounds and incumbent.revenue < instance.total_valuation
-    ):
-        search.run_round(clock)
-        found.append(incumbent.best[1])
+    clock = deadline.share(0.93).stoppable()
+    interrupted = run_native(
+        lambda: search.run(clock),
+        clock.stop,
+        deadline,
+        lambda: settings.report(lambda: Answer(search.latest())),
+    )
+    prices = search.latest()
+    is_stuck = prices is search.first and clock.passed
+    note = "time ran out before the search beat the prices that it began with" if is_stuck else ""
+    return Answer(prices, None, interrupted, joined(loading, note))

@@ -6,12 +6,17 @@ the likelier.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from pricing.native.compiling import Pointer, entry_point, kernel, random_unit, with_pointers
+from pricing.native.chance import random_unit
+from pricing.native.compiling import entry_point, kernel
+from pricing.native.pointers import Pointer, with_pointers
 
 _UNBOUNDED = 2**60
 _PAIR_SHARE = 0.6
+# A move costs as much as its items have rows. A partner with over this many times the first item's
+# rows is taken that much more rarely, so that a popular item does not make every move dear.
+_DEAR_PARTNER = 4
 
 
 class Walk(NamedTuple):
@@ -24,24 +29,39 @@ class Walk(NamedTuple):
     count: Pointer
     prices: Pointer
     costs: Pointer
+    # Items to price one by one, the last first, before any random move; and how many are left.
+    queue: Pointer
+    queued: Pointer
     # Scratch: 2δ at which a row starts to buy, or 2δ + 1 after which she stops, and that row.
     events: Pointer
     event_rows: Pointer
     random: Pointer
-    stamp: Any
 
 
 @entry_point
-def anneal_prices(arrays: Walk, moves: int, temperature: float) -> None:
+def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
+    """Make moves until about so many rows have been looked at, and return how many were."""
     walk = with_pointers(arrays)
-    for _ in range(moves):
-        up = int(random_unit(walk.random) * walk.items)
-        down = _partner(walk, up) if random_unit(walk.random) < _PAIR_SHARE else -1
+    done = 0
+    while done < work:
+        if walk.queued[0]:
+            walk.queued[0] -= 1
+            up, down = walk.queue[walk.queued[0]], -1
+        else:
+            up = int(random_unit(walk.random) * walk.items)
+            down = _partner(walk, up) if random_unit(walk.random) < _PAIR_SHARE else -1
         change = _draw_change(walk, up, down, temperature)
         if change:
             _add_to_price(walk, up, change)
             if down >= 0:
                 _add_to_price(walk, down, -change)
+        done += 1 + _demand(walk, up) + (_demand(walk, down) if down >= 0 else 0)
+    return done
+
+
+@kernel
+def _demand(walk: Walk, item: int) -> int:
+    return int(walk.item_starts[item + 1] - walk.item_starts[item])
 
 
 @kernel
@@ -58,7 +78,8 @@ def _partner(walk: Walk, item: int) -> int:
         return -1
     first, end = walk.starts[tightest], walk.starts[tightest + 1]
     other = int(walk.members[first + int(random_unit(walk.random) * (end - first))])
-    return -1 if other == item else other
+    is_too_dear = random_unit(walk.random) * _demand(walk, other) > _DEAR_PARTNER * _demand(walk, item)
+    return -1 if other == item or is_too_dear else other
 
 
 @kernel

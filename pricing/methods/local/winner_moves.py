@@ -11,13 +11,15 @@ from pricing.lp.node import (
     Market,
     Node,
     Workspace,
-    copy_node,
+    copy_frame,
     node_at,
     value_of,
 )
-from pricing.lp.simplex import PRIMAL_TOLERANCE, SOLVED, optimise
+from pricing.lp.simplex import SOLVED, optimise
 from pricing.lp.tableau import rebuild, reshape
-from pricing.native.compiling import entry_point, kernel, random_unit, with_pointers
+from pricing.native.chance import random_unit
+from pricing.native.compiling import entry_point, kernel
+from pricing.native.pointers import with_pointers
 
 # Frames 0 and 1 take turns as the current set and the trial. This one keeps the best.
 BEST_FRAME = 2
@@ -30,26 +32,26 @@ def anneal_winners(
 ) -> bool:
     """Spend some pivots, and say if the best frame improved. A ``fresh`` frame holds only states and tops."""
     market, space = with_pointers(arrays), with_pointers(workspace)
-    last_pivot, best = space.tally[PIVOTS] + pivots, node_at(market, space, BEST_FRAME)
-    current = node_at(market, space, space.tally[CURRENT])
+    last_pivot, best = space.progress[PIVOTS] + pivots, node_at(market, space, BEST_FRAME)
+    current = node_at(market, space, space.progress[CURRENT])
     if fresh:
         rebuild(market, current, True)
-        current.tally[NODE_PIVOTS] = 0
+        current.counters[NODE_PIVOTS] = 0
     if optimise(market, space, current, -math.inf, last_pivot) != SOLVED:
         return False
     improved = False
     # Invariant: the current frame is solved, and no frame so far has had more than the best.
     while True:
-        if current.figures[OBJECTIVE] > best.figures[OBJECTIVE] + 1e-9:
-            copy_node(market, current, best)
+        if current.figures[OBJECTIVE] > best.figures[OBJECTIVE] + 10 * market.primal_tolerance:
+            copy_frame(market, space, space.progress[CURRENT], BEST_FRAME)
             improved = True
-        if space.tally[PIVOTS] >= last_pivot:
+        if space.progress[PIVOTS] >= last_pivot:
             return improved
-        space.tally[PIVOTS] += 1  # A trial costs as much, even if it needs no pivot.
-        trial = node_at(market, space, 1 - space.tally[CURRENT])
+        space.progress[PIVOTS] += 1  # A trial costs as much, even if it needs no pivot.
+        trial = node_at(market, space, 1 - space.progress[CURRENT])
         floor = current.figures[OBJECTIVE] + temperature * math.log(random_unit(space.random))
         if _try_flip(market, space, current, trial, floor):
-            space.tally[CURRENT], current = 1 - space.tally[CURRENT], trial
+            space.progress[CURRENT], current = 1 - space.progress[CURRENT], trial
 
 
 @kernel
@@ -63,8 +65,8 @@ def _try_flip(market: Market, space: Workspace, current: Node, trial: Node, floo
                 break
         elif value_of(current, row) * random_unit(space.random) < market.valuation[row]:
             break
-    copy_node(market, current, trial)
-    trial.tally[NODE_PIVOTS] = 0
+    copy_frame(market, space, space.progress[CURRENT], 1 - space.progress[CURRENT])
+    trial.counters[NODE_PIVOTS] = 0
     reshape(market, trial, row, LEAVES if trial.state[row] == BUYS else BUYS, market.size[row])
     while optimise(market, space, trial, floor, _NO_LIMIT) == SOLVED:
         if not _admit_those_who_can_pay(market, trial):
@@ -76,7 +78,10 @@ def _try_flip(market: Market, space: Workspace, current: Node, trial: Node, floo
 def _admit_those_who_can_pay(market: Market, node: Node) -> bool:
     admitted = False
     for row in range(market.rows):
-        if node.state[row] == LEAVES and value_of(node, row) <= market.valuation[row] + PRIMAL_TOLERANCE:
+        if (
+            node.state[row] == LEAVES
+            and value_of(node, row) <= market.valuation[row] + market.primal_tolerance
+        ):
             reshape(market, node, row, BUYS, market.valuation[row])
             admitted = True
     return admitted

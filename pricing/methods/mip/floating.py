@@ -1,14 +1,13 @@
 """Running the floating-point MIP solvers inside OR-Tools. What they call optimal is a claim, not a proof.
 
 Each goes through the interface that serves it: only MathOpt returns HiGHS's incumbent at a time limit,
-and only the linear solver wrapper can interrupt SCIP. Nothing can interrupt HiGHS.
+and only the linear solver wrapper can interrupt SCIP. Nothing can interrupt HiGHS, and it prints to standard
+output, so the method calls this in a process of its own.
 """
 
-import contextlib
 import datetime
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from pricing.basics.clock import Deadline, OutOfTimeError, run_native
 from pricing.lp.textbook import Program
@@ -22,7 +21,6 @@ class FloatingOutcome:
     values: list[float] | None = None
     bound: float = math.inf
     claims_optimal: bool = False
-    interrupted: bool = False
 
 
 def maximise_floating(program: Program, solver: str, deadline: Deadline, seed: int = 0) -> FloatingOutcome:
@@ -54,11 +52,11 @@ def _scip(program: Program, deadline: Deadline, seed: int) -> FloatingOutcome:
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
     statuses = []
-    run = run_native(lambda: statuses.append(solver.Solve(parameters)), solver.InterruptSolve, deadline)
+    run_native(lambda: statuses.append(solver.Solve(parameters)), solver.InterruptSolve, deadline)
     if statuses not in ([solver.OPTIMAL], [solver.FEASIBLE]):
-        return FloatingOutcome(interrupted=run.interrupted)
+        return FloatingOutcome()
     values = [variable.solution_value() for variable in variables]
-    return FloatingOutcome(values, objective.BestBound(), statuses == [solver.OPTIMAL], run.interrupted)
+    return FloatingOutcome(values, objective.BestBound(), statuses == [solver.OPTIMAL])
 
 
 def _highs(program: Program, deadline: Deadline, seed: int) -> FloatingOutcome:
@@ -82,18 +80,12 @@ def _highs(program: Program, deadline: Deadline, seed: int) -> FloatingOutcome:
     parameters = mathopt.SolveParameters(relative_gap_tolerance=0, absolute_gap_tolerance=0, random_seed=seed)
     parameters.time_limit = datetime.timedelta(seconds=min(deadline.remaining, _LONGEST_SECONDS))
     parameters.highs.int_options["threads"] = 1
-    results: list[Any] = []
-
-    def work() -> None:
+    try:
+        result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters)
+    except (RuntimeError, ValueError, AttributeError):
         # HiGHS gives up on some badly scaled models, and OR-Tools reports that as any of several errors.
-        with contextlib.suppress(RuntimeError, ValueError, AttributeError):
-            results.append(mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters))
-
-    run = run_native(work, lambda: None, deadline)
-    if not results or not results[0].has_primal_feasible_solution():
-        return FloatingOutcome(interrupted=run.interrupted)
-    [result] = results
+        return FloatingOutcome()
+    if not result.has_primal_feasible_solution():
+        return FloatingOutcome()
     optimal = result.termination.reason == mathopt.TerminationReason.OPTIMAL
-    return FloatingOutcome(
-        result.variable_values(variables), result.best_objective_bound(), optimal, run.interrupted
-    )
+    return FloatingOutcome(result.variable_values(variables), result.best_objective_bound(), optimal)

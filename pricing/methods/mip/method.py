@@ -1,8 +1,10 @@
 """The ``mip`` method: the textbook program on HiGHS or SCIP, as a baseline. It proves nothing."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from pricing.basics.apart import Apart
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import peak
 from pricing.basics.money import approximately
@@ -10,37 +12,37 @@ from pricing.lp.polish import prices_for
 from pricing.lp.textbook import textbook_program
 from pricing.methods.mip.floating import SOLVER_NAMES, FloatingOutcome, maximise_floating
 from pricing.methods.uniform import uniform_prices
-from pricing.problem.evaluation import revenue
-from pricing.problem.instance import Instance
+from pricing.problem.evaluation import best_of
+from pricing.problem.instance import Instance, anonymous
 from pricing.problem.result import Answer, Settings
 
 # Numbers outside this range are scaled, as the solvers' tolerances are absolute.
 _COMFORTABLE = (1, 10**7)
-_SECONDS_TO_PRICE = 1.0
+_SECONDS_TO_PRICE = 0.4
 
 
 def solve_mip(instance: Instance, settings: Settings) -> Answer:
-    outcome, unit = run_textbook(instance, settings.mip_solver, settings.deadline, settings.seed)
-    name = SOLVER_NAMES[settings.mip_solver]
+    uniform, name = uniform_prices(instance), SOLVER_NAMES[settings.mip_solver]
+    call = Apart(_serve, anonymous(instance), settings.mip_solver, settings.seed)
+    interrupted = call.run(settings.deadline, lambda: settings.report(lambda: Answer(uniform)))
+    outcome, unit = call.latest or (FloatingOutcome(), 1)
     if outcome.values is None:
-        return Answer(
-            uniform_prices(instance),
-            None,
-            outcome.interrupted,
-            f"{name} gave no prices; this is the best uniform price",
-        )
+        return Answer(uniform, None, interrupted, f"{name} gave no prices; this is the best uniform price")
     # Its prices are rounded, so its winners are priced again, exactly.
     winners = [row for row, buys in enumerate(outcome.values[instance.num_items :: 2]) if buys > 0.5]
-    grace = Deadline(max(settings.deadline.at, Deadline.after(_SECONDS_TO_PRICE).at))
-    found, _ = prices_for(instance, winners, grace)
-    prices = max(
-        filter(None, [found, uniform_prices(instance)]), key=lambda prices: revenue(instance, prices)
-    )
+    grace = Deadline.after(max(settings.deadline.remaining, _SECONDS_TO_PRICE))
+    prices = best_of(instance, prices_for(instance, winners, grace)[0], uniform)
     claim = "claims optimality"
     if not outcome.claims_optimal:
         bound = min(instance.total_valuation, unit * Fraction(min(outcome.bound, 1e300)))
         claim = f"claims the bound {approximately(bound, 10)}"
-    return Answer(prices, None, outcome.interrupted, f"{name} {claim} in floating point, which is no proof")
+    return Answer(prices, None, interrupted, f"{name} {claim} in floating point, which is no proof")
+
+
+def _serve(
+    instance: Instance, solver: str, seed: int, deadline: Deadline, send: Callable[[object], None]
+) -> None:
+    send(run_textbook(instance, solver, deadline, seed))
 
 
 def run_textbook(

@@ -1,0 +1,1 @@
+"""The heaviest independent set of a graph in arrays, exactly. docs/independent-sets.md explains it."""

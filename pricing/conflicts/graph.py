@@ -1,0 +1,85 @@
+"""A graph with vertex weights, in arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing.basics.integers import Indices, Integers, Mask, run_starts, starts_of, total
+
+
+@dataclass(frozen=True, eq=False)
+class ConflictGraph:
+    """Vertices are positions in ``weights``, which are positive. ``edges`` holds each pair once."""
+
+    weights: Integers
+    edges: Indices
+
+    @property
+    def order(self) -> int:
+        return len(self.weights)
+
+    @cached_property
+    def degrees(self) -> Indices:
+        return np.bincount(self.edges.ravel(), minlength=self.order)
+
+    @cached_property
+    def adjacency(self) -> Any:
+        """The symmetric SciPy matrix, with each row's neighbours ascending."""
+        from scipy.sparse import csr_array
+
+        tails, heads = self.edges.T.astype(np.int32)
+        upper = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(self.order, self.order))
+        return upper + upper.T
+
+    def weight_of(self, chosen: Mask) -> int:
+        return total(self.weights[chosen])
+
+    def is_independent(self, chosen: Mask) -> bool:
+        return not (chosen[self.edges[:, 0]] & chosen[self.edges[:, 1]]).any()
+
+    def induced(self, kept: Mask) -> "ConflictGraph":
+        position = np.cumsum(kept, dtype=np.int32) - 1
+        inside = kept[self.edges[:, 0]] & kept[self.edges[:, 1]]
+        return ConflictGraph(self.weights[kept], position[self.edges[inside]])
+
+    def components(self) -> Iterator[tuple[Indices, "ConflictGraph"]]:
+        """Yield each connected part's vertices, and the part. The smallest comes first."""
+        from scipy.sparse.csgraph import connected_components
+
+        # A vertex with most of the others as neighbours shares one with each that has enough of its own.
+        if self.order and self.degrees.min() + self.degrees.max() >= self.order - 1:
+            yield np.arange(self.order), self
+            return
+        count, labels = connected_components(self.adjacency, connection="strong")
+        if count == 1:
+            yield np.arange(self.order), self
+            return
+        sizes = np.bincount(labels)
+        vertices, starts = np.argsort(labels, kind="stable"), starts_of(sizes)
+        position = np.empty(self.order, np.int32)
+        position[vertices] = np.arange(self.order) - np.repeat(starts[:-1], sizes)
+        owners = labels[self.edges[:, 0]]
+        edges = position[self.edges[np.argsort(owners, kind="stable")]]
+        edge_starts = starts_of(np.bincount(owners, minlength=count))
+        for part in np.argsort(sizes, kind="stable").tolist():
+            own = vertices[starts[part] : starts[part + 1]]
+            yield own, ConflictGraph(self.weights[own], edges[edge_starts[part] : edge_starts[part + 1]])
+
+
+class Standing(NamedTuple):
+    """An independent set and its weight, and a bound on the weight of any."""
+
+    chosen: Mask
+    weight: int
+    bound: int
+
+
+def distinct_edges(ends: Indices) -> Indices:
+    """Return the edges among some pairs, without loops and repeats: each as (u, v) with u < v, sorted."""
+    low, high = np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])
+    keys = np.sort((low.astype(np.int64) << 32 | high)[low != high])
+    keys = keys[run_starts(keys)]
+    return np.column_stack([(keys >> 32).astype(np.int32), keys.astype(np.int32)])

@@ -1,0 +1,91 @@
+"""The whole search: shrink the graph, split it, and work on the parts in turn."""
+
+import contextlib
+import math
+from functools import cache
+
+import numpy as np
+
+from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.integers import Indices, total
+from pricing.conflicts.annealing import Annealer
+from pricing.conflicts.cover import MOST_VERTICES
+from pricing.conflicts.crown import largest_crown
+from pricing.conflicts.graph import ConflictGraph, Standing
+from pricing.conflicts.part import Part
+from pricing.conflicts.rules import MOST_DEGREE
+from pricing.conflicts.shrinking import Core
+
+# The kernels add weights in 64 bits.
+_MOST_WEIGHT = 2**62
+
+
+@cache
+def warm_up_conflicts() -> None:
+    pair = ConflictGraph(np.ones(2, np.int64), np.array([[0, 1]], np.int32))
+    Core(pair).shrink(Deadline())
+    largest_crown(pair, Deadline())
+    Annealer(pair, 0, 0).cool(0, Deadline())
+    Part(pair, 2, 0).run_round(1, Deadline())
+
+
+class HeaviestSet:
+    """A search that can be run in turns. Another thread may ask for its standing at any time."""
+
+    def __init__(self, graph: ConflictGraph, seed: int) -> None:
+        self._graph, self._seed = graph, seed
+        # Weights count in their common divisor. If they are still too large they are rounded up, so
+        # that the bound holds but may not be met.
+        self.unit = max(1, int(np.gcd.reduce(graph.weights)))
+        self.is_rounded = total(graph.weights) // self.unit > _MOST_WEIGHT
+        if self.is_rounded:
+            self.unit = 2 * total(graph.weights) // _MOST_WEIGHT + 1
+        self.core = Core(ConflictGraph((-(-graph.weights // self.unit)).astype(np.int64), graph.edges))
+        self.parts: list[tuple[Indices, Part]] | None = None
+
+    @property
+    def is_done(self) -> bool:
+        """Say whether more time would change nothing."""
+        return self.parts is not None and all(part.is_done for _, part in self.parts)
+
+    @property
+    def obstacle(self) -> str:
+        """Why the bound may never be met, if there is such a reason."""
+        if any(part.is_too_large for _, part in self.parts or []):
+            return f"over {MOST_VERTICES:,} linked vertices do not reduce, and get only local search"
+        return "the weights sum past 2^62, and were rounded" if self.is_rounded else ""
+
+    def run(self, threads: int, deadline: Deadline, seconds: float = math.inf) -> None:
+        if self.parts is None:
+            self.parts = self._split(deadline)
+        deadline = deadline.share(1, seconds)
+        pending = [part for _, part in self.parts]
+        while pending := [part for part in pending if not part.is_done]:
+            for part in pending:
+                if deadline.passed:
+                    return
+                part.run_round(threads, deadline)
+
+    def standing(self) -> Standing:
+        if self.parts is None:
+            return Standing(np.zeros(self._graph.order, bool), 0, total(self._graph.weights))
+        chosen, bound = np.zeros(self.core.graph.order, bool), self.core.gain
+        for vertices, part in self.parts:
+            bound, chosen[vertices] = bound + part.bound, part.best.chosen
+        chosen = self.core.lifted(chosen)
+        if not self._graph.is_independent(chosen):
+            raise RuntimeError("the search returned a set that is not independent")
+        return Standing(
+            chosen, self._graph.weight_of(chosen), min(bound * self.unit, total(self._graph.weights))
+        )
+
+    def _split(self, deadline: Deadline) -> list[tuple[Indices, Part]]:
+        core = self.core
+        if core.graph.order > MOST_VERTICES or core.graph.degrees.min(initial=MOST_DEGREE + 1) <= MOST_DEGREE:
+            with contextlib.suppress(OutOfTimeError):
+                core.shrink(deadline.share(0.8))
+        divisor = 2 if core.is_crownless else 1
+        return [
+            (vertices, Part(graph, total(graph.weights) // divisor, self._seed))
+            for vertices, graph in core.graph.components()
+        ]

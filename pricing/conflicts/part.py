@@ -1,0 +1,90 @@
+"""One connected graph, worked on in rounds that grow longer: local search first, then the bitset search."""
+
+import contextlib
+from functools import cached_property
+
+import numpy as np
+
+from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.integers import Indices, Mask
+from pricing.basics.pool import in_parallel
+from pricing.conflicts.annealing import Annealer
+from pricing.conflicts.cover import MOST_VERTICES
+from pricing.conflicts.graph import ConflictGraph
+from pricing.conflicts.ordering import by_cliques, by_conflicts
+from pricing.conflicts.search import WORK_A_CALL, BitsetSearch, Heaviest
+
+# Work is counted, not timed, so that a run on one thread can be repeated.
+_FIRST_WORK = 4 * WORK_A_CALL
+_DOUBLINGS = 6
+# Annealing's share of the work. It is larger when so few vertices are missing that it may meet the bound.
+_ANNEALING_SHARE, _SHARE_WHEN_CLOSE, _CLOSE = 1 / 16, 1 / 2, 2
+# A graph this small is searched at once.
+_FEW_VERTICES = 64
+# The round before which the other order is tried.
+_REORDERING_ROUND = 1
+# A graph too large for bitsets is annealed for so many rounds, with at first so many sweeps.
+_ROUNDS_IF_TOO_LARGE = 12
+_FIRST_SWEEPS = 16
+
+
+class Part:
+    def __init__(self, graph: ConflictGraph, bound: int, seed: int) -> None:
+        self.graph, self.bound, self.best = graph, bound, Heaviest(graph.weights)
+        self.is_too_large = graph.order > MOST_VERTICES
+        self.search: BitsetSearch | None = None
+        self._seed, self._rounds = seed, 0
+        self._annealers: list[Annealer] = []
+
+    @property
+    def is_done(self) -> bool:
+        return self.best.weight == self.bound or (self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE)
+
+    def run_round(self, threads: int, deadline: Deadline) -> None:
+        threads = threads if self._rounds else 1
+        growth = 2 ** min(self._rounds, _DOUBLINGS)
+        if self.is_too_large:
+            sweep = self.graph.order + self.graph.edges.size
+            self._anneal(growth * _FIRST_SWEEPS * sweep, threads, deadline)
+        else:
+            is_close = self.bound - self.best.weight <= _CLOSE * self.graph.weights.mean()
+            share = _SHARE_WHEN_CLOSE if is_close and self._rounds else _ANNEALING_SHARE
+            if self._rounds or self.graph.order > _FEW_VERTICES:
+                self._anneal(int(share * growth * _FIRST_WORK), threads, deadline)
+            self._branch(growth * _FIRST_WORK, threads, deadline)
+        self._rounds += not deadline.passed
+        if self.is_done:
+            self._annealers = []
+
+    def _anneal(self, work: int, threads: int, deadline: Deadline) -> None:
+        while len(self._annealers) < threads:
+            self._annealers.append(Annealer(self.graph, self._seed, len(self._annealers)))
+        in_parallel(
+            lambda k, shared: self.best.offer(self._annealers[k].cool(work, shared)), threads, deadline
+        )
+
+    def _branch(self, work: int, threads: int, deadline: Deadline) -> None:
+        if self.is_done or deadline.passed:
+            return
+        search = self.search = self.search or self._search_in(by_conflicts(self._matrix))
+        if self._rounds == _REORDERING_ROUND:
+            with contextlib.suppress(OutOfTimeError):
+                search = self.search = self._better_of(search, deadline)
+        search.run(work, threads, deadline)
+        self.bound = self.best.weight if search.is_finished else search.bound(self.bound, deadline)
+
+    def _better_of(self, search: BitsetSearch, deadline: Deadline) -> BitsetSearch:
+        """The order by cliques is the better one only where it closes most of the gap."""
+        rival = self._search_in(by_cliques(self._matrix, deadline))
+        gap, self.bound = self.bound - self.best.weight, rival.bound(self.bound, deadline)
+        return rival if 2 * (self.bound - self.best.weight) < gap else search
+
+    def _search_in(self, order: Indices) -> BitsetSearch:
+        return BitsetSearch(self._matrix, self.graph.weights, order, self.best)
+
+    @cached_property
+    def _matrix(self) -> Mask:
+        matrix = np.zeros((self.graph.order,) * 2, bool)
+        tails, heads = self.graph.edges.T
+        matrix[tails, heads] = True
+        return matrix | matrix.T

@@ -1,0 +1,51 @@
+"""The door to the solver. It searches in turns, and loads its kernels only once it needs them."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pricing.basics.clock import Deadline, run_native
+from pricing.basics.integers import total
+from pricing.conflicts.graph import ConflictGraph, Standing
+
+if TYPE_CHECKING:
+    from pricing.conflicts.heaviest import HeaviestSet
+
+
+class SetSearch:
+    def __init__(self, graph: ConflictGraph, threads: int, seed: int) -> None:
+        self._graph, self._threads, self._seed = graph, threads, seed
+        self._solver: HeaviestSet | None = None
+        self.loading_note = ""
+
+    @property
+    def is_done(self) -> bool:
+        """Say whether more time would change nothing."""
+        return not len(self._graph.edges) or bool(self._solver and self._solver.is_done)
+
+    @property
+    def obstacle(self) -> str:
+        """Why the bound may never be met, if there is such a reason."""
+        return self._solver.obstacle if self._solver else ""
+
+    def standing(self) -> Standing:
+        if self._solver:
+            return self._solver.standing()
+        most, is_free = total(self._graph.weights), self._graph.degrees == 0
+        return Standing(np.asarray(is_free), self._graph.weight_of(is_free), most)
+
+    def take_turn(
+        self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None
+    ) -> bool:
+        """Search for some seconds, and say if Ctrl-C came. Loading and shrinking have until the deadline."""
+        if self.is_done or deadline.passed:
+            return False
+        from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts
+        from pricing.native.compiling import load_kernels
+
+        self.loading_note += load_kernels(warm_up_conflicts, deadline)
+        solver = self._solver = self._solver or HeaviestSet(self._graph, self._seed)
+        clock = deadline.stoppable()
+        return run_native(lambda: solver.run(self._threads, clock, seconds), clock.stop, deadline, on_poll)

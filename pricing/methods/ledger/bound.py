@@ -1,0 +1,189 @@
+"""The ledger of an instance. It holds for real prices and any bundles; docs/ledger.md has the proof.
+
+Each item has a *base*: what it earns at the least average valuation, where everyone buys. It is *over*
+when it earns more, by at most its *surplus*. Two items *conflict* if they cannot both be over. So
+
+    revenue ≤ the sum of the bases + the heaviest independent set of the conflict graph.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.basics.integers import Indices, Integers, Mask, pack, plus, run_starts, summable, times, total
+from pricing.basics.money import Money, ratio, simplest
+from pricing.conflicts.graph import ConflictGraph, distinct_edges
+from pricing.problem.evaluation import Prices
+from pricing.problem.instance import Instance
+from pricing.problem.structure import average_range
+
+# Larger bundles have many pairs. Past this number they are left out, which only weakens the bound.
+_MOST_PAIRS_OF_LARGER_BUNDLES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """Vertex k of ``conflicts`` is item ``items[k]``, which earns most at ``peaks[k]``.
+
+    Amounts are in ``unit``. If it ``is_tight``, each independent set's prices earn the base and its weight.
+    """
+
+    num_items: int
+    unit: Fraction
+    base_price: int
+    base: int
+    items: Indices
+    peaks: Integers
+    conflicts: ConflictGraph
+    is_tight: bool
+
+    def revenue_for(self, weight: int) -> Money:
+        return simplest((self.base + weight) * self.unit)
+
+    def prices_for(self, chosen: Mask) -> Prices:
+        """Price the chosen vertices' items where they earn most, and the rest at the base price."""
+        prices = [simplest(self.base_price * self.unit)] * self.num_items
+        for item, peak in zip(self.items[chosen].tolist(), self.peaks[chosen].tolist(), strict=True):
+            prices[item] = ratio(peak, self.unit.denominator)
+        return tuple(prices)
+
+
+class _Steps(NamedTuple):
+    """Each item's distinct valuations, ascending, with n(i, t): its customers who value their bundle so."""
+
+    item: Indices
+    valuation: Integers
+    demand: Integers
+
+
+class _Accounts(NamedTuple):
+    """By item that can be over. It is then priced above base / ``most_buyers``, and sells to each row
+    whose valuation is at least ``needed_from`` and whose count is at least ``needed_count``."""
+
+    item: Indices
+    base: Integers
+    surplus: Integers
+    peak: Integers
+    most_buyers: Integers
+    needed_from: Integers
+    needed_count: Integers
+
+
+def ledger_of(instance: Instance) -> Ledger:
+    least = average_range(instance)[0] * instance.denominator if instance.num_rows else Fraction(0)
+    values, price = times(instance.numerators, least.denominator), least.numerator
+    accounts = _accounts(_steps(instance, values), price)
+    vertex = np.full(instance.num_items, -1, np.int32)
+    vertex[accounts.item] = np.arange(len(accounts.item))
+    edges, is_conflict = _conflicts(instance, values, vertex[instance.members], accounts)
+    return Ledger(
+        num_items=instance.num_items,
+        unit=Fraction(1, instance.denominator * least.denominator),
+        base_price=price,
+        base=price * total(times(instance.counts, instance.sizes)),
+        items=accounts.item,
+        peaks=accounts.peak,
+        conflicts=ConflictGraph(pack(accounts.surplus), edges),
+        is_tight=_is_tight(instance, values, price, accounts, is_conflict),
+    )
+
+
+def _steps(instance: Instance, values: Integers) -> _Steps:
+    levels = np.sort(values)
+    levels = levels[run_starts(levels)]
+    keys = instance.members * np.int64(len(levels))
+    keys += np.repeat(np.searchsorted(levels, values), instance.sizes)
+    if instance.num_items * len(levels) <= 4 * len(keys):
+        cells, cell_of = np.arange(instance.num_items * len(levels)), keys
+    else:
+        cells, cell_of = np.unique(keys, return_inverse=True)
+    counts = np.repeat(summable(instance.counts), instance.sizes)
+    customers = np.zeros(len(cells), counts.dtype)
+    np.add.at(customers, cell_of, counts)
+    item, level = np.divmod(cells[customers > 0], max(1, len(levels)))
+    # Counting from the very last step, and then taking off all that belongs to later items.
+    later = np.append(np.cumsum(summable(customers[customers > 0])[::-1])[::-1], 0)
+    return _Steps(item, levels[level], later[:-1] - later[np.searchsorted(item, item, "right")])
+
+
+def _accounts(steps: _Steps, price: int) -> _Accounts:
+    bases = times(steps.demand[np.searchsorted(steps.item, steps.item)], price)
+    gains = times(steps.valuation, steps.demand) - bases
+    over = gains > 0
+    item, valuation, demand, bases, gains = (column[over] for column in (*steps, bases, gains))
+    firsts = run_starts(item)
+    lengths = np.diff(firsts, append=len(item))
+    surplus = np.maximum.reduceat(gains, firsts)
+    best = np.flatnonzero(gains == np.repeat(surplus, lengths))
+    return _Accounts(
+        item=item[firsts],
+        base=bases[firsts],
+        surplus=surplus,
+        peak=valuation[best[run_starts(item[best])]],
+        most_buyers=demand[firsts],
+        needed_from=valuation[firsts + lengths - 1],
+        # Without her, a step is still over unless she alone pays all its gain.
+        needed_count=np.maximum.reduceat(-(-gains // valuation), firsts),
+    )
+
+
+def _conflicts(
+    instance: Instance, values: Integers, vertices: Indices, accounts: _Accounts
+) -> tuple[Indices, Mask]:
+    """Return the conflicts, and mark the rows that cause one. ``vertices`` is by entry of a bundle."""
+    edges, is_conflict = [np.zeros((0, 2), np.int32)], np.zeros(instance.num_rows, bool)
+    room = _MOST_PAIRS_OF_LARGER_BUNDLES
+    for size in (np.flatnonzero(np.bincount(instance.sizes)[2:]) + 2).tolist():
+        rows = np.flatnonzero(instance.sizes == size)
+        if size > 2 and (room := room - len(rows) * size * (size - 1) // 2) < 0:
+            break
+        ones, others = (
+            vertices[instance.starts[rows, None] + places].ravel() for places in np.triu_indices(size, 1)
+        )
+        rows = np.repeat(rows, size * (size - 1) // 2)
+        if not (both := (ones >= 0) & (others >= 0)).all():
+            rows, ones, others = rows[both], ones[both], others[both]
+        clash = _clash(accounts, ones, others, values[rows], instance.counts[rows])
+        edges.append(np.column_stack([ones[clash], others[clash]]))
+        is_conflict[rows[clash]] = True
+    return distinct_edges(np.concatenate(edges)), is_conflict
+
+
+def _clash(accounts: _Accounts, ones: Indices, others: Indices, values: Integers, counts: Integers) -> Mask:
+    """Say of each pair that one item needs the row, and that their two floors already reach her valuation."""
+
+    def needs(vertices: Indices) -> Mask:
+        return np.asarray(
+            (values >= accounts.needed_from[vertices]) & (counts >= accounts.needed_count[vertices])
+        )
+
+    # A floor is whole + rest / buyers. The whole parts decide, unless they fall short by exactly one.
+    buyers = accounts.most_buyers
+    whole = accounts.base // buyers
+    rest, short = accounts.base - whole * buyers, values - plus(whole[ones], whole[others])
+    reach, close = np.asarray(short <= 0), np.flatnonzero(short == 1)
+    one, other = ones[close], others[close]
+    reach[close] = times(rest[one], buyers[other]) >= times((buyers - rest)[other], buyers[one])
+    return reach & (needs(ones) | needs(others))
+
+
+def _is_tight(
+    instance: Instance, values: Integers, price: int, accounts: _Accounts, is_conflict: Mask
+) -> bool:
+    """Say whether each row of several items buys, whichever independent set is priced at its peaks.
+
+    An item at the base price then sells to all its customers, and one at its peak to all who value their
+    bundle so highly: that is its base, or its base and its surplus.
+    """
+    if not instance.num_rows:
+        return True
+    raises = np.zeros(instance.num_items, values.dtype)
+    raises[accounts.item] = accounts.peak - price
+    raises, firsts = summable(raises)[instance.members], instance.starts[:-1]
+    dearest = np.add.reduceat(raises, firsts)
+    # Of a pair that conflicts, only one item can be raised.
+    pairs = np.flatnonzero(is_conflict & (instance.sizes == 2))
+    dearest[pairs] -= np.minimum(raises[firsts[pairs]], raises[firsts[pairs] + 1])
+    return bool(((dearest <= values - times(instance.sizes, price)) | (instance.sizes == 1)).all())

@@ -1,0 +1,40 @@
+"""Pricing by the ledger: search its conflict graph, and price the heaviest set that is found."""
+
+import math
+
+from pricing.basics.errors import joined
+from pricing.conflicts.turns import SetSearch
+from pricing.methods.ledger.bound import Ledger, ledger_of
+from pricing.methods.uniform import uniform_prices
+from pricing.problem.evaluation import best_of
+from pricing.problem.instance import Instance
+from pricing.problem.result import Answer, Settings
+
+
+class LedgerSearch:
+    def __init__(self, instance: Instance, ledger: Ledger, settings: Settings) -> None:
+        self._instance, self._ledger, self._settings = instance, ledger, settings
+        self.sets = SetSearch(ledger.conflicts, settings.cores, settings.seed)
+
+    def take_turn(self, seconds: float = math.inf) -> Answer:
+        settings = self._settings
+        return self._answer(
+            self.sets.take_turn(settings.deadline, seconds, lambda: settings.report(self._answer))
+        )
+
+    def _answer(self, interrupted: bool = False) -> Answer:
+        ledger, (chosen, weight, bound) = self._ledger, self.sets.standing()
+        prices = ledger.prices_for(chosen)
+        if not ledger.is_tight or weight < bound:
+            prices = best_of(self._instance, prices, uniform_prices(self._instance))
+        loose = "" if ledger.is_tight else "on this instance the ledger's bound need not be met"
+        return Answer(
+            prices,
+            ledger.revenue_for(bound),
+            interrupted,
+            joined(self.sets.loading_note, self.sets.obstacle, loose),
+        )
+
+
+def solve_ledger(instance: Instance, settings: Settings) -> Answer:
+    return LedgerSearch(instance, ledger_of(instance), settings).take_turn()

@@ -1,0 +1,104 @@
+"""Keeping compiled entry points on disk. Whatever is stale, damaged or unwritable is compiled again.
+
+Numba's own index renews a function when its file changes, but not when a callee or a constant in another
+file does. Here a file is named after all the sources that its function can reach.
+"""
+
+import ast
+import contextlib
+import hashlib
+import pickle
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+from numba.core import caching
+from numba.core.serialize import dumps
+
+_FunctionCache: Any = caching.FunctionCache
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def sources_of(module: str) -> list[Path]:
+    """Return a module's file, and every file of its package that it imports, directly or not."""
+    package = module.partition(".")[0]
+    root = Path(str(sys.modules[package].__file__)).parent.parent
+    found: set[Path] = set()
+    pending = [module]
+    while pending:
+        name = pending.pop()
+        path = root.joinpath(*name.split(".")).with_suffix(".py")
+        if name.startswith(f"{package}.") and path not in found and path.is_file():
+            found.add(path)
+            pending += _imports(path)
+    return sorted(found)
+
+
+@cache
+def _imports(path: Path) -> list[str]:
+    def names(statements: list[ast.stmt]) -> Iterator[str]:
+        for node in statements:
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield str(node.module)
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+    # A kernel sees only its module's globals, so imports inside functions do not matter.
+    return list(names(ast.parse(path.read_bytes()).body))
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
+class _Files:
+    """A file for each signature, with a checksum first: damaged machine code must never be loaded."""
+
+    def __init__(self, folder: Path, name: str, stamp: str) -> None:
+        self._folder, self._name, self._stamp = folder, name, stamp
+
+    def load(self, key: object) -> Any:
+        content = self._path(key).read_bytes()
+        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(payload) if hashlib.sha256(payload).digest() == checksum else None
+
+    def save(self, key: object, code: Any) -> None:
+        payload, draft = dumps(code), self._folder / f"{uuid.uuid4().hex}.tmp"
+        try:
+            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+            draft.replace(self._path(key))
+        finally:
+            draft.unlink(missing_ok=True)
+        for path in self._folder.glob(f"{self._name}-*.kernel"):
+            if self._stamp not in path.name:
+                path.unlink(missing_ok=True)
+
+    def _path(self, key: object) -> Path:
+        return self._folder / f"{self._name}-{self._stamp}-{_digest(key)}.kernel"
+
+
+class KernelCache(_FunctionCache):  # type: ignore[misc]
+    """Numba chooses the folder, and raises RuntimeError if it finds none that is writable."""
+
+    def __init__(self, function: Callable[..., Any], mode: str) -> None:
+        super().__init__(function)
+        sources = [path.read_bytes() for path in sources_of(function.__module__)]
+        stamp = _digest(sources, numba.__version__, llvmlite.__version__)
+        name = f"{function.__name__}.{mode}.{sys.implementation.cache_tag}"
+        self._cache_file: Any = _Files(Path(self.cache_path), name, stamp)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)

@@ -1,0 +1,229 @@
+"""The solver for the heaviest independent set, piece by piece and with local search off."""
+
+import random
+from collections import Counter
+from functools import cache
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from pricing.basics.clock import Deadline
+from pricing.basics.integers import pack
+from pricing.conflicts import crown, part, search
+from pricing.conflicts.graph import ConflictGraph
+from pricing.conflicts.heaviest import HeaviestSet
+from pricing.conflicts.ordering import by_cliques, flags_of
+from pricing.conflicts.rules import DROP, FOLD, NONE, TAKE
+from pricing.conflicts.search import BitsetSearch, Heaviest, Worker
+from pricing.conflicts.shrinking import Core
+from pricing.conflicts.tree import STACK_EMPTY
+from reductions import graph_from_spec
+
+any_weights = pytest.mark.parametrize("heaviest", [1, 3, 40, 2**55])
+
+
+def weighted(graph, heaviest, seed=0):
+    rng, graph = random.Random(seed), nx.convert_node_labels_to_integers(graph)
+    edges = np.array(list(graph.edges), np.int32).reshape(-1, 2)
+    return ConflictGraph(pack(rng.randint(1, heaviest) for _ in graph), edges)
+
+
+def random_graphs(count, orders, degrees, heaviest):
+    rng = random.Random(heaviest)
+    for seed in range(count):
+        order = rng.randint(*orders)
+        yield weighted(nx.gnp_random_graph(order, rng.uniform(*degrees) / order, seed), heaviest, seed)
+
+
+def matrix_of(graph):
+    return graph.adjacency.toarray()
+
+
+def optimum(graph, among=None):
+    """Take the last vertex or leave it, over all subsets."""
+    weights, closed = graph.weights.tolist(), [1 << v for v in range(graph.order)]
+    for u, v in graph.edges.tolist():
+        closed[u], closed[v] = closed[u] | 1 << v, closed[v] | 1 << u
+
+    @cache
+    def best(left):
+        v = left.bit_length() - 1
+        return left and max(best(left ^ 1 << v), weights[v] + best(left & ~closed[v]))
+
+    return best(sum(1 << int(v) for v in (range(graph.order) if among is None else among)))
+
+
+def a_best_set(graph):
+    best = Heaviest(graph.weights)
+    if graph.order:
+        BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), best).run(10**15, 1, Deadline())
+    assert graph.is_independent(best.chosen)
+    return best.chosen
+
+
+def assert_keeps_the_optimum(graph, core):
+    chosen = core.lifted(a_best_set(core.graph))
+    assert graph.is_independent(chosen)
+    assert graph.weight_of(chosen) == core.gain + optimum(core.graph) == optimum(graph)
+
+
+@pytest.fixture
+def unaided(monkeypatch):
+    monkeypatch.setattr(part.Part, "_anneal", lambda *_: None)
+
+
+@any_weights
+def test_each_rule_keeps_the_optimum(heaviest):
+    fired = Counter()
+    for graph in random_graphs(300, (4, 18), (1, 6), heaviest):
+        core = Core(graph)
+        core._apply_rules(Deadline())
+        assert_keeps_the_optimum(graph, core)
+        fired.update(
+            (rule, other != NONE) for stage in core.stages for rule, _, _, other in stage.steps.tolist()
+        )
+    assert min(fired[TAKE, False], fired[DROP, False], fired[FOLD, True]) > 20
+    assert fired[FOLD, False] > 20 or heaviest == 1
+
+
+@any_weights
+def test_the_crown_keeps_the_optimum_and_leaves_a_half_at_most(heaviest):
+    partial = 0
+    for graph in random_graphs(300, (4, 18), (1.5, 5), heaviest):
+        core = Core(graph)
+        core._take_crown(Deadline())
+        assert_keeps_the_optimum(graph, core)
+        assert 2 * optimum(core.graph) < max(1, core.graph.weights.sum())
+        partial += 0 < core.graph.order < graph.order
+    assert partial > 20
+
+
+@pytest.mark.parametrize("fault", ["no flow", "another order of components"])
+def test_a_crown_that_does_not_pay_is_never_taken(monkeypatch, fault):
+    if fault == "no flow":
+        monkeypatch.setattr(crown, "augment", lambda _: False)
+    else:
+        honest = crown.connected_components
+        monkeypatch.setattr(crown, "connected_components", lambda *a, **k: (0, -honest(*a, **k)[1]))
+    with pytest.raises(RuntimeError, match="does not pay"):
+        crown.largest_crown(weighted(nx.star_graph(3), 1), Deadline())
+
+
+@pytest.mark.parametrize("heaviest", [1, 200])
+def test_large_sparse_graphs_shrink_to_nothing(heaviest):
+    for graph in (
+        nx.grid_2d_graph(100, 100),
+        nx.path_graph(30_000),
+        nx.barabasi_albert_graph(9000, 2, seed=1),
+    ):
+        solver = HeaviestSet(weighted(graph, heaviest), 0)
+        solver.run(1, Deadline())
+        assert solver.standing().weight == solver.standing().bound
+        assert solver.core.graph.order < 100
+
+
+@any_weights
+def test_what_needs_no_branch_fits_in_the_room(heaviest):
+    """At every floor, and so also at those where propagation has to pay for several vertices."""
+    beyond_the_cover = 0
+    for graph in random_graphs(150, (8, 22), (2, 9), heaviest):
+        best, floor = optimum(graph), np.zeros(1, np.int64)
+        rows = BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), None).rows
+        worker = Worker(rows, graph.weights, floor)
+        for floor[0] in {best * k // 6 for k in range(3, 7)} | {best - 1}:
+            worker.load(np.zeros(0, int), np.arange(graph.order))
+            is_closed = worker.explore(0) == STACK_EMPTY
+            unbranched = np.flatnonzero(~flags_of(worker.stack.branches[:1], graph.order))
+            assert optimum(graph, unbranched) <= floor[0]
+            beyond_the_cover += is_closed
+    assert beyond_the_cover > 20
+
+
+@any_weights
+def test_the_search_matches_brute_force(heaviest):
+    for graph in random_graphs(60, (1, 34), (2, 14), heaviest):
+        assert graph.weight_of(a_best_set(graph)) == optimum(graph)
+
+
+@pytest.mark.parametrize("heaviest", [1, 40])
+@pytest.mark.parametrize(
+    ("order", "density"), [(64, 0.5), (65, 0.5), (128, 0.7), (190, 0.75), (330, 0.85), (600, 0.93)]
+)
+def test_the_search_matches_brute_force_in_every_scope(heaviest, order, density):
+    graph = weighted(nx.gnp_random_graph(order, density, seed=order), heaviest)
+    complement = nx.from_numpy_array(~matrix_of(graph) ^ np.eye(order, dtype=bool))
+    best = max(graph.weights[clique].sum() for clique in nx.find_cliques(complement))
+    assert graph.weight_of(a_best_set(graph)) == best
+
+
+@pytest.mark.parametrize("heaviest", [1, 40])
+def test_the_search_holds_with_over_64_cliques(heaviest):
+    """Cliques of four in a chain, with a few odd cycles last, where the search branches."""
+    graph = nx.disjoint_union_all([nx.complete_graph(4)] * 70 + [nx.cycle_graph(5), nx.petersen_graph()])
+    graph = weighted(graph, heaviest)
+    best = sum(optimum(piece) for _, piece in graph.components())
+    floor = np.array([best - 1])
+    worker = Worker(
+        BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), None).rows, graph.weights, floor
+    )
+    worker.load(np.zeros(0, int), np.arange(graph.order))
+    assert worker.explore(10**12) != STACK_EMPTY
+    assert graph.weights[worker.taken_below(worker.stack.depth[0])].sum() == best
+
+
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("heaviest", [1, 40])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_no_node_is_lost_and_the_bound_holds_at_every_pause(monkeypatch, threads, heaviest):
+    monkeypatch.setattr(search, "WORK_A_CALL", 5000)
+    monkeypatch.setattr(part, "_FIRST_WORK", 5000)
+    for seed in range(6):
+        graph = weighted(nx.gnp_random_graph(140, 0.4, seed), heaviest)
+        best, piece, bounds = graph.weight_of(a_best_set(graph)), part.Part(graph, 10**6, 0), []
+        while not piece.is_done:
+            piece.run_round(threads, Deadline())
+            bounds.append(piece.bound)
+        assert len(bounds) > 2
+        assert bounds == sorted(bounds, reverse=True)
+        assert bounds[-1] == best == graph.weight_of(piece.best.chosen)
+
+
+@pytest.mark.usefixtures("unaided")
+@any_weights
+def test_the_whole_matches_brute_force(heaviest):
+    for graph in random_graphs(120, (1, 30), (1, 7), heaviest):
+        solver = HeaviestSet(graph, 0)
+        solver.run(2, Deadline())
+        assert solver.standing()[1:] == (optimum(graph),) * 2
+
+
+def test_parts_add_up():
+    solver = HeaviestSet(
+        weighted(nx.disjoint_union_all([nx.petersen_graph(), nx.dodecahedral_graph()] * 20), 1), 0
+    )
+    solver.run(1, Deadline())
+    assert (len(solver.parts), *solver.standing()[1:]) == (40, 240, 240)
+
+
+def test_weights_too_large_for_a_word_are_rounded_up():
+    for graph in random_graphs(40, (3, 14), (2, 5), 10**30):
+        solver = HeaviestSet(graph, 0)
+        solver.run(1, Deadline())
+        assert solver.standing().weight <= optimum(graph) <= solver.standing().bound
+        assert "rounded" in solver.obstacle
+
+
+def test_a_graph_too_large_for_bitsets_gets_a_good_set_and_a_bound(monkeypatch):
+    monkeypatch.setattr(part, "_ROUNDS_IF_TOO_LARGE", 2)
+    solver = HeaviestSet(weighted(nx.random_regular_graph(5, 9000, seed=1), 1), 0)
+    solver.run(2, Deadline())
+    assert 0.35 * 9000 < solver.standing().weight < solver.standing().bound == 4500
+    assert "only local search" in solver.obstacle
+
+
+def test_the_order_by_cliques_finds_hidden_groups():
+    graph = weighted(graph_from_spec("rb:30"), 1)
+    matrix = matrix_of(graph)
+    ordered = BitsetSearch(matrix, graph.weights, by_cliques(matrix, Deadline()), Heaviest(graph.weights))
+    assert ordered.bound(graph.order, Deadline()) == 30
