@@ -7,10 +7,11 @@ import numpy as np
 from pricing.basics.errors import counted
 from pricing.basics.integers import Integers, Mask, peak, plus, summable, total
 from pricing.basics.money import readable, signed
+from pricing.conflicts.graph import distinct_edges
 from pricing.problem.instance import Customer, Instance
 from pricing.problem.monotonicity import monotonicity_violation
 from pricing.problem.structure import average_range, inhomogeneity
-from reductions.graphs.simple import SimpleGraph, differing_edge, distinct_edges
+from reductions.graphs.simple import SimpleGraph, differing_edge
 from reductions.independent_set import Reduction, graph_of, least_base_price
 from verify.checks import Check, status_of
 
@@ -106,3 +107,6 @@ def check_size(reduction: Reduction) -> Check:
 def describe(customer: Customer) -> str:
     shown = ", ".join([*map(repr, customer.bundle[:6]), *["…"] * (len(customer.bundle) > 6)])
     return f"{{{shown}}} is valued at {readable(customer.valuation)}"
+
+
+CHECKS = (check_gadget, check_averages, check_inhomogeneity, check_monotone, check_size)

@@ -1,16 +1,14 @@
 """Theorem 1 by experiment: reduce a graph, solve both sides apart, and compare."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
-from pricing.basics.errors import InputError
-from pricing.basics.money import Money, Number, exact_text, near_one, readable, signed
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Number, exact_text, readable
 from pricing.formats.labels import label_to_json
-from pricing.methods.guarantee import choose_delta
-from pricing.problem.evaluation import revenue
+from pricing.methods.ledger.bound import ledger_of
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import checked_settings, run
@@ -23,16 +21,19 @@ from reductions.independent_set import (
     reduce_independent_set,
 )
 from verify import shape
-from verify.checks import Check, Verdict, status_of, verdict_of
-from verify.oracles import IndependentSet, maximum_independent_set
+from verify.both_sides import Announce, BothSides
+from verify.checks import Check, Verdict, verdict_of
+from verify.equivalence import check_equivalence
+from verify.optimum import check_decoding, check_encoding, check_optimum, check_scaling
 
 # Once a check has failed the verdict stands, and the solvers only add detail.
 _SECONDS_WHEN_REFUTED = 5.0
+_METHODS = ("auto", "cpsat")
 
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """The checks, with the evidence: CP-SAT's ``result``, the set decoded from it, and ``scaling``'s answer.
+    """The checks, and the evidence: the pricing ``result``, its decoded set, and ``scaling``'s answer.
 
     ``independence_bounds`` enclose the largest weight of an independent set, and come from ``oracle``.
     """
@@ -49,6 +50,11 @@ class Verification:
     @property
     def verdict(self) -> Verdict:
         return verdict_of(self.checks)
+
+    @property
+    def method(self) -> str | None:
+        """The method that proved the pricing optimum, ``cpsat`` or ``ledger``, if one did."""
+        return self.result.method if self.result.status == "optimal" else None
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``hardprice verify --json`` prints."""
@@ -70,6 +76,7 @@ class Verification:
             "independence_number": low if low == high else None,
             "independence_bounds": [low, high],
             "oracle": self.oracle,
+            "method": self.method,
             "scaling_revenue": exact_text(self.scaling.revenue),
             "checks": [vars(check).copy() for check in self.checks],
             "solve_seconds": round(self.result.seconds, 6),
@@ -92,124 +99,61 @@ def verify_theorem1(
     seed: int = 0,
     presolve: bool = True,
     slack: Number | None = None,
+    method: str = "auto",
+    solve: bool = True,
 ) -> Verification:
     """Check Theorem 1 on a graph, at ε = 0.1 by default, or on a reduction as it stands.
 
-    The time limit covers the whole check. Ctrl-C raises KeyboardInterrupt.
+    With ``method="cpsat"`` only CP-SAT may prove the pricing optimum. With ``solve=False`` only the checks
+    that need no search are run. The time limit covers the whole check. Ctrl-C raises KeyboardInterrupt.
 
     >>> import networkx as nx
     >>> verify_theorem1(nx.petersen_graph())
     <Verification: confirmed, revenue = base + 4>
     """
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
+    prover = checked_prover(method, solve=solve)
     if not isinstance(graph, Reduction):
         epsilon = DEFAULT_EPSILON if epsilon is None else epsilon
         graph = reduce_independent_set(graph, epsilon, weight=weight, base_price=base_price)
     elif (epsilon, weight, base_price) != (None, None, None):
         raise InputError("a reduction already has its epsilon, weights and M")
-    return verify_reduction(graph, settings)
+    return verify_reduction(graph, settings, prover)
+
+
+def checked_prover(method: str, *, solve: bool) -> str | None:
+    if method not in _METHODS:
+        raise InputError(f"the method of a verification is auto or cpsat, not {quoted(method)}")
+    if method != "auto" and not solve:
+        raise InputError("a verification that solves nothing takes no method")
+    return method if solve else None
 
 
 def verify_reduction(
-    reduction: Reduction, settings: Settings, announce: Callable[[str], object] = lambda stage: None
+    reduction: Reduction, settings: Settings, prover: str | None = "auto", announce: Announce | None = None
 ) -> Verification:
-    started = time.perf_counter()
-    instance, graph, deadline = reduction.instance, graph_of(reduction), settings.deadline
-    announce("checking the instance")
-    tests = (
-        shape.check_gadget,
-        shape.check_averages,
-        shape.check_inhomogeneity,
-        shape.check_monotone,
-        shape.check_size,
-    )
-    checks = [test(reduction) for test in tests]
-    if verdict_of(checks) == "refuted":
-        deadline = deadline.share(1, _SECONDS_WHEN_REFUTED)
-    scaling = uninterrupted(run(instance, "scaling", settings.until(deadline)))
+    """Without a ``prover``, nothing is searched."""
+    started, graph = time.perf_counter(), graph_of(reduction)
+    checks = [test(reduction) for test in shape.CHECKS]
+    ledger = ledger_of(reduction.instance)
+    equivalence = check_equivalence(reduction, ledger)
+    if verdict_of([*checks, equivalence]) == "refuted":
+        settings = settings.until(settings.deadline.share(1, _SECONDS_WHEN_REFUTED))
+    scaling = uninterrupted(run(reduction.instance, "scaling", settings))
 
-    announce("finding a maximum independent set")
-    best = maximum_independent_set(graph, deadline.share(0.5), settings.threads, settings.seed)
-    announce("solving the pricing instance with CP-SAT")
-    result = uninterrupted(run(instance, "cpsat", settings.until(deadline)))
-    if result.status == "optimal" and not best.is_maximum and not deadline.passed:
-        announce("finding a maximum independent set")
-        again = maximum_independent_set(graph, deadline, settings.threads, settings.seed + 1)
-        best = again if again.is_maximum else best
-
+    sides = BothSides(reduction, ledger if equivalence.status == "passed" else None, settings, announce)
+    if prover:
+        sides.solve(insist_on_cpsat=prover == "cpsat")
+    result, best = sides.outcome()
     decoded = overachievers(reduction, result.prices)
-    checks += [
-        _check_encoding(reduction, best, revenue(instance, reduction.encode(graph.labels_of(best.chosen)))),
-        _check_optimum(reduction, best, result),
-        _check_decoding(reduction, best, result, graph.weight_of(decoded), graph.inner_edge(decoded)),
-        _check_scaling(reduction, scaling, result, settings),
-    ]
-    seconds = time.perf_counter() - started
-    bounds = best.weight, best.bound
+    if prover:
+        checks += [
+            check_encoding(reduction, best),
+            check_optimum(reduction, best, result, is_equivalent=equivalence.status == "passed"),
+            check_decoding(reduction, best, result, decoded),
+        ]
+    checks += [check_scaling(reduction, scaling, result, settings), equivalence]
+    seconds, bounds = time.perf_counter() - started, (best.weight, best.bound)
     return Verification(
         tuple(checks), reduction, result, scaling, graph.labels_of(decoded), bounds, best.oracle, seconds
     )
-
-
-def over_base(reduction: Reduction, amount: Money) -> str:
-    return f"base {signed(amount - reduction.base_revenue)}"
-
-
-def _measure(reduction: Reduction) -> str:
-    return "size" if graph_of(reduction).weights is None else "weight"
-
-
-def _check_encoding(reduction: Reduction, best: IndependentSet, earned: Money) -> Check:
-    exact = earned == reduction.threshold(best.weight)
-    kind = "a maximum set" if best.is_maximum else "the best set found"
-    detail = f"{kind}, of {_measure(reduction)} {readable(best.weight)}, earns {over_base(reduction, earned)}"
-    return Check("encoding", status_of(holds=exact and best.is_maximum, fails=not exact), detail)
-
-
-def _check_optimum(reduction: Reduction, best: IndependentSet, result: Result) -> Check:
-    least, most = reduction.threshold(best.weight), reduction.threshold(best.bound)
-    status = status_of(
-        holds=least == most == result.revenue == result.upper_bound,
-        fails=result.revenue > most or result.upper_bound < least,
-    )
-    priced = f"CP-SAT proves {over_base(reduction, result.revenue)}"
-    if result.status != "optimal":
-        priced = (
-            f"between {over_base(reduction, result.revenue)} and {over_base(reduction, result.upper_bound)}"
-        )
-    size = readable(best.weight) + ("" if best.is_maximum else f" to {readable(best.bound)}")
-    remark = f"; CP-SAT: {result.note}" if result.note and result.status != "optimal" else ""
-    return Check("optimum", status, f"{priced}; the graph has {size} ({best.oracle}){remark}")
-
-
-def _check_decoding(
-    reduction: Reduction,
-    best: IndependentSet,
-    result: Result,
-    weight: int,
-    edge: tuple[Hashable, Hashable] | None,
-) -> Check:
-    if edge:
-        return Check("decoding", "failed", f"the decoded set holds the edge {edge[0]!r}–{edge[1]!r}")
-    too_small = reduction.threshold(weight) < result.revenue or (
-        result.status == "optimal" and weight < best.weight
-    )
-    status = status_of(holds=weight == best.bound, fails=too_small or weight > best.bound)
-    remark = {
-        "passed": "and maximum",
-        "undecided": "not known to be maximum",
-        "failed": "which does not fit",
-    }[status]
-    return Check("decoding", status, f"independent, of {_measure(reduction)} {readable(weight)}, {remark}")
-
-
-def _check_scaling(reduction: Reduction, scaling: Result, result: Result, settings: Settings) -> Check:
-    _, guarantee = choose_delta(inhomogeneity(reduction.instance), settings.slack)
-    status = status_of(
-        holds=guarantee.allows(result.upper_bound, scaling.revenue),
-        fails=not guarantee.allows(result.revenue, scaling.revenue),
-    )
-    ratio = near_one(Fraction(result.upper_bound) / scaling.revenue if scaling.revenue else 1)
-    qualifier = "" if result.status == "optimal" else "at most "
-    detail = f"earns {over_base(reduction, scaling.revenue)}; ratio {qualifier}{ratio}"
-    return Check("scaling", status, f"{detail}, guarantee {float(guarantee):.6g}")

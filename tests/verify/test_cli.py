@@ -27,7 +27,7 @@ def test_verify_has_the_promised_keys(hardprice):
     promised |= {"revenue": "1204", "upper_bound": "1204", "inhomogeneity": "11/10", "monotone": True}
     assert ran.status == 0
     assert promised.items() <= ran.record.items()
-    assert (len(ran.record["independent_set"]), len(ran.record["checks"])) == (4, 9)
+    assert (len(ran.record["independent_set"]), len(ran.record["checks"])) == (4, 10)
 
 
 def test_solve_inspect_and_check_work_on_what_reduce_wrote(hardprice, tmp_path):

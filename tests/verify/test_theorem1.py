@@ -1,16 +1,26 @@
 import json
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from pricing import InputError, Instance
+from pricing import InputError, Instance, solve
 from pricing.basics.clock import Deadline
+from pricing.conflicts.graph import Standing
+from pricing.conflicts.turns import SetSearch
+from pricing.methods.ledger.bound import ledger_of
 from reductions import generate, graph_from_spec, reduce_independent_set
 from reductions.graphs.simple import SimpleGraph
 from tests import brute_force
 from tests.public_data import DATA, expected, needs_data
-from verify import oracles, theorem1, verify_theorem1
+from tests.strategies import graphs, instances
+from verify import both_sides, oracles, theorem1, verify_theorem1
+from verify.equivalence import check_equivalence
+from verify.optimum import plain_scaling_revenue
 
 CHECKS = [
     "gadget",
@@ -22,6 +32,7 @@ CHECKS = [
     "optimum",
     "decoding",
     "scaling",
+    "equivalence",
 ]
 
 
@@ -73,6 +84,7 @@ def test_a_broken_instance_is_refuted_by_the_checks_that_it_breaks(edit):
     verification = verify_theorem1(replace(reduction, instance=Instance.from_customers(customers)))
     assert verification.verdict == "refuted"
     assert failed(verification) >= {"gadget", *broken}
+    assert "equivalence" in failed(verification) or "changes no optimum" in edit
 
 
 def test_an_edge_customer_moved_to_other_vertices_is_refuted():
@@ -91,40 +103,133 @@ def test_rows_in_another_order_are_no_edit():
     assert verify_theorem1(replace(reduction, instance=instance)).verdict == "confirmed"
 
 
+@given(graphs(5), st.data())
+@settings(max_examples=300)
+def test_equivalence_alone_fails_on_any_edit_that_changes_the_optimum(graph, data):
+    graph.add_edge(0, 1)
+    reduction = reduce_independent_set(graph, 1, weight={v: data.draw(st.integers(1, 3)) for v in graph})
+    customers, m = list(reduction.instance.customers()), reduction.base_price
+    row = data.draw(st.integers(0, len(customers) - 1))
+    edits = {
+        "valuation": st.builds(lambda step: customers[row].valuation + Fraction(step, 2), st.integers(-3, m)),
+        "count": st.integers(1, customers[row].count + 2),
+        "bundle": st.sets(st.sampled_from(list(graph)), min_size=1, max_size=2),
+    }
+    field = data.draw(st.sampled_from(list(edits)))
+    edited = customers[row]._replace(**{field: data.draw(edits[field])})
+    customers[row : row + 1] = data.draw(st.sampled_from([[], [edited], [edited, customers[row]]]))
+    instance = Instance.from_customers(customers, items=reduction.instance.items)
+    if check_equivalence(replace(reduction, instance=instance), ledger_of(instance)).status == "passed":
+        weight = dict(reduction.graph.nodes(data="weight"))
+        optimum = reduction.threshold(brute_force.independence_number(graph, weight))
+        assert solve(instance, "cpsat", threads=1).revenue == optimum
+
+
+def test_equivalence_needs_the_prices_to_reach_the_bound():
+    reduction = reduce_independent_set(nx.empty_graph(2))
+    ledger = ledger_of(reduction.instance)
+    assert check_equivalence(reduction, ledger).status == "passed"
+    assert check_equivalence(reduction, replace(ledger, is_tight=False)).status == "failed"
+
+
+def wrongly(monkeypatch, module, **changes):
+    honest = module.run
+    monkeypatch.setattr(module, "run", lambda *arguments: replace(honest(*arguments), **changes))
+
+
+@pytest.fixture
+def without_cpsat(monkeypatch):
+    monkeypatch.setattr(both_sides, "_CPSAT_SECONDS", 1e-9)
+
+
+def test_a_wrong_cpsat_is_caught(monkeypatch):
+    wrongly(monkeypatch, both_sides, prices=(1,) * 10, revenue=120, upper_bound=120)
+    assert failed(verify_theorem1(nx.petersen_graph())) >= {"optimum", "decoding"}
+
+
 @pytest.mark.parametrize(
-    ("method", "check"), [("scaling", "scaling"), ("cpsat", "optimum"), ("cpsat", "decoding")]
+    "claimed", [{"revenue": 1205, "upper_bound": 1209}, {"revenue": 1200, "upper_bound": 1203}]
 )
-def test_a_wrong_solver_is_caught(monkeypatch, method, check):
-    honest = theorem1.run
+def test_a_wrong_cpsat_is_caught_though_it_does_not_finish(monkeypatch, claimed):
+    wrongly(monkeypatch, both_sides, **claimed)
+    assert "optimum" in failed(verify_theorem1(nx.petersen_graph()))
 
-    def wrong(instance, name, settings):
-        result = honest(instance, name, settings)
-        return replace(result, prices=(1,) * 10, revenue=120, upper_bound=120) if name == method else result
 
-    monkeypatch.setattr(theorem1, "run", wrong)
-    assert check in failed(verify_theorem1(nx.petersen_graph()))
+@pytest.mark.parametrize(("price", "earned"), [(1, 120), (Fraction(21, 2), 1155)])
+def test_scaling_fails_on_a_wrong_class_even_within_the_guarantee(monkeypatch, price, earned):
+    wrongly(monkeypatch, theorem1, prices=(price,) * 10, revenue=earned)
+    assert failed(verify_theorem1(nx.petersen_graph())) == {"scaling"}
+
+
+@given(instances(), st.sampled_from([Fraction(11, 10), 2, 7]))
+def test_the_plain_scaling_is_the_method(instance, delta):
+    assert plain_scaling_revenue(instance, delta) == solve(instance, "scaling", delta=delta).revenue
+
+
+@pytest.mark.parametrize("rival", ["CP-SAT", "NetworkX"])
+def test_a_wrong_search_is_caught_by_either_of_the_others(monkeypatch, rival):
+    graph = nx.disjoint_union_all([nx.complete_graph(35)] * 2)
+    monkeypatch.setattr(SetSearch, "standing", lambda _: Standing(np.arange(70) == 0, 1, 1))
+    if rival == "CP-SAT":
+        monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
+    else:
+        wrongly(monkeypatch, both_sides, revenue=0, upper_bound=10**9)
+    assert "optimum" in failed(verify_theorem1(graph))
+
+
+@pytest.mark.usefixtures("without_cpsat")
+def test_the_ledger_proves_what_cpsat_does_not():
+    verification = verify_theorem1(graph_from_spec("gnp:300,0.7"))
+    assert (verification.verdict, verification.to_json()["method"]) == ("confirmed", "ledger")
+    assert verification.oracle == "branch and bound"
+    assert "the ledger proves base + 8" in verification.checks[6].detail
+
+
+@pytest.mark.usefixtures("without_cpsat")
+def test_insisting_on_cpsat_accepts_no_other_proof():
+    assert verify_theorem1(nx.petersen_graph(), method="cpsat").method == "cpsat"
+    verification = verify_theorem1(graph_from_spec("gnp:260,0.5"), method="cpsat", time_limit=1.5)
+    assert (verification.verdict, verification.method) == ("undecided", None)
+
+
+def test_cpsat_gives_the_independence_number_where_the_search_does_not(monkeypatch):
+    monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
+    monkeypatch.setattr(SetSearch, "take_turn", lambda *_: False)
+    verification = verify_theorem1(nx.petersen_graph())
+    assert (verification.verdict, verification.independence_bounds) == ("confirmed", (4, 4))
+    assert verification.oracle == "CP-SAT with the equivalence"
+
+
+def test_without_solving_the_number_is_not_given(hardprice):
+    record = hardprice("verify", "rb:60", "--no-solve", "--json").record
+    assert (record["verdict"], record["independence_number"], record["method"]) == ("confirmed", None, None)
+    assert [check["name"] for check in record["checks"]] == CHECKS[:5] + CHECKS[8:]
+    assert "not computed" in hardprice("verify", "petersen", "--no-solve").out
+
+
+@pytest.mark.parametrize("options", [{"method": "ledger"}, {"method": "cpsat", "solve": False}])
+def test_a_method_that_cannot_be_followed_is_refused(options):
+    with pytest.raises(InputError, match="method"):
+        verify_theorem1(nx.path_graph(2), **options)
 
 
 @pytest.mark.parametrize("seconds", [1e-6, 0.5])
 def test_a_time_limit_gives_undecided_with_valid_bounds(seconds):
-    hard = generate("rb:40")
+    hard = generate("rb:50")
     verification = verify_theorem1(hard.reduction, time_limit=seconds)
     assert verification.verdict == "undecided"
-    assert verification.independence_bounds[0] <= 40 <= verification.independence_bounds[1]
+    assert verification.independence_bounds[0] <= 50 <= verification.independence_bounds[1]
     assert verification.result.revenue <= hard.optimum <= verification.result.upper_bound
+    assert "the equivalence is proven" in verification.checks[6].detail
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_each_oracle_agrees_with_brute_force(seed):
+def test_networkx_agrees_with_brute_force(seed):
     graph = nx.gnp_random_graph(11, 0.3, seed=seed)
     weight = {vertex: 1 + vertex * seed % 5 for vertex in graph}
     simple, best = SimpleGraph.from_networkx(graph, weight), brute_force.independence_number(graph, weight)
-    answers = [
-        oracles._networkx(simple, Deadline()),
-        oracles._scip(simple, Deadline()),
-        oracles._cpsat(simple, Deadline(), 1, 0),
-    ]
-    assert [(answer.weight, answer.bound) for answer in answers] == [(best, best)] * 3
+    answer = oracles.ask_networkx(simple, Deadline())
+    assert (answer.weight, answer.bound) == (best, best)
 
 
 def test_networkx_gives_way_where_it_would_hang_or_overflow_the_stack():
@@ -132,12 +237,15 @@ def test_networkx_gives_way_where_it_would_hang_or_overflow_the_stack():
     assert verify_theorem1(nx.empty_graph(1500)).oracle != "NetworkX"
 
 
-def test_weights_beyond_a_double_are_verified_or_named_as_the_obstacle():
+def test_weights_of_any_size_are_verified_or_named_as_the_obstacle():
     graph = nx.path_graph(3)
-    assert verify_theorem1(graph, weight=dict.fromkeys(graph, 10**30)).verdict == "confirmed"
-    unequal = verify_theorem1(graph, weight={0: 10**16, 1: 10**16 - 1, 2: 5})
-    assert unequal.verdict == "undecided"
-    assert "too large for a double" in unequal.checks[6].detail
+    assert verify_theorem1(graph, weight=dict.fromkeys(graph, 10**30)).method == "cpsat"
+    unequal = verify_theorem1(graph, weight={0: 10**30, 1: 10**30 - 1, 2: 5})
+    assert (unequal.verdict, unequal.method) == ("confirmed", "ledger")
+    beyond = verify_theorem1(nx.cycle_graph(301), weight={v: 10**30 + v for v in range(301)})
+    assert beyond.verdict == "undecided"
+    assert "too large for a double" in beyond.checks[6].detail
+    assert "the weights sum past 2^62" in beyond.checks[6].detail
 
 
 def test_a_reduction_takes_no_second_epsilon():
@@ -148,17 +256,10 @@ def test_a_reduction_takes_no_second_epsilon():
 @needs_data
 @pytest.mark.parametrize("row", expected("graphs"), ids=lambda row: row["file"])
 def test_public_graphs_have_their_listed_size_and_optimum(hardprice, row):
-    is_easy = row["effort"] == "easy"
-    record = hardprice(
-        "verify", row["path"], *row["flags"].split(), "--json", "-t", 120 if is_easy else 1
-    ).record
+    record = hardprice("verify", row["path"], *row["flags"].split(), "--json").record
     assert (record["vertices"], record["edges"]) == (int(row["vertices"]), int(row["edges"]))
-    assert (
-        int(record["revenue"])
-        <= int(record["base_revenue"]) + int(row["optimum"])
-        <= int(record["upper_bound"])
-    )
-    assert record["verdict"] in (["confirmed"] if is_easy else ["confirmed", "undecided"])
+    assert (record["verdict"], record["independence_number"]) == ("confirmed", int(row["optimum"]))
+    assert int(record["revenue"]) == int(record["base_revenue"]) + int(row["optimum"])
 
 
 @needs_data

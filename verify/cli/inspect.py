@@ -55,7 +55,7 @@ def _facts(document: Document, slack: str | None) -> tuple[dict[str, Any], list[
         "theorem3": choose_delta(alpha, slack)[1],
         "theorem2": choose_delta(alpha, delta="theorem2")[1],
     }
-    method, reason = choose_method(instance)
+    method, reason, *_ = choose_method(instance)
     record = {
         "items": instance.num_items,
         "customers": instance.num_customers,

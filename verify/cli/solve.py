@@ -1,12 +1,18 @@
 """``hardprice solve``"""
 
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
 
 from pricing.basics.clock import Deadline
-from pricing.basics.money import readable
+from pricing.basics.errors import InputError
+from pricing.basics.money import approximately, readable
 from pricing.formats.labels import label_to_json
+from pricing.formats.prices import read_prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
 from pricing.solving import METHODS, checked_method, checked_settings, run
@@ -14,7 +20,7 @@ from reductions.storage import stored_reduction
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.check import decoding_facts
-from verify.cli.terminal import Exit, headline, listing, say_json, spinner, table
+from verify.cli.terminal import Exit, headline, is_watched, listing, say_json, spinner, table
 from verify.sources import load_document
 
 _PRICES_SHOWN = 8
@@ -25,6 +31,9 @@ def command(
     method: Annotated[str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto",
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
+    start: Annotated[
+        str | None, Option(metavar="PRICES", help="A file of prices to begin from. The result is no worse.")
+    ] = None,
     polish: o.Polish = False,
     slack: o.Slack = None,
     delta: o.Delta = None,
@@ -48,6 +57,8 @@ def command(
         "mip_solver": mip_solver,
     }
     settings = checked_settings(time_limit, threads, seed, **choices)
+    if start is not None and len(instances) > 1:
+        raise InputError("--start holds the prices of one instance, and there are several")
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:
@@ -55,7 +66,10 @@ def command(
                 doing(f"{source}: solving")
                 document = load_document(source, format, seed)
                 instance, reduction = document.instance, stored_reduction(document)
-                result = run(instance, method, settings.until(Deadline.after(time_limit)))
+                prices = None if start is None else read_prices(start, instance)
+                limited = replace(settings, deadline=Deadline.after(time_limit), start=prices)
+                watcher = partial(_announce, partial(doing, source)) if is_watched() else None
+                result = run(instance, method, limited, watcher)
                 batch.outcomes[result.status] += 1
                 decoded, rows = decoding_facts(reduction, result.prices)
                 if as_json:
@@ -70,6 +84,12 @@ def command(
                     return Exit.INTERRUPTED
     batch.summarise()
     return batch.status
+
+
+def _announce(doing: Callable[[str], None], result: Result) -> None:
+    best, bound = (approximately(amount, 12) for amount in (result.revenue, result.upper_bound))
+    gap = approximately(100 * Fraction(result.upper_bound - result.revenue) / (result.revenue or 1), 3)
+    doing(f"{result.method}: best {best}, bound {bound}" + f", gap {gap}%" * bool(result.revenue))
 
 
 def _price_list(instance: Instance, result: Result) -> str:

@@ -93,6 +93,10 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     say(f"{_coloured('warning', sys.stderr)}: {printable(about + str(message))}", error=True)
 
 
+def is_watched() -> bool:
+    return sys.stderr.isatty()
+
+
 @contextmanager
 def displayed(*columns: Any) -> Iterator[Progress]:
     """Show a live display on standard error if that is a terminal, and clear it afterwards."""
@@ -103,7 +107,7 @@ def displayed(*columns: Any) -> Iterator[Progress]:
         transient=True,
         redirect_stdout=False,
         redirect_stderr=False,
-        disable=not sys.stderr.isatty(),
+        disable=not is_watched(),
     )
     if progress.disable:
         yield progress

@@ -1,5 +1,6 @@
 """``hardprice verify``"""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
@@ -12,9 +13,10 @@ from pricing.solving import checked_settings
 from reductions.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.terminal import headline, listing, say, say_json, spinner, table
+from verify.cli.terminal import headline, is_watched, listing, say, say_json, spinner, table
+from verify.optimum import over_base
 from verify.sources import named_graphs, reduced
-from verify.theorem1 import Verification, over_base, verify_reduction
+from verify.theorem1 import Verification, checked_prover, verify_reduction
 
 
 def command(
@@ -23,6 +25,12 @@ def command(
     complement: o.Complement = False,
     weighted: o.Weighted = False,
     time_limit: o.TimeLimit = None,
+    method: Annotated[
+        str, Option("--method", "-m", metavar="NAME", help="auto, or cpsat to accept only CP-SAT's proof.")
+    ] = "auto",
+    solve: Annotated[
+        bool, Option("--solve/--no-solve", help="Or run only the checks that need no search.")
+    ] = True,
     base_price: o.BasePrice = None,
     slack: o.Slack = None,
     presolve: o.Presolve = True,
@@ -38,10 +46,12 @@ def command(
     """Check Theorem 1 end to end on graphs.
 
     Reduces each graph to a pricing instance, solves that with CP-SAT, and compares the optimum with the
-    graph's largest independent set and with the scaling approximation.
+    graph's largest independent set and with the scaling approximation. Where CP-SAT does not finish, the
+    ledger bound and the graph's own solver prove the optimum.
     """
     options = o.graph_options(epsilon, base_price, complement, weighted)
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
+    prover = checked_prover(method, solve=solve)
     if plot is not None:
         from verify.report.drawing import check_drawable, draw_verification
         from verify.report.figures import figure_format
@@ -61,33 +71,47 @@ def command(
                         if batch.outcomes:
                             raise InputError("--plot drew the first graph, and there are more")
                         check_drawable(reduction)
-                    verification = verify_reduction(reduction, limited, partial(doing, named.name))
+                    doing(named.name, "checking the instance")
+                    announce = partial(_announce, partial(doing, named.name)) if is_watched() else None
+                    verification = verify_reduction(reduction, limited, prover, announce)
                     batch.outcomes[verification.verdict] += 1
                     if as_json:
                         prices = [exact_text(price) for price in verification.result.prices]
                         say_json({"source": named.name, **verification.to_json(), "prices": prices})
                     else:
-                        _show(named.name, verification, briefly=len(graphs) > 1 or named.is_one_of_many)
+                        _show(
+                            named.name,
+                            verification,
+                            solved=solve,
+                            briefly=len(graphs) > 1 or named.is_one_of_many,
+                        )
                     if plot is not None:
                         draw_verification(verification, named.name, plot)
     batch.summarise()
     return batch.status
 
 
-def _show(name: str, verification: Verification, *, briefly: bool) -> None:
+def _announce(doing: Callable[[str], None], stage: str, low: Money, high: Money) -> None:
+    doing(f"{stage}: best base + {readable(low)}, bound base + {readable(high)}, gap {readable(high - low)}")
+
+
+def _show(name: str, verification: Verification, *, solved: bool, briefly: bool) -> None:
     reduction, result = verification.reduction, verification.result
     graph = graph_of(reduction)
     size = f"{counted(graph.order, 'vertex', 'vertices')}, {counted(len(graph.edges), 'edge')}"
     found = f"optimum {over_base(reduction, result.revenue)}"
-    if result.status != "optimal":
+    if not solved:
+        is_proven = verification.verdict == "confirmed"
+        found = f"optimum {'= base + independence number, which was ' * is_proven}not computed"
+    elif result.status != "optimal":
         found += f" to {over_base(reduction, result.upper_bound)}"
     headline(verification.verdict, f"{name}: {size}, {found} ({verification.seconds:.2f} s)")
     if briefly and verification.verdict != "refuted":
         return
     say()
-    figures = [reduction.base_price, reduction.base_revenue, result.revenue]
-    say("  M = {}, base revenue {}, revenue {}".format(*(_in_full(figure) for figure in figures)))
-    table([("decoded set:", listing(verification.independent_set))])
+    figures = f"  M = {_in_full(reduction.base_price)}, base revenue {_in_full(reduction.base_revenue)}"
+    say(figures + f", revenue {_in_full(result.revenue)}" * solved)
+    table([("decoded set:", listing(verification.independent_set))] * solved)
     say()
     table((check.status, check.name, check.detail) for check in verification.checks)
 
