@@ -35,7 +35,8 @@ class Choice(NamedTuple):
 def choose_method(instance: Instance) -> Choice:
     if peak(instance.sizes) > 2:
         return general_method(instance)
-    ledger, suits_cpsat = ledger_of(instance), _is_nearly_boolean(instance)
+    suits_cpsat = _is_nearly_boolean(instance)
+    ledger = ledger_of(instance)
     if ledger.is_tight and not (suits_cpsat and ledger.conflicts.order <= FEW_VERTICES):
         return Choice("ledger", "the optimum is that of an independent-set problem", ledger, suits_cpsat)
     if suits_cpsat:

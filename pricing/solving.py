@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from pricing.basics.clock import Deadline
+from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number, whole
 from pricing.choice import Choice, choose_method, general_method
@@ -30,7 +30,8 @@ _MODULES = {
     "local": "pricing.methods.local.method",
 }
 METHODS = ("auto", *_MODULES)
-MOST_THREADS = 1024
+# Threads beyond this many, and beyond the cores, would only cost memory.
+_SPARE_THREADS = 32
 # When the ledger and CP-SAT take turns, these are their first ones, and each round is so much longer.
 _LEDGER_SECONDS, _CPSAT_SECONDS, _GROWTH = 3.0, 1.5, 4
 
@@ -91,8 +92,7 @@ def checked_method(method: str) -> str:
 def checked_settings(time_limit: float | None, threads: int | None, seed: int, **options: Any) -> Settings:
     """Start the clock. Bad values are refused here, whatever the method and the instance."""
     threads = None if threads is None else whole(threads, "number of threads", least=1)
-    if threads and threads > MOST_THREADS:
-        raise InputError(f"the number of threads must be at most {MOST_THREADS}, not {threads:,}")
+    threads = threads and min(threads, max(_SPARE_THREADS, available_cores()))
     settings = Settings(Deadline.after(time_limit), threads, whole(seed, "seed"), **options)
     choose_delta(1, settings.slack, settings.delta)
     if settings.mip_solver not in ("highs", "scip"):

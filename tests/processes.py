@@ -1,5 +1,6 @@
 """Running the command as a process of its own."""
 
+import os
 import subprocess
 import sys
 import time
@@ -18,3 +19,13 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def stubborn(message, deadline, send):
+    send(message)
+    time.sleep(1000)
+
+
+def chatty(deadline, send):
+    os.write(1, b"a solver's log line\n")
+    send("done")

@@ -2,28 +2,63 @@ import ast
 import subprocess
 import sys
 
+import networkx as nx
 import pytest
 
 from tests.public_data import ROOT
 
+# Each imports only from those after it.
+LAYERS = [
+    "__init__",
+    "solving",
+    "choice",
+    "formats",
+    "methods",
+    "lp",
+    "conflicts",
+    "problem",
+    "native",
+    "basics",
+]
 
-def imported_packages(package):
+
+def imports(package):
+    """Yield each module's name with each name that it imports, at the top or inside a function."""
     for path in (ROOT / package).rglob("*.py"):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from (alias.name.partition(".")[0] for alias in node.names)
+                yield from ((module, alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 assert not node.level, f"{path} has a relative import"
-                yield node.module.partition(".")[0]
+                yield from ((module, f"{node.module}.{alias.name}") for alias in node.names)
 
 
 @pytest.mark.parametrize(
     ("package", "forbidden"), [("pricing", {"reductions", "verify", "networkx"}), ("reductions", {"verify"})]
 )
 def test_imports_run_one_way(package, forbidden):
-    found = set(imported_packages(package))
+    found = {name.partition(".")[0] for _, name in imports(package)}
     assert "numpy" in found
     assert not found & forbidden
+
+
+def test_the_folders_of_pricing_import_in_their_order():
+    pairs = [(module, name) for module, name in imports("pricing") if name.startswith("pricing.")]
+    assert {module.split(".")[1] for module, _ in pairs} == set(LAYERS)
+    for module, name in pairs:
+        assert LAYERS.index(module.split(".")[1]) <= LAYERS.index(name.split(".")[1]), (module, name)
+        assert not module.startswith("pricing.native") or name.split(".")[1] in ("native", "basics")
+
+
+def test_the_methods_import_each_other_in_no_circle():
+    uses = nx.DiGraph(
+        (module.split(".")[2], name.split(".")[2])
+        for module, name in imports("pricing")
+        if module.startswith("pricing.methods.") and name.startswith("pricing.methods.")
+    )
+    assert uses.has_edge("branch", "local")
+    assert not [circle for circle in nx.simple_cycles(uses) if len(circle) > 1]
 
 
 @pytest.mark.parametrize(
@@ -31,6 +66,8 @@ def test_imports_run_one_way(package, forbidden):
     [
         (["--help"], {"ortools", "scipy", "numba", "matplotlib", "distributed"}),
         (["verify", "petersen"], {"numba", "matplotlib"}),
+        (["verify", "gnp:40,0.2", "rb:40", "--no-solve"], {"numba", "ortools"}),
+        (["solve", "gnp:40,0.2"], {"numba"}),
     ],
 )
 def test_heavy_libraries_load_only_when_used(arguments, unloaded):

@@ -75,3 +75,21 @@ def run_starts(values: NDArray[Any]) -> Indices:
     changes = np.ones(len(values), bool)
     changes[1:] = values[1:] != values[:-1]
     return np.flatnonzero(changes)
+
+
+def ranked(values: Integers) -> tuple[Integers, Indices]:
+    """Return the distinct ones of some numbers from 0 up, ascending, and each number's place among them.
+
+    That is ``np.unique`` with its inverse, but without an argsort where the numbers leave room.
+    """
+    most, bits = peak(values), len(values).bit_length()
+    if values.dtype == object or most << bits >= INT64_SAFE:
+        return np.unique(values, return_inverse=True)
+    if most <= 4 * len(values):
+        occurs = np.zeros(most + 1, bool)
+        occurs[values] = True
+        return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[values]
+    tagged = np.sort(values << bits | np.arange(len(values)))
+    firsts, places = run_starts(tagged >> bits), np.zeros(len(values), np.int64)
+    places[tagged & (1 << bits) - 1] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
+    return tagged[firsts] >> bits, places

@@ -56,7 +56,7 @@ class DenseInstance:
             item_room=item_room,
             words=words,
             frame_size=int(offsets[-1]),
-            typical_worth=float(np.mean(valuation * count)),
+            typical_worth=float(np.median(valuation * count)),
             primal_tolerance=_tolerance(valuation),
             dual_tolerance=_tolerance(count),
             offsets=offsets,
@@ -76,7 +76,7 @@ class DenseInstance:
         market = self.market
         by_item, by_row = market.item_room + WIDTH, market.row_room
         losses, steps = np.zeros((2, 2 * market.rows + 2))
-        losses[-2:], steps[-2:] = 1e-9, 1e-9
+        losses[-2:], steps[-2:] = 1e-9 * market.typical_worth, 1e-9 * market.typical_worth
         progress = np.zeros(CURRENT + 1, np.int64)
         progress[DEPTH] = -1
         return Workspace(

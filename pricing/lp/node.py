@@ -23,7 +23,7 @@ ROWS = 0  # In the tableau.
 BRANCH = 1  # The branch to this node while pseudo-costs have yet to learn from it, else NO_BRANCH.
 NODE_PIVOTS = 2
 NEW_BUYERS = 3  # Since bundles were last covered.
-REBUILDS = 4
+REPAIRS = 4  # Of its figures first, and then of its whole tableau.
 NO_BRANCH = -1
 
 # The entries of Workspace.progress.
@@ -99,7 +99,7 @@ class Node(NamedTuple):
     """The fields of one frame. The basic variable of row r is Σ tableau[c * row_room + r] · column c's."""
 
     figures: Annotated[Pointer, Extent(float, lambda rows, items: STEP + 1)]
-    counters: Annotated[Pointer, Extent(int, lambda rows, items: REBUILDS + 1)]
+    counters: Annotated[Pointer, Extent(int, lambda rows, items: REPAIRS + 1)]
     ladder: Annotated[Pointer, _by_variable(float, LADDER)]
     state: Annotated[Pointer, _by_variable(int)]
     rung: Annotated[Pointer, _by_variable(int)]

@@ -133,6 +133,25 @@ def delete_row(market: Market, node: Node, row: int) -> None:
 
 
 @kernel
+def refresh(market: Market, node: Node) -> None:
+    """Work out values, multipliers and objective from the tableau, without the errors of earlier bases."""
+    rows, objective = node.counters[ROWS], 0.0
+    for row in range(rows):
+        node.value[row] = 0.0
+    for column in range(market.items):
+        entries, dual = window(node.tableau, column * market.row_room, market.row_room), 0.0
+        for row in range(rows):
+            variable = node.basic[row]
+            node.value[row] += entries[row] * node.level[column]
+            dual -= entries[row] * ladder_of(node, variable)[node.rung[variable]]
+        node.dual[column] = dual
+        objective += worth(node, node.nonbasic[column], node.level[column])
+    for row in range(rows):
+        objective += worth(node, node.basic[row], node.value[row])
+    node.figures[OBJECTIVE] = objective
+
+
+@kernel
 def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
     """Start from the basis of all prices at zero, keeping only each variable's state and top."""
     for k in range(market.row_room):

@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from itertools import count
 
 import networkx as nx
 import numpy as np
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 from pricing import Instance, best_prices, read_instance, revenue, solve, winners
 from pricing.basics.clock import Deadline
-from pricing.lp import polish
+from pricing.lp import polish, rational_search
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import DEPTH
 from pricing.lp.rational_search import Incumbent
@@ -76,6 +77,54 @@ def test_an_optimum_that_wins_by_a_last_digit_is_found(digits):
     )
     result = solve(reduction.instance, "branch")
     assert (result.status, result.revenue) == ("optimal", reduction.threshold(5))
+
+
+@pytest.mark.usefixtures("unaided")
+def test_an_optimum_that_rounding_would_prune_is_found():
+    instance = Instance.from_customers(
+        [
+            ((0, 1), 3528001354838481, 1731792222452439),
+            ((1, 2), 882000338709621, 577264074150814),
+            ((0, 2), 3528001354838481, 1154528148301627),
+            ((1,), 882000338709621, 1154528148301626),
+            ((1,), 2646001016128860, 577264074150814),
+        ]
+    )
+    result = solve(instance, "branch", threads=1)
+    assert (result.status, result.revenue) == ("optimal", brute_force.real_optimum(instance))
+
+
+@pytest.fixture
+def few_exact_steps(monkeypatch):
+    """Rational arithmetic settles anything in the end. Floating point is to leave it little."""
+    steps, honest = count(), rational_search.maximise_exactly
+
+    def counted(*arguments):
+        assert next(steps) < 300
+        return honest(*arguments)
+
+    monkeypatch.setattr(rational_search, "maximise_exactly", counted)
+
+
+@pytest.mark.usefixtures("few_exact_steps")
+@pytest.mark.parametrize("bundle", [[3], [0, 7, 9, 20]])
+def test_one_very_rich_customer_costs_little(bundle):
+    """She pays in full, and one of her items carries the price and so sells to nobody else."""
+    others = list(generate("random:25,50").instance.customers())
+    result = solve(Instance.from_customers([*others, (bundle, 10**12)]), threads=1)
+    rest = [
+        solve(Instance.from_customers(c for c in others if item not in c.bundle)).revenue for item in bundle
+    ]
+    assert (result.status, result.revenue) == ("optimal", 10**12 + max(rest))
+
+
+@pytest.mark.usefixtures("few_exact_steps")
+@pytest.mark.parametrize("seed", range(3))
+def test_valuations_and_counts_over_twelve_orders_of_magnitude(seed):
+    rng = random.Random(seed)
+    rows = [(c, rng.randint(0, 12)) for c in generate("random:25,40", seed=seed).instance.customers()]
+    instance = Instance.from_customers((c.bundle, c.valuation * 10**e, 10 ** (12 - e)) for c, e in rows)
+    assert solve(instance, threads=1).status == "optimal"
 
 
 @pytest.mark.parametrize("seed", range(5))

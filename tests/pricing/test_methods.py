@@ -1,21 +1,34 @@
 """One suite for every method."""
 
 import _thread
+import random
 import threading
 from fractions import Fraction
+from itertools import pairwise
 
+import networkx as nx
+import psutil
 import pytest
 from hypothesis import given, settings
 
 from pricing import METHODS, InputError, Instance, revenue, solve
 from pricing.basics.apart import Apart
-from pricing.basics.clock import NATIVE_THREAD
-from reductions import generate
+from pricing.basics.clock import NATIVE_THREAD, Deadline
+from pricing.methods.local.annealing import PriceSearch
+from pricing.methods.local.price_moves import anneal_prices
+from reductions import generate, reduce_independent_set
 from tests import brute_force
-from tests.processes import wait_until
+from tests.processes import stubborn
 from tests.strategies import instances
 
 every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def assert_nothing_is_running(threads_before):
+    assert not [
+        thread for thread in set(threading.enumerate()) - threads_before if thread.name == NATIVE_THREAD
+    ]
+    assert not [child for child in psutil.Process().children() if "serve_one_call" in str(child.cmdline())]
 
 
 @every_method
@@ -57,9 +70,9 @@ def test_a_time_limit_leaves_prices_and_a_valid_bound(method, seconds):
     assert solve(instance, "local", time_limit=0.3).revenue <= result.upper_bound
 
 
-@pytest.mark.parametrize("method", ["cpsat", "branch", "local", "mip"])
+@pytest.mark.parametrize("method", ["cpsat", "branch", "local", "mip", "ledger"])
 def test_ctrl_c_returns_the_best_so_far(method):
-    instance = generate("random:60,300", seed=1).instance
+    instance = generate("gnp:900,0.1" if method == "ledger" else "random:60,300", seed=1).instance
     before, done = set(threading.enumerate()), threading.Event()
 
     def press_once_the_solver_runs():
@@ -69,10 +82,11 @@ def test_ctrl_c_returns_the_best_so_far(method):
 
     threading.Thread(target=press_once_the_solver_runs).start()
     try:
-        result = solve(instance, method, time_limit=100, mip_solver="scip")
+        result = solve(instance, method, time_limit=100)
     finally:
         done.set()
     assert result.interrupted
+    assert_nothing_is_running(before)
     assert solve(instance, "uniform").revenue <= result.revenue < result.upper_bound
 
 
@@ -86,7 +100,7 @@ def test_wide_price_ranges_neither_stall_auto_nor_leave_cpsat_running(threads):
     assert (result.status, result.revenue) == ("optimal", brute_force.real_optimum(instance))
     before = set(threading.enumerate())
     assert solve(instance, "cpsat", time_limit=0.5, threads=threads).upper_bound >= result.revenue
-    wait_until(lambda: set(threading.enumerate()) <= before, seconds=20)
+    assert_nothing_is_running(before)
 
 
 @pytest.fixture
@@ -145,9 +159,120 @@ def test_auto_says_what_it_picked(spec, method):
         {"delta": 1},
         {"slack": 1, "delta": 2},
         {"mip_solver": "x"},
+        {"start": [1, 2]},
+        {"start": [-1]},
+        {"on_progress": 3},
     ],
     ids=str,
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         solve(Instance.from_customers([([0], 1)]), **options)
+
+
+@every_method
+def test_a_time_limit_on_a_large_instance_leaves_nothing_running(method):
+    instance, before = (
+        generate("random:3,5" if method == "grid" else "random:3000,40000,0.001").instance,
+        set(threading.enumerate()),
+    )
+    result = solve(instance, method, time_limit=0.3)
+    assert 0 < result.revenue == revenue(instance, result.prices)
+    assert_nothing_is_running(before)
+
+
+def test_a_process_that_will_not_stop_is_killed_and_its_last_word_kept():
+    call, deadline, before = Apart(stubborn, "last word"), Deadline().stoppable(), set(threading.enumerate())
+    assert not call.run(deadline, lambda: call.latest and deadline.stop())
+    assert call.latest == "last word"
+    assert_nothing_is_running(before)
+    with pytest.raises(TypeError, match="argument"):
+        Apart(stubborn).run(Deadline())
+
+
+def test_cpsat_in_its_own_process_gives_the_same_proof(monkeypatch):
+    monkeypatch.setattr("pricing.methods.cpsat.method._MOST_ENTRIES_IN_PROCESS", 0)
+    unpicklable = Instance.from_customers([([lambda: 0], 3), (["b"], 5)])
+    result = solve(unpicklable, "cpsat")
+    assert (result.status, result.prices) == ("optimal", (3, 5))
+
+
+@pytest.mark.parametrize("shared", [1, 3])
+def test_items_in_every_bundle_are_left_free(shared):
+    rng = random.Random(shared)
+    instance = Instance.from_customers(
+        [([*range(shared), shared + k], rng.randint(1, 999)) for k in range(5000)]
+    )
+    assert solve(instance).revenue == instance.total_valuation
+
+
+def test_a_move_costs_what_a_typical_item_does():
+    """Were the shared item a partner as often as any other, a call would end after a few moves."""
+    instance = Instance.from_customers([([0, 1 + k], 500 + k % 7) for k in range(20_000)])
+    walk = PriceSearch(instance, 0).walk
+    anneal_prices(walk, 100_000, 0.0)
+    assert (walk.prices > 0).sum() > 1000
+
+
+def test_local_search_says_when_it_had_no_time():
+    assert "time ran out" in solve(generate("random:300,2500,0.01").instance, "local", time_limit=1e-9).note
+
+
+def test_auto_takes_the_next_method_when_its_first_cannot_serve():
+    instance = Instance.from_customers([({"a"}, 1, 10**16 + 1), ({"b"}, 5, 10**16), ({"a", "b"}, 5, 1)])
+    result = solve(instance)
+    assert (result.status, result.revenue, result.method) == ("optimal", 6 * 10**16 + 1, "branch")
+    heavy = reduce_independent_set(nx.cycle_graph(5), weight={v: 10**17 + v for v in range(5)})
+    result = solve(heavy.instance)
+    assert (result.status, result.revenue, result.method) == (
+        "optimal",
+        heavy.threshold(2 * 10**17 + 6),
+        "ledger",
+    )
+
+
+@pytest.mark.parametrize("method", ["cpsat", "branch", "ledger"])
+def test_any_number_of_threads_is_taken(method):
+    assert solve(generate("petersen").instance, method, threads=20_000).revenue == 1204
+
+
+@every_method
+@pytest.mark.parametrize("seconds", [1e-6, 0.2])
+def test_a_result_is_never_worse_than_its_start(method, seconds):
+    instance = generate("random:3,30" if method == "grid" else "random:20,40").instance
+    best = solve(instance, "branch")
+    start = dict(zip(instance.items, best.prices, strict=True))
+    result = solve(instance, method, start=start, time_limit=seconds)
+    assert result.revenue == best.revenue
+
+
+@pytest.mark.parametrize(
+    ("method", "spec"),
+    [
+        ("branch", "random:40,150"),
+        ("cpsat", "gnp:200,0.1"),
+        ("ledger", "gnp:500,0.1"),
+        ("local", "random:300,9000,0.01"),
+    ],
+)
+def test_progress_is_reported_as_it_moves_and_can_end_the_search(method, spec):
+    instance, seen = generate(spec).instance, []
+
+    def watch(result):
+        assert threading.current_thread() is threading.main_thread()
+        assert result.revenue == revenue(instance, result.prices)
+        seen.append((result.revenue, -result.upper_bound))
+        if len(seen) == 2:
+            raise KeyboardInterrupt
+
+    result = solve(instance, method, on_progress=watch, time_limit=20, threads=1)
+    assert result.interrupted
+    assert seen[-1] == (result.revenue, -result.upper_bound)
+    assert all(a != b and a[0] <= b[0] and a[1] <= b[1] for a, b in pairwise(seen))
+
+
+def test_an_error_in_on_progress_stops_the_solver_and_reaches_the_caller():
+    before = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError):
+        solve(generate("random:40,150").instance, on_progress=lambda _: 1 / 0)
+    assert_nothing_is_running(before)

@@ -1,4 +1,6 @@
 import json
+import os
+import re
 import signal
 import subprocess
 
@@ -9,9 +11,11 @@ from ortools.linear_solver.python import model_builder
 import pricing
 import reductions
 import verify
+from pricing.basics.apart import Apart
+from pricing.basics.clock import Deadline
 from tests import brute_force
-from tests.processes import start
-from tests.public_data import ROOT
+from tests.processes import COMMAND, chatty, start
+from tests.public_data import DATA, ROOT, needs_data
 from verify.cli import verify as verify_command
 
 
@@ -207,3 +211,51 @@ def test_a_generated_file_of_format_version_1_still_opens_with_its_witness(hardp
     sample = ROOT / "tests/samples/generated-v1.json"
     record = hardprice("check", sample, sample, "--json").record
     assert record["revenue"] == record["recorded_optimum"] == str(int(record["base_revenue"]) + 2)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["generate rb:20 -o -", "generate petersen -o -", "reduce petersen -o -", "--help", "--version"],
+)
+def test_any_output_to_a_closed_pipe_gives_141(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    ran = subprocess.run([*COMMAND, *arguments.split()], stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert (ran.returncode, ran.stderr) == (141, "")
+
+
+def test_what_a_solver_prints_stays_out_of_the_output(capfd):
+    call = Apart(chatty)
+    call.run(Deadline())
+    assert (call.latest, capfd.readouterr().out) == ("done", "")
+
+
+@needs_data
+def test_a_model_on_which_highs_prints_still_gives_json():
+    process = start("solve", DATA / "awkward/mip_noise.json", "--method", "mip", "--json")
+    assert json.loads(process.communicate()[0])["method"] == "mip"
+
+
+def test_solve_begins_from_a_file_of_prices(hardprice, tmp_path):
+    best = hardprice("solve", "random:10,20", "--json")
+    (tmp_path / "best.json").write_text(best.out)
+    again = hardprice("solve", "random:10,20", "-m", "uniform", "--start", "best.json", "--json")
+    assert again.record["revenue"] == best.record["revenue"]
+    assert hardprice("solve", "random:11,20", "--start", "best.json").status == 2
+
+
+@pytest.mark.parametrize("arguments", ["solve random:40,150", "verify gnp:400,0.1"])
+def test_a_terminal_shows_the_best_the_bound_and_the_gap(arguments):
+    screen, terminal = os.openpty()
+    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "200"}
+    with subprocess.Popen([*COMMAND, *arguments.split()], stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            while not re.search(rb"best .*, bound .*, gap \d", shown):
+                shown += os.read(screen, 4096)
+            assert process.poll() is None
+        finally:
+            process.kill()
+            os.close(screen)

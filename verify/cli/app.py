@@ -50,11 +50,27 @@ def _top(
 
 
 def run(arguments: Sequence[str]) -> int:
+    try:
+        return _run(arguments)
+    except BrokenPipeError:
+        return Exit.BROKEN_PIPE
+    except SystemExit as ending:
+        # Typer turns a closed pipe into the status 1, which here would say "refuted".
+        if isinstance(ending.__context__, BrokenPipeError):
+            return Exit.BROKEN_PIPE
+        raise
+
+
+def _run(arguments: Sequence[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show_warning
         try:
-            return int(app(list(arguments), prog_name="hardprice", standalone_mode=False) or 0)
+            status = app(list(arguments), prog_name="hardprice", standalone_mode=False)
+            sys.stdout.flush()
+            return int(status or 0)
+        except BrokenPipeError:
+            raise
         except InputError as error:
             complain(str(error))
         except (KeyboardInterrupt, typer.Abort):
@@ -85,7 +101,7 @@ def main() -> NoReturn:
     except OSError:
         os._exit(status)
     if any(thread.name == NATIVE_THREAD for thread in threading.enumerate()):
-        # A solver that would not stop must not be running while the interpreter shuts down.
+        # After a second Ctrl-C a solver may not have stopped. It must not run while Python shuts down.
         with contextlib.suppress(OSError):
             sys.stderr.flush()
         os._exit(status)

@@ -49,10 +49,7 @@ def _coloured(word: str, stream: Any) -> str:
 def say(line: str = "", *, error: bool = False) -> None:
     for display in _displays:
         display.stop()
-    try:
-        print(line, file=sys.stderr if error else sys.stdout, flush=True)
-    except BrokenPipeError:
-        raise typer.Exit(Exit.BROKEN_PIPE) from None
+    print(line, file=sys.stderr if error else sys.stdout, flush=True)
     for display in _displays:
         display.start()
 

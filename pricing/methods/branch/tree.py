@@ -14,7 +14,7 @@ from pricing.lp.node import (
     OBJECTIVE,
     PARENT_OBJECTIVE,
     PIVOTS,
-    REBUILDS,
+    REPAIRS,
     STEP,
     Market,
     Node,
@@ -25,7 +25,7 @@ from pricing.lp.node import (
     value_of,
 )
 from pricing.lp.simplex import BELOW_FLOOR, PAUSED, STUCK, optimise
-from pricing.lp.tableau import rebuild, worth
+from pricing.lp.tableau import rebuild, refresh, worth
 from pricing.methods.branch.bounds import (
     cover_bundles,
     fix_by_reduced_costs,
@@ -49,7 +49,9 @@ _ALWAYS_SAMPLED_NODES = 200
 _SAMPLED_SHARE = 1 / 16
 # Covering pays only where the gap, in typical worths of a row, promises a subtree of some size.
 _LEAST_GAP_TO_COVER = 1.0
-_TOLERATED_DRIFT = 1e-6
+# Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
+_TOLERATED_DRIFT, _LEAST_DRIFT = 1e-6, 1e-14
+_REFRESHED, _REBUILT = 1, 2
 
 
 @entry_point
@@ -101,9 +103,13 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
         bound = proven_bound(market, space, node)
         if bound <= cutoff:
             return _PRUNED
-        drifted = not abs(bound - node.figures[OBJECTIVE]) <= _TOLERATED_DRIFT * market.rows
-        if (drifted or outcome == STUCK) and not node.counters[REBUILDS]:
-            node.counters[NODE_PIVOTS], node.counters[REBUILDS], node.counters[BRANCH] = 0, 1, NO_BRANCH
+        tolerance = _TOLERATED_DRIFT * market.rows * market.typical_worth + _LEAST_DRIFT * (1 + 30 * bound)
+        drifted = not abs(bound - node.figures[OBJECTIVE]) < tolerance
+        if drifted and outcome != STUCK and not node.counters[REPAIRS]:
+            node.counters[REPAIRS] = _REFRESHED
+            refresh(market, node)
+        elif (drifted or outcome == STUCK) and node.counters[REPAIRS] < _REBUILT:
+            node.counters[NODE_PIVOTS], node.counters[REPAIRS], node.counters[BRANCH] = 0, _REBUILT, NO_BRANCH
             rebuild(market, node, False)
         elif outcome == BELOW_FLOOR and floor > -math.inf:
             floor = -math.inf
@@ -130,6 +136,12 @@ def _learn(market: Market, space: Workspace, node: Node) -> None:
         node.counters[BRANCH] = NO_BRANCH
 
 
+@inlined
+def _credit(market: Market, node: Node, row: int) -> float:
+    """What the relaxation has a row pay, kept above 0 as it is divided by."""
+    return max(worth(node, row, value_of(node, row)), 1e-12 * market.typical_worth)
+
+
 @kernel
 def _expected_loss(market: Market, space: Workspace, branch: int, step: float) -> float:
     """Blend a branch's own rate of loss with one more observation at the rate of all rows."""
@@ -149,7 +161,7 @@ def _branching_row(market: Market, space: Workspace, node: Node) -> int:
             if overshoot > 10 * market.primal_tolerance:
                 if_buys = _expected_loss(market, space, _branch_of(row, _BUYING), overshoot)
                 if_leaves = _expected_loss(
-                    market, space, _branch_of(row, _LEAVING), max(worth(node, row, cost), 1e-12)
+                    market, space, _branch_of(row, _LEAVING), _credit(market, node, row)
                 )
                 headroom = top_of(node, row) - market.valuation[row]
                 score = if_buys * (if_leaves + 0.1 * gap) * math.sqrt(headroom)
@@ -164,9 +176,9 @@ def _branch(market: Market, space: Workspace, depth: int, row: int) -> None:
     node, child = node_at(market, space, depth), node_at(market, space, depth + 1)
     cost = value_of(node, row)
     node.figures[PARENT_OBJECTIVE], node.counters[NODE_PIVOTS] = node.figures[OBJECTIVE], 0
-    node.counters[REBUILDS] = 0
+    node.counters[REPAIRS] = 0
     copy_frame(market, space, depth, depth + 1)
     child.counters[BRANCH], child.figures[STEP] = _branch_of(row, _BUYING), cost - market.valuation[row]
-    node.counters[BRANCH], node.figures[STEP] = _branch_of(row, _LEAVING), max(worth(node, row, cost), 1e-12)
+    node.counters[BRANCH], node.figures[STEP] = _branch_of(row, _LEAVING), _credit(market, node, row)
     make_buyer(market, child, row)
     make_leaver(market, node, row)

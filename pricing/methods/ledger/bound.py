@@ -12,7 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.basics.integers import Indices, Integers, Mask, pack, plus, run_starts, summable, times, total
+from pricing.basics.clock import Deadline
+from pricing.basics.integers import (
+    Indices,
+    Integers,
+    Mask,
+    pack,
+    plus,
+    ranked,
+    run_starts,
+    summable,
+    times,
+    total,
+)
 from pricing.basics.money import Money, ratio, simplest
 from pricing.conflicts.graph import ConflictGraph, distinct_edges
 from pricing.problem.evaluation import Prices
@@ -71,13 +83,18 @@ class _Accounts(NamedTuple):
     needed_count: Integers
 
 
-def ledger_of(instance: Instance) -> Ledger:
+def ledger_of(instance: Instance, deadline: Deadline | None = None) -> Ledger:
+    check = (deadline or Deadline()).check
     least = average_range(instance)[0] * instance.denominator if instance.num_rows else Fraction(0)
     values, price = times(instance.numerators, least.denominator), least.numerator
-    accounts = _accounts(_steps(instance, values), price)
+    steps = _steps(instance, values)
+    check()
+    accounts = _accounts(steps, price)
+    check()
     vertex = np.full(instance.num_items, -1, np.int32)
     vertex[accounts.item] = np.arange(len(accounts.item))
     edges, is_conflict = _conflicts(instance, values, vertex[instance.members], accounts)
+    check()
     return Ledger(
         num_items=instance.num_items,
         unit=Fraction(1, instance.denominator * least.denominator),
@@ -91,25 +108,23 @@ def ledger_of(instance: Instance) -> Ledger:
 
 
 def _steps(instance: Instance, values: Integers) -> _Steps:
-    levels = np.sort(values)
-    levels = levels[run_starts(levels)]
+    levels, rank = ranked(values)
     keys = instance.members * np.int64(len(levels))
-    keys += np.repeat(np.searchsorted(levels, values), instance.sizes)
-    if instance.num_items * len(levels) <= 4 * len(keys):
-        cells, cell_of = np.arange(instance.num_items * len(levels)), keys
-    else:
-        cells, cell_of = np.unique(keys, return_inverse=True)
+    keys += np.repeat(rank, instance.sizes)
+    cells, cell_of = ranked(keys)
     counts = np.repeat(summable(instance.counts), instance.sizes)
     customers = np.zeros(len(cells), counts.dtype)
     np.add.at(customers, cell_of, counts)
-    item, level = np.divmod(cells[customers > 0], max(1, len(levels)))
+    item, level = np.divmod(cells, max(1, len(levels)))
     # Counting from the very last step, and then taking off all that belongs to later items.
-    later = np.append(np.cumsum(summable(customers[customers > 0])[::-1])[::-1], 0)
-    return _Steps(item, levels[level], later[:-1] - later[np.searchsorted(item, item, "right")])
+    later = np.append(np.cumsum(summable(customers)[::-1])[::-1], 0)
+    ends = np.append(run_starts(item)[1:], len(item))
+    return _Steps(item, levels[level], later[:-1] - np.repeat(later[ends], np.diff(ends, prepend=0)))
 
 
 def _accounts(steps: _Steps, price: int) -> _Accounts:
-    bases = times(steps.demand[np.searchsorted(steps.item, steps.item)], price)
+    lowest = run_starts(steps.item)
+    bases = np.repeat(times(steps.demand[lowest], price), np.diff(lowest, append=len(steps.item)))
     gains = times(steps.valuation, steps.demand) - bases
     over = gains > 0
     item, valuation, demand, bases, gains = (column[over] for column in (*steps, bases, gains))

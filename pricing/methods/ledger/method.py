@@ -2,6 +2,7 @@
 
 import math
 
+from pricing.basics.clock import OutOfTimeError
 from pricing.basics.errors import joined
 from pricing.conflicts.turns import SetSearch
 from pricing.methods.ledger.bound import Ledger, ledger_of
@@ -37,4 +38,7 @@ class LedgerSearch:
 
 
 def solve_ledger(instance: Instance, settings: Settings) -> Answer:
-    return LedgerSearch(instance, ledger_of(instance), settings).take_turn()
+    try:
+        return LedgerSearch(instance, ledger_of(instance, settings.deadline), settings).take_turn()
+    except OutOfTimeError:
+        return Answer(uniform_prices(instance), note="time ran out before the search began")

@@ -1,0 +1,126 @@
+"""The compile cache and the checked mode, each on a small package of kernels in a process of its own."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from pricing.native.cache import sources_of
+from tests.public_data import ROOT
+
+KERNELS = """
+from typing import Annotated, NamedTuple
+from pricing.native.bits import packed_bits
+from pricing.native.compiling import entry_point
+from pricing.native.lanes import load, sum_of
+from pricing.native.layout import Extent, Layout
+from pricing.native.pointers import Pointer, local_words, shifted, window, with_pointers
+from toy.between import FACTOR
+
+class Data(NamedTuple):
+    block: Pointer
+    offsets: Pointer
+
+class Fields(NamedTuple):
+    first: Annotated[Pointer, Extent(float, lambda: 8)]
+    second: Annotated[Pointer, Extent(int, lambda: 8)]
+
+LAYOUT = Layout(Fields)
+fields, four_words = LAYOUT.pointers(), local_words(4)
+
+@entry_point
+def scaled(word, mask):
+    return FACTOR * packed_bits(word, mask)
+
+@entry_point
+def touch(arrays, way, index):
+    data = with_pointers(arrays)
+    if way == "write":
+        data.block[index] = 1.0
+        return 0.0
+    if way == "local":
+        four_words()[index] = 1
+        return 0.0
+    if way == "vector":
+        return sum_of(load(data.block, index))
+    if way == "field":
+        return fields(data.block, data.offsets).first[index]
+    return window(data.block, 4, 2)[index] if way == "window" else shifted(data.block, 4)[index]
+"""
+
+
+@pytest.fixture
+def toy(tmp_path):
+    """Run a script that imports the kernels, and return what it prints."""
+    files = {"__init__": "", "kernels": KERNELS, "between": "from toy.far import FACTOR", "far": "FACTOR = 2"}
+    (tmp_path / "toy").mkdir()
+    for name, text in files.items():
+        (tmp_path / "toy" / f"{name}.py").write_text(text)
+
+    def run(script="print(scaled(0b1100, 0b1010), len(scaled.stats.cache_hits))", **variables):
+        environment = {**os.environ, "PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "-c", f"from toy.kernels import *\n{script}"]
+        ran = subprocess.run(
+            command, cwd=tmp_path, env=environment | variables, capture_output=True, text=True
+        )
+        assert (ran.returncode, ran.stderr) == (0, "")
+        return ran.stdout.strip()
+
+    return run
+
+
+def test_a_damaged_or_stale_cache_is_compiled_again(toy, tmp_path):
+    assert (toy(), toy()) == ("4 0", "4 1")
+    [path] = (tmp_path / "cache").rglob("*.kernel")
+    whole = path.read_bytes()
+    for damaged in (b"", whole[:100], whole[:500] + bytes([whole[500] ^ 1]) + whole[501:]):
+        path.write_bytes(damaged)
+        assert toy() == "4 0"
+    assert toy() == "4 1"
+    (tmp_path / "toy/far.py").write_text("FACTOR = 3")
+    assert toy() == "6 0"
+    assert not path.exists()
+
+
+def test_a_cache_that_cannot_be_written_loses_no_answer(toy, tmp_path):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert toy(f"{limit}; print(scaled(0b1100, 0b1010))") == "4"
+    assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
+def test_bits_are_packed_without_the_instruction_for_it(toy):
+    assert toy("print(scaled(-(2**63) | 0b100, -(2**63) | 0b110))", NUMBA_CPU_NAME="generic") == "12"
+
+
+def test_the_stamp_reaches_the_constants_that_kernels_are_built_from():
+    names = {path.relative_to(ROOT).as_posix() for path in sources_of("pricing.methods.branch.tree")}
+    assert names >= {
+        "pricing/lp/ladder.py",
+        "pricing/methods/branch/bounds.py",
+        "pricing/native/compiling.py",
+    }
+
+
+def test_in_checked_mode_a_stray_index_raises(toy):
+    script = """
+import numpy as np
+def passes(way, index):
+    try:
+        touch(Data(np.zeros(16), LAYOUT.offsets()), way, index)
+    except IndexError:
+        return False
+    return True
+for way in ("write", "local", "vector", "field", "window", "shifted"):
+    allowed = [index for index in range(-20, 20) if passes(way, index)]
+    print(allowed[0], allowed[-1], end=", ")
+"""
+    assert toy(script, HARDPRICE_CHECKED="1") == "0 15, 0 3, 0 8, 0 7, 0 1, -4 11,"
+
+
+@pytest.mark.parametrize("file", ["test_branch.py", "test_conflicts.py"])
+def test_the_kernels_pass_their_tests_in_checked_mode(file):
+    command = [sys.executable, "-m", "pytest", "-q", "-k", "not public", f"tests/pricing/{file}"]
+    environment = {**os.environ, "HARDPRICE_CHECKED": "1"}
+    ran = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stdout
