@@ -173,3 +173,39 @@ def test_a_recorded_optimum_is_not_taken_on_trust(hardprice, tmp_path):
     )
     assert hardprice("inspect", "a.json", "--json").record["recorded_optimum"] == "56"
     assert hardprice("stress", "a.json", "--json").record["optimum"] == "96"
+
+
+CLASH = "ImportError('highspy/_core.so: undefined symbol: _ZN5Highs13releaseMemoryEv')"
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        (f"raise {CLASH}", "highspy and OR-Tools clash"),
+        (f"def price(instance):\n    raise {CLASH}", "highspy and OR-Tools clash"),
+        (f"def price(instance):\n    yield 1\n    raise OSError from {CLASH}", "highspy and OR-Tools clash"),
+        ("def price(instance):\n    import no_such_solver", "No module named 'no_such_solver'"),
+    ],
+    ids=["at the top", "inside", "wrapped", "missing"],
+)
+def test_an_algorithm_that_fails_to_load_is_an_error_and_no_finding(hardprice, tmp_path, source, cause):
+    (tmp_path / "mine.py").write_text(source)
+    ran = hardprice("stress", "tight:2,3", "-a", "mine.py:price", "--guarantee", 2)
+    assert (ran.status, list(tmp_path.glob("*.json"))) == (2, [])
+    assert cause in ran.err
+
+
+def test_a_sweep_saves_no_counterexample_for_a_failed_import(hardprice, tmp_path):
+    (tmp_path / "mine.py").write_text(f"def price(instance):\n    raise {CLASH}")
+    ran = hardprice("sweep", "tight:2,3", "-a", "mine.py:price", "--guarantee", 2, "-o", "r.jsonl", "--json")
+    assert (ran.record["verdicts"], (tmp_path / "r-instances").exists()) == ({"error": 1}, False)
+    assert "highspy and OR-Tools clash" in ran.err
+
+
+def test_a_function_that_keeps_or_tools_from_loading_is_told_so(monkeypatch):
+    def clash(*_):
+        raise ImportError("libortools.so.9: undefined symbol: _Z19setLocalOptionValueRK15HighsLogOptions")
+
+    monkeypatch.setattr("verify.stress.trial.run", clash)
+    with pytest.raises(InputError, match="highspy and OR-Tools clash"):
+        stress_test(TIGHT, lambda _: [8, 8, 8], guarantee=2)

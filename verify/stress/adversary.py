@@ -11,7 +11,8 @@ from pricing.basics.money import Money, Number, exact, exact_text, saturated, wh
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.solving import checked_settings, run
-from verify.stress.algorithms import Algorithm, Attempt, PricingFunction
+from verify.stress.algorithms import Algorithm, Attempt
+from verify.stress.loading import PricingFunction, loading_solvers
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of
 
@@ -70,6 +71,7 @@ class Adversary:
             cap, whole(max_rows, "cap on rows", 1), whole(max_items, "cap on items", 1), self._rng
         )
 
+    @loading_solvers()
     def search(
         self, steps: int, announce: Callable[[int, float], object] = lambda step, ratio: None
     ) -> Trial:

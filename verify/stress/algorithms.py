@@ -1,14 +1,9 @@
 """The one door through which built-in methods and users' own functions are put to the test."""
 
 import contextlib
-import importlib
 import os
-import runpy
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number
@@ -20,8 +15,7 @@ from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import METHODS, run
 from verify.stress.claims import Claim
-
-PricingFunction = Callable[[Instance], Any]
+from verify.stress.loading import PricingFunction, check_loaded, imported
 
 
 @dataclass(frozen=True)
@@ -70,10 +64,12 @@ class Algorithm:
             with contextlib.redirect_stdout(sys.stderr):
                 answer = self._function()(instance)
         except (Exception, SystemExit) as error:
+            check_loaded(error, "the algorithm")
             return Attempt(0, f"raised {type(error).__name__}: {str(error)[:200]}")
         try:
             prices = exact_prices(instance, answer.prices if isinstance(answer, Result) else answer)
         except Exception as error:  # Its answer may be a generator, which runs only now.
+            check_loaded(error, "the algorithm")
             return Attempt(0, f"returned invalid prices: {str(error)[:200]}")
         if settings.polish:
             prices, _ = polish_until(instance, prices, settings.deadline)
@@ -82,25 +78,10 @@ class Algorithm:
     def _function(self) -> PricingFunction:
         if not isinstance(self.source, str) and not callable(self.source):
             raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
-        return _imported(self.source, os.getcwd()) if isinstance(self.source, str) else self.source
-
-
-@cache
-def _imported(reference: str, folder: str) -> PricingFunction:
-    place, _, name = reference.rpartition(":")
-    if not place or not name:
-        raise InputError(
-            f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(reference)}"
-        )
-    home = os.path.dirname(os.path.join(folder, place)) if place.endswith(".py") else folder
-    if home not in sys.path:
-        sys.path.append(home)
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            names = runpy.run_path(place) if place.endswith(".py") else vars(importlib.import_module(place))
-    except (Exception, SystemExit) as error:
-        raise InputError(f"cannot import {place}: {type(error).__name__}: {error}") from None
-    if not callable(function := names.get(name)):
-        raise InputError(f"{place} has no function {quoted(name)}")
-    found: PricingFunction = function
-    return found
+        if not isinstance(self.source, str):
+            return self.source
+        if not all(self.source.rpartition(":")):
+            raise InputError(
+                f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(self.source)}"
+            )
+        return imported(self.source, os.getcwd())

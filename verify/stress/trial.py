@@ -14,9 +14,10 @@ from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import checked_settings, run
 from verify.checks import Check, Verdict, status_of, verdict_of
-from verify.stress.algorithms import Algorithm, Attempt, PricingFunction
+from verify.stress.algorithms import Algorithm, Attempt
 from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
+from verify.stress.loading import PricingFunction, loading_solvers
 
 DEFAULT_SECONDS = 10.0
 # Some prices earn the first, and none earn more than the second.
@@ -105,6 +106,7 @@ def stress_test(
     )
 
 
+@loading_solvers()
 def run_trial(
     instance: Instance, algorithm: Algorithm, settings: Settings, known: Bounds | None = None
 ) -> Trial:

@@ -1,0 +1,69 @@
+"""Loading a user's function. Code that cannot be loaded has not been tested, so it refutes nothing."""
+
+import contextlib
+import importlib
+import os
+import runpy
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+from pricing.basics.errors import InputError, quoted
+from pricing.problem.instance import Instance
+
+PricingFunction = Callable[[Instance], Any]
+
+
+@cache
+def imported(reference: str, folder: str) -> PricingFunction:
+    """Return the function that ``module:function`` or ``file.py:function`` names."""
+    place, _, name = reference.rpartition(":")
+    home = os.path.dirname(os.path.join(folder, place)) if place.endswith(".py") else folder
+    if home not in sys.path:
+        sys.path.append(home)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            names = runpy.run_path(place) if place.endswith(".py") else vars(importlib.import_module(place))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot import {place}: {_explained(error)}") from None
+    if not callable(function := names.get(name)):
+        raise InputError(f"{place} has no function {quoted(name)}")
+    found: PricingFunction = function
+    return found
+
+
+def check_loaded(error: BaseException, what: str) -> None:
+    """Raise an InputError if this error, or one that it was raised from, is a failure to load code."""
+    for cause in _causes(error):
+        if isinstance(cause, ImportError) or (isinstance(cause, OSError) and _is_the_linkers(cause)):
+            raise InputError(f"{what} failed to load: {_explained(cause)}") from None
+
+
+@contextlib.contextmanager
+def loading_solvers() -> Iterator[None]:
+    """What a user's function has imported into this process may keep the built-in solvers out."""
+    try:
+        yield
+    except ImportError as error:
+        check_loaded(error, "a built-in solver")
+
+
+def _causes(error: BaseException) -> list[BaseException]:
+    chain = [error]
+    while (cause := chain[-1].__cause__) and cause not in chain:
+        chain.append(cause)
+    return chain
+
+
+def _is_the_linkers(error: BaseException) -> bool:
+    words = ("undefined symbol", "symbol not found", "cannot open shared object")
+    return any(word in str(error).lower() for word in words)
+
+
+def _explained(error: BaseException) -> str:
+    text = f"{type(error).__name__}: {error}"
+    if any(_is_the_linkers(cause) and "Highs" in str(cause) for cause in _causes(error)):
+        clash = "highspy and OR-Tools clash, as each brings its own HiGHS and one process can load only one"
+        return f"{clash} ({text[:300]})"
+    return text
