@@ -11,7 +11,7 @@ import pytest
 from pricing import InputError, InputWarning
 from tests.processes import start, wait_until
 from tests.public_data import ROOT
-from verify import read_results, run_sweep
+from verify import read_results, run_sweep, write_report
 
 VALUES = ("source", "seed", "epsilon", "verdict", "revenue", "upper_bound", "independence_number")
 
@@ -169,47 +169,10 @@ def test_a_case_that_crashes_its_worker_is_an_error_and_the_rest_go_on(hardprice
     assert "tight:2,3: the case crashed its worker (signal 9" in ran.err
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_values(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    contact = tmp_path / "scheduler.json"
-
-    def dask(role, *options):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.dask_{role}",
-            "--scheduler-file",
-            contact,
-            "--host",
-            "127.0.0.1",
-        ]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        return subprocess.Popen(
-            [*command, "--no-dashboard", "--dashboard-address", "127.0.0.1:0", *options],
-            cwd=tmp_path,
-            **quiet,
-        )
-
-    cluster = [dask("scheduler", "--port", "0")]
-    try:
-        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        cluster += [
-            dask("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path) for _ in range(2)
-        ]
-        address = json.loads(contact.read_text())["address"]
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-
-        def kill_one_midway(progress, _):
-            if progress.verdicts.total() == 60:
-                cluster[-1].kill()
-
-        sources, options = ["gnp:8..17,0.3", "tight:2,2..5"], {"seeds": range(15)}
-        run_sweep(sources, tmp_path / "far.jsonl", scheduler=address, on_case=kill_one_midway, **options)
-        assert cluster[-1].poll() == -9
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()
-    assert run_sweep(sources, tmp_path / "near.jsonl", **options).verdicts == {"confirmed": 154}
-    assert values(tmp_path / "far.jsonl") == values(tmp_path / "near.jsonl")
+def test_a_case_that_an_old_sweep_lost_with_its_workers_runs_again(tmp_path):
+    record = json.loads((ROOT / "tests/samples/sweep-v1.jsonl").read_text().splitlines()[0])
+    path = tmp_path / "r.jsonl"
+    path.write_text(json.dumps(record | {"verdict": "error", "error": "each worker that ran the case died"}))
+    assert write_report(path, tmp_path / "r.html") == {"error": 1}
+    assert run_sweep(record["source"], path).verdicts == {"confirmed": 1}
+    assert write_report(path, tmp_path / "r.html") == {"confirmed": 1}

@@ -12,7 +12,7 @@ from pricing.basics.errors import InputError, counted, warn
 from pricing.basics.money import Money, exact, plain_text, saturated
 from pricing.formats.source import PathLike
 from verify.stress.trial import ratio_of
-from verify.sweep.journal import read_results
+from verify.sweep.journal import read_results, was_lost
 
 
 class CaseRow(NamedTuple):
@@ -47,18 +47,23 @@ class CaseRow(NamedTuple):
 def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     """A case that was run twice with the same settings counts once, unless the verdicts differ."""
     rows: dict[tuple[str, str, str], CaseRow] = {}
+    lost: dict[tuple[str, str], CaseRow] = {}
     records = 0
     for path in paths:
         for number, record in enumerate(read_results(path), 1):
             try:
-                rows[record["case"], str(record["settings"]), record["verdict"]] = _row(record)
-                records += 1
+                if was_lost(record):
+                    lost[record["case"], str(record["settings"])] = _row(record)
+                else:
+                    rows[record["case"], str(record["settings"]), record["verdict"]] = _row(record)
+                    records += 1
             except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
                 cause = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
                 raise InputError(f"record {number} is damaged: {cause}", file=str(path)) from None
     if repeats := records - len(rows):
         warn(f"counted {counted(repeats, 'case')} once that the results repeat")
-    return list(rows.values())
+    done = {key[:2] for key in rows}
+    return [*rows.values(), *(row for key, row in lost.items() if key not in done)]
 
 
 def _row(record: dict[str, Any]) -> CaseRow:

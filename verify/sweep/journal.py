@@ -38,6 +38,11 @@ def read_results(path: PathLike) -> Iterator[dict[str, Any]]:
             warn(f"{source.name}: passed over line {torn}, which is incomplete")
 
 
+def was_lost(record: dict[str, Any]) -> bool:
+    """Release 0.1.0 recorded the loss of a cluster's workers as an error. Such a case has yet to run."""
+    return record.get("error") == "each worker that ran the case died"
+
+
 def _parsed(line: str, number: int) -> dict[str, Any] | None:
     """Return None for what is left of a record that was cut short."""
     try:
@@ -140,6 +145,7 @@ class Journal:
                     end, last = end + len(line), line
                 if record:
                     self._check_settings(record["settings"])
+                if record and not was_lost(record):
                     self._index.execute(
                         "INSERT OR REPLACE INTO cases VALUES (?, ?, 0)", (record["case"], record["verdict"])
                     )

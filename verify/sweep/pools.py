@@ -1,23 +1,29 @@
 """Where cases run: on this machine's cores, or on a Dask cluster."""
 
+import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from pricing.basics.errors import InputError, warn
-from verify.sweep.cases import Case, Outcome, Plan, failure
-from verify.sweep.workers import Crew, run_on_cluster
+from pricing.basics.version import __version__
+from verify.sweep.cases import Case, Outcome, Plan
+from verify.sweep.workers import Crew
 
 _SECONDS_TO_CONNECT = 10
 
 
 @dataclass(frozen=True)
 class Pool:
-    """``room`` is how many cases to have under way. ``collect`` gives a finished future's outcome."""
+    """``room`` is how many cases to have under way.
 
-    submit: Callable[[Case], Future[Outcome]]
-    collect: Callable[[Case, Future[Outcome]], Outcome]
+    ``collect`` gives a finished future's outcome, or None if the case was lost and must run again.
+    """
+
+    submit: Callable[[Case], Future[Any]]
+    collect: Callable[[Case, Future[Any]], Outcome | None]
     room: Callable[[], int]
 
 
@@ -52,20 +58,37 @@ def cluster_pool(plan: Plan, address: str) -> Iterator[Pool]:
             f"the cluster failed ({type(error).__name__}: {error}); the same command resumes", file=address
         )
 
-    def submit(case: Case) -> Future[Outcome]:
+    # Being a local function, this travels as code, and so runs on a worker with any hardprice or none.
+    def run_if_alike(version: str, parcel: bytes) -> Outcome | str:
         try:
-            future: Future[Outcome] = executor.submit(run_on_cluster, plan, case)
+            import pricing
+        except ImportError:
+            return "no hardprice"
+        if (theirs := getattr(pricing, "__version__", "of an unknown version")) != version:
+            return f"hardprice {theirs}"
+        from verify.sweep.workers import run_on_cluster
+
+        return run_on_cluster(*pickle.loads(parcel))
+
+    def submit(case: Case) -> Future[Any]:
+        try:
+            future: Future[Any] = executor.submit(run_if_alike, __version__, pickle.dumps((plan, case)))
         except Exception as error:
             raise lost(error) from None
         return future
 
-    def collect(case: Case, future: Future[Outcome]) -> Outcome:
+    def collect(case: Case, future: Future[Any]) -> Outcome | None:
         try:
-            return future.result()
+            outcome: Outcome | str = future.result()
         except KilledWorker:
-            return failure(plan, case, "each worker that ran the case died")
+            warn(f"{case.name}: the workers that had this case were lost, so it runs again")
+            return None
         except Exception as error:
             raise lost(error) from None
+        if isinstance(outcome, str):
+            cause = f"a worker has {outcome}, and this is {__version__}: install the same on every machine"
+            raise InputError(f"{cause}; the same command resumes", file=address)
+        return outcome
 
     def room() -> int:
         try:

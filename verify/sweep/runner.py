@@ -16,7 +16,7 @@ from pricing.methods.guarantee import DEFAULT_SLACK
 from reductions.independent_set import DEFAULT_EPSILON
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import save_finding
-from verify.sweep.cases import Case, Outcome, Plan, Record, rerun_command
+from verify.sweep.cases import Case, Plan, Record, rerun_command
 from verify.sweep.journal import Journal
 from verify.sweep.listing import Listing
 from verify.sweep.pools import Pool, cluster_pool, local_pool
@@ -112,7 +112,7 @@ class _Run:
     evidence_folder: str
     progress: SweepProgress
     on_case: Callable[[SweepProgress, Record | None], object]
-    under_way: dict[Future[Outcome], Case] = field(default_factory=dict)
+    under_way: dict[Future[Any], Case] = field(default_factory=dict)
 
     def through(self, cases: Iterable[Case]) -> None:
         room, counted_at = self.pool.room(), time.monotonic()
@@ -138,10 +138,12 @@ class _Run:
             self.pool.room()  # Raises if the cluster is gone.
         self._record(future for future in list(self.under_way) if future in done)
 
-    def _record(self, finished: Iterable[Future[Outcome]]) -> None:
+    def _record(self, finished: Iterable[Future[Any]]) -> None:
         for future in finished:
             case = self.under_way.pop(future)
-            outcome = self.pool.collect(case, future)
+            if (outcome := self.pool.collect(case, future)) is None:
+                self.under_way[self.pool.submit(case)] = case
+                continue
             record = outcome.record
             # The instance goes first, so that no record points to a file that is not there.
             if outcome.evidence is not None:
