@@ -28,6 +28,9 @@ _MODULES = {
     "scaling": "pricing.methods.scaling",
     "uniform": "pricing.methods.uniform",
     "local": "pricing.methods.local.method",
+    "classes": "pricing.methods.classes",
+    "halves": "pricing.methods.halves",
+    "grid": "pricing.methods.grid",
 }
 METHODS = ("auto", *_MODULES)
 # Threads beyond this many, and beyond the cores, would only cost memory.

@@ -1,14 +1,19 @@
-"""The class ratio δ of the scaling algorithm, and the approximation factor that each choice of it earns."""
+"""Approximation factors that compare exactly, and the class ratio δ that earns scaling each of its own."""
 
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from pricing.basics.errors import InputError
+from pricing.basics.integers import times, total
 from pricing.basics.logarithms import e_between, ln_between, rising_precision
 from pricing.basics.money import Money, Number, exact, positive, readable, saturated, simplest
+from pricing.problem.instance import Instance
+from pricing.problem.structure import inhomogeneity
 
 DEFAULT_SLACK = Fraction(1, 10)
+_MOST_HARMONIC_TERMS = 100_000
+_ABOVE_EULERS_GAMMA = Fraction("0.57721566490153286061")
 
 
 @dataclass(frozen=True)
@@ -58,11 +63,41 @@ class Guarantee:
         return saturated(self.between()[1])
 
     def __str__(self) -> str:
-        return f"{self.formula} ≈ {float(self):.6g}" if self.per_log else self.formula
+        is_plain = not self.per_log and self.formula == readable(self.constant)
+        return self.formula if is_plain else f"{self.formula} ≈ {float(self):.6g}"
 
 
-def uniform_guarantee(alpha: Money) -> Guarantee:
-    return Guarantee("1 + ln α", alpha, 1)
+def constant_guarantee(factor: Money, formula: str | None = None) -> Guarantee:
+    return Guarantee(formula or readable(factor), 1, factor, per_log=0)
+
+
+def item_copies(instance: Instance) -> int:
+    """Return N, the number of items sold if everyone buys."""
+    return total(times(instance.counts, instance.sizes))
+
+
+def uniform_guarantee(instance: Instance) -> Guarantee:
+    """Return the smaller of 1 + ln α and H_N."""
+    alpha, copies = inhomogeneity(instance), max(1, item_copies(instance))
+    by_alpha = Guarantee("1 + ln α", alpha, 1)
+    # H_N > ln N + 1/2, which settles most instances without the sum.
+    if 2 * alpha <= copies or not by_alpha.allows(by_copies := _harmonic(copies), 1):
+        return by_alpha
+    return constant_guarantee(by_copies, "H_N")
+
+
+def _harmonic(terms: int) -> Money:
+    """Return 1 + 1/2 + … + 1/terms. A long sum is rounded up, by less than 1e-11."""
+    if terms > _MOST_HARMONIC_TERMS:
+        return ln_between(terms)[1] + _ABOVE_EULERS_GAMMA + Fraction(1, 2 * terms)
+    from flint import fmpq
+
+    value = fmpq.harmonic(terms)
+    return simplest(Fraction(int(value.p), int(value.q)))
+
+
+def checked_slack(slack: Number | None) -> Money:
+    return DEFAULT_SLACK if slack is None else positive(slack, "slack")
 
 
 def choose_delta(
@@ -70,7 +105,7 @@ def choose_delta(
 ) -> tuple[Money, Guarantee]:
     """Return δ and its guarantee: Theorem 3's for a slack, and Theorem 2's for ``delta="theorem2"``."""
     if delta is None:
-        slack = DEFAULT_SLACK if slack is None else positive(slack, "slack")
+        slack = checked_slack(slack)
         # Rounding δ down keeps δ(1 + ln α) ≤ 1 + ln α + slack.
         step = _shortened(slack / (1 + ln_between(alpha)[1]))
         return simplest(1 + step), Guarantee(f"1 + ln α + {readable(slack)}", alpha, 1 + slack)

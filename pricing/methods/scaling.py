@@ -12,13 +12,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from pricing.basics.integers import Mask
+from pricing.basics.integers import Indices, Mask
 from pricing.basics.logarithms import ceil_log, ln_between
 from pricing.basics.money import Money, Number, simplest
 from pricing.methods.demand import DemandCurve
 from pricing.methods.guarantee import choose_delta
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
+from pricing.problem.structure import average_keys
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class _Partition:
     def leads(self, level: int) -> bool:
         return bool(self.surely[level]) or self.number(level) > self.number(level - 1)
 
+    def leaders(self) -> list[int]:
+        return [level for level in np.flatnonzero(self.possibly).tolist() if self.leads(level)]
+
     def _enclose_leaders(self, step: float) -> tuple[Mask, Mask]:
         logs, error = self.curve.log_prices, 4 * self.curve.log_error
         surely, possibly = np.ones(len(logs), bool), np.ones(len(logs), bool)
@@ -70,6 +74,14 @@ def solve_scaling(instance: Instance, settings: Settings) -> Answer:
     return Answer((price,) * instance.num_items, note=f"guarantee {guarantee}")
 
 
+def class_rows(instance: Instance, settings: Settings) -> list[Indices]:
+    """Return the rows of each class that has customers."""
+    curve, keys = DemandCurve.of(instance), average_keys(instance)
+    partition = _Partition(curve, choose_delta(_alpha(curve), settings.slack, settings.delta)[0])
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.searchsorted(keys[order], keys[curve.rows[partition.leaders()[1:]]]))
+
+
 def scaling_classes(
     instance: Instance, *, slack: Number | None = None, delta: Number | None = None
 ) -> tuple[ScalingClass, ...]:
@@ -83,7 +95,6 @@ def scaling_classes(
         return ()
     curve = DemandCurve.of(instance)
     partition = _Partition(curve, choose_delta(_alpha(curve), slack, delta)[0])
-    leaders = [level for level in np.flatnonzero(partition.possibly).tolist() if partition.leads(level)]
     units = [*curve.units.tolist(), 0]
     return tuple(
         ScalingClass(
@@ -93,5 +104,5 @@ def scaling_classes(
             own_revenue=simplest(curve.price(first) * (units[first] - units[end])),
             valuation=simplest(sum(curve.price(k) * (units[k] - units[k + 1]) for k in range(first, end))),
         )
-        for first, end in pairwise([*leaders, len(curve.rows)])
+        for first, end in pairwise([*partition.leaders(), len(curve.rows)])
     )

@@ -1,14 +1,18 @@
-"""The best single price for all items. It is never worse than scaling, and within 1 + ln α of the optimum."""
+"""The best single price for all items. It is never worse than scaling, and within 1 + ln α and H_N."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
+from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.money import simplest
 from pricing.methods.demand import DemandCurve
-from pricing.methods.guarantee import uniform_guarantee
-from pricing.problem.evaluation import Prices, best_of
+from pricing.methods.guarantee import Guarantee, uniform_guarantee
+from pricing.problem.evaluation import Prices, best_of, revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
-from pricing.problem.structure import inhomogeneity
+
+CUT_SHORT = "stopped early, so its guarantee does not apply"
 
 
 def uniform_prices(instance: Instance) -> Prices:
@@ -23,4 +27,20 @@ def first_prices(instance: Instance, settings: Settings) -> Prices:
 
 
 def solve_uniform(instance: Instance, settings: Settings) -> Answer:
-    return Answer(uniform_prices(instance), note=f"guarantee {uniform_guarantee(inhomogeneity(instance))}")
+    return Answer(uniform_prices(instance), note=f"guarantee {uniform_guarantee(instance)}")
+
+
+def best_candidate(
+    instance: Instance, candidates: Iterable[Prices], guarantee: Guarantee, deadline: Deadline
+) -> Answer:
+    """Return what earns most among the best single price and the candidates, which earn the guarantee."""
+    best = uniform_prices(instance)
+    most = revenue(instance, best)
+    try:
+        for prices in candidates:
+            if (earned := revenue(instance, prices)) > most:
+                best, most = prices, earned
+            deadline.check()
+    except (OutOfTimeError, KeyboardInterrupt) as stop:
+        return Answer(best, interrupted=isinstance(stop, KeyboardInterrupt), note=CUT_SHORT)
+    return Answer(best, note=f"guarantee {guarantee}")

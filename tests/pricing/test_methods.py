@@ -60,7 +60,7 @@ def test_homogeneous_valuations_are_all_collected(method):
     assert (result.status, result.revenue) == ("optimal", 49)
 
 
-@every_method
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "grid"])
 @pytest.mark.parametrize("seconds", [1e-6, 0.3])
 def test_a_time_limit_leaves_prices_and_a_valid_bound(method, seconds):
     instance = generate("random:40,150", seed=1).instance

@@ -51,7 +51,7 @@ def _facts(document: Document, slack: str | None) -> tuple[dict[str, Any], list[
     alpha, pair = inhomogeneity(instance), monotonicity_violation(instance)
     least, greatest = average_range(instance) if instance.num_rows else (0, 0)
     guarantees: dict[str, Guarantee] = {
-        "uniform": uniform_guarantee(alpha),
+        "uniform": uniform_guarantee(instance),
         "theorem3": choose_delta(alpha, slack)[1],
         "theorem2": choose_delta(alpha, delta="theorem2")[1],
     }

@@ -9,7 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 from pricing.basics.errors import InputError, quoted
+from pricing.basics.integers import peak
 from pricing.basics.money import Money, Number, exact, readable, saturated
+from pricing.methods.guarantee import item_copies
 from pricing.problem.instance import Instance
 from pricing.problem.structure import inhomogeneity
 
@@ -26,7 +28,7 @@ _LONGEST = 200
 
 @dataclass(frozen=True)
 class Claim:
-    """A formula in alpha, n (customers) and m (items), with their values for one instance."""
+    """A formula in alpha, n (customers), m (items), k (the largest bundle) and N, with their values."""
 
     formula: str
     values: Mapping[str, Money]
@@ -38,6 +40,8 @@ class Claim:
             "alpha": inhomogeneity(instance),
             "n": max(1, instance.num_customers),
             "m": max(1, instance.num_items),
+            "k": max(1, peak(instance.sizes)),
+            "N": max(1, item_copies(instance)),
         }
         claim = cls(formula.strip(), values)
         claim.between()
@@ -61,7 +65,7 @@ class Claim:
                     else (_end(value.lower()), _end(value.upper()))
                 )
         except (SyntaxError, ValueError, ArithmeticError):
-            hint = "use numbers, alpha, n, m, e, + - * / ^ and ln, log2, sqrt"
+            hint = "use numbers, alpha, n, m, k, N, e, + - * / ^ and ln, log2, sqrt"
             raise InputError(f"cannot evaluate the guarantee {quoted(self.formula)}: {hint}") from None
 
     def allows(self, value: Money, revenue: Money) -> bool | None:
