@@ -9,10 +9,11 @@ from pricing.basics.money import Money, Number, exact_text
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import write_document
 from pricing.formats.source import PathLike
-from pricing.problem.evaluation import Prices, revenue
+from pricing.problem.evaluation import Prices, exact_prices, revenue
 from pricing.problem.instance import Instance
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, parse_spec
+from reductions.families.suites import Member
 from reductions.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
 from reductions.storage import reduction_document
 
@@ -51,6 +52,8 @@ def generate_member(spec: Spec, seed: int, epsilon: Number | None = None) -> Gen
     if epsilon is not None and not spec.family.makes_graphs:
         raise InputError("epsilon is for families of graphs, and this one makes instances", file=str(spec))
     built = spec.build(seed)
+    if isinstance(built, Member):
+        return _with_witness(built)
     provenance: dict[str, str | int] = {"source": str(spec)}
     if spec.family.is_seeded:
         provenance["seed"] = int(seed)
@@ -59,6 +62,15 @@ def generate_member(spec: Spec, seed: int, epsilon: Number | None = None) -> Gen
     reduction = reduce_simple(built.graph, DEFAULT_EPSILON if epsilon is None else epsilon, None, provenance)
     witness = None if built.witness is None else reduction.encode(built.graph.labels_of(built.witness))
     return Generated(reduction.instance, reduction, witness)
+
+
+def _with_witness(member: Member) -> Generated:
+    generated = generate(member.spec, seed=member.seed)
+    if generated.reduction and member.independent_set:
+        return replace(generated, witness=generated.reduction.encode(member.independent_set))
+    if member.prices:
+        return replace(generated, witness=exact_prices(generated.instance, member.prices))
+    return generated
 
 
 def generated_document(generated: Generated) -> Document:

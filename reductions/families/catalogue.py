@@ -6,7 +6,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, exact, readable, whole
-from reductions.families import graphs, instances
+from reductions.families import graphs, instances, suites
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Family:
-    build: Callable[..., graphs.BuiltGraph | instances.BuiltInstance]
+    build: Callable[..., graphs.BuiltGraph | instances.BuiltInstance | suites.Member]
     parameters: tuple[Parameter, ...]
     about: str
     optimum: str = "unknown"
@@ -29,7 +29,7 @@ class Family:
         return self.build.__module__ == graphs.__name__
 
 
-def _count(name: str, least: int, default: int | None = None) -> Parameter:
+def _count(name: str, least: int, default: int | str | None = None) -> Parameter:
     return Parameter(name, lambda value, what: whole(value, what, least), default)
 
 
@@ -141,6 +141,18 @@ FAMILIES = {
         ),
         "Random bundles with inhomogeneity exactly alpha, optionally monotone.",
         is_seeded=True,
+    ),
+    "balanced": Family(
+        instances.balanced,
+        (_ITEMS, _CUSTOMERS, Parameter("spread", _amount, 100), _count("size", 1, 8)),
+        "Every price level is equally tempting. Far harder than random at the same size.",
+        is_seeded=True,
+    ),
+    "suite": Family(
+        suites.suite,
+        (Parameter("name", suites.suite_name), _count("number", 1, f"1..{suites.SUITE_SIZE}")),
+        "Fixed instances to race on. The name is easy, medium or hard.",
+        "known, with a witness",
     ),
     "petersen": Family(graphs.petersen, (), _PLAIN),
     "karate": Family(graphs.karate, (), _PLAIN),

@@ -13,6 +13,8 @@ from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance, Row, from_rows
 
 _LEAST_AVERAGE = 1000
+# Valuations are drawn as doubles, which hold whole numbers up to 100 times this.
+_MOST_SPREAD = 10**12
 _ROWS = limits.Limit("customers for this family", 20_000_000)
 
 
@@ -84,6 +86,21 @@ def spread(
         rows.append((bundle, min(valuation, greatest * len(bundle)), 1))
     rng.shuffle(rows)
     return BuiltInstance(from_rows(range(items), _made_monotone(rows) if monotone else rows))
+
+
+def balanced(items: int, customers: int, spread: Money, size: int, seed: int) -> BuiltInstance:
+    """Draw valuations evenly on a log scale, with counts that make every row worth about the same."""
+    if not 1 <= spread <= _MOST_SPREAD:
+        raise InputError(f"the spread must lie between 1 and {_MOST_SPREAD:,}")
+    if size > items:
+        raise InputError(f"there are no bundles of size {size} among {items} items: give a smaller size")
+    _check_size(items, customers, Fraction(size, items))
+    rng = random.Random(seed)
+    rows: list[Row] = []
+    for _ in range(customers):
+        bundle, valuation = rng.sample(range(items), size), round(100 * float(spread) ** rng.random())
+        rows.append((tuple(bundle), valuation, round(Fraction(1000 * spread, valuation))))
+    return BuiltInstance(from_rows(range(items), rows))
 
 
 def _made_monotone(rows: list[Row]) -> list[Row]:

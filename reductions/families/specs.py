@@ -14,6 +14,7 @@ from pricing.basics.money import exact, plain_text, positive, whole
 from reductions.families.catalogue import FAMILIES, Family
 from reductions.families.graphs import BuiltGraph
 from reductions.families.instances import BuiltInstance
+from reductions.families.suites import Member
 from reductions.graphs.simple import Graph
 
 
@@ -28,7 +29,7 @@ class Spec:
     def family(self) -> Family:
         return FAMILIES[self.name]
 
-    def build(self, seed: int) -> BuiltGraph | BuiltInstance:
+    def build(self, seed: int) -> BuiltGraph | BuiltInstance | Member:
         seeded = {"seed": whole(seed, "seed")} if self.family.is_seeded else {}
         with in_file(str(self)):
             return self.family.build(**self.values, **seeded)
@@ -62,7 +63,9 @@ def parse_spec(text: str, options: Mapping[str, Any] | None = None) -> Spec:
     specs = expand_spec(text, options)
     spec = next(specs)
     if next(specs, None):
-        raise InputError("a range names several members of the family, and one is needed here", file=text)
+        raise InputError(
+            f"a range or a suite names several members, and one is needed here, such as {spec}", file=text
+        )
     return spec
 
 

@@ -164,3 +164,26 @@ def test_ranges_are_crossed():
 def test_bad_specs_are_refused(spec, cause):
     with pytest.raises(InputError, match=cause):
         generate(spec)
+
+
+def test_balanced_rows_are_all_worth_about_the_same():
+    rows = list(generate("balanced:25,200,1000,5").instance.customers())
+    assert {len(row.bundle) for row in rows} == {5}
+    assert all(abs(row.valuation * row.count - 10**6) <= row.valuation / 2 for row in rows)
+    decades = [sum(10**k <= row.valuation < 10 ** (k + 1) for row in rows) for k in (2, 3, 4)]
+    assert decades == pytest.approx([200 / 3] * 3, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("spec", "cause"),
+    [
+        ("balanced:5,9", "no bundles of size 8"),
+        ("balanced:9,9,0.5", "spread must lie"),
+        ("suite:soft", "no suite 'soft'"),
+        ("suite:easy,16", "has 15 instances"),
+        ("suite:easy", "such as suite:easy,1"),
+    ],
+)
+def test_a_balanced_instance_or_a_suite_that_does_not_exist_is_refused(spec, cause):
+    with pytest.raises(InputError, match=cause):
+        generate(spec)

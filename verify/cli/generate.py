@@ -88,6 +88,9 @@ def command(
     rich: Value = None,
     alpha: Value = None,
     monotone: Switch = None,
+    spread: Value = None,
+    name: Value = None,
+    number: Value = None,
 ) -> int:
     """Write hard instances, seeded and reproducible.
 
@@ -114,11 +117,14 @@ def command(
         to = output_format(output, to or "json")
         manifest = _Manifest(os.path.join(output, MANIFEST))
         try:
-            for spec, number, name in _members(
+            for spec, own_seed, stem in _members(
                 expand_spec(family, given), range(seed, seed + (count or 1)), epsilon
             ):
-                doing(name)
-                generated, path = generate_member(spec, number, epsilon), os.path.join(output, f"{name}.{to}")
+                doing(stem)
+                generated, path = (
+                    generate_member(spec, own_seed, epsilon),
+                    os.path.join(output, f"{stem}.{to}"),
+                )
                 generated.write(path, to)
                 manifest.entries[os.path.basename(path)] = _facts(generated)
                 _report(path, generated, as_json=as_json)
