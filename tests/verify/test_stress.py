@@ -1,4 +1,6 @@
 import math
+import signal
+import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -76,6 +78,7 @@ def test_a_bound_can_confirm_but_only_real_revenue_can_refute(guarantee, verdict
         ("1 + ln(alpha)/2", "refuted"),
         ("sqrt(alpha)", "confirmed"),
         ("log2(n) - m/2", "refuted"),
+        ("12 * k / N", "confirmed"),
         (1.8, "confirmed"),
     ],
 )
@@ -87,6 +90,11 @@ def test_a_claimed_guarantee_is_compared_exactly(guarantee, verdict):
 def test_a_bad_formula_is_refused(formula):
     with pytest.raises(InputError, match="cannot evaluate"):
         Claim.about(TIGHT, formula)
+
+
+def test_a_formula_knows_the_largest_bundle_and_the_item_copies():
+    instance = Instance.from_customers([([0, 1, 2], 5, 4), ([3], 1)])
+    assert Claim.about(instance, "1000*k + 10*N + n").between() == (3135, 3135)
 
 
 def raises(instance):
@@ -209,3 +217,47 @@ def test_a_function_that_keeps_or_tools_from_loading_is_told_so(monkeypatch):
     monkeypatch.setattr("verify.stress.trial.run", clash)
     with pytest.raises(InputError, match="highspy and OR-Tools clash"):
         stress_test(TIGHT, lambda _: [8, 8, 8], guarantee=2)
+
+
+def sleeps(instance):
+    time.sleep(600)
+
+
+def test_the_time_limit_stops_a_function_in_this_process():
+    trial = stress_test(TIGHT, sleeps, guarantee=2, time_limit=0.05)
+    assert (trial.verdict, trial.checks[-1].detail) == (
+        "undecided",
+        "the algorithm was stopped at the time limit",
+    )
+    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+
+
+STUBBORN = """import signal
+def price(instance):
+    if instance.num_items != 2:
+        signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        while True:
+            signal.pause()
+    return [c.valuation for c in instance.customers()]
+"""
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["stress", "tight:2,1..2"], ["sweep", "tight:2,1..2", "--workers", 1, "-o", "r.jsonl"]],
+    ids=["stress", "sweep"],
+)
+def test_the_time_limit_stops_a_named_function_and_the_next_case_goes_on(hardprice, tmp_path, command):
+    (tmp_path / "stubborn.py").write_text(STUBBORN)
+    ran = hardprice(*command, "-a", "stubborn:price", "--guarantee", 1, "-t", 0.1)
+    assert ran.status == 3
+    assert "1 undecided, 1 confirmed" in ran.out
+
+
+def test_the_time_limit_stops_a_function_in_a_search():
+    assert search_worst_case(sleeps, guarantee=2, time_limit=0.05).verdict == "undecided"
+
+
+def test_a_named_function_of_this_program_shares_its_state(monkeypatch):
+    monkeypatch.setattr(f"{__name__}.sleeps", lambda _: [32, 16, 8])
+    assert stress_test(TIGHT, f"{__name__}:sleeps", guarantee=1).verdict == "confirmed"

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from itertools import islice
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -120,7 +121,7 @@ def command(
                 for name, subject in _subjects(source, format, range(seed, seed + count), epsilon):
                     limited = settings.until(Deadline.after(time_limit or DEFAULT_SECONDS))
                     trial = run_trial(subject.document.instance, tested, limited, subject.known)
-                    is_one_of_many = len(names) > 1 or count > 1 or ".." in source.partition(":")[2]
+                    is_one_of_many = len(names) > 1 or count > 1 or _names_several(source)
                     report(name, trial, subject.document, briefly=is_one_of_many and not classes)
     batch.summarise()
     return batch.status
@@ -134,6 +135,10 @@ def _check_output(output: str, *, search: bool) -> None:
         raise InputError("give a folder, or a file that ends in .json, .txt or .csv", file=output)
     if search or output != ".":
         check_writable(os.path.dirname(output) if is_file else output)
+
+
+def _names_several(source: str) -> bool:
+    return names_a_family(source) and any(islice(expand_spec(source), 1, 2))
 
 
 def _subjects(
@@ -152,6 +157,8 @@ def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes:
     instance, (low, high) = trial.instance, trial.optimum_bounds
     against = "the proven optimum" if trial.is_proven else "an upper bound"
     ratio = f"ratio {ratio_text(trial.optimum_bounds, trial.revenue)} against {against}"
+    if trial.ratio is None and trial.verdict == "undecided":
+        ratio = "no prices in time"
     alpha = near_one(inhomogeneity(instance))
     headline(trial.verdict, f"{name}: α {alpha}, {ratio}, guarantee {trial.guarantee:.6g}")
     if briefly and trial.verdict != "refuted":

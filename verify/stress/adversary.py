@@ -11,8 +11,8 @@ from pricing.basics.money import Money, Number, exact, exact_text, saturated, wh
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.solving import checked_settings, run
+from verify.outside.loading import PricingFunction, loading_solvers
 from verify.stress.algorithms import Algorithm, Attempt
-from verify.stress.loading import PricingFunction, loading_solvers
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of
 
@@ -23,6 +23,8 @@ _HEAT = 0.005
 _SHARE_FOR_MARGIN = 0.15
 _RATIO_KEPT_IN_SHRINKING = 0.995
 _SECONDS_A_SOLVE = 10.0
+# With more items, one step against the grid would take seconds.
+_MOST_ITEMS_FOR_GRID = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class _Candidate:
     ratio: float
     guarantee: float
     breaks: bool
+
+
+class _StalledError(Exception):
+    """The algorithm ran out of time on this candidate."""
+
+    def __init__(self, candidate: _Candidate) -> None:
+        self.candidate = candidate
 
 
 def search_worst_case(
@@ -67,17 +76,25 @@ class Adversary:
         self._algorithm, self._settings = algorithm, replace(settings, threads=1)
         self._rng = random.Random(settings.seed)
         self._worst: _Candidate | None = None
-        self._breeder = Breeder(
-            cap, whole(max_rows, "cap on rows", 1), whole(max_items, "cap on items", 1), self._rng
-        )
+        max_items = whole(max_items, "cap on items", 1)
+        if algorithm.source == "grid":
+            max_items = min(max_items, _MOST_ITEMS_FOR_GRID)
+        self._breeder = Breeder(cap, whole(max_rows, "cap on rows", 1), max_items, self._rng)
 
     @loading_solvers()
     def search(
         self, steps: int, announce: Callable[[int, float], object] = lambda step, ratio: None
     ) -> Trial:
-        steps = whole(steps, "number of steps", least=1)
+        try:
+            return self._trial(self._shrunk(self._annealed(whole(steps, "number of steps", 1), announce)))
+        except _StalledError as stalled:
+            if self._worst and (self._worst.breaks or self._settings.deadline.passed):
+                return self._trial(self._worst)
+            return self._trial(stalled.candidate)
+
+    def _annealed(self, steps: int, announce: Callable[[int, float], object]) -> _Candidate:
         searching = self._settings.deadline.share(0.9)
-        current = worst = self._evaluate(self._breeder.fresh(), 0)
+        current = worst = self._worst = self._evaluate(self._breeder.fresh(), 0)
         assert current is not None
         assert worst is not None
         for step in range(1, steps):
@@ -98,7 +115,7 @@ class Adversary:
                 current = candidate
                 worst = candidate if candidate.breaks or candidate.ratio > worst.ratio else worst
                 self._worst = worst
-        return self._trial(self._shrunk(worst))
+        return worst
 
     def worst_so_far(self) -> Trial | None:
         """After Ctrl-C, return what the search had reached."""
@@ -108,11 +125,15 @@ class Adversary:
         """Return it if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
         instance = instance_of(genome)
         settings = self._settings.until(Deadline.after(_SECONDS_A_SOLVE))
-        attempt = self._algorithm.attempt(instance, settings)
+        attempt = self._algorithm.attempt(
+            instance, settings, self._settings.deadline.share(1, _SECONDS_A_SOLVE)
+        )
         guarantee = self._algorithm.guarantee(instance, settings)
         factor = max(float(guarantee), 1e-9)
         floor = max(floor, margin * factor)
         bounds: Bounds = (attempt.revenue, instance.total_valuation)
+        if attempt.is_cut_short:
+            raise _StalledError(_Candidate(genome, instance, attempt, bounds, 0, factor, breaks=False))
         # The sum of all valuations rules most candidates out without a solve.
         if _ratio(bounds[1], attempt) < min(floor, factor * (1 - 1e-9)):
             return None

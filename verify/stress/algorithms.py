@@ -1,29 +1,39 @@
 """The one door through which built-in methods and users' own functions are put to the test."""
 
-import contextlib
+import atexit
 import os
 import sys
 from dataclasses import dataclass
+from functools import cache
 
+from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number
 from pricing.lp.polish import polish_until
+from pricing.methods.grid import grid_guarantee
 from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
-from pricing.problem.evaluation import exact_prices, revenue
+from pricing.methods.halves import halves_guarantee
+from pricing.methods.uniform import CUT_SHORT
+from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
-from pricing.problem.result import Result, Settings, uninterrupted
+from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import METHODS, run
+from verify.outside.functions import Host, call_here
+from verify.outside.loading import PricingFunction, imported
 from verify.stress.claims import Claim
-from verify.stress.loading import PricingFunction, check_loaded, imported
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """What an algorithm's prices earn when evaluated here, or the ``fault`` that left it without any."""
+    """What an algorithm's prices earn when evaluated here, or the ``fault`` that left it without any.
+
+    One that the time limit has cut short can confirm a guarantee, but not refute it.
+    """
 
     revenue: Money
     fault: str | None = None
+    is_cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,42 +56,58 @@ class Algorithm:
         return self.source if isinstance(self.source, str) else getattr(self.source, "__name__", "function")
 
     def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim:
-        """Unless claimed, it is scaling's own, or the best uniform price's, which the others match."""
+        """Unless claimed, it is the method's own, or else the best uniform price's, which it matches."""
         if self.claimed is not None:
             return Claim.about(instance, self.claimed)
-        alpha = inhomogeneity(instance)
-        return (
-            choose_delta(alpha, settings.slack, settings.delta)[1]
-            if self.source == "scaling"
-            else uniform_guarantee(alpha)
-        )
+        match self.source:
+            case "scaling":
+                return choose_delta(inhomogeneity(instance), settings.slack, settings.delta)[1]
+            case "halves":
+                return halves_guarantee(instance)
+            case "grid":
+                return grid_guarantee(settings)
+        return uniform_guarantee(instance)
 
-    def attempt(self, instance: Instance, settings: Settings) -> Attempt:
+    def attempt(self, instance: Instance, settings: Settings, limit: Deadline) -> Attempt:
+        """A method keeps the deadline of the settings. A user's function is stopped at ``limit``."""
         if isinstance(self.source, str) and self.source in METHODS:
             result = uninterrupted(run(instance, self.source, settings))
-            return Attempt(result.revenue)
-        try:
-            with contextlib.redirect_stdout(sys.stderr):
-                answer = self._function()(instance)
-        except (Exception, SystemExit) as error:
-            check_loaded(error, "the algorithm")
-            return Attempt(0, f"raised {type(error).__name__}: {str(error)[:200]}")
-        try:
-            prices = exact_prices(instance, answer.prices if isinstance(answer, Result) else answer)
-        except Exception as error:  # Its answer may be a generator, which runs only now.
-            check_loaded(error, "the algorithm")
-            return Attempt(0, f"returned invalid prices: {str(error)[:200]}")
-        if settings.polish:
-            prices, _ = polish_until(instance, prices, settings.deadline)
+            return Attempt(result.revenue, is_cut_short=CUT_SHORT in result.note)
+        seconds, function = limit.remaining, self._function()
+        reply = (
+            function.call(instance, seconds)
+            if isinstance(function, Host)
+            else call_here(function, instance, seconds)
+        )
+        if reply.failure == "died":
+            raise InputError(f"the case crashed its worker ({reply.detail})")
+        if reply.prices is None:
+            return Attempt(0, is_cut_short=True) if reply.failure == "late" else Attempt(0, reply.detail)
+        prices = (
+            polish_until(instance, reply.prices, settings.deadline)[0] if settings.polish else reply.prices
+        )
         return Attempt(revenue(instance, prices))
 
-    def _function(self) -> PricingFunction:
-        if not isinstance(self.source, str) and not callable(self.source):
-            raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
+    def _function(self) -> PricingFunction | Host:
+        """A named function gets a process of its own, unless its module is part of this program already."""
         if not isinstance(self.source, str):
+            if not callable(self.source):
+                raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
             return self.source
-        if not all(self.source.rpartition(":")):
+        place, _, name = self.source.rpartition(":")
+        if not place or not name:
             raise InputError(
                 f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(self.source)}"
             )
-        return imported(self.source, os.getcwd())
+        if place in sys.modules or os.name != "posix":
+            return imported(self.source, os.getcwd())
+        return _host(self.source, os.getcwd(), os.getpid())
+
+
+@cache
+def _host(reference: str, folder: str, owner: int) -> Host:
+    """One for each folder, in which the name is looked up, and for each fork of this process."""
+    host = Host(reference, lambda chunk: sys.stderr.write(chunk.decode("utf-8", "replace")))
+    host.load()
+    atexit.register(host.close)
+    return host

@@ -6,18 +6,18 @@ from fractions import Fraction
 from typing import Any
 
 from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Money, Number, exact, exact_text, near_one
-from pricing.methods.guarantee import DEFAULT_SLACK, Guarantee, choose_delta
+from pricing.basics.money import Money, Number, exact_text, near_one
+from pricing.methods.guarantee import Guarantee, checked_slack, choose_delta
 from pricing.methods.scaling import ScalingClass, scaling_classes
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import checked_settings, run
 from verify.checks import Check, Verdict, status_of, verdict_of
+from verify.outside.loading import PricingFunction, loading_solvers
 from verify.stress.algorithms import Algorithm, Attempt
 from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
-from verify.stress.loading import PricingFunction, loading_solvers
 
 DEFAULT_SECONDS = 10.0
 # Some prices earn the first, and none earn more than the second.
@@ -91,8 +91,8 @@ def stress_test(
 ) -> Trial:
     """Hold a built-in method, or a function from an instance to prices, against a guarantee.
 
-    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. The time limit is for the
-    search for the optimum, and for a built-in method. Ctrl-C raises KeyboardInterrupt.
+    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. The time limit covers the
+    algorithm and the search for the optimum. Ctrl-C raises KeyboardInterrupt.
 
     >>> from reductions import generate
     >>> stress_test(generate("tight:2,3").instance).ratio == Fraction(96, 56)
@@ -110,7 +110,7 @@ def stress_test(
 def run_trial(
     instance: Instance, algorithm: Algorithm, settings: Settings, known: Bounds | None = None
 ) -> Trial:
-    attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)))
+    attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
     low, high = known or (0, instance.total_valuation)
     low, started = max(low, attempt.revenue), time.perf_counter()
     if low < high and not attempt.fault:
@@ -140,7 +140,10 @@ def judged(
         or settings.polish
         or settings.delta not in (None, "theorem2")
     ):
-        checks.append(check_guarantee("guarantee", guarantee, attempt.revenue, bounds))
+        check = check_guarantee("guarantee", guarantee, attempt.revenue, bounds)
+        if attempt.is_cut_short and check.status != "passed":
+            check = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
+        checks.append(check)
     name = algorithm.name + " + polish" * settings.polish
     return Trial(tuple(checks), instance, name, attempt.revenue, bounds, float(guarantee), classes, seconds)
 
@@ -150,7 +153,7 @@ def _paper_checks(
 ) -> tuple[list[Check], tuple[ScalingClass, ...]]:
     """Each theorem is about its own δ, and the lemmas hold for those and for the user's."""
     alpha = inhomogeneity(instance)
-    slack = DEFAULT_SLACK if settings.slack is None else exact(settings.slack)
+    slack = checked_slack(settings.slack)
     theorems = {"theorem2": (None, "theorem2"), "theorem3": (slack, None)}
     own = choose_delta(alpha, settings.slack, settings.delta)[0]
     deltas = [own, *(choose_delta(alpha, *choice)[0] for choice in theorems.values())]

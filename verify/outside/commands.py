@@ -1,0 +1,124 @@
+"""A command as a solver: it gets the instance as a file in a scratch folder, and leaves prices."""
+
+import os
+import re
+import shlex
+import shutil
+import tempfile
+import time
+from collections.abc import Hashable
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from pricing.basics.clock import Deadline
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money
+from pricing.formats.instances import WRITE_FORMATS, read_instance, write_instance
+from pricing.formats.prices import read_prices
+from pricing.problem.evaluation import Prices, exact_prices
+from pricing.problem.instance import Instance
+from verify.outside.groups import GRACE_SECONDS, ProcessGroup, Tail
+
+_PLACEHOLDER = re.compile(r"\{(seconds|(?:instance|prices)(?:\.[\w.]+)?)\}")
+# Prices may come with a solver's whole report, but a flood is not read.
+_BYTES_AT_LEAST, _BYTES_A_VARIABLE = 2**23, 1000
+
+
+@dataclass(frozen=True)
+class Ran:
+    """Without ``prices``, ``complaint`` says why. One that was stopped or never started has no status."""
+
+    prices: Prices | None
+    complaint: str
+    seconds: float = 0.0
+    status: int | None = None
+    was_stopped: bool = False
+    out: str = ""
+    err: str = ""
+
+
+@dataclass(frozen=True)
+class Command:
+    """``inputs`` and ``output`` are the names of its files. Without an output, it prints its prices."""
+
+    words: tuple[str, ...]
+    inputs: tuple[str, ...]
+    output: str | None
+
+    @classmethod
+    def parse(cls, text: str) -> "Command":
+        try:
+            words = tuple(shlex.split(text))
+        except ValueError as error:
+            raise InputError(f"cannot split the command {quoted(text)}: {str(error).lower()}") from None
+        if not words:
+            raise InputError("the command is empty")
+        names = sorted({name for word in words for name in _PLACEHOLDER.findall(word)})
+        inputs, outputs = ([n for n in names if n.startswith(kind)] for kind in ("instance", "prices"))
+        for name in inputs:
+            if name.partition(".")[2] not in WRITE_FORMATS:
+                choices = ", ".join(f"{{instance.{format}}}" for format in WRITE_FORMATS)
+                raise InputError(f"{{{name}}} names no format; choose from {choices}")
+        if len(outputs) > 1:
+            raise InputError(f"a command writes one file of prices, not {' and '.join(outputs)}")
+        return cls(words, tuple(inputs), outputs[0] if outputs else None)
+
+    def run(self, instance: Instance, seconds: float) -> Ran:
+        if not (program := shutil.which(os.path.expanduser(self.words[0]))):
+            return Ran(None, f"there is no program {quoted(self.words[0])}, or it is not executable")
+        most = _BYTES_AT_LEAST + _BYTES_A_VARIABLE * (instance.num_items + 2 * instance.num_rows)
+        out, err = Tail() if self.output else Tail(most), Tail()
+        with tempfile.TemporaryDirectory(prefix="hardprice-", ignore_cleanup_errors=True) as scratch:
+            seen = self._hand_over(instance, scratch)
+            words = [os.path.abspath(program), *(_filled(word, scratch, seconds) for word in self.words[1:])]
+            with closing(ProcessGroup(words, out, err, scratch)) as group:
+                started = time.perf_counter()
+                if was_stopped := not group.wait(Deadline.after(seconds + GRACE_SECONDS)):
+                    group.ask_to_stop()
+                took, status = time.perf_counter() - started, None if was_stopped else group.status
+                group.kill()  # Whatever it has forked must write no more.
+                try:
+                    prices, complaint = self._prices(seen, scratch, out, most), ""
+                    if self.inputs == ("instance.csv",):
+                        prices = _reordered(prices, seen, instance)
+                except InputError as error:
+                    error.file = error.file and "its prices"
+                    prices, complaint = None, str(error)
+        return Ran(prices, complaint, took, status, was_stopped, str(out)[-2000:], str(err))
+
+    def _hand_over(self, instance: Instance, scratch: str) -> Instance:
+        """Write the files. Return the instance as they tell it: text has no names, and CSV no item order."""
+        for name in self.inputs:
+            write_instance(instance, os.path.join(scratch, name))
+        if self.inputs == ("instance.csv",):
+            return read_instance(os.path.join(scratch, "instance.csv"))
+        if self.inputs == ("instance.txt",):
+            return replace(instance, items=tuple(range(instance.num_items)))
+        return instance
+
+    def _prices(self, instance: Instance, scratch: str, out: Tail, most: int) -> Prices:
+        path = os.path.join(scratch, self.output or "printed")
+        if not self.output and os.path.isdir(scratch):
+            with open(path, "wb") as stream:
+                stream.write(out.data)
+        if not os.path.isfile(path) or not os.path.getsize(path):
+            raise InputError("it wrote no prices")
+        if os.path.getsize(path) > most or not (self.output or out.is_whole):
+            raise InputError(f"it wrote over {most:,} bytes in place of prices")
+        return read_prices(path, instance)
+
+
+def _reordered(prices: Prices, seen: Instance, instance: Instance) -> Prices:
+    """An item that nobody wants is not in a CSV file, and is free."""
+    by_name: dict[Hashable, Money] = dict.fromkeys(instance.items, 0)
+    return exact_prices(instance, by_name | dict(zip(seen.items, prices, strict=True)))
+
+
+def _filled(word: str, scratch: str, seconds: float) -> str:
+    """Fill in the placeholders. A path that exists here is made absolute, as the command runs elsewhere."""
+    if "/" in word or "." in word.strip("."):
+        path = os.path.expanduser(word)
+        if not os.path.isabs(word) and (os.path.exists(path) if "/" in word else os.path.isfile(path)):
+            return os.path.abspath(path)
+    limit = f"{seconds:f}".rstrip("0").rstrip(".")
+    return _PLACEHOLDER.sub(lambda m: limit if m[1] == "seconds" else os.path.join(scratch, m[1]), word)

@@ -1,0 +1,163 @@
+"""Calling a user's function under a time limit: in a process of its own, or else in this one."""
+
+import contextlib
+import math
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection, Pipe
+from typing import Literal
+
+from pricing.basics.clock import Deadline
+from pricing.basics.errors import InputError
+from pricing.problem.evaluation import Prices, exact_prices
+from pricing.problem.instance import Instance
+from pricing.problem.result import Result
+from verify.outside.groups import GRACE_SECONDS, ProcessGroup, Sink, ending, python_running
+from verify.outside.loading import PricingFunction, check_loaded, imported
+
+_SECONDS_TO_LOAD = 120
+
+
+@dataclass(frozen=True)
+class Reply:
+    """Prices, or the ``failure`` that left none, in words that follow the function's name."""
+
+    prices: Prices | None = None
+    failure: Literal["raised", "invalid", "late", "died"] | None = None
+    detail: str = ""
+    trace: str = ""
+    seconds: float = 0.0
+
+
+_LATE = Reply(failure="late", detail="was stopped at the time limit")
+
+
+class _Late(KeyboardInterrupt):
+    """To the function, and to any solver that it has called, the time limit looks like Ctrl-C."""
+
+
+def call_here(function: PricingFunction, instance: Instance, seconds: float) -> Reply:
+    """A function that fails to load code raises an InputError. Native code is stopped only as it returns."""
+    try:
+        with _alarm(seconds + GRACE_SECONDS), contextlib.redirect_stdout(sys.stderr):
+            return _called(function, instance)
+    except _Late:
+        return _LATE
+
+
+def _called(function: PricingFunction, instance: Instance) -> Reply:
+    try:
+        answer = function(instance)
+    except (Exception, SystemExit) as error:
+        check_loaded(error, "the algorithm")
+        detail = f"raised {type(error).__name__}: {str(error)[:200]}"
+        return Reply(None, "raised", detail, traceback.format_exc())
+    try:
+        return Reply(exact_prices(instance, answer.prices if isinstance(answer, Result) else answer))
+    except Exception as error:  # Its answer may be a generator, which runs only now.
+        check_loaded(error, "the algorithm")
+        return Reply(None, "invalid", f"returned invalid prices: {str(error)[:200]}")
+
+
+@contextlib.contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    if seconds > 1e8 or os.name != "posix" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise _Late
+
+    started, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
+    delay, interval = signal.setitimer(signal.ITIMER_REAL, seconds, GRACE_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, handler)
+        if delay:  # The caller had an alarm of its own.
+            signal.setitimer(signal.ITIMER_REAL, max(1e-6, started + delay - time.monotonic()), interval)
+
+
+class Host:
+    """A process that loads a named function once and serves its calls. One that is lost is started anew.
+
+    All that the function prints goes to ``output``. Loading does not count against a call's time.
+    """
+
+    def __init__(self, reference: str, output: Sink) -> None:
+        self._reference, self._output = reference, output
+        self._running: tuple[ProcessGroup, Connection] | None = None
+        self._lock = threading.RLock()
+
+    def load(self) -> None:
+        """Raise an InputError if the function cannot be loaded."""
+        with self._lock:
+            if self._running:
+                return
+            ours, theirs = Pipe()
+            with theirs:
+                words = [*python_running(__name__), str(theirs.fileno())]
+                self._running = ProcessGroup(words, self._output, self._output, None, [theirs.fileno()]), ours
+            if (reply := self._ask(self._reference, _SECONDS_TO_LOAD)).failure:
+                cause = f"over {_SECONDS_TO_LOAD} s" if reply.failure == "late" else reply.detail
+                raise InputError(f"cannot import {self._reference}: its process did not get ready ({cause})")
+
+    def call(self, instance: Instance, seconds: float) -> Reply:
+        with self._lock:
+            self.load()
+            started = time.perf_counter()
+            reply = self._ask(instance, seconds + GRACE_SECONDS)
+            return replace(reply, seconds=time.perf_counter() - started)
+
+    def close(self) -> None:
+        if running := self._running:
+            self._running = None
+            running[0].close()
+            running[1].close()
+
+    def _ask(self, request: object, seconds: float) -> Reply:
+        assert self._running
+        group, connection = self._running
+        try:
+            reply = _exchange(group, connection, request, seconds)
+        except BaseException:
+            self.close()
+            raise
+        if reply.failure in ("late", "died"):
+            self.close()
+        return reply
+
+
+def _exchange(group: ProcessGroup, connection: Connection, request: object, seconds: float) -> Reply:
+    answer: Reply | BaseException | None = None
+    with contextlib.suppress(OSError, EOFError):
+        connection.send(request)
+        if not group.wait(Deadline.after(seconds), connection.fileno()):
+            return _LATE
+        answer = connection.recv() if connection.poll() else None
+    if isinstance(answer, BaseException):
+        raise answer
+    if answer is None:
+        group.wait(Deadline.after(GRACE_SECONDS))
+        return Reply(None, "died", ending(group.status or 0))
+    return answer
+
+
+def serve() -> None:
+    sys.set_int_max_str_digits(0)
+    connection = Connection(int(sys.argv.pop()))
+    with contextlib.suppress(EOFError, ConnectionError):
+        try:
+            function = imported(connection.recv(), os.getcwd())
+            connection.send(Reply())
+            while True:
+                connection.send(call_here(function, connection.recv(), math.inf))
+        except (InputError, KeyboardInterrupt) as error:
+            connection.send(error)
