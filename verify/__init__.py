@@ -1,9 +1,10 @@
-"""Checks and experiments: Theorem 1, the approximation's guarantees, sweeps and their reports.
+"""Checks and experiments: Theorem 1, the approximation's guarantees, sweeps, races and their reports.
 
 The names listed here are the public interface. The modules below are free to change.
 """
 
 from verify.checks import Check
+from verify.race.runner import compare
 from verify.report.page import write_report
 from verify.stress.adversary import search_worst_case
 from verify.stress.trial import Trial, stress_test
@@ -16,6 +17,7 @@ __all__ = [
     "SweepProgress",
     "Trial",
     "Verification",
+    "compare",
     "read_results",
     "run_sweep",
     "search_worst_case",

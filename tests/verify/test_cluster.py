@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 from pricing import InputError, InputWarning
 from tests.processes import wait_until
 from tests.verify.test_sweep import values
-from verify import read_results, run_sweep
+from verify import compare, read_results, run_sweep
 
 distributed = pytest.importorskip("distributed")
 
@@ -60,16 +61,26 @@ def test_a_worker_with_another_version_is_refused(cluster, tmp_path, monkeypatch
     assert not list(read_results(tmp_path / "r.jsonl"))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_values(cluster, tmp_path):
+def test_a_case_whose_worker_is_lost_runs_again(cluster, tmp_path):
     address, workers = cluster
-
-    def kill_one_midway(progress, _):
-        if progress.verdicts.total() == 60:
-            workers[-1].kill()
-
-    sources, options = ["gnp:8..17,0.3", "tight:2,2..5"], {"seeds": range(15)}
+    # The first run of this solver kills the Dask worker above it.
+    (tmp_path / "once.py").write_text(
+        f"""import os, pathlib, psutil, time
+if not (mark := pathlib.Path({str(tmp_path / "mark")!r})).exists():
+    mark.touch()
+    next(p for p in psutil.Process().parents() if p.pid in {[worker.pid for worker in workers]}).kill()
+    time.sleep(600)
+print([32, 16, 8])"""
+    )
+    solver = f"once={shlex.join([sys.executable, str(tmp_path / 'once.py')])}"
     with pytest.warns(InputWarning, match="were lost, so it runs again"):
-        run_sweep(sources, tmp_path / "far.jsonl", scheduler=address, on_case=kill_one_midway, **options)
-    assert workers[-1].poll() == -9
-    assert run_sweep(sources, tmp_path / "near.jsonl", **options).verdicts == {"confirmed": 154}
+        done = compare("tight:2,3", solver, tmp_path / "r.jsonl", scheduler=address)
+    assert done.verdicts == {"optimal": 1}
+    assert [worker.poll() for worker in workers].count(-9) == 1
+
+
+def test_a_cluster_gives_the_same_values(cluster, tmp_path):
+    sources, options = ["gnp:8..17,0.3", "tight:2,2..5"], {"seeds": range(3)}
+    run_sweep(sources, tmp_path / "far.jsonl", scheduler=cluster[0], **options)
+    assert run_sweep(sources, tmp_path / "near.jsonl", **options).verdicts == {"confirmed": 34}
     assert values(tmp_path / "far.jsonl") == values(tmp_path / "near.jsonl")

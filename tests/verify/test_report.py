@@ -12,11 +12,14 @@ import pytest
 from pricing import InputError, InputWarning
 from tests.public_data import ROOT
 from verify import write_report
+from verify.race.standings import load_runs, standings
 from verify.report.plots import optimum_plot, ratio_plot, time_plot
+from verify.report.race_plots import ratios_plot, solved_plot, surplus_plot
 from verify.report.rows import load_rows
 
 HOSTILE = "=<script>document.title='run'</script> $\\frac$ _x"
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+RACE = ROOT / "tests/samples/race-v1.jsonl"
 MARKS = {"svg": b"<?xml", "pdf": b"%PDF", "png": b"\x89PNG"}
 
 
@@ -88,6 +91,34 @@ def test_plots_and_cases_are_exported(hardprice, results, tmp_path, format):
     with open("c.csv", encoding="utf-8", newline="") as lines:
         rows = list(csv.DictReader(lines))
     assert (len(rows), rows[4]["source"], rows[4]["optimum_minus_base"]) == (7, f"'{HOSTILE}", "5")
+
+
+def test_the_plots_of_a_race_show_its_runs():
+    ranked = standings(load_runs([RACE]))
+    assert [standing.solver for standing in ranked] == ["auto", "fixed", "scaling"]
+    lines = solved_plot(ranked).axes[0].lines
+    assert [line.get_ydata()[-1] for line in lines] == [2, 1, 0]
+    assert lines[1].get_xdata()[1] == next(run.seconds for run in ranked[1].runs if run.outcome == "optimal")
+    dots = {
+        plot: sorted((round(y), x) for x, y in points(plot(ranked))[None])
+        for plot in (ratios_plot, surplus_plot)
+    }
+    assert dots[ratios_plot] == [(0, 1), (0, 1), (1, 1), (2, 1204 / 1200), (2, 96 / 56)]
+    assert dots[surplus_plot] == [(0, 1), (1, 0), (2, 0)]
+
+
+def test_a_race_has_its_table_on_the_page_alone_or_beside_a_sweep(results, tmp_path):
+    race = tmp_path / "race.jsonl"
+    race.write_text(RACE.read_text().replace("echo [32,16,8]", "<script>"))
+    assert write_report(race, tmp_path / "r.html", csv=tmp_path / "r.csv")["suboptimal"] == 2
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "reached by auto on 2, fixed on 1, scaling on 0" in page
+    assert ("<script" in page, page.count("<img"), 'id="solvers"' in page) == (False, 3, True)
+    assert len((tmp_path / "r.csv").read_text().splitlines()) == 7
+    assert write_report([race, results], tmp_path / "r.html").total() == 13
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<img") == 6
+    with pytest.raises(InputError, match="report them apart"):
+        write_report([race, results], tmp_path / "r.html", csv=tmp_path / "r.csv")
 
 
 def test_a_case_given_twice_counts_once(results, tmp_path):

@@ -10,13 +10,13 @@ from verify.report.page import write_report
 
 
 def command(
-    results: Annotated[list[str], Argument(metavar="RESULTS...", help="Files that sweep wrote.")],
+    results: Annotated[list[str], Argument(metavar="RESULTS...", help="Files that sweep or compare wrote.")],
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The page, which works offline.")],
     plots: Annotated[str | None, Option(metavar="FOLDER", help="Also save each plot here.")] = None,
     plot_format: Annotated[str, Option(metavar="NAME", help="svg, pdf or png.")] = "svg",
     csv: Annotated[str | None, Option(metavar="FILE", help="Also write the table of cases here.")] = None,
 ) -> int:
-    """Write a sweep's results as one HTML page."""
+    """Write the results of sweeps and races as one HTML page."""
     with spinner() as doing:
         doing("drawing")
         verdicts = write_report(results, output, plots=plots, plot_format=plot_format, csv=csv)

@@ -3,16 +3,17 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
-from pricing.basics.errors import InputError, counted, warn
+from pricing.basics.errors import counted, warn
 from pricing.basics.money import Money, exact, plain_text, saturated
 from pricing.formats.source import PathLike
+from verify.race.standings import Run
 from verify.stress.trial import ratio_of
-from verify.sweep.journal import read_results, was_lost
+from verify.sweep.journal import SWEEP, checked_records, was_lost
 
 
 class CaseRow(NamedTuple):
@@ -49,17 +50,12 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     rows: dict[tuple[str, str, str], CaseRow] = {}
     lost: dict[tuple[str, str], CaseRow] = {}
     records = 0
-    for path in paths:
-        for number, record in enumerate(read_results(path), 1):
-            try:
-                if was_lost(record):
-                    lost[record["case"], str(record["settings"])] = _row(record)
-                else:
-                    rows[record["case"], str(record["settings"]), record["verdict"]] = _row(record)
-                    records += 1
-            except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-                cause = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
-                raise InputError(f"record {number} is damaged: {cause}", file=str(path)) from None
+    for record, row in checked_records(paths, SWEEP, lambda record: (record, _row(record))):
+        if was_lost(record):
+            lost[record["case"], str(record["settings"])] = row
+        else:
+            rows[record["case"], str(record["settings"]), record["verdict"]] = row
+            records += 1
     if repeats := records - len(rows):
         warn(f"counted {counted(repeats, 'case')} once that the results repeat")
     done = {key[:2] for key in rows}
@@ -108,15 +104,15 @@ def _row(record: dict[str, Any]) -> CaseRow:
         optimum=bound if proven else None,
         upper_bound=bound,
         algorithm_revenue=earned,
-        ratio=math.inf if ratio is None else saturated(ratio),
+        ratio=saturated(ratio) if ratio else None if row.verdict == "undecided" else math.inf,
         solve_seconds=float(record["solve_seconds"]),
     )
 
 
-def csv_lines(rows: Iterable[CaseRow]) -> Iterator[str]:
+def csv_lines(rows: Sequence[CaseRow] | Sequence[Run]) -> Iterator[str]:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\r\n")
-    for cells in chain([CaseRow._fields], rows):
+    for cells in chain([rows[0]._fields], rows):
         writer.writerow(map(_cell, cells))
         yield buffer.getvalue()
         buffer.seek(0)
@@ -124,7 +120,7 @@ def csv_lines(rows: Iterable[CaseRow]) -> Iterator[str]:
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, int | Fraction):
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
         return plain_text(value)
     # A spreadsheet would run text that starts so as a formula.
     return (

@@ -4,7 +4,7 @@ import hashlib
 import shlex
 import warnings
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from pricing.basics.errors import InputError, InputWarning
 from pricing.formats.instance_json import Document
@@ -18,29 +18,12 @@ from verify.sources import GraphOptions, NamedGraph, built_graph, reduced
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import Subject
 from verify.stress.trial import run_trial
+from verify.sweep.journal import SWEEP
 from verify.theorem1 import verify_reduction
 
 Record = dict[str, Any]
 # A graph up to this size is kept in its record, as graph6.
 _MOST_VERTICES_INLINE = 500
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The settings that decide what a case's record means. All records of one file share them."""
-
-    task: str
-    epsilon: tuple[str, ...]
-    time_limit: float
-    complement: bool
-    weighted: bool
-    slack: str
-    algorithm: str
-    guarantee: str | None
-    polish: bool
-
-    def to_json(self) -> Record:
-        return {**asdict(self), "epsilon": list(self.epsilon)}
 
 
 @dataclass(frozen=True)
@@ -55,11 +38,18 @@ class Case:
     seed: int | None = None
     epsilon: str | None = None
     path: str | None = None
+    solver: str | None = None
 
     @property
     def key(self) -> str:
-        text = f"{self.task} {self.identity} {self.seed} {self.epsilon}"
+        text = f"{self.task} {self.identity} {self.seed} {self.epsilon}" + (
+            f" {self.solver}" if self.solver else ""
+        )
         return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()[:24]
+
+    def to_json(self) -> Record:
+        described = {"case": self.key, "task": self.task, "source": self.name, "family": self.family}
+        return {**described, "seed": self.seed, "epsilon": self.epsilon}
 
 
 @dataclass(frozen=True)
@@ -70,28 +60,63 @@ class Outcome:
     evidence: Document | None = None
 
 
-def run_case(plan: Plan, case: Case) -> Outcome:
+class Job(Protocol):
+    """What is done with each case. All records of one file share its ``format`` and its settings."""
+
+    format: ClassVar[str]
+
+    def to_json(self) -> Record: ...
+
+    def run(self, case: Case) -> Outcome: ...
+
+    def failure(self, case: Case, cause: str) -> Outcome: ...
+
+    def with_saved(self, case: Case, record: Record, path: str) -> Record: ...
+
+
+def run_case(job: Job, case: Case) -> Outcome:
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
-            figures, document = _evaluate(plan, case)
+            outcome = job.run(case)
         except InputError as error:
-            return failure(plan, case, str(error))
+            return job.failure(case, str(error))
         except Exception as error:
-            return failure(plan, case, f"{type(error).__name__}: {error}")
-    record = _description(plan, case) | figures
+            return job.failure(case, f"{type(error).__name__}: {error}")
     if remarks := [str(warning.message) for warning in caught if warning.category is InputWarning]:
-        record["warnings"] = remarks
-    is_needed = record["verdict"] == "refuted" or record["rerun"] is None
-    return Outcome(
-        record,
-        (reduction_document(document) if isinstance(document, Reduction) else document)
-        if is_needed
-        else None,
-    )
+        outcome.record["warnings"] = remarks
+    return outcome
 
 
-def failure(plan: Plan, case: Case, cause: str) -> Outcome:
-    return Outcome(_description(plan, case) | {"verdict": "error", "error": cause})
+@dataclass(frozen=True)
+class Plan:
+    """The job of a sweep: the settings that decide what a case's record means."""
+
+    format: ClassVar[str] = SWEEP
+    task: str
+    epsilon: tuple[str, ...]
+    time_limit: float
+    complement: bool
+    weighted: bool
+    slack: str
+    algorithm: str
+    guarantee: str | None
+    polish: bool
+
+    def to_json(self) -> Record:
+        return {**asdict(self), "epsilon": list(self.epsilon)}
+
+    def run(self, case: Case) -> Outcome:
+        figures, subject = _evaluate(self, case)
+        record = _description(self, case) | figures
+        if record["verdict"] != "refuted" and record["rerun"] is not None:
+            return Outcome(record)
+        return Outcome(record, reduction_document(subject) if isinstance(subject, Reduction) else subject)
+
+    def failure(self, case: Case, cause: str) -> Outcome:
+        return Outcome(_description(self, case) | {"verdict": "error", "error": cause})
+
+    def with_saved(self, case: Case, record: Record, path: str) -> Record:
+        return record | {"saved": path, "rerun": record["rerun"] or _rerun(self, case, path, is_saved=True)}
 
 
 def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
@@ -114,22 +139,14 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
         if case.task == "verify":
             return verify_reduction(reduction, settings).to_json(), reduction
         subject = Subject(reduction_document(reduction), None)
+    algorithm = Algorithm(plan.algorithm, plan.guarantee)
     settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack, polish=plan.polish)
-    trial = run_trial(
-        subject.document.instance, Algorithm(plan.algorithm, plan.guarantee), settings, subject.known
-    )
+    trial = run_trial(subject.document.instance, algorithm, settings, subject.known)
     return trial.to_json(), subject.document
 
 
 def _description(plan: Plan, case: Case) -> Record:
-    record: Record = {
-        "case": case.key,
-        "task": case.task,
-        "source": case.name,
-        "family": case.family,
-        "seed": case.seed,
-    }
-    record["epsilon"] = case.epsilon
+    record = case.to_json()
     content, source, before = case.content, case.path, ""
     if isinstance(content, Spec):
         source = str(content)
@@ -141,11 +158,11 @@ def _description(plan: Plan, case: Case) -> Record:
     ):
         record["graph6"] = encode_graph6(content)
         source, before = "-", f"printf '%s\\n' {shlex.quote(record['graph6'])} | "
-    record["rerun"] = source and before + rerun_command(plan, case, source)
+    record["rerun"] = source and before + _rerun(plan, case, source)
     return record
 
 
-def rerun_command(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> str:
+def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> str:
     """Return the shell command that runs a case again. A saved instance needs no reduction."""
     reduces = case.epsilon is not None and not is_saved
     making = (

@@ -5,22 +5,27 @@ import json
 import os
 import sqlite3
 import time
-from collections.abc import Iterator
-from typing import IO, Any, Self
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any, Self, TypeVar
 
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.version import __version__
 from pricing.formats.source import PathLike, opened
 
-FORMAT = "hardprice-sweep"
+SWEEP, RACE = "hardprice-sweep", "hardprice-race"
 VERSION = 1
 VERDICTS = ("confirmed", "refuted", "undecided", "error")
-_OPENING = json.dumps({"format": FORMAT})[:-1]
+OUTCOMES = ("optimal", "suboptimal", "unproven", "timeout", "invalid", "crashed", "refuted", "error")
+# For each format: the key that sums a record up, and its values.
+_SUMMARIES = {SWEEP: ("verdict", VERDICTS), RACE: ("outcome", OUTCOMES)}
+_OPENINGS = [json.dumps({"format": format})[:-1] for format in _SUMMARIES]
 _SECONDS_BETWEEN_SYNCS = 2.0
+
+Row = TypeVar("Row")
 
 
 def read_results(path: PathLike) -> Iterator[dict[str, Any]]:
-    """Yield the records of a sweep. A torn last line, as a running or killed sweep leaves, is passed over."""
+    """Yield the records of a sweep or a race. A torn last line, as a killed one leaves, is passed over."""
     with opened(path) as source:
         torn = 0
         for number, line in enumerate(source.lines() if source.first_line else [], 1):
@@ -38,6 +43,25 @@ def read_results(path: PathLike) -> Iterator[dict[str, Any]]:
             warn(f"{source.name}: passed over line {torn}, which is incomplete")
 
 
+def checked_records(
+    paths: Iterable[PathLike], format: str, convert: Callable[[dict[str, Any]], Row]
+) -> Iterator[Row]:
+    """Convert the records of one format, and name any that is damaged."""
+    for path in paths:
+        for number, record in enumerate(read_results(path), 1):
+            if record["format"] == format:
+                try:
+                    yield convert(record)
+                except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+                    cause = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
+                    raise InputError(f"record {number} is damaged: {cause}", file=str(path)) from None
+
+
+def verdict_in(record: dict[str, Any]) -> str:
+    """Return a sweep's verdict, or a race's outcome."""
+    return str(record["outcome"] if "outcome" in record else record["verdict"])
+
+
 def was_lost(record: dict[str, Any]) -> bool:
     """Release 0.1.0 recorded the loss of a cluster's workers as an error. Such a case has yet to run."""
     return record.get("error") == "each worker that ran the case died"
@@ -48,28 +72,29 @@ def _parsed(line: str, number: int) -> dict[str, Any] | None:
     try:
         record = json.loads(line)
     except (ValueError, RecursionError):
-        start = line.strip("\0 \r\n")[: len(_OPENING)]
-        if _OPENING.startswith(start):
+        start = line.strip("\0 \r\n")
+        if any(opening.startswith(start[: len(opening)]) for opening in _OPENINGS):
             return None
         record = None
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise InputError("this is not a line of sweep results", line=number)
+    if not isinstance(record, dict) or record.get("format") not in (SWEEP, RACE):
+        raise InputError("this is not a line of sweep results, nor of a race's", line=number)
     if record.get("version") != VERSION:
         cause = f"format version {quoted(record.get('version'))} needs a newer hardprice than {__version__}"
         raise InputError(cause, line=number)
     kinds = {"case": str, "task": str, "source": str, "family": str, "settings": dict}
-    if record.get("verdict") not in VERDICTS or not all(
+    summary, words = _SUMMARIES[record["format"]]
+    if record.get(summary) not in words or not all(
         isinstance(record.get(key), kind) for key, kind in kinds.items()
     ):
-        raise InputError(f"a record needs a verdict and the keys {', '.join(kinds)}", line=number)
+        raise InputError(f"a record needs its {summary} and the keys {', '.join(kinds)}", line=number)
     return record
 
 
 class Journal:
     """The one writer of a results file. What it has seen is indexed on disk, so memory stays flat."""
 
-    def __init__(self, path: PathLike, settings: dict[str, Any]) -> None:
-        self._path, self._settings = os.fspath(path), settings
+    def __init__(self, path: PathLike, format: str, settings: dict[str, Any]) -> None:
+        self._path, self._format, self._settings = os.fspath(path), format, settings
         self._synced = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -109,7 +134,7 @@ class Journal:
 
     def append(self, record: dict[str, Any]) -> None:
         whole = {
-            "format": FORMAT,
+            "format": self._format,
             "version": VERSION,
             "hardprice": __version__,
             **record,
@@ -144,16 +169,20 @@ class Journal:
                 elif not torn:
                     end, last = end + len(line), line
                 if record:
-                    self._check_settings(record["settings"])
+                    self._check_settings(record)
                 if record and not was_lost(record):
                     self._index.execute(
-                        "INSERT OR REPLACE INTO cases VALUES (?, ?, 0)", (record["case"], record["verdict"])
+                        "INSERT OR REPLACE INTO cases VALUES (?, ?, 0)", (record["case"], verdict_in(record))
                     )
         self._file.truncate(end)
         if not last.endswith(b"\n"):
             self._file.write(b"\n")
 
-    def _check_settings(self, theirs: dict[str, Any]) -> None:
+    def _check_settings(self, record: dict[str, Any]) -> None:
+        if record["format"] != self._format:
+            maker = "sweep" if record["format"] == SWEEP else "compare"
+            raise InputError(f"these results were made by {maker}: choose another file")
+        theirs = record["settings"]
         for key, value in self._settings.items():
             if theirs.get(key) != value:
                 difference = f"{key.replace('_', ' ')} {json.dumps(theirs.get(key))}, not {json.dumps(value)}"

@@ -7,12 +7,13 @@ from dataclasses import replace
 from networkx.generators.atlas import graph_atlas_g
 
 from pricing.basics.errors import InputError
+from pricing.formats.source import PathLike
 from reductions.families.specs import Spec, expand_spec
 from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import SimpleGraph
 from verify.sources import names_a_family
 from verify.sweep import stored
-from verify.sweep.cases import Case, Plan
+from verify.sweep.cases import Case
 
 _ATLAS_SIZE = 1252
 
@@ -21,14 +22,23 @@ class Listing:
     """Sources are checked when it is made, so that a mistyped one is refused before any work."""
 
     def __init__(
-        self, sources: Sequence[str], plan: Plan, seeds: range, format: str | None, skipped: Sequence[str]
+        self,
+        sources: Sequence[PathLike] | PathLike,
+        output: PathLike,
+        task: str,
+        epsilons: Sequence[str],
+        seeds: range,
+        format: str | None,
     ) -> None:
-        self._plan, self._seeds, self._format = plan, seeds, format
-        self._sources = [name for source in dict.fromkeys(sources) for name in self._checked(source, skipped)]
+        self._chosen_task, self._epsilons, self._seeds, self._format = task, epsilons, seeds, format
+        paths = [sources] if isinstance(sources, str | os.PathLike) else sources
+        names = dict.fromkeys(os.fspath(path) for path in paths)
+        skipped = [os.fspath(output), evidence_folder(output)]
+        self._sources = [name for source in names for name in self._checked(source, skipped)]
 
     def estimate(self) -> int | None:
         """Return about how many cases there are, or None for a stream."""
-        total, epsilons = 0, len(self._plan.epsilon)
+        total, epsilons = 0, len(self._epsilons)
         for source in self._sources:
             if _is_atlas(source):
                 total += epsilons * _ATLAS_SIZE
@@ -48,7 +58,7 @@ class Listing:
             )
             try:
                 for case in cases(source):
-                    epsilons = self._plan.epsilon if _is_a_graph(case) else [None]
+                    epsilons = self._epsilons if _is_a_graph(case) else [None]
                     yield from (replace(case, epsilon=epsilon) for epsilon in epsilons)
             except InputError as error:
                 identity = f"{os.path.basename(source)} {error.cause} {error.line}"
@@ -57,7 +67,7 @@ class Listing:
                 )
 
     def _task(self, natural: str) -> str:
-        return natural if self._plan.task == "auto" else self._plan.task
+        return natural if self._chosen_task == "auto" else self._chosen_task
 
     def _seeds_of(self, spec: Spec) -> Sequence[int | None]:
         return self._seeds if spec.family.is_seeded else [None]
@@ -75,7 +85,7 @@ class Listing:
             )
 
     def _file(self, source: str) -> Iterator[Case]:
-        document = None if self._format else stored.instance_in(source, self._plan.task)
+        document = None if self._format else stored.instance_in(source, self._chosen_task)
         found: Iterable[tuple[str, stored.Content]]
         found = [(source, document)] if document else load_graphs(source, self._format)
         for name, content in found:
@@ -92,11 +102,15 @@ class Listing:
             return stored.files_in(source, skipped, any_extension=bool(self._format))
         if names_a_family(source):
             for spec in expand_spec(source):
-                if self._plan.task == "verify" and not spec.family.makes_graphs:
+                if self._chosen_task == "verify" and not spec.family.makes_graphs:
                     raise InputError("this family makes pricing instances, not graphs", file=source)
         elif not os.path.exists(source):
             raise InputError("no such file or directory", file=source)
         return [source]
+
+
+def evidence_folder(output: PathLike) -> str:
+    return f"{os.path.splitext(output)[0]}-instances"
 
 
 def _is_atlas(source: str) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, warn
 from pricing.basics.version import __version__
-from verify.sweep.cases import Case, Outcome, Plan
+from verify.sweep.cases import Case, Job, Outcome
 from verify.sweep.workers import Crew
 
 _SECONDS_TO_CONNECT = 10
@@ -28,11 +28,11 @@ class Pool:
 
 
 @contextmanager
-def local_pool(plan: Plan, workers: int) -> Iterator[Pool]:
+def local_pool(job: Job, workers: int) -> Iterator[Pool]:
     crew, threads = Crew(), ThreadPoolExecutor(workers)
     try:
         yield Pool(
-            lambda case: threads.submit(crew.run, plan, case),
+            lambda case: threads.submit(crew.run, job, case),
             lambda _, future: future.result(),
             lambda: 4 * workers,
         )
@@ -43,7 +43,7 @@ def local_pool(plan: Plan, workers: int) -> Iterator[Pool]:
 
 
 @contextmanager
-def cluster_pool(plan: Plan, address: str) -> Iterator[Pool]:
+def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -72,7 +72,7 @@ def cluster_pool(plan: Plan, address: str) -> Iterator[Pool]:
 
     def submit(case: Case) -> Future[Any]:
         try:
-            future: Future[Any] = executor.submit(run_if_alike, __version__, pickle.dumps((plan, case)))
+            future: Future[Any] = executor.submit(run_if_alike, __version__, pickle.dumps((job, case)))
         except Exception as error:
             raise lost(error) from None
         return future

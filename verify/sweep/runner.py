@@ -12,13 +12,13 @@ from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number, exact_text, positive, whole
 from pricing.formats.source import COMPRESSIONS, PathLike
-from pricing.methods.guarantee import DEFAULT_SLACK
+from pricing.methods.guarantee import checked_slack
 from reductions.independent_set import DEFAULT_EPSILON
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import save_finding
-from verify.sweep.cases import Case, Plan, Record, rerun_command
-from verify.sweep.journal import Journal
-from verify.sweep.listing import Listing
+from verify.sweep.cases import Case, Job, Plan, Record
+from verify.sweep.journal import Journal, verdict_in
+from verify.sweep.listing import Listing, evidence_folder
 from verify.sweep.pools import Pool, cluster_pool, local_pool
 
 DEFAULT_SECONDS = 60.0
@@ -62,51 +62,61 @@ def run_sweep(
     if not isinstance(algorithm, str):
         raise InputError("a sweep runs in other processes, so name the algorithm as module:function")
     Algorithm(algorithm, guarantee)
-    Deadline.after(time_limit)
-    if not time_limit < 1e9:
-        raise InputError("a sweep needs a finite time limit")
-    output = os.fspath(output)
-    if output == "-" or os.path.splitext(output)[1] in COMPRESSIONS:
-        raise InputError("results go to a plain file, from which a sweep can resume", file=output)
-    epsilons = (
-        epsilon
-        if isinstance(epsilon, Sequence) and not isinstance(epsilon, str)
-        else [epsilon] * (epsilon is not None)
-    )
     plan = Plan(
         task=task,
-        epsilon=tuple(
-            map(
-                exact_text,
-                sorted({positive(value, "epsilon") for value in epsilons} or {DEFAULT_EPSILON}, reverse=True),
-            )
-        ),
-        time_limit=float(time_limit),
+        epsilon=checked_epsilons(epsilon),
+        time_limit=checked_limit(time_limit),
         complement=complement,
         weighted=weighted,
-        slack=exact_text(DEFAULT_SLACK if slack is None else positive(slack, "slack")),
+        slack=exact_text(checked_slack(slack)),
         algorithm=algorithm,
         guarantee=None if guarantee is None else str(guarantee),
         polish=polish,
     )
-    names = [
-        os.fspath(source) for source in ([sources] if isinstance(sources, str | os.PathLike) else sources)
-    ]
-    evidence = f"{os.path.splitext(output)[0]}-instances"
-    listing = Listing(names, plan, seeds, format, skipped=[output, evidence])
+    listing = Listing(sources, output, task, plan.epsilon, seeds, format)
+    return run_cases(plan, listing, listing.estimate(), output, workers, scheduler, on_case)
+
+
+def checked_limit(time_limit: float) -> float:
+    if Deadline.after(time_limit).remaining >= 1e9 - 1:
+        raise InputError("the time limit must be finite")
+    return float(time_limit)
+
+
+def checked_epsilons(epsilon: Sequence[Number] | Number | None) -> tuple[str, ...]:
+    if not isinstance(epsilon, Sequence) or isinstance(epsilon, str):
+        epsilon = [] if epsilon is None else [epsilon]
+    values = {positive(value, "epsilon") for value in epsilon} or {DEFAULT_EPSILON}
+    return tuple(map(exact_text, sorted(values, reverse=True)))
+
+
+def run_cases(
+    job: Job,
+    cases: Iterable[Case],
+    expected: int | None,
+    output: PathLike,
+    workers: int | None,
+    scheduler: str | None,
+    on_case: Callable[[SweepProgress, Record | None], object] | None,
+) -> SweepProgress:
+    output = os.fspath(output)
+    if output == "-" or os.path.splitext(output)[1] in COMPRESSIONS:
+        raise InputError("results go to a plain file, from which a sweep can resume", file=output)
     workers = available_cores() if workers is None else whole(workers, "number of workers", least=1)
-    progress = SweepProgress(listing.estimate())
+    progress = SweepProgress(expected)
     with (
-        cluster_pool(plan, scheduler) if scheduler else local_pool(plan, workers) as pool,
-        Journal(output, plan.to_json()) as journal,
+        cluster_pool(job, scheduler) if scheduler else local_pool(job, workers) as pool,
+        Journal(output, job.format, job.to_json()) as journal,
     ):
-        _Run(plan, pool, journal, evidence, progress, on_case or (lambda *_: None)).through(listing)
+        _Run(job, pool, journal, evidence_folder(output), progress, on_case or (lambda *_: None)).through(
+            cases
+        )
     return progress
 
 
 @dataclass
 class _Run:
-    plan: Plan
+    job: Job
     pool: Pool
     journal: Journal
     evidence_folder: str
@@ -147,11 +157,9 @@ class _Run:
             record = outcome.record
             # The instance goes first, so that no record points to a file that is not there.
             if outcome.evidence is not None:
-                prefix = "counterexample" if record["verdict"] == "refuted" else "case"
-                record["saved"] = save_finding(outcome.evidence, self.evidence_folder, prefix)
-                record["rerun"] = record["rerun"] or rerun_command(
-                    self.plan, case, record["saved"], is_saved=True
-                )
+                prefix = "counterexample" if verdict_in(record) == "refuted" else "case"
+                saved = save_finding(outcome.evidence, self.evidence_folder, prefix)
+                record = self.job.with_saved(case, record, saved)
             self.journal.append(record)
-            self.progress.verdicts[record["verdict"]] += 1
+            self.progress.verdicts[verdict_in(record)] += 1
             self.on_case(self.progress, record)

@@ -8,13 +8,13 @@ import contextlib
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
 from typing import Any
 
-from verify.sweep.cases import Case, Outcome, Plan, failure, run_case
+from verify.outside.groups import ending, python_running
+from verify.sweep.cases import Case, Job, Outcome, run_case
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
@@ -29,7 +29,7 @@ class Crew:
         self._lock = threading.Lock()
         self._dismissed = False
 
-    def run(self, plan: Plan, case: Case) -> Outcome:
+    def run(self, job: Job, case: Case) -> Outcome:
         """A process may die for reasons of its own, so only a second death is held against the case."""
         status = 0
         for _ in range(2):
@@ -37,7 +37,7 @@ class Crew:
             assert process.stdin
             assert process.stdout
             try:
-                pickle.dump((plan, case), process.stdin)
+                pickle.dump((job, case), process.stdin)
                 process.stdin.flush()
                 outcome: Outcome = pickle.load(process.stdout)
                 return outcome
@@ -45,8 +45,7 @@ class Crew:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(1)
                 status = _end(self._processes.pop(threading.get_ident()))
-        cause = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
-        return failure(plan, case, f"the case crashed its worker ({cause})")
+        return job.failure(case, f"the case crashed its worker ({ending(status)})")
 
     def dismiss(self) -> None:
         """Kill the processes. A thread that was waiting for one gets an exception."""
@@ -65,14 +64,10 @@ class Crew:
                 raise InterruptedError
             if threading.get_ident() not in self._processes:
                 self._processes[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+                    python_running(__name__),
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={
-                        **os.environ,
-                        **_ONE_THREAD,
-                        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-                    },
+                    env={**os.environ, **_ONE_THREAD},
                     start_new_session=True,  # Ctrl-C is for the sweep to handle.
                 )
             return self._processes[threading.get_ident()]
@@ -88,9 +83,9 @@ def _end(process: "subprocess.Popen[bytes]") -> int:
 _CLUSTER_CREW = Crew()
 
 
-def run_on_cluster(plan: Plan, case: Case) -> Outcome:
+def run_on_cluster(job: Job, case: Case) -> Outcome:
     """Run on a Dask worker, which a crashing case then cannot take down."""
-    return _CLUSTER_CREW.run(plan, case)
+    return _CLUSTER_CREW.run(job, case)
 
 
 def serve() -> None:

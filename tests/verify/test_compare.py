@@ -1,0 +1,238 @@
+import json
+import shlex
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from pricing import InputError, read_prices, revenue
+from reductions import generate
+from tests.processes import start, wait_until
+from tests.public_data import ROOT
+from verify import compare, read_results
+from verify.outside.commands import Command
+from verify.race.standings import load_runs, standings
+
+TIGHT = generate("tight:2,3").instance
+SHELL = {
+    "right": "echo [32,16,8] > $0",
+    "rounded": "echo [32.0000000001,16,8] > $0",
+    "worse": "echo [8,8,8] > $0",
+    "grumpy": "echo [32,16,8] > $0; exit 10",
+    "anytime": "echo [16,16,8] > $0; sleep 600",
+    "obedient": "trap 'echo [32,16,8] > $0; exit' INT TERM; sleep 600 & wait",
+    "slow": "trap '' INT TERM; sleep 600 & echo $! > $1/slow.pid; wait",
+    "forking": "sleep 600 & echo $! > $1/forking.pid; echo [32,16,8] > $0",
+    "silent": "true",
+    "noisy": "head -c 30000000 /dev/zero; yes | head -c 30000000 >&2; echo end >&2; echo [32,16,8] > $0",
+    "flooding": "head -c 9000000 /dev/zero > $0",
+    "junk": "echo no idea > $0",
+    "negative": "echo [1,1,-1] > $0",
+    "broken": "echo out of licences >&2; kill -SEGV $$",
+}
+FUNCTIONS = """import os, time
+def right(instance):
+    assert not instance.provenance
+    print("thinking")
+    return [32, 16, 8]
+def slow(instance):
+    time.sleep(600)
+def raises(instance):
+    return 1 / 0
+def dies(instance):
+    os._exit(7)
+def short(instance):
+    return [1]
+"""
+
+
+def shell(name, script, folder):
+    return f"{name}={shlex.join(['sh', '-c', script, '{prices}', str(folder)])}"
+
+
+def is_running(pid_file):
+    status = Path(f"/proc/{int(pid_file.read_text())}/status")
+    return status.exists() and "zombie" not in status.read_text()
+
+
+@pytest.fixture(scope="module")
+def race(tmp_path_factory):
+    """Return the folder, and the record of each solver in one race of them all."""
+    folder = tmp_path_factory.mktemp("race")
+    (folder / "mine.py").write_text(FUNCTIONS)
+    solvers = [shell(name, script, folder) for name, script in SHELL.items()]
+    solvers += ["missing=no-such-solver {prices}", "printing=echo [32,16,8]", "scaling"]
+    solvers += [f"{folder}/mine.py:{name}" for name in ("right", "slow", "raises", "dies", "short")]
+    compare("tight:2,3", solvers, folder / "r.jsonl", time_limit=1, workers=3)
+    records = read_results(folder / "r.jsonl")
+    return folder, {record["solver"].removeprefix(f"{folder}/mine.py"): record for record in records}
+
+
+def test_each_kind_of_solver_gets_its_outcome(race):
+    assert {name: (record["outcome"], record["revenue"]) for name, record in race[1].items()} == {
+        **dict.fromkeys(
+            ["right", "rounded", "grumpy", "obedient", "forking", "noisy", "printing", ":right"],
+            ("optimal", "96"),
+        ),
+        "worse": ("suboptimal", "56"),
+        "scaling": ("suboptimal", "56"),
+        "anytime": ("suboptimal", "80"),
+        **dict.fromkeys(["slow", ":slow"], ("timeout", None)),
+        **dict.fromkeys(["silent", "flooding", "junk", "negative", ":short"], ("invalid", None)),
+        **dict.fromkeys(["broken", "missing", ":raises", ":dies"], ("crashed", None)),
+    }
+
+
+@pytest.mark.parametrize(
+    ("solver", "key", "words"),
+    [
+        ("broken", "stderr", "out of licences"),
+        ("broken", "detail", "signal 11"),
+        ("missing", "detail", "no program 'no-such-solver'"),
+        ("flooding", "detail", "in place of prices"),
+        ("negative", "detail", "negative"),
+        ("anytime", "detail", "stopped at the time limit"),
+        ("noisy", "stderr", "y\nend\n"),
+        (":raises", "stderr", "return 1 / 0"),
+        (":dies", "detail", "exit status 7"),
+        (":right", "stderr", "thinking"),
+    ],
+)
+def test_the_record_says_what_went_wrong_and_stays_short(race, solver, key, words):
+    assert words in race[1][solver][key]
+    assert len(json.dumps(race[1][solver])) < 5000
+
+
+@pytest.mark.parametrize("solver", ["slow", "forking"])
+def test_what_a_command_forked_is_stopped_with_it(race, solver):
+    assert not is_running(race[0] / f"{solver}.pid")
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "kill -9"])
+def test_a_race_that_is_stopped_leaves_nothing_running_and_resumes(tmp_path, stop):
+    hang = "pwd > $1/scratch; sleep 600 & echo $! > $1/p; mv $1/p $1/pid; wait"
+    stuck = f"[ -e $1/go ] || {{ {hang}; }}; echo [1] > $0"
+    path = tmp_path / "r.jsonl"
+    arguments = ["compare", "tight:2,1", "-s", "quick=echo [2]", "-s", shell("stuck", stuck, tmp_path)]
+    arguments += ["-o", path, "--workers", 1, "--json"]
+    with start(*arguments) as process:
+        wait_until(lambda: (tmp_path / "pid").exists() and path.read_text().endswith("\n"))
+        process.send_signal(stop)
+        process.communicate(timeout=60)  # The guards hold its pipes, so this also waits for them.
+    wait_until(lambda: not is_running(tmp_path / "pid"), seconds=5)
+    assert not Path((tmp_path / "scratch").read_text().strip()).exists()
+    kept = path.read_text()
+    path.write_text(kept + kept[:30])
+    (tmp_path / "go").touch()
+    with start(*arguments) as process:
+        summary = json.loads(process.communicate(timeout=60)[0])
+    assert (summary["resumed"], summary["outcomes"]) == (1, {"optimal": 1, "suboptimal": 1})
+    assert path.read_text().startswith(kept)
+
+
+def test_a_command_learns_nothing_but_the_instance(hardprice, tmp_path):
+    (tmp_path / "seen").mkdir()
+    (tmp_path / "spy.sh").write_text('to=$1; shift; cp * "$to"; { pwd; echo "$@"; } > "$to/words"')
+    formats = " ".join(f"{{instance.{format}}}" for format in ("json", "txt", "csv", "lp", "mps"))
+    spy = f"spy=sh spy.sh ./seen {formats} {{seconds}} $HOME '*' {{prices.sol}}"
+    hardprice("compare", "rb:4", "--seed", 987654321, "-s", spy, "-t", 30, "-o", "r.jsonl")
+    seen = {path.name: path.read_text() for path in (tmp_path / "seen").iterdir()}
+    assert len(seen) == 6
+    assert not any(secret in text for text in seen.values() for secret in ("987654321", "rb:4"))
+    document = json.loads(seen["instance.json"])
+    assert (list(document), list(document["provenance"])) == (
+        ["format", "version", "provenance", "items", "customers"],
+        ["hardprice"],
+    )
+    scratch, words = seen["words"].splitlines()
+    assert words.endswith(f"/instance.mps 30 $HOME * {scratch}/prices.sol")
+
+
+@pytest.mark.parametrize(
+    ("format", "answer"),
+    [("txt", '{"0": 0, "1": 2, "2": 5}'), ("csv", "[5, 2]"), ("json", '{"idle": 0, "b": 2, "a": 5}')],
+)
+def test_prices_are_read_in_the_terms_of_the_format_that_was_asked_for(format, answer, recwarn):
+    instance = TIGHT.from_customers([(["a"], 5), (["b"], 2)], items=["idle", "b", "a"])
+    command = Command.parse(shlex.join(["sh", "-c", 'echo "$1"', f"{{instance.{format}}}", answer]))
+    assert command.run(instance, 30).prices == (0, 2, 5)
+
+
+def test_prices_above_a_recorded_optimum_refute_it(hardprice, tmp_path):
+    hardprice("generate", "tight:2,3", "-o", "a.json")
+    path = tmp_path / "a.json"
+    path.write_text(
+        path.read_text().replace('"96", "prices": ["32", "16", "8"]', '"56", "prices": [8, 8, 8]')
+    )
+    ran = hardprice("compare", "a.json", "-s", "better=echo [32,16,8]", "-s", "uniform", "-o", "r.jsonl")
+    [record] = [record for record in read_results("r.jsonl") if record["solver"] == "better"]
+    assert (ran.status, record["outcome"], record["optimum"]) == (1, "refuted", "56")
+    assert revenue(TIGHT, record["prices"]) == 96
+    assert read_prices(record["saved"], TIGHT) == (8, 8, 8)
+
+
+def test_a_proof_by_one_solver_judges_the_others_and_reductions_are_scored_by_surplus(hardprice):
+    one = "one=echo [11,10,10,10,10]"
+    ran = hardprice("compare", "cycle:5", "-s", one, "-s", "scaling", "-o", "r.jsonl", "--json")
+    assert ran.record["outcomes"] == {"unproven": 2}
+    ran = hardprice("compare", "cycle:5", "-s", one, "-s", "auto", "-o", "r.jsonl", "--json")
+    assert [(s["solver"], s["outcomes"], s["proven"], s["surplus_share"]) for s in ran.record["solvers"]] == [
+        ("auto", {"optimal": 1}, 1, 1.0),
+        ("one", {"suboptimal": 1}, 0, 0.5),
+        ("scaling", {"suboptimal": 1}, 0, 0.0),
+    ]
+    assert {r["solver"]: r["surplus"] for r in read_results("r.jsonl")} == {
+        "one": "1",
+        "scaling": "0",
+        "auto": "2",
+    }
+
+
+def test_a_changed_command_is_another_solver_and_a_bad_source_costs_itself_alone(hardprice, tmp_path):
+    (tmp_path / "bad.clq").write_text("p edge 2 1\n")
+    hardprice("compare", "tight:2,3", "-s", "mine=echo [8,8,8]", "-o", "r.jsonl")
+    ran = hardprice("compare", "bad.clq", "tight:2,3", "-s", "mine=echo [32,16,8]", "-o", "r.jsonl")
+    assert ran.status == 2
+    assert {s.solver: s.outcomes for s in standings(load_runs(["r.jsonl"]))} == {
+        "mine": {"suboptimal": 1},
+        "mine #2": {"optimal": 1, "error": 1},
+    }
+
+
+@pytest.mark.parametrize(
+    ("solvers", "cause"),
+    [
+        (["cbc {instance.lp}"], "a solver is NAME=COMMAND"),
+        (["a="], "empty"),
+        (["a=b 'c"], "no closing quotation"),
+        (["a=b {instance.xml}"], "names no format"),
+        (["a=b {prices} {prices.sol}"], "one file of prices"),
+        (["a=b", "a=c"], "two solvers are named"),
+        (["no_such_module:price"], "cannot import"),
+        ([len], "name the solver"),
+        ([], "needs a solver"),
+    ],
+    ids=str,
+)
+def test_a_bad_solver_is_refused_before_any_work(tmp_path, solvers, cause):
+    with pytest.raises(InputError, match=cause):
+        compare("petersen", solvers, tmp_path / "r.jsonl")
+    assert not (tmp_path / "r.jsonl").exists()
+
+
+def test_format_version_1_still_resumes_and_is_no_place_for_a_sweep(hardprice, tmp_path):
+    shutil.copy(ROOT / "tests/samples/race-v1.jsonl", "r.jsonl")
+    shutil.copy(ROOT / "tests/samples/sweep-v1.jsonl", "s.jsonl")
+    solvers = ["-s", "auto", "-s", "scaling", "-s", "fixed=echo [32,16,8]"]
+    summary = hardprice("compare", "tight:2,3", "petersen", *solvers, "-o", "r.jsonl", "--json").record
+    assert (summary["resumed"], summary["outcomes"]) == (6, {"optimal": 3, "suboptimal": 2, "invalid": 1})
+    assert "made by compare" in hardprice("sweep", "petersen", "-o", "r.jsonl").err
+    assert "made by sweep" in hardprice("compare", "petersen", *solvers, "-o", "s.jsonl").err
+    assert "other settings" in hardprice("compare", "petersen", *solvers, "-t", 5, "-o", "r.jsonl").err
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="no cbc on PATH")
+def test_a_real_solver_reaches_the_optimum(tmp_path):
+    cbc = "cbc=cbc {instance.lp} timeMode elapsed sec {seconds} solve solution {prices}"
+    assert compare(["rb:4", "tight:2,3"], cbc, tmp_path / "r.jsonl").verdicts == {"optimal": 2}

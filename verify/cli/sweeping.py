@@ -1,0 +1,90 @@
+"""What ``sweep`` and ``compare`` share: their options, and the display of progress."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Annotated, Any
+
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+from typer import Option
+
+from pricing.basics.errors import InputError, quoted
+from verify.cli.batch import summary
+from verify.cli.terminal import displayed, printable, say
+from verify.sweep.runner import SweepProgress
+
+_SECONDS_BETWEEN_LOG_LINES = 30
+
+Epsilons = Annotated[
+    list[str] | None,
+    Option(
+        "--epsilon",
+        "-e",
+        metavar="NUMBER,...",
+        help="Values of ε, each tried on every graph.  [default: 0.1]",
+    ),
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Seeds = Annotated[str, Option("--seeds", "--seed", metavar="FIRST..LAST", help="Seeds of random families.")]
+SummaryAsJson = Annotated[bool, Option("--json", help="Print the summary as one JSON object.")]
+Workers = Annotated[int | None, Option(min=1, metavar="N", help="Processes.  [default: one a core]")]
+
+
+def listed(options: list[str] | None) -> list[str]:
+    return [value for option in options or [] for value in option.split(",")]
+
+
+def seed_range(text: str) -> range:
+    match = re.fullmatch(r"([0-9]{1,18})(?:\.\.([0-9]{1,18}))?", text)
+    if not match or not (seeds := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        raise InputError(f"seeds are a number or a range such as 0..9, not {quoted(text)}")
+    return seeds
+
+
+class Watcher:
+    """Shows a bar on a terminal, and elsewhere a line now and then. ``tell`` hears of each new record."""
+
+    def __init__(self, display: Progress, tell: Callable[[dict[str, Any]], None]) -> None:
+        self._display, self._tell = display, tell
+        self._task = display.add_task("", total=None)
+        self._started = self._logged = time.monotonic()
+
+    def __call__(self, progress: SweepProgress, record: dict[str, Any] | None) -> None:
+        done, now = progress.verdicts.total(), time.monotonic()
+        total = progress.expected and max(progress.expected, done)
+        if record is None:  # Cases from an earlier run say nothing about the speed of this one.
+            self._display.reset(self._task, total=total, completed=done)
+            return
+        self._display.update(self._task, total=total, completed=done, description=summary(progress.verdicts))
+        self._tell(record)
+        if self._display.disable and now - self._logged > _SECONDS_BETWEEN_LOG_LINES:
+            self._logged = now
+            left = total and (total - done) * (now - self._started) / (done - progress.resumed)
+            estimate = f" of {total:,}, about {timedelta(seconds=round(left or 0))} left" if total else ""
+            say(f"{done:,} done{estimate}: {summary(progress.verdicts)}", error=True)
+
+
+@contextmanager
+def watching(output: str, tell: Callable[[dict[str, Any]], None]) -> Iterator[Watcher]:
+    columns = (
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("left"),
+        TimeRemainingColumn(),
+    )
+    try:
+        with displayed(*columns, TextColumn("{task.description}")) as display:
+            yield Watcher(display, tell)
+    except KeyboardInterrupt:
+        say(f"the finished cases are in {printable(output)}, and the same command resumes", error=True)
+        raise

@@ -1,0 +1,1 @@
+"""Racing solvers on the same instances, as a sweep of one run for each pair."""

@@ -1,0 +1,48 @@
+"""The parts that the plots of a report are made of."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from verify.report.figures import caption
+
+# More points than this are drawn as one image, which keeps the page small.
+_MOST_VECTOR_POINTS = 1500
+
+
+def new_figure(x_label: str, y_label: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(5.4, 4.4), layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
+    axes.grid(color="#EEEEEE")
+    return figure, axes
+
+
+def scatter(axes: Axes, points: Iterable[tuple[float, float]], **style: Any) -> None:
+    places = np.array(sorted(points) if isinstance(points, set) else list(points), float).reshape(-1, 2)
+    axes.scatter(places[:, 0], places[:, 1], rasterized=len(places) > _MOST_VECTOR_POINTS, zorder=2, **style)
+
+
+def make_logarithmic(set_scale: Callable[[str], None], axis: Any) -> None:
+    """With plain numbers on the ticks, and over a short range on the minor ones too."""
+    set_scale("log")
+    low, high = axis.get_view_interval()
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    some = FuncFormatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in "235" else "")
+    axis.set_minor_formatter(some if high < 100 * low else NullFormatter())
+
+
+def legend_below(figure: Figure, axes: Axes) -> None:
+    entries = len(axes.get_legend_handles_labels()[1])
+    figure.set_figheight(4.0 + 0.2 * math.ceil(entries / 2))
+    figure.legend(loc="outside lower center", ncols=2, markerscale=1.4)
+
+
+def legend_label(name: str) -> str:
+    """Matplotlib leaves a label that starts with an underscore out of the legend."""
+    return "\u200a" * name.startswith("_") + caption(name, 24)
