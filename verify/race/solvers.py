@@ -67,7 +67,7 @@ class Solver:
 
 
 def _by_method(method: str, instance: Instance, seconds: float) -> Entry:
-    _warm_up(method)
+    warm_up(method)
     try:
         result = solve(instance, method, time_limit=seconds, threads=1)
     except InputError as refusal:
@@ -77,7 +77,7 @@ def _by_method(method: str, instance: Instance, seconds: float) -> Entry:
 
 
 @cache
-def _warm_up(method: str) -> None:
+def warm_up(method: str) -> None:
     """Load and compile now, so that the first run's time is its own."""
     for spec in ("random:2,4,0.7",) if method == "grid" else ("random:6,12,0.4", "petersen"):
         solve(generate(spec).instance, method, threads=1)
