@@ -155,6 +155,12 @@ def test_the_best_point_of_the_grid_is_found(instance):
     assert max(revenue(instance, prices) for prices in made.prices()) == best
 
 
+def test_a_customer_buys_at_a_level_that_is_her_valuation():
+    level = int(grid.Grid(Instance.from_customers([([0], 10**6), ([1], 10**5)]), 1).levels[1][-1])
+    instance = Instance.from_customers([([0], 10**6), ([1], level)])
+    assert solve(instance, "grid", slack=1).prices == (10**6, level)
+
+
 @pytest.mark.parametrize(("spec", "slack"), [("random:25,50", None), ("random:2,5,0.9", "1e-30")])
 def test_the_grid_refuses_what_it_could_never_finish(spec, slack):
     with pytest.raises(InputError, match="too many items for grid"):

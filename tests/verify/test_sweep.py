@@ -169,10 +169,23 @@ def test_a_case_that_crashes_its_worker_is_an_error_and_the_rest_go_on(hardprice
     assert "tight:2,3: the case crashed its worker (signal 9" in ran.err
 
 
-def test_a_case_that_an_old_sweep_lost_with_its_workers_runs_again(tmp_path):
+@pytest.mark.parametrize(
+    "blame",
+    [
+        {"verdict": "error", "error": "each worker that ran the case died"},
+        {
+            "verdict": "refuted",
+            "checks": [
+                {"name": "prices", "status": "failed", "detail": "the algorithm raised ImportError: x"}
+            ],
+        },
+    ],
+    ids=["lost workers", "failed import"],
+)
+def test_a_case_that_an_old_sweep_wrongly_blamed_runs_again(tmp_path, blame):
     record = json.loads((ROOT / "tests/samples/sweep-v1.jsonl").read_text().splitlines()[0])
     path = tmp_path / "r.jsonl"
-    path.write_text(json.dumps(record | {"verdict": "error", "error": "each worker that ran the case died"}))
-    assert write_report(path, tmp_path / "r.html") == {"error": 1}
+    path.write_text(json.dumps(record | blame))
+    assert write_report(path, tmp_path / "r.html") == {blame["verdict"]: 1}
     assert run_sweep(record["source"], path).verdicts == {"confirmed": 1}
     assert write_report(path, tmp_path / "r.html") == {"confirmed": 1}

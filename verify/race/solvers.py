@@ -90,9 +90,7 @@ def _by_function(reference: str, instance: Instance, seconds: float) -> Entry:
         reply = host.call(instance, seconds)
     printed(reply.trace.encode("utf-8", "replace"))
     failure = {"late": "timeout", "invalid": "invalid"}.get(reply.failure or "", "crashed")
-    detail = (
-        f"it ended with {reply.detail}" if reply.failure == "died" else reply.detail and f"it {reply.detail}"
-    )
+    detail = reply.detail and f"it {'ended with ' * (reply.failure == 'died')}{reply.detail}"
     remarks = {"detail": detail, "stopped": reply.failure == "late", "stderr": str(printed)}
     return Entry(reply.seconds, reply.prices, failure, remarks=remarks)
 
@@ -100,14 +98,13 @@ def _by_function(reference: str, instance: Instance, seconds: float) -> Entry:
 def _by_command(command: Command, instance: Instance, seconds: float) -> Entry:
     """Prices count however the command ends, as some solvers tell their result by the exit status."""
     ran = command.run(instance, seconds)
-    failure = "timeout" if ran.was_stopped else "invalid" if ran.status == 0 else "crashed"
-    how = (
-        "it was stopped at the time limit"
-        if ran.was_stopped
-        else ran.status and f"it ended with {ending(ran.status)}"
-    )
+    if ran.was_stopped:
+        failure, how = "timeout", "it was stopped at the time limit"
+    else:
+        failure = "invalid" if ran.status == 0 else "crashed"
+        how = f"it ended with {ending(ran.status)}" if ran.status else ""
     remarks = {
-        "detail": "; ".join(filter(None, [how or "", ran.complaint])),
+        "detail": "; ".join(filter(None, [how, ran.complaint])),
         "stopped": ran.was_stopped,
         "stderr": ran.err,
         "stdout": ran.out if ran.prices is None else "",

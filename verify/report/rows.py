@@ -13,7 +13,7 @@ from pricing.basics.money import Money, exact, plain_text, saturated
 from pricing.formats.source import PathLike
 from verify.race.standings import Run
 from verify.stress.trial import ratio_of
-from verify.sweep.journal import SWEEP, checked_records, was_lost
+from verify.sweep.journal import SWEEP, checked_records, is_void
 
 
 class CaseRow(NamedTuple):
@@ -48,18 +48,18 @@ class CaseRow(NamedTuple):
 def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     """A case that was run twice with the same settings counts once, unless the verdicts differ."""
     rows: dict[tuple[str, str, str], CaseRow] = {}
-    lost: dict[tuple[str, str], CaseRow] = {}
+    void: dict[tuple[str, str], CaseRow] = {}
     records = 0
     for record, row in checked_records(paths, SWEEP, lambda record: (record, _row(record))):
-        if was_lost(record):
-            lost[record["case"], str(record["settings"])] = row
+        if is_void(record):
+            void[record["case"], str(record["settings"])] = row
         else:
             rows[record["case"], str(record["settings"]), record["verdict"]] = row
             records += 1
     if repeats := records - len(rows):
         warn(f"counted {counted(repeats, 'case')} once that the results repeat")
     done = {key[:2] for key in rows}
-    return [*rows.values(), *(row for key, row in lost.items() if key not in done)]
+    return [*rows.values(), *(row for key, row in void.items() if key not in done)]
 
 
 def _row(record: dict[str, Any]) -> CaseRow:

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import sqlite3
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +20,7 @@ OUTCOMES = ("optimal", "suboptimal", "unproven", "timeout", "invalid", "crashed"
 # For each format: the key that sums a record up, and its values.
 _SUMMARIES = {SWEEP: ("verdict", VERDICTS), RACE: ("outcome", OUTCOMES)}
 _OPENINGS = [json.dumps({"format": format})[:-1] for format in _SUMMARIES]
+_FAILED_IMPORT = re.compile("the algorithm raised (ImportError|ModuleNotFoundError): ")
 _SECONDS_BETWEEN_SYNCS = 2.0
 
 Row = TypeVar("Row")
@@ -62,9 +64,11 @@ def verdict_in(record: dict[str, Any]) -> str:
     return str(record["outcome"] if "outcome" in record else record["verdict"])
 
 
-def was_lost(record: dict[str, Any]) -> bool:
-    """Release 0.1.0 recorded the loss of a cluster's workers as an error. Such a case has yet to run."""
-    return record.get("error") == "each worker that ran the case died"
+def is_void(record: dict[str, Any]) -> bool:
+    """Release 0.1.0 held lost workers and failed imports against the case. Such a case has yet to run."""
+    return record.get("error") == "each worker that ran the case died" or (
+        record.get("verdict") == "refuted" and bool(_FAILED_IMPORT.search(str(record.get("checks"))))
+    )
 
 
 def _parsed(line: str, number: int) -> dict[str, Any] | None:
@@ -170,7 +174,7 @@ class Journal:
                     end, last = end + len(line), line
                 if record:
                     self._check_settings(record)
-                if record and not was_lost(record):
+                if record and not is_void(record):
                     self._index.execute(
                         "INSERT OR REPLACE INTO cases VALUES (?, ?, 0)", (record["case"], verdict_in(record))
                     )
