@@ -21,15 +21,25 @@ from pricing.basics.clock import Deadline, run_native
 _GRACE_SECONDS = 0.3
 
 
+def python_calling(function: Callable[[], object]) -> list[str]:
+    """Return the command that calls a module's function, with this process's import path.
+
+    The path is not set in the environment, where a user's program on another Python would inherit it.
+    """
+    call = f"from {function.__module__} import {function.__name__} as serve; serve()"
+    path = list(map(os.path.abspath, sys.path))
+    return [sys.executable, "-u", "-c", f"import sys; sys.path[:] = {path!a}; {call}"]
+
+
 def start_server(
     server: Callable[[], object], variables: Mapping[str, str] = {}
 ) -> "subprocess.Popen[bytes]":
     """Start a process that calls a module's function, which in turn is to call :func:`open_channel`."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {server.__module__} import {server.__name__} as serve; serve()"],
+        python_calling(server),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={**os.environ, **variables, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        env={**os.environ, **variables},
         start_new_session=True,  # Ctrl-C is for the parent to handle.
     )
 

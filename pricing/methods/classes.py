@@ -15,7 +15,7 @@ from pricing.problem.result import Answer, Settings
 def solve_classes(instance: Instance, settings: Settings) -> Answer:
     """The programs alone would lose the richer classes, on whom the guarantee counts."""
     candidates = class_prices(instance, settings)
-    return best_candidate(instance, candidates, uniform_guarantee(instance), settings.deadline)
+    return best_candidate(instance, candidates, uniform_guarantee(instance), settings)
 
 
 def class_prices(instance: Instance, settings: Settings) -> Iterator[Prices]:

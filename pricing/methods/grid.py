@@ -27,7 +27,7 @@ _MOST_LEVELS = 10**6
 
 def solve_grid(instance: Instance, settings: Settings) -> Answer:
     candidates = Grid(instance, checked_slack(settings.slack)).prices()
-    return best_candidate(instance, candidates, grid_guarantee(settings), settings.deadline)
+    return best_candidate(instance, candidates, grid_guarantee(settings), settings)
 
 
 def grid_guarantee(settings: Settings) -> Guarantee:

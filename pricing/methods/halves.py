@@ -23,7 +23,7 @@ from pricing.problem.result import Answer, Settings
 
 def solve_halves(instance: Instance, settings: Settings) -> Answer:
     candidates = halves_prices(instance, settings.deadline)
-    return best_candidate(instance, candidates, halves_guarantee(instance), settings.deadline)
+    return best_candidate(instance, candidates, halves_guarantee(instance), settings)
 
 
 def halves_guarantee(instance: Instance) -> Guarantee:

@@ -1,10 +1,11 @@
 """The best single price for all items. It is never worse than scaling, and within 1 + ln α and H_N."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.clock import OutOfTimeError
 from pricing.basics.money import simplest
 from pricing.methods.demand import DemandCurve
 from pricing.methods.guarantee import Guarantee, uniform_guarantee
@@ -31,7 +32,7 @@ def solve_uniform(instance: Instance, settings: Settings) -> Answer:
 
 
 def best_candidate(
-    instance: Instance, candidates: Iterable[Prices], guarantee: Guarantee, deadline: Deadline
+    instance: Instance, candidates: Iterable[Prices], guarantee: Guarantee, settings: Settings
 ) -> Answer:
     """Return what earns most among the best single price and the candidates, which earn the guarantee."""
     best = uniform_prices(instance)
@@ -40,7 +41,8 @@ def best_candidate(
         for prices in candidates:
             if (earned := revenue(instance, prices)) > most:
                 best, most = prices, earned
-            deadline.check()
+            settings.report(partial(Answer, best))
+            settings.deadline.check()
     except (OutOfTimeError, KeyboardInterrupt) as stop:
         return Answer(best, interrupted=isinstance(stop, KeyboardInterrupt), note=CUT_SHORT)
     return Answer(best, note=f"guarantee {guarantee}")

@@ -159,6 +159,12 @@ def test_prices_are_read_in_the_terms_of_the_format_that_was_asked_for(format, a
     assert command.run(instance, 30).prices == (0, 2, 5)
 
 
+def test_a_command_does_not_inherit_the_import_path_of_this_python(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    check = shell("check", '[ -z "$PYTHONPATH" ] && echo [2] > $0', tmp_path)
+    assert compare("tight:2,1", check, tmp_path / "r.jsonl").verdicts == {"optimal": 1}
+
+
 def test_prices_above_a_recorded_optimum_refute_it(hardprice, tmp_path):
     hardprice("generate", "tight:2,3", "-o", "a.json")
     path = tmp_path / "a.json"

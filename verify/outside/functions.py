@@ -13,12 +13,13 @@ from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, Pipe
 from typing import Literal
 
+from pricing.basics.apart import python_calling
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
-from verify.outside.groups import GRACE_SECONDS, ProcessGroup, Sink, ending, python_running
+from verify.outside.groups import GRACE_SECONDS, ProcessGroup, Sink, ending
 from verify.outside.loading import PricingFunction, check_loaded, imported
 
 _SECONDS_TO_LOAD = 120
@@ -103,7 +104,7 @@ class Host:
                 return
             ours, theirs = Pipe()
             with theirs:
-                words = [*python_running(__name__), str(theirs.fileno())]
+                words = [*python_calling(serve), str(theirs.fileno())]
                 self._running = ProcessGroup(words, self._output, self._output, None, [theirs.fileno()]), ours
             if (reply := self._ask(self._reference, _SECONDS_TO_LOAD)).failure:
                 cause = f"over {_SECONDS_TO_LOAD} s" if reply.failure == "late" else reply.detail

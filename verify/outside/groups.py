@@ -9,7 +9,6 @@ import os
 import selectors
 import signal
 import subprocess
-import sys
 from collections.abc import Callable, Sequence
 
 from pricing.basics.clock import Deadline
@@ -127,17 +126,6 @@ class ProcessGroup:
                 else:
                     self._selector.unregister(key.fd)
         return any(key.data is None for key in ready)
-
-
-def python_running(module: str) -> list[str]:
-    """Return the words that call a module's ``serve`` in a new interpreter, with this one's import path."""
-    path = list(map(os.path.abspath, sys.path))
-    return [
-        sys.executable,
-        "-u",
-        "-c",
-        f"import sys; sys.path[:] = {path!a}; from {module} import serve; serve()",
-    ]
 
 
 def ending(status: int) -> str:

@@ -5,15 +5,12 @@ output. The process ends as soon as its input does, so none outlives a sweep tha
 """
 
 import contextlib
-import os
 import pickle
-import queue
 import subprocess
-import sys
 import threading
-from typing import Any
 
-from verify.outside.groups import ending, python_running
+from pricing.basics.apart import end_server, open_channel, start_server
+from verify.outside.groups import ending
 from verify.sweep.cases import Case, Job, Outcome, run_case
 
 _ONE_THREAD = dict.fromkeys(
@@ -44,7 +41,7 @@ class Crew:
             except (OSError, EOFError, pickle.UnpicklingError):
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(1)
-                status = _end(self._processes.pop(threading.get_ident()))
+                status = end_server(self._processes.pop(threading.get_ident()))
         return job.failure(case, f"the case crashed its worker ({ending(status)})")
 
     def dismiss(self) -> None:
@@ -56,28 +53,15 @@ class Crew:
 
     def close(self) -> None:
         while self._processes:
-            _end(self._processes.popitem()[1])
+            end_server(self._processes.popitem()[1])
 
     def _process(self) -> "subprocess.Popen[bytes]":
         with self._lock:
             if self._dismissed:
                 raise InterruptedError
             if threading.get_ident() not in self._processes:
-                self._processes[threading.get_ident()] = subprocess.Popen(
-                    python_running(__name__),
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env={**os.environ, **_ONE_THREAD},
-                    start_new_session=True,  # Ctrl-C is for the sweep to handle.
-                )
+                self._processes[threading.get_ident()] = start_server(serve, _ONE_THREAD)
             return self._processes[threading.get_ident()]
-
-
-def _end(process: "subprocess.Popen[bytes]") -> int:
-    process.kill()
-    with contextlib.suppress(OSError), process:
-        pass
-    return process.wait()
 
 
 _CLUSTER_CREW = Crew()
@@ -89,25 +73,8 @@ def run_on_cluster(job: Job, case: Case) -> Outcome:
 
 
 def serve() -> None:
-    sys.set_int_max_str_digits(0)
-    # Whatever a solver or a user's algorithm reads or prints must not touch the two pipes.
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    cases: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                cases.put(pickle.load(requests))
-        finally:
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
+    receive, send = open_channel(chatter=2)
     import pricing.methods.cpsat.method  # noqa: F401  (Loaded now, so that the first case's time is its own.)
 
-    with contextlib.suppress(BrokenPipeError):
-        while True:
-            pickle.dump(run_case(*cases.get()), answers)
-            answers.flush()
-    os._exit(0)
+    while True:
+        send(run_case(*receive()))
