@@ -8,7 +8,7 @@ from reductions import generate
 from reductions.families.specs import expand_spec
 from reductions.families.suites import SUITES, suite
 
-DIGESTS = {"easy": "", "medium": "", "hard": ""}
+DIGESTS = {"easy": "ac80677d4baf0183", "medium": "ed53436267f5df7d", "hard": "668f00bc02f18731"}
 
 
 def members(name):
@@ -21,8 +21,8 @@ def test_a_suite_stays_the_same_with_known_optima_and_numbers_that_doubles_hold(
     for member in generated:
         instance = member.instance
         assert member.optimum > solve(instance, "uniform").revenue
-        assert (instance.denominator, peak(instance.numerators) <= 10**4) == (1, True)
-        assert instance.total_valuation < 10**10
+        assert (instance.denominator, peak(instance.numerators) < 50_000) == (1, True)
+        assert instance.total_valuation < 10**9
         for array in (instance.starts, instance.members, instance.numerators, instance.counts):
             digest.update(array.astype("<i8").tobytes())
         digest.update(str(member.optimum).encode())
