@@ -27,7 +27,21 @@ class Document:
 
 
 def parse_document(text: str) -> Document:
-    document = parse_json(text)
+    return document_from(parse_json(text))
+
+
+def is_graph_json(document: Any) -> bool:
+    """Say whether parsed JSON is a graph as NetworkX, D3 or Cytoscape write it."""
+    return (
+        isinstance(document, dict)
+        and document.get("format") != FORMAT
+        and ("nodes" in document or "elements" in document)
+    )
+
+
+def document_from(document: Any) -> Document:
+    if is_graph_json(document):
+        raise InputError("this is a graph, not a pricing instance: reduce it first")
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this JSON is not an instance: it lacks "format": "{FORMAT}"')
     if (version := field(document, "version", int)) != VERSION:

@@ -7,9 +7,11 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.integers import peak
 from pricing.formats.atomic import write_text
+from pricing.formats.instance_cats import is_cats, parse_cats
 from pricing.formats.instance_csv import csv_lines, parse_csv
 from pricing.formats.instance_json import Document, document_lines, parse_document
 from pricing.formats.instance_text import parse_text, text_lines
+from pricing.formats.labels import warn_of_lookalikes
 from pricing.formats.mip_export import lp_lines, mps_lines
 from pricing.formats.source import PathLike, Source, content_lines, opened, suffix_of
 from pricing.formats.tables import find_delimiter
@@ -19,6 +21,7 @@ _READERS: dict[str, Callable[[str], Document]] = {
     "json": parse_document,
     "txt": lambda text: Document(parse_text(text), {}),
     "csv": lambda text: Document(parse_csv(text), {}),
+    "cats": lambda text: Document(parse_cats(text), {}),
 }
 _WRITERS: dict[str, Callable[[Document], Iterator[str]]] = {
     "json": document_lines,
@@ -32,7 +35,7 @@ WRITE_FORMATS = tuple(_WRITERS)
 
 
 def read_instance(path: PathLike, format: str | None = None) -> Instance:
-    """Read JSON, the benchmark's text format or CSV, compressed or not. ``-`` is standard input."""
+    """Read JSON, the benchmark's text format, CSV or CATS, compressed or not. ``-`` is standard input."""
     return read_document(path, format).instance
 
 
@@ -48,6 +51,7 @@ def read_document(path: PathLike, format: str | None = None) -> Document:
         document = _READERS[format or _detect(source)](source.text)
     if not document.instance.num_rows and "reduction" not in document.sections:
         warn("the instance has no customers")
+    warn_of_lookalikes(document.instance.items, "item")
     return document
 
 
@@ -59,6 +63,8 @@ def _detect(source: Source) -> str:
         return "json"
     if re.match(r"c(\s|$)|p\s+\w+\s+[0-9]|<|\*[Vv]ertices|graph\s*\[|>>\w+6<<", first):
         raise InputError("this is a graph, not a pricing instance: reduce it first", line=number)
+    if source.suffix == ".cats" or is_cats(source.text):
+        return "cats"
     if source.suffix in (".csv", ".tsv"):
         return "csv"
     return "txt" if re.fullmatch(r"[0-9]+\s+[0-9]+", first) or not find_delimiter(source.text) else "csv"

@@ -28,6 +28,14 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY_MARKS = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
+    rb".{257}ustar(\x0000|  \x00)": "a tar archive: unpack it, and name the file inside",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "a 7z, RAR or Zstandard archive: unpack it",
+    rb"\x93NUMPY": "a NumPy array in binary form: write it with numpy.savetxt",
+    rb"\x80[\x02-\x05]": "a Python pickle, which could run code: save the data as text",
+    rb"PAR1\x15|ARROW1\x00|\x89HDF|MATLAB \d\.\d MAT": "Parquet, Arrow, HDF5 or MATLAB data: save it as CSV",
+}
 _CHUNK = 2**26
 
 
@@ -115,21 +123,31 @@ def opened(path: PathLike) -> Iterator[Source]:
 
 def decode(data: bytes) -> str:
     """Decode by byte-order mark, else as UTF-8, else as Windows-1252, and unify the line ends."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a zip archive or a workbook: unpack it, or save the sheet as CSV")
+    for mark, cause in _BINARY_MARKS.items():
+        if re.match(mark, data, re.DOTALL):
+            raise InputError(f"this is {cause}")
     encoding = _wide_encoding(data)
+    if not encoding and b"\0" in data:
+        data = _comments(data).sub(lambda comment: comment[0].replace(b"\0", b" "), data)
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
+    except UnicodeDecodeError:
         if encoding:
             raise InputError(f"the {encoding.upper()} text is damaged or truncated") from None
-        text = _decode_code_page(data, error.start)
+        data = data.removeprefix(codecs.BOM_UTF8)
+        text = data.decode(_narrow_encoding(_comments(data).sub(b"", data)), "replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     if "\0" in text:
         raise InputError("this is binary data, not text", line=text.count("\n", 0, text.index("\0")) + 1)
     return text if text.endswith("\n") else text + "\n"
+
+
+def _comments(data: bytes) -> re.Pattern[bytes]:
+    """A comment may hold any bytes. The letter c starts one only where there is a DIMACS problem line."""
+    marks = b"#%cC" if re.search(rb"(?mi)^[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]", data) else b"#%"
+    return re.compile(rb"(?m)^[ \t]*[" + marks + rb"][^\r\n]*")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -141,16 +159,21 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(\0[^\0]){2}", data) else None
 
 
-def _decode_code_page(data: bytes, fault: int) -> str:
-    """Decode what is not UTF-8 from position ``fault`` on."""
+def _narrow_encoding(data: bytes) -> str:
+    """Tell the encoding of a text that is not all UTF-8, from what it has outside its comments."""
+    try:
+        data.decode()
+        return "cp1252" if data.isascii() else "utf-8"
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
     declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
-    line = data.count(b"\n", 0, fault) + 1
     lenient = data.decode("utf-8", "replace")
     broken = lenient.count("\ufffd")
     if not declared and len(re.findall(r"[^\0-\x7f]", lenient)) >= 2 * broken:
         raise InputError("a stray byte in UTF-8 text: repair the line, and save the file as UTF-8", line=line)
+    encoding = declared[1].decode() if declared else "cp1252"
     try:
-        text = data.decode(declared[1].decode() if declared else "cp1252")
+        text = data.decode(encoding)
     except (UnicodeError, LookupError):
         raise InputError(
             "the text is not UTF-8, UTF-16 or Windows-1252: save it as UTF-8", line=line
@@ -158,7 +181,7 @@ def _decode_code_page(data: bytes, fault: int) -> str:
     # Other code pages decode without an error too, but not to anything like Western words.
     if not declared and re.search(r"[¡-¿]{2}|[^\0-\x7f]{4}", text):
         warn("read the text as Windows-1252, and some names look garbled: save the file as UTF-8")
-    return text
+    return encoding
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -14,6 +14,9 @@ from pricing.basics.money import Money, exact
 from pricing.formats.source import at_line, content_lines
 
 _DELIMITERS = "\t;,|"
+# A tuple as Python prints it, nested up to three deep.
+TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
+_ENCLOSED = re.compile(rf'"[^"]*"|\{{.*\}}|{TUPLE}')
 # A header may follow this many title rows.
 _MOST_TITLE_ROWS = 10
 _GROUPED = {
@@ -132,7 +135,7 @@ def heading(cell: str) -> str:
 
 
 def find_delimiter(text: str) -> str | None:
-    """Return the separator that occurs, outside quotes, on the most of the first lines."""
-    lines = [re.sub(r'"[^"]*"|\{.*\}', "", line) for _, line in islice(content_lines(text), 200)]
+    """Return the separator that occurs, outside quotes and brackets, on the most of the first lines."""
+    lines = [_ENCLOSED.sub("", line) for _, line in islice(content_lines(text), 200)]
     best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
     return best if any(best in line for line in lines) else None
