@@ -9,13 +9,16 @@ from fractions import Fraction
 
 from pricing.basics.errors import warn
 from pricing.basics.integers import DOUBLE_EXACT, peak
-from pricing.basics.money import Money, approximately, decimal_text
+from pricing.basics.money import Money, approximately, decimal_text, plain_text
 from pricing.lp.textbook import Program, price_name, textbook_program
 from pricing.problem.instance import Instance
 from pricing.problem.price_grid import valuation_unit
 
 _USUAL_GAP = Fraction(1, 10_000)
-_USUAL_INTEGRALITY_TOLERANCE = Fraction(1, 100_000)
+# Each lies just inside the range in which Gurobi, CPLEX, HiGHS and SCIP were all right: see docs/formats.md.
+_MOST_STEPS = 25_000
+_LEAST_STEP = Fraction(1, 10**5)
+_LARGEST_VALUATION = 10**8
 _TERMS_A_LINE = 6
 
 
@@ -41,6 +44,7 @@ def mps_lines(instance: Instance) -> Iterator[str]:
         for position, coefficient in terms:
             columns[position].append((name, Fraction(coefficient)))
     yield from _legend(instance, "*")
+    yield "* GLPK refuses OBJSENSE and CBC ignores it: give them the LP file.\n"
     yield "NAME hardprice\nOBJSENSE\n    MAX\nROWS\n N  revenue\n"
     yield from (f" L  {constraint.name}\n" for constraint in program.constraints)
     yield "COLUMNS\n"
@@ -95,9 +99,25 @@ def _warn_of_floating_point(instance: Instance) -> None:
         warn(
             f"valuations were rounded to 20 digits; multiplied by {instance.denominator} they would be exact"
         )
-    if instance.total_valuation * _USUAL_GAP >= unit:
-        advice = "set it to 0 (Gurobi MIPGap=0, HiGHS mip_rel_gap=0, SCIP limits/gap=0, CPLEX mipgap 0)"
-        if largest * _USUAL_INTEGRALITY_TOLERANCE * 10 >= unit:
-            advice += f", and the integrality tolerance below {approximately(unit / largest / 10, 1)}"
-        hidden = approximately(instance.total_valuation * _USUAL_GAP, 3)
-        warn(f"a solver's default relative gap of 1e-4 can hide up to {hidden} of revenue: {advice}")
+    troubles = [_range_trouble(unit, largest)]
+    if (hidden := instance.total_valuation * _USUAL_GAP) >= unit:
+        troubles.append(
+            f"a solver's default relative gap of 1e-4 can hide up to {approximately(hidden, 3)} of revenue: "
+            "set it to 0 (Gurobi MIPGap=0, HiGHS mip_rel_gap=0, SCIP limits/gap=0, CPLEX mipgap 0)"
+        )
+    if any(troubles):
+        warn("; also, ".join(filter(None, troubles)))
+
+
+def _range_trouble(unit: Fraction, largest: Fraction) -> str | None:
+    """Every valuation is a multiple of ``unit``."""
+    valuations = f"valuations reach {approximately(largest)} in steps of {approximately(unit)}"
+    wrong = "where solvers may call a wrong answer optimal"
+    if largest > unit * _MOST_STEPS:
+        return (
+            f"{valuations}, {wrong}, even with a gap of 0 and a tight integrality tolerance: "
+            "use coarser valuations or a larger epsilon, and compare with hardprice solve"
+        )
+    if unit < _LEAST_STEP or largest > _LARGEST_VALUATION:
+        return f"{valuations}, {wrong}: multiply them by {plain_text(1 / unit)}"
+    return None

@@ -11,21 +11,17 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import Money, exact, readable
 from pricing.formats.json_text import parse_json
 from pricing.formats.labels import label_from_json, label_to_json
-from pricing.formats.source import PathLike, at_line, content_lines, opened
+from pricing.formats.solutions import Entry, gurobi_variables, solver_variables
+from pricing.formats.source import PathLike, content_lines, opened
 from pricing.formats.tables import Table, find_delimiter, is_number
 from pricing.lp.textbook import price_name
 from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
 
-# Line number where known, item name, price.
-Entry = tuple[int | None, str, Money]
-
 _HEADINGS = {
     "item": ("item", "name", "vertex", "variable", "product", "label"),
     "price": ("price", "prices", "value"),
 }
-_VARIABLE = re.compile(r"(?:\*\* +)?(?:[0-9]+\s+)?((?:price|buys|pays)_[0-9]+)[\s,;=]+([^\s,;]+)")
-_XML_VARIABLE = re.compile(r'<variable name="(\w+)"[^>]* value="([^"]*)"')
 # Solvers return zero as a tiny number of either sign.
 _NEGLIGIBLE = Fraction(1, 10**6)
 _FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
@@ -37,7 +33,7 @@ def read_prices(path: PathLike, instance: Instance) -> Prices:
         text = source.text
         if source.suffix == ".json" or text.lstrip().startswith(("{", "[")):
             prices = _from_json(parse_json(text), instance)
-        elif entries := _solver_variables(text, instance):
+        elif (entries := solver_variables(text, instance.items)) is not None:
             prices = _from_solver(entries, instance)
         else:
             prices = _from_table(text, instance)
@@ -47,6 +43,8 @@ def read_prices(path: PathLike, instance: Instance) -> Prices:
 
 
 def _from_json(document: Any, instance: Instance) -> list[Money]:
+    if isinstance(document, dict) and isinstance(document.get("SolutionInfo"), dict):
+        return _from_solver(gurobi_variables(document), instance)
     if isinstance(document, dict) and isinstance(document.get("known"), dict):
         document = document["known"]
     if isinstance(document, dict) and isinstance(document.get("prices"), list | dict):
@@ -63,20 +61,11 @@ def _from_json(document: Any, instance: Instance) -> list[Money]:
     return _by_name(((None, name, exact(price, "price")) for name, price in document.items()), instance)
 
 
-def _solver_variables(text: str, instance: Instance) -> list[Entry]:
-    entries: list[Entry] = []
-    for number, line in content_lines(text, comments=()):
-        if line.lower().startswith(("# dual", "# basis")):
-            break  # HiGHS lists the variables again, with other values.
-        if match := _VARIABLE.match(line) or _XML_VARIABLE.match(line):
-            with at_line(number):
-                entries.append((number, match[1], exact(match[2], f"value of {match[1]}")))
-    return [] if {name for _, name, _ in entries} <= set(instance.items) else entries
-
-
 def _from_solver(entries: list[Entry], instance: Instance) -> list[Money]:
     position = {price_name(item): item for item in range(instance.num_items)}
     given = _collect((entry for entry in entries if entry[1].startswith("price_")), position)
+    if instance.num_items and not given:
+        raise InputError("there is no price in this file: it is a MIP start, or the solver found no sale")
     if missing := instance.num_items - len(given):
         warn(f"read {counted(missing, 'price')} that the solution file leaves out as 0")
     return [given.get(item, 0) for item in range(instance.num_items)]

@@ -50,7 +50,7 @@ def test_instances_round_trip_to_the_same_bytes(tmp_path, name, instance):
     assert (tmp_path / name).read_bytes() == first
 
 
-@pytest.mark.filterwarnings("ignore:CSV has no place")
+@pytest.mark.filterwarnings("ignore:CSV has no place", "ignore:.*may be one item")
 @pytest.mark.parametrize("name", ["a.json", "a.csv"])
 @settings(max_examples=150)
 @given(
@@ -121,6 +121,19 @@ def test_a_name_that_spaces_may_have_split_is_pointed_out(tmp_path):
         read_instance(written(tmp_path, "a.csv", "valuation,bundle\n3,green tea\n4,black tea\n"))
 
 
+@pytest.mark.parametrize("other", ["Café", "cafe\u0301", "\uff43afé", "café."])
+def test_item_names_that_look_alike_are_pointed_out(tmp_path, other):
+    with pytest.warns(InputWarning, match="may be one item"):
+        assert read_instance(written(tmp_path, "a.csv", f"{CLEAN}1,{other}\n")).num_items == 3
+
+
+def test_an_auctions_dummy_goods_are_dropped(tmp_path):
+    text = "% CATS\nGOODS 3\nbids 3\ndummy 1\n\n0\t4.5\t0\t3\t#\n1\t5\t1\t3\t#\n2 8 0 1 #\n"
+    with pytest.warns(InputWarning, match="dropped 1 dummy good"):
+        instance = read_instance(written(tmp_path, "a.txt", text))
+    assert instance == Instance.from_customers([([0], "4.5"), ([1], 5), ([0, 1], 8)], items=range(3))
+
+
 def test_a_count_with_a_separator_is_in_thousands(tmp_path):
     assert (
         read_instance(written(tmp_path, "a.csv", 'valuation,bundle,count\n1,a,"2,000"\n')).num_customers
@@ -163,6 +176,13 @@ def test_customers_who_cannot_pay_are_dropped_with_a_warning(tmp_path):
             "line 2: the JSON ends early",
         ),
         ("a.json", '{"format": "hardprice-instance", "version": 2}', "format version 2"),
+        ("a.json", '{"nodes": [], "links": []}', "this is a graph"),
+        ("a.txt", "goods 2\nbids 2\n0 1 0 #\n", "line 3: the file is truncated"),
+        ("a.txt", "goods 2\nbids 1\n0 1 0\n", "line 3: expected a bid"),
+        ("a.txt", "goods 2\nbids 1\n0 1 2 #\n", "line 3: good 2 is out of range"),
+        ("a.txt", "goods 9999999999\nbids 1\n", "line 1: too many items"),
+        ("a.cats", "0 1 2 #\n", "expected the lines 'goods N'"),
+        ("a.tar", bytes(257) + b"ustar\x0000", "tar archive"),
         ("a.json", "[" * 100_000, "nesting"),
         ("a.json.gz", gzip.compress(b"{" * 999)[:-9], "truncated"),
     ],
@@ -218,6 +238,18 @@ PRICE_FILES = [
     "Optimal - objective value 1207.5\n      0 price_0   2.5    0\n      1 price_1  1197.5   0\n",
     '<variables>\n <variable name="price_0" index="0" value="2.5"/>\n'
     ' <variable name="price_1" index="1" value="1197.5"/>\n',
+    "".join(
+        f'<CPLEXSolution version="1.2">\n<header objectiveValue="{earned}"/>\n'
+        f'<variable name="price_0" value="{price}"/>\n'
+        '<variable name="price_1" value="1197.5"/>\n</CPLEXSolution>\n'
+        for earned, price in [(1197.5, 0), (1207.5, 2.5), (1200, 1)]
+    ),
+    "   No. Column name  Activity\n 1 price_0   2.5  0  9\n 2 buys_0  *  1  0  1\n"
+    " 3 price_1\n   NU  1197.5  0  9\n",
+    "Columns\n Index Status Lower Upper Primal Dual Type Name\n 0 0 1200 2.5  Continuous price_0\n"
+    " 1 BS 0 1200 1197.5 -0 Continuous price_1\n",
+    '{"SolutionInfo": {}, "Vars": [{"VarName": "price_1", "X": 1197.5}, {"VarName": "price_0", "X": "2.5"}]}',
+    "NAME x\n  C price_0   2.5\n  C price_1   1197.5\nENDATA\n",
 ]
 
 
@@ -234,11 +266,21 @@ def test_prices_are_read_from_any_source(tmp_path, content):
         ("tea,1\ncafé,-2\n", "line 2: .* negative"),
         ("[1, NaN]", "finite"),
         ("price_7 1\n", "no item 'price_7'"),
+        ("# MIP start\nbuys_0 1\n", "there is no price in this file"),
+        ('{"SolutionInfo": {"Status": 3}}', "there is no price in this file"),
+        ("Model status\nInfeasible\n\n# Primal solution values\nNone\n", "there is no price in this file"),
+        ("objective value:   0\n", "there is no price in this file"),
+        ("c Rows: 1\ns mip 1 2 o 79\nj 1 7\n", "no variable names"),
     ],
 )
 def test_bad_prices_are_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_prices(written(tmp_path, "prices", content), SHOP)
+
+
+def test_a_report_that_rounds_is_pointed_out(tmp_path):
+    with pytest.warns(InputWarning, match="rounds to six digits"):
+        read_prices(written(tmp_path, "a", "No. Column name\n1 price_0 3.33333\n2 price_1 1\n"), SHOP)
 
 
 @settings(max_examples=400)
@@ -286,10 +328,17 @@ def test_the_lp_export_is_the_textbook_program_with_names_only_in_comments(tmp_p
     ("epsilon", "warning"),
     [
         ("0.01", "relative gap of 1e-4.*MIPGap=0"),
-        ("1e-5", "integrality tolerance"),
+        ("3e-5", "wrong answer optimal, even with a gap of 0"),
         ("1e-9", "more than a double holds"),
     ],
 )
 def test_an_export_warns_of_what_floating_point_would_hide(tmp_path, epsilon, warning):
     with pytest.warns(InputWarning, match=warning):
         generate("petersen", epsilon=epsilon).write(tmp_path / "a.mps")
+
+
+@pytest.mark.parametrize(("step", "factor"), [("1e-6", "1000000"), ("1e8", "0.00000001")])
+def test_an_export_of_tiny_or_huge_valuations_says_how_to_scale_them(tmp_path, step, factor):
+    instance = Instance.from_customers([([0], 2 * Fraction(step)), ([0, 1], 3 * Fraction(step))])
+    with pytest.warns(InputWarning, match=f"wrong answer optimal: multiply them by {factor}$"):
+        write_instance(instance, tmp_path / "a.lp")

@@ -23,7 +23,7 @@ from verify.shape import check_gadget
 
 
 def command(
-    instance_file: Annotated[str, Argument(metavar="INSTANCE", help="A .json, .txt or .csv file.")],
+    instance_file: Annotated[str, Argument(metavar="INSTANCE", help="A .json, .txt, .csv or CATS file.")],
     prices_file: Annotated[
         str, Argument(metavar="PRICES", help="JSON, CSV, or a solver's solution file; or -.")
     ],

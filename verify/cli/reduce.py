@@ -37,7 +37,7 @@ def command(
     """Write a graph's pricing instance to a file.
 
     JSON also keeps the graph, which check needs to decode prices. Given that JSON as GRAPH, this
-    converts it to the other formats.
+    converts it to the other formats. GLPK and CBC need .lp, as they do not maximise an .mps file.
     """
     options = o.graph_options(epsilon, base_price, complement, weighted)
     to = chosen_format(output, to, [graph])
