@@ -83,8 +83,8 @@ def reduced(named: NamedGraph, options: GraphOptions) -> Reduction:
 def _prepared(graph: SimpleGraph, options: GraphOptions) -> SimpleGraph:
     if options.weighted and graph.weights is None and graph.order:
         raise InputError("there are no vertex weights here for --weighted to use")
-    if options.weighted and graph.weights and isinstance(graph.weights[0], tuple):
-        raise InputError(f"each vertex has several weights, such as {quoted(graph.weights[0])}: keep one")
+    if options.weighted and (several := [w for w in graph.weights or () if isinstance(w, tuple)]):
+        raise InputError(f"a vertex has several weights, such as {quoted(several[0])}: keep one")
     if not options.weighted and graph.weights is not None:
         warn("ignored the vertex weights; --weighted uses them")
         graph = replace(graph, weights=None)

@@ -7,7 +7,7 @@ from itertools import combinations, product
 import numpy as np
 
 from pricing.basics import limits
-from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import whole
 from pricing.formats.source import Source, at_line, content_lines
 from reductions.graphs.simple import SimpleGraph, distinct_edges
@@ -57,6 +57,9 @@ def read_cnf(source: Source) -> Iterator[SimpleGraph]:
                     clauses[-1].append(-variable if field.startswith("-") else variable)
                 else:
                     clauses.append([])
+    if clauses[-1] and len(clauses) == announced:
+        warn("the last clause does not end in 0: if the file was cut short, literals are missing")
+        clauses.append([])
     if clauses.pop() or len(clauses) != announced:
         problem = "too long" if len(clauses) >= announced else "truncated"
         cause = f"the file is {problem}: it completes {len(clauses):,} of {counted(announced, 'clause')}"

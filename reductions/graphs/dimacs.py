@@ -15,8 +15,8 @@ from reductions.graphs.simple import SimpleGraph
 
 _PLAIN_EDGE = r"[ \t]*+(?:e[ \t]++)?[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
 _COMMENTS = ("c", "C", "#", "%")
-# Parameters of the generator that made the graph, which the format allows.
-_DESCRIPTORS = ("d", "v", "x")
+# Coordinates, parameters of the generator that made the graph, and the colours allowed to a vertex.
+_DESCRIPTORS = ("v", "x", "f")
 _OTHER_PROBLEMS = ("cnf", "wcnf", "hs", "min", "max", "asn")
 
 
@@ -33,24 +33,28 @@ def read_dimacs(source: Source) -> Iterator[SimpleGraph]:
 
 
 def _scan(scanner: EdgeScanner) -> tuple[int, int, list[Money] | None]:
-    announced, weights = 0, {}
+    announced, has_geometry = 0, False
+    weights: dict[int, Money] = {}
     for fields in scanner.other_lines(_COMMENTS):
         kind = fields[0].lower()
         with at_line(scanner.line):
-            if kind == "p":
+            is_numeric = len(fields) > 2 and fields[1].isdigit() and fields[2].isdigit()
+            if kind == "p" and not (is_numeric and scanner.order is not None):
                 if scanner.order is not None:
                     raise InputError("a second problem line: a DIMACS file holds one graph")
                 if len(fields) < 4 or fields[1].lower() in _OTHER_PROBLEMS:
                     raise InputError(f"expected 'p edge VERTICES EDGES', not {quoted(' '.join(fields))}")
                 scanner.order, announced = announced_sizes(fields[2], fields[3])
-            elif kind in ("e", "a") or kind.isdigit():
+            elif kind in ("e", "a", "p") or kind.isdigit():
                 scanner.add(fields if kind.isdigit() else fields[1:])
-            elif kind == "n" or (
-                kind == "v" and len(fields) == 3 and fields[1].isdigit() and fields[2].isdigit()
-            ):
+            elif kind == "d":
+                has_geometry = True  # The v lines are then coordinates. Without it, some give weights so.
+            elif kind == "n" or (kind == "v" and len(fields) == 3 and is_numeric and not has_geometry):
                 if scanner.order is None or len(fields) != 3:
                     raise InputError("expected 'n VERTEX WEIGHT', after the problem line")
-                weights[vertex_position(fields[1], scanner.order)] = exact(fields[2], "weight")
+                weight = exact(fields[2], "weight")
+                if weights.setdefault(vertex_position(fields[1], scanner.order), weight) != weight:
+                    raise InputError(f"vertex {fields[1]} has two different weights")
             elif kind not in _DESCRIPTORS:
                 raise InputError(f"a DIMACS line starts with c, p, e or n, not {quoted(fields[0])}")
     if scanner.order is None:

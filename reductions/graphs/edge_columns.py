@@ -1,9 +1,10 @@
 """Where in a table the edges start, and which two columns hold their ends."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pricing.basics.errors import InputError, counted, warn
+from pricing.basics.errors import InputError
 from pricing.formats.tables import TableRow, heading, is_number
 
 _NAMED_ENDS = [
@@ -13,6 +14,7 @@ _NAMED_ENDS = [
 ]  # fmt: skip
 # These may as well be two vertices.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
+ZERO_OR_ONE = re.compile(r"(?i)[01]([.,]0*)?(e\+0+)?|true|false")
 
 
 class Columns(NamedTuple):
@@ -26,38 +28,36 @@ class Columns(NamedTuple):
 
 def find_columns(head: Sequence[TableRow]) -> Columns:
     """Decide from the first rows."""
-    titles = next((k for k, row in enumerate(head) if len(row.cells) > 1 or is_number(row.cells[0])), 0)
+    if columns := names_its_ends(head):
+        return columns
+    titles = _titles(head)
+    body = head[titles:]
+    if len(body) < 2 or body[0].cells[0] or len(body[0].cells) < 3:
+        return Columns(titles, 0, 1, False)
+    # An empty corner marks a data frame, saved with its index.
+    are_bits = len(body) > 3 and all(
+        ZERO_OR_ONE.fullmatch(cell) for row in body[1:] for cell in row.cells[1:]
+    )
+    if len(body[0].cells) > 4 or not body[1].cells[0].isdigit() or are_bits:
+        cause = "this looks like a matrix, but its rows and columns have different names"
+        raise InputError(f"{cause}: if it lists edges, name two columns source and target", line=body[0].line)
+    return Columns(titles + 1, 1, 2, True)
+
+
+def names_its_ends(head: Sequence[TableRow]) -> Columns | None:
+    """Find a header such as ``source,target``."""
+    titles = _titles(head)
     for k, row in enumerate(head[: titles + 2]):
         words = [heading(cell) for cell in row.cells]
-        has_no_number = len(words) > 2 and not any(map(is_number, row.cells))
-        for first, second in _NAMED_ENDS + SHORT_ENDS * has_no_number:
-            if first in words and second in words and (k <= titles or len(head[titles].cells) != len(words)):
+        has_no_number = not any(map(is_number, row.cells))
+        # Below a title of several words, a header stands out by its length, or above numbers.
+        is_above_numbers = has_no_number and any(map(is_number, head[-1].cells))
+        may_be_header = k <= titles or len(head[titles].cells) != len(words) or is_above_numbers
+        for first, second in _NAMED_ENDS + SHORT_ENDS * (has_no_number and len(words) > 2):
+            if first in words and second in words and may_be_header:
                 return Columns(k + 1, words.index(first), words.index(second), True)
-    body = head[titles:]
-    if len(body) > 1 and len(body[0].cells) in (3, 4) and not body[0].cells[0] and body[1].cells[0].isdigit():
-        return Columns(titles + 1, 1, 2, True)  # A data frame, saved with its index.
-    if body:
-        _check_further_columns(body)
-    return Columns(titles, 0, 1, False)
+    return None
 
 
-def _check_further_columns(body: Sequence[TableRow]) -> None:
-    """One more number is a weight. Anything else may mean that this is no edge list."""
-    cells = [row.cells for row in body]
-    if min(map(len, cells)) > 2 < len(cells) and all(_is_bit(cell) for row in cells for cell in row):
-        raise InputError(
-            "this looks like an adjacency matrix: list the edges, two vertices a line", line=body[0].line
-        )
-    for row in body:
-        further = row.cells[2:]
-        if further and further[0][:1] not in ("{", "#") and (further[1:] or not is_number(further[0])):
-            ignored = counted(len(further), "further column")
-            warn(f"took the first two columns for the edges, and ignored {ignored} (line {row.line})")
-            return
-
-
-def _is_bit(cell: str) -> bool:
-    try:
-        return float(cell) in (0, 1)
-    except ValueError:
-        return False
+def _titles(head: Sequence[TableRow]) -> int:
+    return next((k for k, row in enumerate(head[:12]) if len(row.cells) > 1 or is_number(row.cells[0])), 0)

@@ -1,27 +1,42 @@
 """Reading graphs from files of any supported format."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
+from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted
-from pricing.formats.instance_json import parse_document
+from pricing.formats.instance_json import document_from, is_graph_json
+from pricing.formats.json_text import parse_json
+from pricing.formats.labels import warn_of_lookalikes
 from pricing.formats.source import PathLike, Source, opened
+from reductions.graphs.adjacency_list import parse_adjacency_list
+from reductions.graphs.adjacency_matrix import parse_matrix
 from reductions.graphs.cnf import read_cnf
-from reductions.graphs.detection import detect_format
+from reductions.graphs.counted_lists import parse_konect, parse_sized
+from reductions.graphs.detection import FORMAT_OF_EXTENSION, detect_format
 from reductions.graphs.dimacs import read_binary_dimacs, read_dimacs
-from reductions.graphs.edge_list import read_edge_list
+from reductions.graphs.edge_list import parse_edge_list
 from reductions.graphs.gml import read_gml
 from reductions.graphs.graph6 import read_graph6
-from reductions.graphs.graphml import read_graphml
 from reductions.graphs.matrix_market import read_matrix_market
 from reductions.graphs.metis import read_metis
+from reductions.graphs.node_link import graph_from_json
 from reductions.graphs.pajek import read_pajek
+from reductions.graphs.plain import plain_format
+from reductions.graphs.rows import Rows
 from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.graphs.xml_graphs import read_xml
 from reductions.independent_set import Reduction, graph_of
 from reductions.storage import required_reduction
 
 
-def _read_saved(source: Source) -> Iterator[Reduction]:
-    yield required_reduction(parse_document(source.text))
+def _read_json(source: Source) -> Iterator[SimpleGraph | Reduction]:
+    document = parse_json(source.text)
+    if is_graph_json(document):
+        yield graph_from_json(document)
+    elif isinstance(document, dict) and "format" in document:
+        yield required_reduction(document_from(document))
+    else:
+        raise InputError('this JSON is neither a saved reduction nor a graph with the key "nodes"')
 
 
 _READERS: dict[str, Callable[[Source], Iterator[SimpleGraph | Reduction]]] = {
@@ -30,16 +45,23 @@ _READERS: dict[str, Callable[[Source], Iterator[SimpleGraph | Reduction]]] = {
     "pace": read_dimacs,
     "metis": read_metis,
     "mtx": read_matrix_market,
-    "edgelist": read_edge_list,
     "graph6": read_graph6,
     "sparse6": read_graph6,
     "gml": read_gml,
-    "graphml": read_graphml,
+    "graphml": read_xml,
+    "gexf": read_xml,
     "pajek": read_pajek,
     "cnf": read_cnf,
-    "json": _read_saved,
+    "json": _read_json,
 }
-GRAPH_FORMATS = tuple(_READERS)
+_ROW_READERS: dict[str, Callable[[Rows], SimpleGraph]] = {
+    "edgelist": parse_edge_list,
+    "sized": parse_sized,
+    "konect": parse_konect,
+    "adjlist": parse_adjacency_list,
+    "matrix": parse_matrix,
+}
+GRAPH_FORMATS = (*_READERS, *_ROW_READERS)
 
 
 def read_graphs(path: PathLike, format: str | None = None) -> Iterator[Graph]:
@@ -62,9 +84,25 @@ def read_graph(path: PathLike, format: str | None = None) -> Graph:
 
 def load_graphs(path: PathLike, format: str | None = None) -> Iterator[tuple[str, SimpleGraph | Reduction]]:
     """Yield each graph, or the reduction that a JSON file holds, with a name that tells it from the rest."""
-    if format is not None and format not in _READERS:
-        raise InputError(f"there is no graph format {quoted(format)}; choose from {', '.join(_READERS)}")
+    if format is not None and format not in GRAPH_FORMATS:
+        raise InputError(f"there is no graph format {quoted(format)}; choose from {', '.join(GRAPH_FORMATS)}")
     with opened(path) as source:
-        reader = _READERS[format or detect_format(source)]
-        for number, found in enumerate(reader(source), 1):
-            yield f"{source.name}#{number}" if number > 1 or reader is read_graph6 else source.name, found
+        format = format or detect_format(source)
+        for number, found in enumerate(_read(source, format), 1):
+            if isinstance(found, SimpleGraph):
+                limits.VERTICES.check(found.order)
+                limits.EDGES.check(len(found.edges))
+                warn_of_lookalikes(found.labels, "vertex")
+            is_one_of_many = number > 1 or format in ("graph6", "sparse6")
+            yield f"{source.name}#{number}" if is_one_of_many else source.name, found
+
+
+def _read(source: Source, format: str | None) -> Iterable[SimpleGraph | Reduction]:
+    if format in _READERS:
+        return _READERS[format](source)
+    rows = Rows(source.text)
+    if format is None:
+        format = plain_format(rows, is_named_edge_list=source.suffix in FORMAT_OF_EXTENSION)
+        if format == "edgelist":
+            return [parse_edge_list(rows, is_guessed=True)]
+    return [_ROW_READERS[format](rows)] if format in _ROW_READERS else _READERS[format](source)

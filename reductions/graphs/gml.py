@@ -8,13 +8,18 @@ import networkx as nx
 from pricing.basics import limits
 from pricing.basics.errors import InputError
 from pricing.formats.source import Source
+from reductions.graphs.scanning import stated_weight
 from reductions.graphs.simple import SimpleGraph
 
 _STRUCTURE = re.compile(r'"[^"]*"|#.*|(?P<graph>\bgraph\s*\[)|(?P<open>\[)|(?P<close>\])')
+# igraph writes 1e+15, which NetworkX would read as 1 and a key e, and Inf, which it knows as INF.
+_NUMBER = re.compile(
+    r'"[^"]*"|#.*|(?<=\s)(?:(?P<digits>[+-]?[0-9]+)(?=[eE][+-]?[0-9])|(?P<word>-?Inf|NaN)$)', re.M
+)
 
 
 def read_gml(source: Source) -> Iterator[SimpleGraph]:
-    lines = _as_multigraph(source.text).split("\n")
+    lines = _as_multigraph(_NUMBER.sub(_respelled, source.text)).split("\n")
     try:
         graph = nx.parse_gml(lines, label="id")
     except (nx.NetworkXError, AttributeError, IndexError, TypeError, ValueError) as error:
@@ -24,11 +29,17 @@ def read_gml(source: Source) -> Iterator[SimpleGraph]:
     labels = [graph.nodes[vertex].get("label") for vertex in graph]
     if not all(isinstance(label, str | int) for label in labels) or len(set(labels)) < len(labels):
         labels = list(graph)
-    weights = nx.get_node_attributes(graph, "weight")
+    # NetworkX writes an integer beyond 32 bits as text.
+    stated = nx.get_node_attributes(graph, "weight")
+    weights = {v: stated_weight(w) if isinstance(w, str) else w for v, w in stated.items()}
     simple = SimpleGraph.from_networkx(graph)
     yield SimpleGraph(
         tuple(labels), simple.edges, tuple(weights.get(v, 1) for v in graph) if weights else None
     )
+
+
+def _respelled(token: re.Match[str]) -> str:
+    return f"{token[0]}.0" if token["digits"] else token[0].upper() if token["word"] else token[0]
 
 
 def _as_multigraph(text: str) -> str:

@@ -1,28 +1,31 @@
 """Matrix Market coordinate files. Every stored entry off the diagonal is an edge, whatever its value."""
 
+import re
 from collections.abc import Iterator
 
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import exact
-from pricing.formats.source import Source, at_line
+from pricing.formats.source import Source, at_line, content_lines
 from reductions.graphs.scanning import EdgeScanner, announced_sizes
 from reductions.graphs.simple import SimpleGraph
 
 _PLAIN_ENTRY = r"[ \t]*+[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
+_COMMENTED_SIZE = re.compile(r"(?:\s*+%.*\n)*?\s*+(%++) *([0-9]{1,18})[ \t]+\2[ \t]+([0-9]{1,18})[ \t]*\n")
 
 
 def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
     banner = source.text[:200].lstrip().partition("\n")[0].lower()
     if "matrixmarket" in banner and "array" in banner:
         raise InputError("this matrix is a dense array: save it in coordinate form", line=1)
-    scanner = EdgeScanner(source.text, _PLAIN_ENTRY)
+    scanner = EdgeScanner(_with_size_line(source.text), _PLAIN_ENTRY)
     announced = 0
     for fields in scanner.other_lines(("%", "#")):
         with at_line(scanner.line):
             if scanner.order is not None:
                 scanner.add(fields)
                 for value in fields[2:]:
-                    exact(value, "entry's value")
+                    if value.lower().lstrip("+-") not in ("nan", "na", "inf", "infinity"):
+                        exact(value, "entry's value")
             elif len(fields) not in (2, 3):
                 raise InputError(f"expected 'ROWS COLUMNS ENTRIES', not {quoted(' '.join(fields))}")
             else:
@@ -37,3 +40,16 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
         cause = f"the file {problem}: it has {len(pairs):,} of {counted(announced, 'entry', 'entries')}"
         raise InputError(cause, line=scanner.line)
     yield SimpleGraph.from_pairs(range(1, scanner.order + 1), pairs)
+
+
+def _with_size_line(text: str) -> str:
+    """Some collections comment the size line out. The first entry must not be taken for it."""
+    if not (comment := _COMMENTED_SIZE.match(text)):
+        return text
+    lines = content_lines(text)
+    first = next(lines, (0, ""))[1].split()
+    below = sum(1 for _ in lines)
+    repeats_it = first[:1] + first[-1:] == [comment[2], comment[3]] and int(comment[3]) == below
+    if repeats_it or first == [*first[:1] * 2, str(below)]:
+        return text
+    return text[: comment.start(1)] + text[comment.end(1) :]

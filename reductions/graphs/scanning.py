@@ -8,7 +8,7 @@ import numpy as np
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices
-from pricing.basics.money import exact_text, whole
+from pricing.basics.money import exact, exact_text, whole
 from pricing.formats.source import at_line
 
 
@@ -79,6 +79,14 @@ def check_edge_count(announced: int, listed: int, distinct: int, last_line: int 
         )
     doubt = ": either it counts each twice, or half the file is missing" if listed < announced else ""
     warn(f"the header announces {counted(announced, 'edge')}, and the file lists {listed:,}{doubt}")
+
+
+def stated_weight(value: object) -> object:
+    """A weight that is no number stays as it is, and is refused only if weights are asked for."""
+    try:
+        return exact(value)
+    except InputError:
+        return value
 
 
 def triangle_pairs(positions: Indices) -> Indices:

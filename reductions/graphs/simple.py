@@ -58,6 +58,21 @@ class SimpleGraph:
         return cls(tuple(labels), edges, None if weights is None else tuple(weights))
 
     @classmethod
+    def from_neighbours(
+        cls,
+        labels: Iterable[Hashable],
+        pairs: ArrayLike,
+        weights: Iterable[Any] | None = None,
+        *,
+        directed: bool = False,
+    ) -> "SimpleGraph":
+        """Build from (vertex, neighbour) pairs, where it is no repeat that both ends list an edge."""
+        ends = np.asarray(pairs, np.int64).reshape(-1, 2)
+        is_mutual = is_symmetric(ends)
+        kept = ends[ends[:, 0] <= ends[:, 1]] if is_mutual else ends
+        return cls.from_pairs(labels, kept, weights, directed=directed and not is_mutual)
+
+    @classmethod
     def from_networkx(cls, graph: Graph, weight: Weight = None) -> "SimpleGraph":
         if not isinstance(graph, nx.Graph):
             raise InputError(f"expected a NetworkX graph, not {quoted(graph)}")
@@ -118,6 +133,13 @@ class SimpleGraph:
         absent = ~np.tri(self.order, dtype=bool)
         absent[self.edges[:, 0], self.edges[:, 1]] = False
         return replace(self, edges=np.argwhere(absent).astype(np.int32))
+
+
+def is_symmetric(pairs: ArrayLike) -> bool:
+    """Say whether the reverse of every pair is among them too."""
+    ends = np.asarray(pairs, np.int64).reshape(-1, 2)
+    forward = ends[:, 0] < ends[:, 1]
+    return np.array_equal(distinct_edges(ends[forward]), distinct_edges(ends[~forward]))
 
 
 def differing_edge(ours: Indices, theirs: Indices) -> tuple[int, int] | None:

@@ -1,17 +1,21 @@
-"""GraphML, with or without its namespace. Expat streams it, and tells the line of every fault."""
+"""GraphML and GEXF, with or without namespaces. Expat streams them, and tells the line of every fault."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 from xml.parsers import expat
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Money, exact
 from pricing.formats.labels import natural_labels
 from pricing.formats.source import Source
+from reductions.graphs.scanning import stated_weight
 from reductions.graphs.simple import SimpleGraph
 
+_ROOTS = ("graphml", "gexf")
 
-def read_graphml(source: Source) -> Iterator[SimpleGraph]:
+
+def read_xml(source: Source) -> Iterator[SimpleGraph]:
     reader = _Reader()
     text = source.text.lstrip()
     shift = source.text.count("\n", 0, len(source.text) - len(text))
@@ -29,11 +33,13 @@ def read_graphml(source: Source) -> Iterator[SimpleGraph]:
         error.line = (error.line or reader.parser.CurrentLineNumber) + shift
         raise
     if not reader.graphs:
-        raise InputError("this XML holds no GraphML graph")
+        raise InputError("this XML holds no GraphML or GEXF graph; XGMML and GXL are not read")
     yield from reader.graphs
 
 
 class _Reader:
+    """Where the two formats name a thing differently, GraphML's word comes first."""
+
     def __init__(self) -> None:
         self.graphs: list[SimpleGraph] = []
         self.path: list[str] = []
@@ -43,64 +49,75 @@ class _Reader:
         self.parser.CharacterDataHandler = self._characters
         self.parser.EntityDeclHandler = self._refuse_entity
         self._key: str | None = None
-        self._weight_key: str | None = None
-        self._default_weight = ""
-        # The element whose text is a weight: a vertex, or None for the default.
-        self._weighing: list[str | None] = []
+        self._key_class = "node"
+        # There may be several keys named weight: NetworkX writes one for each type of number.
+        self._weight_keys: set[str | None] = set()
+        self._defaults: list[str] = []
+        # The list whose last entry is the weight that is being read.
+        self._weighing: list[str] | None = None
         self._begin_graph({})
 
     def _begin_graph(self, attributes: dict[str, str]) -> None:
-        self._directed = attributes.get("edgedefault") == "directed"
+        self._directed = attributes.get("edgedefault", attributes.get("defaultedgetype")) == "directed"
         self._position: dict[str, int] = {}
         self._edges: list[tuple[int, str, str]] = []
-        self._weights: dict[str, str] = {}
+        self._weights: dict[str, list[str]] = defaultdict(list)
         self._open_nodes: list[str] = []
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag, parent = name.rpartition(":")[2], self.path[-1] if self.path else ""
         self.path.append(tag)
         limits.NESTING.check(len(self.path))
-        if tag == "graph" and parent == "graphml":
+        if tag == "graph" and parent in _ROOTS:
             self._begin_graph(attributes)
-        elif tag == "node" and parent == "graph":
+        elif tag == "node" and parent in ("graph", "nodes"):
             self._open_nodes.append(_required(attributes, "id"))
             self._position.setdefault(self._open_nodes[-1], len(self._position))
-        elif tag == "edge" and parent == "graph":
+        elif tag == "edge" and parent in ("graph", "edges"):
             ends = _required(attributes, "source"), _required(attributes, "target")
             self._edges.append((self.parser.CurrentLineNumber, *ends))
         elif tag == "hyperedge":
             raise InputError("a hyperedge has no place in a graph")
-        elif tag == "key":
-            self._key = attributes.get("id")
-            if (
-                attributes.get("attr.name", self._key or "").lower() == "weight"
-                and attributes.get("for") != "edge"
-            ):
-                self._weight_key = self._key
-        elif tag == "default" and parent == "key" and self._key == self._weight_key:
-            self._weighing = [None]
-        elif (
-            tag == "data"
-            and parent == "node"
-            and self._open_nodes
-            and attributes.get("key", "") == self._weight_key
-        ):
-            self._weighing = [self._open_nodes[-1]]
+        else:
+            self._start_attribute(tag, parent, attributes)
+
+    def _start_attribute(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
+        if tag == "attributes":
+            self._key_class = attributes.get("class", "node")
+        elif tag in ("key", "attribute"):
+            key = attributes.get("id", "")
+            title = attributes.get("attr.name", attributes.get("title", key))
+            is_weight = title.lower() == "weight" and attributes.get("for", self._key_class) in (
+                "node",
+                "all",
+            )
+            self._key = key if is_weight else None
+            if is_weight:
+                self._weight_keys.add(key)
+        elif tag == "default" and parent in ("key", "attribute") and self._key is not None:
+            self._weighing = self._defaults
+            self._weighing.append("")
+        elif self._open_nodes and self.path[-2:] == ["node", "data"]:
+            self._weigh(attributes.get("key"), "")
+        elif self._open_nodes and self.path[-3:] == ["node", "attvalues", "attvalue"]:
+            self._weigh(attributes.get("for", attributes.get("id")), attributes.get("value", ""))
+
+    def _weigh(self, key: str | None, text: str) -> None:
+        if key in self._weight_keys:
+            self._weighing = self._weights[self._open_nodes[-1]]
+            self._weighing.append(text)
 
     def _characters(self, text: str) -> None:
-        for vertex in self._weighing:
-            if vertex is None:
-                self._default_weight += text
-            else:
-                self._weights[vertex] = self._weights.get(vertex, "") + text
+        if self._weighing:
+            self._weighing[-1] += text
 
     def _end(self, name: str) -> None:
-        self._weighing = []
-        if self.path[-2:] == ["graph", "node"] and self._open_nodes:
+        self._weighing = None
+        tag, parent = self.path.pop(), self.path[-1] if self.path else ""
+        if tag == "node" and parent in ("graph", "nodes") and self._open_nodes:
             self._open_nodes.pop()
-        elif self.path[-2:] == ["graphml", "graph"]:
+        elif tag == "graph" and parent in _ROOTS:
             self.graphs.append(self._finished_graph())
-        self.path.pop()
 
     def _finished_graph(self) -> SimpleGraph:
         ends = []
@@ -109,11 +126,10 @@ class _Reader:
                 if end not in self._position:
                     raise InputError(f"an edge ends at {quoted(end)}, which is not a node", line=line)
                 ends.append(self._position[end])
-        weights: list[Money | str] | None = None
-        if self._weights or self._default_weight.strip():
-            weights = [
-                _number(self._weights.get(v) or self._default_weight.strip() or "1") for v in self._position
-            ]
+        weights = None
+        if any(map(any, self._weights.values())) or any(map(str.strip, self._defaults)):
+            default = _one_weight(self._defaults, 1)
+            weights = [_one_weight(self._weights.get(vertex, []), default) for vertex in self._position]
         return SimpleGraph.from_pairs(
             natural_labels(list(self._position)), ends, weights, directed=self._directed
         )
@@ -128,9 +144,7 @@ def _required(attributes: dict[str, str], name: str) -> str:
     return attributes[name]
 
 
-def _number(text: str) -> Money | str:
-    """A weight that is no number stays text, and is refused only if weights are asked for."""
-    try:
-        return exact(text)
-    except InputError:
-        return text
+def _one_weight(texts: list[str], default: Any) -> Any:
+    """Weights that disagree stay a tuple, which is refused if someone asks for weights."""
+    weights = tuple(dict.fromkeys(stated_weight(text) for text in texts if text.strip()))
+    return weights if weights[1:] else weights[0] if weights else default

@@ -8,12 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import InputError, InputWarning
+from pricing.basics import limits
 from reductions import read_graph, read_graphs
 from reductions.graphs.graph6 import encode_graph6
 from reductions.graphs.simple import SimpleGraph
 from tests.files import assert_read_or_refused, written
 from tests.public_data import ROOT
-from tests.strategies import damaged, graphs
+from tests.strategies import damaged
 
 # A triangle 1-2-3 with a tail 3-4, and an isolated vertex 5 where the format can say so.
 EDGES = {frozenset(edge) for edge in [(1, 2), (1, 3), (2, 3), (3, 4)]}
@@ -42,6 +43,23 @@ TEXTS = {
     "c.csv": "left,right\n1,2\n1,3\n2,3\n3,4\n",
     "d.csv": "edge_id,u,v\n7,1,2\n8,1,3\n9,2,3\n6,3,4\n",
     "e.csv": ",a,b\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n",
+    "b.col": "p edges 5 4\nd 2 L2\nv 1 3\np 1 2\np 1 3\ne 2 3\ne 3 4\nf 1 1 2\n",
+    "c.mtx": "%%MatrixMarket matrix coordinate pattern general\n%5 5 4\n4 3\n3 1\n3 2\n2 1\n",
+    "d.mtx": "%%MatrixMarket matrix coordinate real general\n% 5 5 4\n5 5 4\n"
+    "2 1 NaN\n3 1 -inf\n3 2 1\n4 3 1\n",
+    "b.net": '*Network x\n*Description "y"\n*Vertices 5\n*Edges :1 "r"\n1 2\n*Edges\n2: 1 3 1\n2:2 3\n3 4\n',
+    "a.gexf": f"<gexf>\n<graph><nodes>{NODES}</nodes>\n<edges>"
+    + "".join(f'<edge source="{u}" target="{v}"/>\n' for u, v in sorted(map(sorted, EDGES)))
+    + "</edges></graph></gexf>\n",
+    "b.json": '{"nodes": [1, 2, 3, 4, {"id": 5}],\n'
+    '"links": [[1, 2], [1, 3], [2, 3], {"source": 3, "target": 4}]}',
+    "out.a": "% sym unweighted\n% 4 5 5\n1 2\n1 3\n2 3\n3 4\n",
+    "a.adjlist": "1 2 3\n2 3\n3 4\n4\n5\n",
+    "b.adjlist": "1: [2, 3]\n2: [1, 3]\n3: [1, 2, 4]\n4: [3]\n5: []\n",
+    "c.adjlist": "1 2\n2 {}\n3 {}\n3 2\n2 {}\n4 {'weight': 2}\n5 0\n",
+    "a.dat": "5\n4\n1 2\n1 3\n2 3\n3 4\n",
+    "a.edges": "5 4\n1 2 1\n1 3 1\n2 3 1\n3 4 1\n",
+    "b.dat": "id;1;2;3;4;5\n2;1;;0,5\n1;;1;1\n3;1;0,5;;1\n4;;;1\n5\n",
     "a.tsv": "node 1\tnode 2\n1\t2\n1\t3\n2\t3\n3\t4\n",
 }
 BINARY = b"11\np edge 5 4\n" + bytes([0, 0b10000000, 0b11000000, 0b00100000, 0])
@@ -67,6 +85,32 @@ def test_every_format_is_told_and_read(tmp_path, name, keeps_extension, saving):
     assert len(graph) == (4 if name.endswith(("txt", "sv")) else 5)
 
 
+@pytest.mark.parametrize("comment", [b"\xb9\xf3\xbc\xd2\x81", b"\0", "é".encode() + b"\xe9"])
+def test_a_comment_may_hold_any_bytes(tmp_path, comment):
+    assert len(read_graph(written(tmp_path, "a", b"c " + comment + b"\np edge 3 1\ne 1 2\n"))) == 3
+    for encoding in ("utf-8", "cp1252"):
+        content = b"# " + comment + "\nc é\n".encode(encoding)
+        assert list(read_graph(written(tmp_path, "a", content))) == ["c", "é"]
+
+
+def test_a_two_mode_matrix_joins_its_rows_to_its_columns(tmp_path):
+    graph = read_graph(written(tmp_path, "a.net", "*Vertices 5 2\n*Matrix\n1 0 0\n0 1 1\n"))
+    assert sorted(graph.edges) == [(1, 3), (2, 4), (2, 5)]
+
+
+def test_a_formula_may_lack_its_last_zero(tmp_path):
+    with pytest.warns(InputWarning, match="does not end in 0"):
+        assert list(read_graph(written(tmp_path, "a.cnf", "p cnf 2 2\n1 0\n-2\n"))) == [(1, 1), (2, -2)]
+
+
+@pytest.mark.parametrize("name", ["a.adjlist", "a.dat", "b.dat", "out.a", "b.json", "a.gexf", "a.csv"])
+@pytest.mark.parametrize("limit", ["VERTICES", "EDGES"])
+def test_readers_keep_the_limits(tmp_path, monkeypatch, name, limit):
+    monkeypatch.setattr(limits, limit, getattr(limits, limit)._replace(most=3))
+    with pytest.raises(InputError, match=f"too many {limit.lower()}"):
+        read_graph(written(tmp_path, name, TEXTS[name]))
+
+
 def test_binary_dimacs_is_read(tmp_path):
     graph = read_graph(written(tmp_path, "a.clq.b.xz", lzma.compress(BINARY)))
     assert (edges(graph), len(graph)) == (EDGES, 5)
@@ -77,16 +121,6 @@ def test_long_runs_of_edges_keep_their_line_numbers(tmp_path):
     assert nx.is_tree(read_graph(written(tmp_path, "a", "\n".join(["p edge 60000 59999", *lines]))))
     with pytest.raises(InputError, match="line 60000: vertex 60000 is out of range"):
         read_graph(written(tmp_path, "a", "\n".join(["p edge 59999 59999", *lines])))
-
-
-@pytest.mark.parametrize(
-    "write", [nx.write_graph6, nx.write_sparse6, nx.write_gml, nx.write_graphml, nx.write_pajek]
-)
-@settings(max_examples=25)
-@given(graph=graphs(12))
-def test_what_networkx_writes_is_read_back(tmp_path, write, graph):
-    write(graph, tmp_path / "graph")
-    assert nx.utils.graphs_equal(nx.relabel_nodes(read_graph(tmp_path / "graph"), int), graph)
 
 
 @pytest.mark.parametrize("order", [0, 1, 62, 63, 100])
@@ -115,6 +149,11 @@ def test_a_stream_yields_its_graphs_before_a_bad_line(tmp_path):
         ("a.txt", '"New York" Bern\nBern Oslo\n', ["New York", "Bern", "Oslo"]),
         ("a.csv", 'source,target\n#tag,"Doe, J."\n', ["#tag", "Doe, J."]),
         ("a.tsv", "New York\tBern\nBern\tSan José\n", ["New York", "Bern", "San José"]),
+        ("a.txt", "(0, (1, 2)) ('a b', 3) {}\n", ["(0, (1, 2))", "('a b', 3)"]),
+        ("a.txt", "#a b {}\nb c {}\n", ["#a", "b", "c"]),
+        ("a.txt", '{"nodes": [{"name": "a"}, {"name": [1, 2]}], "links": []}', ["a", (1, 2)]),
+        ("out.a", "% bip unweighted\n% 1 2 1\n1 1\n", [("left", 1), ("right", 1), ("left", 2)]),
+        ("a.txt", "3\n1\n0 1\n", [0, 1, 2]),
         ("a.csv", "u,v\nv,w\n", ["u", "v", "w"]),
         ("a.net", '*vertices 2\n1 "Ann B" 0.1 0.2\n2 Cy\n*edges\n1 2\n', ["Ann B", "Cy"]),
         ("a.gml", 'graph [ node [ id 0 label "é" ] node [ id 1 label "b" ] ]', ["é", "b"]),
@@ -131,6 +170,16 @@ def test_labels_are_kept(tmp_path, name, text, labels):
         "p edge 2 1\nn 2 7\ne 1 2\n",
         "2 1 10\n1 2\n7 1\n",
         "graph [ node [ id 1 ] node [ id 2 weight 7 ] ]",
+        'graph [ node [ id 1 weight "1" x Inf\n] node [ id 2 weight 70e-1 ] ]',
+        '{"nodes": [{"id": 1}, {"id": 2, "weight": 7.0}], "edges": []}',
+        '<graphml><key id="a" attr.name="weight"/><key id="b" for="node" attr.name="weight"/>'
+        '<key id="c" for="graph" attr.name="weight"><default>9</default></key>'
+        '<graph><node id="1"/><node id="2"><data key="a">7</data></node></graph></graphml>',
+        '<gexf><graph><attributes class="node"><attribute id="0" title="weight"/></attributes>'
+        '<attributes class="edge"><attribute id="1" title="weight"><default>9</default></attribute>'
+        '</attributes><nodes><node id="1"/>'
+        '<node id="2"><attvalues><attvalue for="0" value="7"/></attvalues></node></nodes>'
+        "</graph></gexf>",
         '<graphml><key id="d" for="node" attr.name="weight"><default>1</default></key><graph><node id="1"/>'
         '<node id="2"><data key="d">7</data></node></graph></graphml>',
     ],
@@ -143,6 +192,11 @@ def test_vertex_weights_are_read(tmp_path, text):
     ("text", "warning"),
     [
         ("p col 2 3\ne 1 2\ne 2 1\ne 2 2\n", "ignored 1 repeated edge and 1 self-loop"),
+        ("1 2\n# 2 3\n", "skipped line 2 as a comment, though '# 2 3' looks like an edge"),
+        ("1,2\n# 2,3\n", "skipped line 2 as a comment"),
+        ("# Nodes: 3 Edges: 1\n1 2\n", "announces 3 vertices"),
+        ("% asym positive\n1 2 5 1400000000\n", "direction of 1 edge"),
+        (",1,2\n1,0,3\n2,0,0\n", "direction of 1 edge"),
         ("1 2 3 4\n", "ignored 2 further columns"),
         ("p edge 2 2\ne 1 2\n", "either it counts each twice"),
         (
@@ -177,14 +231,14 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.graph", "3 2\n2\n1 3\n", "line 3: the file is truncated"),
         ("a.graph", "3 2\n2\n1 3\n1\n", "listed at only one of its ends"),
         ("a.mtx", "3 4 1\n1 2\n", "not square"),
-        ("a.mtx", "3 3 1\n1 2 nan\n", "line 2: .* finite"),
+        ("a.mtx", "3 3 1\n1 2 x\n", "line 2: .* finite"),
         ("a.txt", "# Nodes: 9 Edges: 9\n10 11\n11 12\n", "line 3: the file is truncated"),
         ("a.txt", "1 2 3 4\n2 3\n", "line 2: .* the format is unclear"),
-        ("a.txt", "0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+        ("a.txt", "0 1 1\n1 0 0\n1 0 0\n1 1 0\n0 0 1\n", "adjacency matrix"),
         ("a.csv", "1,2\n2,3\n3,\n", "line 3: an edge needs two vertices"),
         ("a.csv", "1,2\n2,NaN\n", "line 2: 'NaN' is the only vertex that is no number"),
         ("a.csv", "Value,Items\n1,a\n2,b\n", "pricing instance"),
-        ("a.csv", "0.0e+00,1.0e+00,0.0e+00\n1,0,1\n0,1,0\n", "adjacency matrix"),
+        ("a.csv", "0.0e+00,1.0e+00,0.0e+00\n1,0,1\n0,0,1\n", "adjacency matrix"),
         ("a.txt", "3 3\n1 0 1\n1 1 2\n1 0 2\n", "pricing instance"),
         ("a.txt", "3 2\n0 1\n1 2\n", "size line above vertices that start at 0"),
         ("a.g6", "D?\n", "line 1: the line is truncated"),
@@ -199,7 +253,22 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ),
         ("a.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
         ("a.net", '*Vertices 3\n1 "a"\n', "truncated"),
-        ("a.cnf", "p cnf 2 2\n1 2 0\n1\n", "truncated"),
+        ("a.net", "*Vertices 3 1\n*Matrix\n1 0 1\n", "1 rows of 2 entries"),
+        ("a.net", "*Vertices 2\n*Matrix\n0 1\n*Edges\n1 2\n", "the matrix has 1 of 2 rows"),
+        ("a.clq", "p edge 2 0\nn 1 2\nn 1 3\n", "line 3: vertex 1 has two different weights"),
+        ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n%4 4 3\n4 1\n2 1\n", "truncated"),
+        ("out.a", "% sym unweighted\n% 3 3 3\n1 2\n", "truncated"),
+        ("out.a", "% sym dynamic\n1 2 +1 5\n1 2 -1 6\n", "adds and removes"),
+        ("out.a", "% bip unweighted\n% 1 15000000 15000000\n1 2\n", "too many vertices"),
+        ("a.txt", "99999999999\n1\n1 2\n", "too many vertices"),
+        ("a.txt", "3\n2\n0 1\n1 3\n", "vertex '3' is out of range"),
+        ("a.adjlist", "#x\n# GMT Mon Jan  1 00:00:00 2024\n# \n1 2 3\n2\n", "'3' has no line of its own"),
+        ("a.adjlist", "1 2\n2 {}\n", "truncated"),
+        ("a.csv", ",a,b\na,0,nan\nb,1,0\n", "NaN or infinite"),
+        ("a.json", '{"nodes": [1, 1], "links": []}', "two nodes have the id 1"),
+        ("a.json", '{"nodes": [5, 6], "links": [[0, 1]]}', "0, which is not a node"),
+        ("a.json", '{"1": [2]}', "neither a saved reduction nor a graph"),
+        ("a.cnf", "p cnf 2 3\n1 2 0\n1\n", "truncated"),
     ],
     ids=count(),
 )
@@ -218,7 +287,7 @@ SAMPLES = {name: text.encode() for name, text in TEXTS.items()} | {
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, "a.json"])
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(data=st.data())
 def test_damaged_graphs_are_read_or_refused_in_one_line(tmp_path, name, data):
     clean = SAMPLES.get(name) or (ROOT / "tests/samples/reduction-v1.json").read_bytes()

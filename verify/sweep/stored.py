@@ -8,9 +8,11 @@ from pathlib import Path
 from pricing.basics.errors import InputError, counted, passes, warn
 from pricing.basics.integers import peak
 from pricing.basics.money import exact_text
+from pricing.formats.instance_cats import is_cats
 from pricing.formats.instance_csv import has_instance_header
-from pricing.formats.instance_json import Document
+from pricing.formats.instance_json import FORMAT, Document, is_graph_json
 from pricing.formats.instances import read_document
+from pricing.formats.json_text import parse_json
 from pricing.formats.source import opened, suffix_of
 from pricing.problem.instance import Instance, rows_of
 from reductions.families.catalogue import FAMILIES
@@ -21,7 +23,7 @@ from reductions.independent_set import Reduction
 from reductions.storage import reduction_document
 
 Content = SimpleGraph | Reduction | Document
-_FOLDER_EXTENSIONS = {*FORMAT_OF_EXTENSION, ".txt", ".b"}
+_FOLDER_EXTENSIONS = {*FORMAT_OF_EXTENSION, ".txt", ".b", ".cats"}
 
 
 def files_in(folder: str, skipped: Sequence[str], *, any_extension: bool) -> list[str]:
@@ -35,12 +37,17 @@ def files_in(folder: str, skipped: Sequence[str], *, any_extension: bool) -> lis
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
         and not any(map(path.resolve().is_relative_to, places))
     ]
-    files = [str(path) for path in visible if any_extension or suffix_of(path) in _FOLDER_EXTENSIONS]
+    files = [str(path) for path in visible if any_extension or _has_known_name(path)]
     if not files:
         raise InputError("this folder holds no graph or instance files", file=folder)
     if others := len(visible) - len(files):
         warn(f"{folder}: passed over {counted(others, 'file')} of unknown extension")
     return files
+
+
+def _has_known_name(path: Path) -> bool:
+    """KONECT names its edge lists ``out.NETWORK``."""
+    return suffix_of(path) in _FOLDER_EXTENSIONS or path.name.startswith("out.")
 
 
 def instance_in(path: str, task: str) -> Document | None:
@@ -49,6 +56,9 @@ def instance_in(path: str, task: str) -> Document | None:
     if task == "verify" or not os.path.isfile(path):
         return None
     if suffix == ".json":
+        with opened(path) as source:
+            if FORMAT not in source.text and is_graph_json(parse_json(source.text)):
+                return None
         document = read_document(path)
         return None if task == "auto" and "reduction" in document.sections else document
     if suffix in (".csv", ".tsv"):
@@ -56,6 +66,8 @@ def instance_in(path: str, task: str) -> Document | None:
             return read_document(path) if has_instance_header(source.text) else None
     if suffix in FORMAT_OF_EXTENSION:
         return None
+    if suffix == ".cats" or passes(lambda: _is_cats(path)):
+        return read_document(path)
     try:
         document = read_document(path, "txt")
     except InputError:
@@ -103,6 +115,11 @@ def _rows(instance: Instance) -> list[str]:
         f"{bundle} {exact_text(valuation)} {exact_text(count)}"
         for bundle, valuation, count in rows_of(instance)
     ]
+
+
+def _is_cats(path: str) -> bool:
+    with opened(path) as source:
+        return is_cats(source.text)
 
 
 def _is_graph6(path: str) -> bool:

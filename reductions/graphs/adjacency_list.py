@@ -1,0 +1,97 @@
+"""Adjacency lists: a vertex, then its neighbours, on one line or in NetworkX's form of several."""
+
+import re
+from collections.abc import Iterable
+
+from pricing.basics.errors import InputError, quoted
+from pricing.formats.labels import natural_labels
+from reductions.graphs.edge_list import warn_of_skipped_edges
+from reductions.graphs.rows import Rows
+from reductions.graphs.simple import SimpleGraph, is_symmetric
+
+# NetworkX opens both forms with the command line, the time and the graph's name.
+BANNER = re.compile(r"\s*#(?:.*\n){1,100}?# GMT \w{3} \w{3} [ 0-9:]+\n#.*\n")
+# Line number, vertex and neighbours.
+Lists = list[tuple[int, list[str]]]
+
+
+def parse_adjacency_list(rows: Rows) -> SimpleGraph:
+    if banner := BANNER.match(rows.text):
+        rows = Rows("\n" * banner[0].count("\n") + rows.text[banner.end() :], has_tags=True)
+    elif has_colons(rows):
+        rows = Rows(re.sub(r":(?=\s)|[,\[\]{}]", " ", rows.text))
+    lists = gathered(rows, is_announced=bool(banner)) or list(rows)
+    if not lists:
+        raise InputError("there are no vertices in this adjacency list")
+    position, pairs = _numbered(lists)
+    if banner:
+        _check_complete(lists)
+    warn_of_skipped_edges(rows, position, width=None)
+    return SimpleGraph.from_neighbours(natural_labels(list(position)), pairs)
+
+
+def has_colons(rows: Rows) -> bool:
+    """As in ``1: 2 3`` or ``1: [2, 3]``."""
+    return bool(rows.head) and all(re.match(r"[^\s:]+:(\s|$)", row.cells[0]) for row in rows.head)
+
+
+def gathered(rows: Rows, *, is_announced: bool = False) -> Lists | None:
+    """Read the form with a line ``vertex degree``, then a line ``neighbour {attributes}`` for each."""
+    lists: Lists = []
+    awaited, has_neighbours = 0, False
+    for line, cells in rows:
+        if awaited and cells[1:] and cells[1].startswith("{"):
+            lists[-1][1].append(cells[0])
+            awaited, has_neighbours = awaited - 1, True
+        elif not awaited and len(cells) == 2 and re.fullmatch("[0-9]{1,9}", cells[1]):
+            lists.append((line, cells[:1]))
+            awaited = int(cells[1])
+        elif has_neighbours or (cells[1:] and cells[-1].endswith("}") and is_announced):
+            raise InputError(
+                "expected 'VERTEX DEGREE', then as many lines 'NEIGHBOUR {...}': labels cannot hold spaces",
+                line=line,
+            )
+        else:
+            return None
+    if awaited and has_neighbours:
+        raise InputError("the file is truncated: the last vertex lacks neighbours", line=lists[-1][0])
+    return lists if not awaited and (has_neighbours or is_announced) else None
+
+
+def fits_adjacency_list(rows: Rows) -> bool:
+    """Say whether every vertex has one row, and every edge is listed at one end or else every one at both."""
+    if max(len(row.cells) for row in rows.head) < 3 or _repeats(row.cells[0] for row in rows.head):
+        return False
+    lists = list(rows)
+    position, pairs = _numbered(lists)
+    if len(position) != len(lists) or _repeats(c[0] for _, c in lists) or any(_repeats(c) for _, c in lists):
+        return False
+    has_bare_vertex = any(len(cells) == 1 for _, cells in lists)
+    return is_symmetric(pairs) or (has_bare_vertex and not _repeats(map(frozenset, pairs)))
+
+
+def _numbered(lists: Lists) -> tuple[dict[str, int], list[tuple[int, int]]]:
+    position = {name: k for k, name in enumerate(dict.fromkeys(cells[0] for _, cells in lists))}
+    pairs = [
+        (position[cells[0]], position.setdefault(name, len(position)))
+        for _, cells in lists
+        for name in cells[1:]
+        if name
+    ]
+    return position, pairs
+
+
+def _check_complete(lists: Lists) -> None:
+    """NetworkX gives every vertex one line."""
+    first = {cells[0]: line for line, cells in reversed(lists)}
+    for line, cells in lists:
+        if first[cells[0]] != line:
+            raise InputError(f"{quoted(cells[0])} has a second line: labels cannot hold spaces", line=line)
+        if lost := [name for name in cells if name not in first]:
+            cause = f"{quoted(lost[0])} has no line of its own: the file is truncated, or labels hold spaces"
+            raise InputError(cause, line=line)
+
+
+def _repeats(values: Iterable[object]) -> bool:
+    listed = list(values)
+    return len(set(listed)) < len(listed)

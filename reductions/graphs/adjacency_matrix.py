@@ -1,0 +1,85 @@
+"""Adjacency matrices as NumPy, pandas and spreadsheets write them. Every entry but 0 is an edge."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing.basics import limits
+from pricing.basics.errors import InputError
+from pricing.formats.labels import natural_labels
+from reductions.graphs.rows import Rows
+from reductions.graphs.simple import SimpleGraph
+
+_WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """``is_framed`` if the same names stand above and beside the entries."""
+
+    entries: NDArray[np.float64]
+    names: Sequence[str] | None = None
+    is_framed: bool = False
+
+    @property
+    def is_symmetric(self) -> bool:
+        return np.array_equal(self.entries, self.entries.T, equal_nan=True)
+
+    def graph(self) -> SimpleGraph:
+        if not np.isfinite(self.entries).all():
+            raise InputError(
+                "this adjacency matrix has NaN or infinite entries: write 0 where there is no edge"
+            )
+        limits.EDGES.check(int(np.count_nonzero(self.entries)) // 2)
+        labels = range(len(self.entries)) if self.names is None else natural_labels(self.names)
+        return SimpleGraph.from_neighbours(labels, np.argwhere(self.entries), directed=True)
+
+
+def parse_matrix(rows: Rows) -> SimpleGraph:
+    if (matrix := find_matrix(rows)) is None:
+        raise InputError(
+            "expected a square table of numbers; names above it and beside it must be the same, and distinct"
+        )
+    return matrix.graph()
+
+
+def find_matrix(rows: Rows) -> Matrix | None:
+    """Return the rows as a square of numbers, with or without names, if they have that shape."""
+    most = max((len(row.cells) for row in rows.head), default=0) + 1
+    top = next((k for k, row in enumerate(rows.head) if len(row.cells) > 1), 0)
+    table = [cells for _, cells in islice(rows, top, top + most + 1)]
+    # Above the matrix there may be a title, or its size.
+    above = [row.cells[0] for row in rows.head[:top]]
+    if not table or len(table) > most or (above and above != [str(len(table))] and rows.delimiter is None):
+        return None
+    number = cache(_number)
+    for names, body, is_framed in _layouts(table):
+        order = len(body)
+        if order and all(len(row) == order for row in body) and (names is None or len(set(names)) == order):
+            with suppress(ValueError):
+                return Matrix(np.array([list(map(number, row)) for row in body]), names, is_framed)
+    return None
+
+
+def _layouts(table: list[list[str]]) -> Iterator[tuple[list[str] | None, list[list[str]], bool]]:
+    """Names may stand above and beside the entries, nowhere, above, or beside."""
+    header, below = table[0], table[1:]
+    names, beside = header[-len(below) :], [row[0] for row in below]
+    corner = header[: -len(below)]
+    if sorted(names) == sorted(beside) and len(corner) < 2 and not "".join(corner)[:1].isdigit():
+        # Empty cells at the end of a row were dropped.
+        row_of = {row[0]: row[1:] + [""] * (len(header) - len(row)) for row in below}
+        yield names, [row_of[name] for name in names], True
+    yield None, table, False
+    if len(header) == len(below):
+        yield header, below, False
+    yield [row[0] for row in table], [row[1:] for row in table], False
+
+
+def _number(cell: str) -> float:
+    return _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell.replace(",", "."))

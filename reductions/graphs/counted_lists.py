@@ -1,0 +1,106 @@
+"""Edge lists that announce their size: on a first line or two, or in KONECT's comments."""
+
+import re
+from collections.abc import Hashable
+from itertools import islice
+
+import numpy as np
+
+from pricing.basics import limits
+from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.basics.money import whole
+from pricing.formats.labels import natural_labels
+from reductions.graphs.edge_columns import Columns
+from reductions.graphs.edge_list import listed_edges
+from reductions.graphs.rows import Rows
+from reductions.graphs.scanning import announced_sizes, check_edge_count
+from reductions.graphs.simple import SimpleGraph, is_symmetric
+
+KONECT = re.compile(
+    r"\s*% ?(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+).*|[ \t]*)\n"
+    r"(?:\s*% ?(?P<edges>[0-9]+)[ \t]+(?P<left>[0-9]+)[ \t]+(?P<right>[0-9]+)\s)?"
+)
+
+
+def parse_konect(rows: Rows) -> SimpleGraph:
+    """The two sides of a bipartite file are both numbered from 1, and are different vertices."""
+    if not (header := KONECT.match(rows.text)):
+        raise InputError("expected a first line '% sym', '% asym' or '% bip'", line=1)
+    if header["weights"] == "dynamic":
+        raise InputError(
+            "this KONECT network adds and removes edges over time: save one moment of it", line=1
+        )
+    names, ends, _ = listed_edges(rows, Columns(0, 0, 1, True))
+    check_edge_count(
+        announced_sizes("0", header["edges"] or "0")[1] or len(ends) // 2, len(ends) // 2, -1, None
+    )
+    numbers = natural_labels(names)
+    left, right = (range(1, announced_sizes(header[side] or "0")[0] + 1) for side in ("left", "right"))
+    labels: list[Hashable] = list(numbers)
+    announced: list[Hashable] = list(left)
+    if header["kind"] == "bip":
+        limits.VERTICES.check(len(left) + len(right))
+        sided, pairs = np.unique(np.add(np.reshape(ends, (-1, 2)), [0, len(names)]), return_inverse=True)
+        labels = [("right" if k >= len(names) else "left", numbers[k % len(names)]) for k in sided.tolist()]
+        announced, ends = (
+            [*(("left", v) for v in left), *(("right", v) for v in right)],
+            pairs.ravel().tolist(),
+        )
+    if set(labels) <= set(announced):
+        labels = list(dict.fromkeys(labels + announced))
+    elif announced:
+        warn("the vertices are not numbered as the second line announces, so isolated ones are left out")
+    return SimpleGraph.from_pairs(labels, ends, directed=header["kind"] == "asym")
+
+
+def parse_sized(rows: Rows) -> SimpleGraph:
+    """Vertices are numbered from 1, or from 0 if that occurs. The number of edges may be missing."""
+    skipped, sizes = _sizes(rows)
+    if not sizes:
+        raise InputError("expected 'VERTICES EDGES', on one line or two, above the edges", line=1)
+    order, announced = announced_sizes(sizes[0], sizes[-1])
+    names, ends, _ = listed_edges(rows, Columns(skipped, 0, 1, True))
+    listed = len(ends) // 2
+    if sizes[1:] and not (listed == 2 * announced and is_symmetric(ends)):
+        check_edge_count(announced, listed, -1, None)
+    if not all(map(str.isdigit, names)):
+        if len(names) != order:
+            named = counted(len(names), "vertex", "vertices")
+            raise InputError(f"the edges name {named}, and the size line announces {order:,}")
+        return SimpleGraph.from_neighbours(natural_labels(names), ends)
+    numbers = [whole(name, "vertex") for name in names]
+    first = int(0 not in numbers)
+    if numbers and max(numbers) >= first + order:
+        cause = f"vertices run from {first} to {first + order - 1}"
+        raise InputError(f"vertex {quoted(names[numbers.index(max(numbers))])} is out of range: {cause}")
+    return SimpleGraph.from_neighbours(range(first, first + order), np.array(numbers, np.int64)[ends] - first)
+
+
+def has_size_line(rows: Rows) -> bool:
+    """Say whether the first row or two can give the numbers of vertices and of edges."""
+    skipped, sizes = _sizes(rows)
+    body = [row.cells for row in rows.head[skipped:]]
+    if not sizes[1:] or not body or min(map(len, body)) < 2:
+        return False
+    order, size = int(sizes[0]), int(sizes[-1])
+    names = {name for cells in body for name in cells[:2]}
+    if len(names) > order or any(_is_count(name) and int(name) > order for name in names):
+        return False
+    if not len(body) / 2 <= size <= rows.text.count("\n"):
+        return False
+    listed = sum(1 for _ in islice(rows, skipped, skipped + 2 * size + 1))
+    return listed == size or (
+        listed == 2 * size and is_symmetric(listed_edges(rows, Columns(skipped, 0, 1, True))[1])
+    )
+
+
+def _sizes(rows: Rows) -> tuple[int, list[str]]:
+    """Return how many rows hold sizes, and those: n, n m, or n n m as Matrix Market has it."""
+    skipped = 2 if [len(row.cells) for row in rows.head[:2]] == [1, 1] else 1
+    sizes = [cell for row in rows.head[:skipped] for cell in row.cells]
+    fits = all(map(_is_count, sizes)) and (len(sizes) < 3 or sizes[:-1] == sizes[:1] * 2)
+    return skipped, sizes if fits else []
+
+
+def _is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 19

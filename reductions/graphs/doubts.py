@@ -1,0 +1,167 @@
+"""Signs that the rows of a supposed edge list mean something else. ``--format edgelist`` overrules them."""
+
+import re
+from collections.abc import Sequence
+
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.formats.tables import TableRow, heading, is_number
+from reductions.graphs.edge_columns import ZERO_OR_ONE, Columns, names_its_ends
+from reductions.graphs.rows import ATTRIBUTES, Rows, bare
+
+_SIZE = re.compile(r"(?i)(n|m|(num(ber)?[ _]?(of )?)?(nodes|vertices|edges|arcs|links))[\s:=,;]+[0-9]")
+_RELATION = re.compile(r"pp|pd|[<>=-]{1,3}|[→↔—–]")
+_CLOSING = {"(": ")", "[": "]", "{": "}", "'": "'"}
+
+
+def refuse_doubtful(rows: Rows, columns: Columns, sample: Sequence[TableRow]) -> None:
+    """``sample`` has the first rows below the header, and a row of every other length in the file."""
+    _check_skipped(rows.head[: columns.skipped], columns, sample)
+    if columns.is_named:
+        _check_unnamed_index(rows, columns, sample)
+        return
+    body = [TableRow(line, bare(cells)) for line, cells in sample]
+    _check_split_labels(rows, sample)
+    _check_tags(body)
+    header = body[0].cells
+    if body[1:] and not any(map(is_number, header[:2])) and all(map(_has_numbered_ends, body[1:])):
+        body = body[1:]
+    _check_lengths(rows, body)
+    if all(len(row.cells) > 2 for row in body):
+        _check_numbers(body)
+        _check_columns(header, body)
+
+
+def _refusal(cause: str, row: TableRow, remedy: str) -> InputError:
+    advice = f"{remedy}; to take the first two columns for the edges, pass --format edgelist"
+    return InputError(f"{cause}: {advice}", line=row.line)
+
+
+def _kind(cell: str) -> str:
+    if is_number(cell):
+        return "digits" if cell.isdigit() else "number"
+    return "time" if re.match(r"[0-9]+[-:][0-9]+", cell) else "word"
+
+
+def _has_numbered_ends(row: TableRow) -> bool:
+    return all(map(is_number, row.cells[:2]))
+
+
+def _check_skipped(above: Sequence[TableRow], columns: Columns, sample: Sequence[TableRow]) -> None:
+    is_numbered = _has_numbered_ends(sample[-1])
+    for row in [*above, sample[0]] if is_numbered and not columns.is_named else above:
+        if _SIZE.match(text := " ".join(row.cells)):
+            raise _refusal(
+                f"{quoted(text)} gives a size", row, "write 'VERTICES EDGES' and pass --format sized"
+            )
+    if columns.is_named:
+        return
+    known = {word for row in sample for cell in row.cells[:2] for word in cell.split()}
+    for row in above:
+        words = row.cells[0].split()
+        may_name_vertices = len(words) == 1 or len(above) > 1 or known.intersection(words)
+        is_row = all(map(is_number, words)) or names_its_ends([TableRow(row.line, words)])
+        if is_row or (may_name_vertices and not is_numbered):
+            cause = f"{quoted(row.cells[0])} may be a title, or hold vertices"
+            raise _refusal(cause, row, "for an adjacency list, pass --format adjlist")
+
+
+def _check_unnamed_index(rows: Rows, columns: Columns, sample: Sequence[TableRow]) -> None:
+    """R, and pandas between spaces, leave the index out of the header, which shifts every name."""
+    header, cells = rows.head[columns.skipped - 1], [bare(row.cells) for row in sample]
+    if not all(len(row) > len(header.cells) and row[0].isdigit() for row in cells):
+        return
+    is_shifted = all(_kind(row[columns.left + 1]) == _kind(row[columns.right + 1]) for row in cells)
+    is_counted = _counts_rows([row[0] for row in cells]) and len(cells[0]) == len(header.cells) + 1
+    if is_shifted and (is_counted or rows.text.startswith(" ")):
+        cause = "the rows have more cells than the header, and the first may be an index"
+        raise _refusal(cause, header, "name every column")
+
+
+def _counts_rows(column: list[str]) -> bool:
+    return any(column == [str(k) for k in range(start, start + len(column))] for start in (0, 1))
+
+
+def _check_split_labels(rows: Rows, sample: Sequence[TableRow]) -> None:
+    for row in sample:
+        cells = bare(row.cells)
+        for k, cell in enumerate(cells[:2]):
+            for opening, closing in _CLOSING.items():
+                is_open = (
+                    (cell[0] == opening or opening == "(") and opening in cell and closing not in cell[1:]
+                )
+                if is_open and any(closing in later for later in row.cells[k + 1 :]):
+                    cause = f"{quoted(cell)} opens a bracket or quote that another column closes"
+                    raise _refusal(cause, row, 'put each label in "double quotes"')
+        if rows.delimiter:
+            is_shifted = bool(ATTRIBUTES.search(cells[1]))
+        else:
+            is_shifted = row.cell(len(cells)).startswith("{") and len(cells) > 2 and not is_number(cells[-1])
+        if is_shifted:
+            raise _refusal("labels seem to hold spaces", row, 'put each label in "double quotes"')
+    if all(re.match(r"[0-9]+ +[0-9]+( |$)", row.cells[0]) for row in sample):
+        raise _refusal(
+            "spaces separate some numbers, and another mark the rest", sample[0], "use one separator"
+        )
+
+
+def _check_tags(body: Sequence[TableRow]) -> None:
+    tags = {row.cells[0].lower() for row in body}
+    are_numbered = all(row.cells[2:] for row in body) and all(map(str.isdigit, body[-1].cells[1:3]))
+    if are_numbered and len(tags) < len(body) and tags <= set("enptv"):
+        cause = "a letter marks each line's kind, as in DIMACS, but the header is missing or unknown"
+        raise _refusal(cause, body[0], "write 'p edge VERTICES EDGES', then 'e U V' for each edge")
+
+
+def _check_lengths(rows: Rows, body: Sequence[TableRow]) -> None:
+    """Rows may differ in length if what some have more cannot be a vertex."""
+    odd = next((row for row in body if len(row.cells) != len(body[0].cells)), None)
+    if odd is None:
+        return
+    kinds = {_kind(cell) for row in body for cell in row.cells[:2]}
+    has_empty_cells = re.search(r"[,;|\t]\n", rows.text[: 2**16])
+    if has_empty_cells and len({row.cells[0] for row in body}) < len(body):
+        return
+    if any(_kind(cell) in kinds for row in body for cell in row.cells[2:] if cell):
+        fields = (
+            f"line {body[0].line} has {counted(len(body[0].cells), 'field')} and this has {len(odd.cells)}"
+        )
+        remedy = "quote labels that hold spaces, or for an adjacency list pass --format adjlist"
+        raise _refusal(f"{fields}, so the format is unclear", odd, remedy)
+
+
+def _check_numbers(body: Sequence[TableRow]) -> None:
+    width = len(body[0].cells)
+    are_bits = all(ZERO_OR_ONE.fullmatch(cell) for row in body[1:] for cell in row.cells[width > 3 :])
+    if len(body) > 2 and are_bits and (width > 4 or all(ZERO_OR_ONE.fullmatch(row.cells[0]) for row in body)):
+        cause = (
+            "this looks like a matrix, but an adjacency matrix is square and has the same names on both sides"
+        )
+        raise _refusal(cause, body[0], "list the edges, two vertices a line")
+    if width > (4 if len(body) == 2 else max(8, len(body))) and all(
+        is_number(cell) for row in body for cell in row.cells
+    ):
+        cause = f"rows of {width} numbers may be part of a matrix, or hold an edge in each column"
+        raise _refusal(cause, body[0], "list the edges, two vertices a line")
+
+
+def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
+    first, middle, third = ([row.cells[k] for row in body] for k in range(3))
+    are_words = not any(map(is_number, middle + third))
+    is_id = heading(header[0]) in ("id", "index", "edge", "edgeid")
+    if _counts_rows(first) and (is_id or (are_words and first[0] == "0")):
+        raise _refusal("the first column counts the rows", body[0], "name the columns source and target")
+    is_constant = len(set(middle)) == 1 < len(body) and not is_number(middle[0])
+    # A star lists each leaf once, and its edges share a few attributes.
+    is_star = len(set(third)) < len(set(first)) == len(body) or set(map(_kind, first)) != set(
+        map(_kind, third)
+    )
+    if all(map(_RELATION.fullmatch, middle)) or (is_constant and not is_star):
+        cause = f"the middle column, {quoted(middle[0])}, looks like a relation, as in Cytoscape SIF"
+        raise _refusal(cause, body[0], "SIF is not read, so delete that column")
+    words = {cell for cell in first + middle if not is_number(cell)}
+    naming = [row for row in body if words.intersection(row.cells[2:]).difference(row.cells[:2])]
+    if 10 * len(naming) >= len(body):
+        cause = (
+            "a further column names vertices, as in an adjacency list, in triples, or if labels hold spaces"
+        )
+        raise _refusal(cause, naming[0], "name the columns source and target, or pass --format adjlist")

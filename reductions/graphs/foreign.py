@@ -1,0 +1,70 @@
+"""Formats that are not read. They are told apart so that a refusal can name them."""
+
+import re
+
+from pricing.basics.errors import InputError
+from pricing.formats.instance_cats import is_cats
+from pricing.formats.instance_csv import has_instance_header
+from pricing.formats.source import Source, content_lines
+
+# A format's extensions, and how its first line that is not a comment starts.
+_FORMATS = {
+    "Graphviz DOT": (
+        ".dot .gv",
+        r'(?is)(/\*.*?\*/\s*|//[^\n]*\s*)*+(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{(?!\}|\')',
+    ),
+    "UCINET DL": (".dl", r"(?i)dl([ \t]*\n|[\s,]+(n[rcm]?|format)\s*=|\s+n\s+[0-9]+\s)"),
+    "Cytoscape SIF": (".sif", None),
+    "LGL": (".lgl", None),
+    "Trivial Graph Format": (".tgf", None),
+    "LEDA": (".gw .lgr .leda", r"LEDA\.GRAPH"),
+    "GUESS GDF": (".gdf", r"(?i)nodedef>"),
+    "Netdraw VNA": (".vna", r"(?i)\*(node|tie) data"),
+    "Tulip TLP": (".tlp", r"\(tlp\s"),
+    "LaTeX": (".tex", r"\\(documentclass|begin)\b"),
+    "HTML": (".html .htm", r"(?i)<(!doctype html|html|table)\b"),
+    "a table drawn in text, as in Markdown": (".md", r"(.*\n)?(?=.*---)[ :=+|-]*[+|][ :=+|-]*\n"),
+    "a tree drawn in text": ("", r"[╟╙]|\+-- "),
+    "YAML": (".yaml .yml", None),
+}
+# These are nothing but labels and lines that start with #.
+_LGL = re.compile(r"\s*(?:# \S+\n(?:[^#\s,;|]++(?: [0-9.eE+-]+)?\n)*+)++\s*")
+_TGF = re.compile(r"\s*(?P<nodes>(?:[^#\s].*\n)++)#[ \t]*\n(?P<edges>(?:[^#\s].*\n)++)\s*")
+
+
+def refuse_foreign(source: Source, start: int) -> None:
+    """``start`` is where the first line that is not a comment begins."""
+    if is_cats(source.text):
+        raise InputError("this is a CATS auction, which is a pricing instance: give it to solve")
+    if has_instance_header(source.text):
+        raise InputError("its columns are those of a pricing instance; for a graph, pass --format edgelist")
+    found = "LGL" if _is_lgl(source.text) else "Trivial Graph Format" if _is_tgf(source.text) else None
+    for name, (suffixes, opening) in _FORMATS.items():
+        if source.suffix in suffixes.split() or (opening and re.compile(opening).match(source.text, start)):
+            found = name
+    if found:
+        raise InputError(
+            f"this looks like {found}, which is not read: save the graph as GraphML, or if it is an edge "
+            "list, pass --format edgelist"
+        )
+
+
+def _is_lgl(text: str) -> bool:
+    """A line ``# vertex``, then a line for each neighbour, with or without a weight."""
+    if not _LGL.fullmatch(text):
+        return False
+    rows = [line.split() for _, line in content_lines(text)]
+    neighbours, weights = {row[0] for row in rows}, [weight for row in rows for weight in row[1:]]
+    if not weights or (all("." not in name for name in neighbours) and any("." in w for w in weights)):
+        return True
+    heads = re.findall(r"\n[^#\s].*\n# (\S+)", text)
+    return any(head in neighbours or head.isdigit() or not min(neighbours).isdigit() for head in heads)
+
+
+def _is_tgf(text: str) -> bool:
+    """A line for each vertex, a line ``#``, then edges between those vertices."""
+    if "\n#" not in text or not (parts := _TGF.fullmatch(text)):
+        return False
+    nodes = [line.split()[0] for _, line in content_lines(parts["nodes"])]
+    ends = {end for _, line in content_lines(parts["edges"]) for end in line.split()[:2]}
+    return len(set(nodes)) == len(nodes) and ends <= set(nodes)

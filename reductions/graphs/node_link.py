@@ -1,0 +1,76 @@
+"""Graphs in JSON: node-link and adjacency data as NetworkX and D3 write them, and Cytoscape's elements."""
+
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any
+
+from pricing.basics.errors import InputError, quoted
+from pricing.formats.json_text import field
+from pricing.formats.labels import label_from_json
+from reductions.graphs.scanning import stated_weight
+from reductions.graphs.simple import SimpleGraph
+
+
+def graph_from_json(document: dict[str, Any]) -> SimpleGraph:
+    directed = document.get("directed") is True
+    if "nodes" not in document:
+        document = _from_cytoscape(field(document, "elements", dict))
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in field(document, "nodes", list)]
+    labels = _labels(nodes)
+    weights = None
+    if any("weight" in node for node in nodes):
+        weights = [stated_weight(node.get("weight", 1)) for node in nodes]
+    keys = [key for key in ("edges", "links", "adjacency") if key in document]
+    if len(keys) != 1:
+        raise InputError('beside "nodes", expected one of the keys "edges", "links" and "adjacency"')
+    links = field(document, keys[0], list)
+    if keys != ["adjacency"]:
+        ends = [end for link in links for end in _ends(link)]
+        return SimpleGraph.from_pairs(labels, _positions(ends, labels), weights, directed=directed)
+    if len(links) != len(nodes) or not all(isinstance(row, list) for row in links):
+        raise InputError('"adjacency" must have a list of neighbours for each node')
+    heads = _positions([field(entry, "id", object) for row in links for entry in row], labels)
+    tails = [vertex for vertex, row in enumerate(links) for _ in row]
+    return SimpleGraph.from_neighbours(
+        labels, list(zip(tails, heads, strict=True)), weights, directed=directed
+    )
+
+
+def _from_cytoscape(elements: dict[str, Any]) -> dict[str, Any]:
+    """Its ids are text, though NetworkX leaves the ends of edges as they are."""
+    nodes, edges = (
+        [field(element, "data", dict) for element in field({"edges": [], **elements}, key, list)]
+        for key in ("nodes", "edges")
+    )
+    return {
+        "nodes": [node | {"id": str(field(node, "id", object))} for node in nodes],
+        "edges": [[str(label_from_json(end)) for end in _ends(edge)] for edge in edges],
+    }
+
+
+def _labels(nodes: list[dict[str, Any]]) -> list[Hashable]:
+    key = next((key for key in ("id", "name") if any(key in node for node in nodes)), None)
+    if key is None:
+        return list(range(len(nodes)))
+    labels = [label_from_json(field(node, key, object)) for node in nodes]
+    for label, times in Counter(labels).most_common(1):
+        if times > 1:
+            raise InputError(f"two nodes have the {key} {quoted(label)}")
+    return labels
+
+
+def _ends(link: Any) -> list[Any]:
+    if isinstance(link, list) and len(link) in (2, 3):
+        return link[:2]
+    return [field(link, "source", object), field(link, "target", object)]
+
+
+def _positions(ends: list[Any], labels: list[Hashable]) -> list[int]:
+    """Links name their nodes. In D3's older files they give positions, which no name may resemble."""
+    position = {label: k for k, label in enumerate(labels)}
+    if all(type(end) is int for end in ends) and all(isinstance(v, str) and not v.isdigit() for v in labels):
+        position = {k: k for k in range(len(labels))}
+    try:
+        return [position[label_from_json(end)] for end in ends]
+    except KeyError as error:
+        raise InputError(f"an edge ends at {quoted(error.args[0])}, which is not a node") from None

@@ -1,0 +1,111 @@
+"""Text that does not say what it is. It is an edge list only if no other format accounts for it as well."""
+
+import numpy as np
+
+from pricing.basics.errors import InputError, passes, warn
+from pricing.formats.instance_text import parse_text
+from reductions.graphs.adjacency_list import fits_adjacency_list, gathered, has_colons
+from reductions.graphs.adjacency_matrix import Matrix, find_matrix
+from reductions.graphs.counted_lists import has_size_line
+from reductions.graphs.edge_columns import names_its_ends
+from reductions.graphs.metis import parse_metis
+from reductions.graphs.rows import Rows, bare
+
+_RIVALS = {
+    "metis": "the first line may be a size line",
+    "mtx": "the first line may be a size line",
+    "sized": "the first line may be a size line",
+    "matrix": "this square table may be an adjacency matrix",
+    "adjlist": "each row may be a vertex and its neighbours",
+}
+
+
+def plain_format(rows: Rows, *, is_named_edge_list: bool) -> str:
+    """``is_named_edge_list`` if the extension says so, which rules out the formats that have their own."""
+    if not rows.head or names_its_ends(rows.head):
+        return "edgelist"
+    if has_colons(rows) or (rows.text.find("{") > 0 and gathered(rows)):
+        return "adjlist"
+    matrix = find_matrix(rows)
+    if matrix and _is_surely_a_matrix(matrix, rows):
+        return "matrix"
+    is_open = not is_named_edge_list and rows.delimiter is None
+    first = rows.head[0]
+    rivals = ["metis"] * (is_open and _is_metis(rows))
+    if is_open and not rivals and _may_be_an_instance(rows):
+        cause = "this reads as a pricing instance, or has a size line above vertices that start at 0"
+        raise InputError(f"{cause}: for a graph, pass --format sized or --format edgelist", line=first.line)
+    if has_size_line(rows):
+        rivals.append("mtx" if is_open and _is_bare_matrix_market(rows) else "sized")
+    if matrix and _may_be_a_matrix(matrix, rows):
+        rivals.append("matrix")
+    is_even = len({len(bare(row.cells)) for row in rows.head}) == 1
+    # Three rows that fit are a triangle either way.
+    if not (is_even and len(rows.head) == 3) and fits_adjacency_list(rows):
+        rivals.append("adjlist")
+    if not rivals:
+        if matrix and not matrix.names and len(matrix.entries) > 2 and matrix.is_symmetric:
+            warn("read this symmetric table as an edge list; for an adjacency matrix, pass --format matrix")
+        return "edgelist"
+    if len(rivals) == 1 and not is_even and rivals != ["matrix"]:
+        return rivals[0]
+    choices = " or ".join(f"--format {name}" for name in [*rivals, "edgelist"])
+    raise InputError(f"{_RIVALS[rivals[0]]}: pass {choices}", line=first.line)
+
+
+def _is_surely_a_matrix(matrix: Matrix, rows: Rows) -> bool:
+    """A small square of whole numbers is also a short list of edges, with weights and time stamps."""
+    entries, order = matrix.entries, len(matrix.entries)
+    is_loopless = not entries.diagonal().any()
+    if matrix.is_framed:
+        # A data frame of two or three edges has the same numbers above and beside it.
+        is_counted = list(matrix.names or ()) == list(map(str, range(order)))
+        if order > 3 or not is_counted:
+            return order > 1 or not rows.head[0].cells[0]
+        return is_loopless and matrix.is_symmetric
+    if order > 3 and _are_bits(matrix):
+        return True
+    if order < 2 or not matrix.is_symmetric or (order == 2 and len(rows.head[-1].cells) > 2):
+        return False
+    has_plain_ends = all(cell.isdigit() for row in rows.head[-2:] for cell in row.cells[:2])
+    is_no_edge_list = not has_plain_ends or not entries.any() or (order == 3 and _are_bits(matrix))
+    return order > 4 or (is_loopless and (order > 3 or is_no_edge_list))
+
+
+def _may_be_a_matrix(matrix: Matrix, rows: Rows) -> bool:
+    entries, order = matrix.entries, len(matrix.entries)
+    is_loopless = not entries.diagonal().any()
+    if matrix.is_framed:
+        return is_loopless
+    if order < 3:
+        # Two columns are an edge list, unless names stand beside them.
+        return order == 2 and is_loopless and len(rows.head[-1].cells) == 3
+    # As an edge list, these entries would be vertices.
+    ends = entries[:, : 2 - (len(rows.head[-1].cells) - order)]
+    is_wide = order > 4 and (matrix.names is None or not entries.all())
+    return is_loopless or is_wide or _are_bits(matrix) or bool((ends != ends.round()).any())
+
+
+def _are_bits(matrix: Matrix) -> bool:
+    return bool(np.isin(matrix.entries, (0, 1)).all())
+
+
+def _is_metis(rows: Rows) -> bool:
+    order = rows.head[0].cells[0]
+    if not (order.isascii() and order.isdigit() and len(order) < 19 and int(order) <= rows.text.count("\n")):
+        return False
+    has_more_rows = any(k > int(order) for k, _ in enumerate(rows))
+    return not has_more_rows and passes(lambda: parse_metis(rows.text).order)
+
+
+def _is_bare_matrix_market(rows: Rows) -> bool:
+    """It has its size on one line, and an entry for each edge, numbered from 1."""
+    sizes, *entries = (row.cells for row in rows.head)
+    are_numbered = all(end.isdigit() and end != "0" for cells in entries for end in cells[:2])
+    return len(sizes) > 1 and are_numbered and int(sizes[-1]) == sum(1 for _ in rows) - 1
+
+
+def _may_be_an_instance(rows: Rows) -> bool:
+    first, *others = (row.cells for row in rows.head)
+    is_sized = len(first) == 2 and all(map(str.isdigit, first))
+    return is_sized and any("0" in cells for cells in others) and passes(lambda: parse_text(rows.text))

@@ -1,0 +1,154 @@
+"""Rows of labels are an edge list only if nothing else accounts for them."""
+
+from itertools import count
+
+import pytest
+
+from pricing import InputError, InputWarning
+from reductions import read_graph
+from tests.files import written
+from tests.public_data import expected, needs_data
+
+LONG_PATH = "".join(f"{v} {v + 1}\n" for v in range(1500))
+
+
+def listed(graph):
+    return " ".join(sorted("-".join(sorted(map(str, edge))) for edge in graph.edges))
+
+
+@pytest.mark.filterwarnings("ignore:took the first two", "ignore:ignored", "ignore:read this symmetric")
+@pytest.mark.parametrize("name", ["a.txt", "a.edges"])
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("1 2\n2 3\n", "1-2 2-3"),
+        ("0 1\n2 0\n", "0-1 0-2"),
+        ("0 5\n5 0\n", "0-5"),
+        ("0 1 1\n0 2 1\n1 2 1\n", "0-1 0-2 1-2"),
+        ("1 2 3\n2 3 4\n3 4 5\n", "1-2 2-3 3-4"),
+        ("1 2 1 900\n2 3 1 901\n3 4 2 902\n4 1 1 903\n", "1-2 1-4 2-3 3-4"),
+        ("1 0 5\n2 0 7\n", "0-1 0-2"),
+        ("100,107\n100,114\n107,114\n", "100-107 100-114 107-114"),
+        ("a hub 3\nb hub 4\n", "a-hub b-hub"),
+        ("a hub foe\nb hub foe\n", "a-hub b-hub"),
+        ("a,hub,2020-01-01\nb,hub,2020-01-02\n", "a-hub b-hub"),
+        ("a,b,a\nb,c,c\nc,a,a\n", "a-b a-c b-c"),
+        ("1 2 0.5\n2 3\n", "1-2 2-3"),
+        ("1,2,5\n1,3,\n", "1-2 1-3"),
+        ("a b 0,5\nb c 1,5\n", "a-b b-c"),
+        ("# edges\n1,2\n2,3\n", "1-2 2-3"),
+        ("# first\n1 2\n# second\n2 3\n", "1-2 2-3"),
+        ("Friends\n1 2\n2 3\n", "1-2 2-3"),
+        ("My network 2024\nSource Target Weight\na b 1\n", "a-b"),
+        ("giver,taker,amount\na,b,1\nb,c,2\n", "a-b b-c"),
+        ("\tsource\ttarget\n0\ta\tb\n", "a-b"),
+        ("New York,Bern\nBern,New York (state)\n", "Bern-New York Bern-New York (state)"),
+    ],
+    ids=count(),
+)
+def test_ordinary_edge_lists_are_read(tmp_path, name, text, edges):
+    assert listed(read_graph(written(tmp_path, name, text))) == edges
+
+
+@pytest.mark.parametrize(
+    ("text", "format", "edges"),
+    [
+        ("0 1 3\n1 0 2\n2 1 3\n3 2 0\n", "adjlist", "0-1 0-3 1-2 2-3"),
+        ("1 2 3\n2 4\n", "adjlist", "1-2 1-3 2-4"),
+        ("1 2\n2 3\n3\n", "adjlist", "1-2 2-3"),
+        ("c\na b\n", "adjlist", "a-b"),
+        ("0 2 3\n2 0 0\n3 0 0\n", "matrix", "0-1 0-2"),
+        ("a,0,2\nb,2,0\n", "matrix", "a-b"),
+        ("3,2\n1,2\n1,3\n", "sized", "1-2 1-3"),
+        ("3 2\na b\nb c\n", "sized", "a-b b-c"),
+        ("4 2\n1 2\n2 1\n2 3\n3 2\n", "sized", "1-2 2-3"),
+        ("4\n1 2\n", "sized", "1-2"),
+    ],
+    ids=count(),
+)
+def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, edges):
+    path = written(tmp_path, "a.txt", text)
+    with pytest.raises(InputError, match=f"--format {format}"):
+        read_graph(path)
+    assert listed(read_graph(path, format)) == edges
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (LONG_PATH + "7 8 9\n", "line 1501: line 1 has 2 fields and this has 3"),
+        ("New York Bern\nBern Oslo\n", "quote labels"),
+        ("New York San Jose\nSan Jose Le Mans\n", "a further column names vertices"),
+        ("New York Le Mans {}\n", "labels seem to hold spaces"),
+        ("[0, 0] [0, 1]\n[0, 0] [1, 1]\n", "opens a bracket"),
+        ("(0, 0),(0, 1)\n", "opens a bracket"),
+        ("1 2,3\n2 3,4\n", "use one separator"),
+        ("N=6\n1 2\n", "gives a size"),
+        ("vertices 6\nedges 1\n1 2\n", "gives a size"),
+        ("a likes b\na likes c\n", "SIF"),
+        ("1 -> 2\n", "middle column"),
+        ("a,likes,b\nb,knows,c\n", "a further column names vertices"),
+        ("0,a,b\n1,c,d\n", "counts the rows"),
+        ('"from" "to"\n"1" 5 6\n"2" 6 7\n', "may be an index"),
+        ("v 1 0\nv 2 0\ne 1 2\n", "as in DIMACS"),
+        (",x,y,z,w\na,0,1,1,0\nb,1,0,0,1\n", "looks like a matrix"),
+        (",0,1,2\n0,0,1,1\n1,1,0,0\n2,1,1,0\n3,0,0,1\n", "looks like a matrix"),
+        ("0 0 1 2 3\n1 2 2 3 4\n", "an edge in each column"),
+        ("/* x */\nstrict graph {\n1 -- 2\n}\n", "DOT"),
+        ("DL n=5\nformat = edgelist1\ndata:\n1 2\n", "UCINET"),
+        ("# a\nb 2\n# b\nc 1\n", "LGL"),
+        ("1 ash\n2 elm\n#\n1 2\n", "Trivial Graph Format"),
+        ("LEDA.GRAPH\nvoid\nvoid\n-2\n", "LEDA"),
+        ("| a | b |\n|---|---|\n| 1 | 2 |\n", "Markdown"),
+        ("goods 2\nbids 1\n0 1 0 #\n", "CATS auction"),
+    ],
+    ids=count(),
+)
+def test_other_formats_are_not_forced_into_two_columns(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_graph(written(tmp_path, "a.txt", text))
+
+
+def test_a_stated_format_overrules_doubts(tmp_path):
+    assert listed(read_graph(written(tmp_path, "a.txt", "1 2 3\n2 4\n"), "edgelist")) == "1-2 2-4"
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Oak elm\noak fir\n", "'Oak' and 'oak' apart, though they may be one vertex"),
+        ("é a\ne\u0301 a\n", r"'\\xe9' and 'e\\u0301'"),
+        ("a b\n#c d\n", "skipped line 2 as a comment"),
+        ("#c a\na b\n", "skipped line 1 as a comment"),
+        ("1 2 3\n2 3 4\n3 4 5\n", "--format matrix"),
+    ],
+)
+def test_what_may_be_meant_otherwise_is_pointed_out(tmp_path, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        read_graph(written(tmp_path, "a.txt", text))
+
+
+def test_a_sweep_finds_the_formats_in_a_folder(hardprice, tmp_path):
+    (folder := tmp_path / "inputs").mkdir()
+    written(folder, "out.pairs", "% bip unweighted\n1 1\n")
+    written(folder, "a.adjlist", "1 2 3\n")
+    written(folder, "a.json", '{"nodes": [1, 2], "links": [[1, 2]]}')
+    written(folder, "a.txt", "goods 1\nbids 1\n0 5 0 #\n")
+    ran = hardprice("sweep", folder, "-o", "results.jsonl", "--workers", 1)
+    assert (ran.status, (tmp_path / "results.jsonl").read_text().count('"verdict": "confirmed"')) == (0, 4)
+
+
+@needs_data
+@pytest.mark.parametrize("row", expected("awkward"), ids=lambda row: row["file"])
+def test_awkward_public_files_are_read_rightly_or_refused(hardprice, row):
+    command, *more = row["command"].split()
+    arguments = [word if word.startswith("-") else row["path"].with_name(word) for word in more]
+    ran = hardprice(command, *arguments, row["path"], "--json")
+    if ran.status:
+        assert (ran.status, "refuse" in row["must"]) == (2, True)
+        return
+    found = [int(ran.record["revenue"])]
+    if command == "verify":
+        found = [ran.record["vertices"], ran.record["edges"], found[0] - int(ran.record["base_revenue"])]
+    assert found == list(map(int, row["right"].split()))
+    assert row["must"] != "warn" or "warning" in ran.err
