@@ -26,23 +26,17 @@ class Document:
     sections: Mapping[str, Any]
 
 
+def parse_graph_json(text: str) -> dict[str, Any] | None:
+    """Return the JSON if it is a graph as NetworkX, D3 or Cytoscape write it. Attributes may be NaN."""
+    document = None if f'"{FORMAT}"' in text else parse_json(text, constant=float)
+    return document if isinstance(document, dict) and document.keys() & {"nodes", "elements"} else None
+
+
 def parse_document(text: str) -> Document:
-    return document_from(parse_json(text))
-
-
-def is_graph_json(document: Any) -> bool:
-    """Say whether parsed JSON is a graph as NetworkX, D3 or Cytoscape write it."""
-    return (
-        isinstance(document, dict)
-        and document.get("format") != FORMAT
-        and ("nodes" in document or "elements" in document)
-    )
-
-
-def document_from(document: Any) -> Document:
-    if is_graph_json(document):
-        raise InputError("this is a graph, not a pricing instance: reduce it first")
+    document = parse_json(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
+        if parse_graph_json(text):
+            raise InputError("this is a graph, not a pricing instance: reduce it first")
         raise InputError(f'this JSON is not an instance: it lacks "format": "{FORMAT}"')
     if (version := field(document, "version", int)) != VERSION:
         raise InputError(

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -15,15 +16,15 @@ _KINDS = {dict: "an object", list: "a list", str: "text", int: "a whole number"}
 _LONG_NUMBER = re.compile(r"(?<![0-9])[0-9]{4000,}")
 
 
-def parse_json(text: str) -> Any:
-    """Parse JSON. A number with a fraction or an exponent becomes a Decimal."""
+def parse_json(text: str, constant: Callable[[str], Any] = exact) -> Any:
+    """Parse JSON. A number with a fraction or an exponent becomes a Decimal. ``constant`` reads NaN."""
     has_long_number = _LONG_NUMBER.search(text)
     try:
         return json.loads(
             text,
             parse_float=_decimal,
             parse_int=exact if has_long_number else None,
-            parse_constant=exact,
+            parse_constant=constant,
             object_pairs_hook=_without_repeats,
         )
     except json.JSONDecodeError as error:

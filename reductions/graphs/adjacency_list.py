@@ -23,6 +23,9 @@ def parse_adjacency_list(rows: Rows) -> SimpleGraph:
     lists = gathered(rows, is_announced=bool(banner)) or list(rows)
     if not lists:
         raise InputError("there are no vertices in this adjacency list")
+    for line, cells in lists:
+        if any(cell.startswith("{") for cell in cells):
+            raise InputError("attributes in braces belong to an edge list, or to a multiline list", line=line)
     position, pairs = _numbered(lists)
     if banner:
         _check_complete(lists)
@@ -32,7 +35,7 @@ def parse_adjacency_list(rows: Rows) -> SimpleGraph:
 
 def has_colons(rows: Rows) -> bool:
     """As in ``1: 2 3`` or ``1: [2, 3]``."""
-    return bool(rows.head) and all(re.match(r"[^\s:]+:(\s|$)", row.cells[0]) for row in rows.head)
+    return bool(rows.head) and all(re.match(r"[^\s:]+ ?:(\s|$)", " ".join(row.cells)) for row in rows.head)
 
 
 def gathered(rows: Rows, *, is_announced: bool = False) -> Lists | None:

@@ -1,5 +1,6 @@
 """Adjacency matrices as NumPy, pandas and spreadsheets write them. Every entry but 0 is an edge."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from pricing.basics import limits
 from pricing.basics.errors import InputError
 from pricing.formats.labels import natural_labels
+from pricing.formats.tables import is_number
 from reductions.graphs.rows import Rows
 from reductions.graphs.simple import SimpleGraph
 
@@ -51,11 +53,14 @@ def parse_matrix(rows: Rows) -> SimpleGraph:
 def find_matrix(rows: Rows) -> Matrix | None:
     """Return the rows as a square of numbers, with or without names, if they have that shape."""
     most = max((len(row.cells) for row in rows.head), default=0) + 1
-    top = next((k for k, row in enumerate(rows.head) if len(row.cells) > 1), 0)
+    # Above the matrix there may be its size, or in a table a title.
+    sizes = [str(most - 1)] * 2
+    top = next(
+        (k for k, row in enumerate(rows.head) if row.cells[1:] and (row.cells != sizes or most < 4)), 0
+    )
     table = [cells for _, cells in islice(rows, top, top + most + 1)]
-    # Above the matrix there may be a title, or its size.
-    above = [row.cells[0] for row in rows.head[:top]]
-    if not table or len(table) > most or (above and above != [str(len(table))] and rows.delimiter is None):
+    above = {cell for row in rows.head[:top] for cell in row.cells}
+    if not table or len(table) > most or (above - {str(len(table))} and rows.delimiter is None):
         return None
     number = cache(_number)
     for names, body, is_framed in _layouts(table):
@@ -82,4 +87,7 @@ def _layouts(table: list[list[str]]) -> Iterator[tuple[list[str] | None, list[li
 
 
 def _number(cell: str) -> float:
-    return _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell.replace(",", "."))
+    """An entry's size does not matter, so its last mark is taken for the decimal one."""
+    if is_number(cell):
+        cell = re.sub(r"[^0-9.eE+-]|\.(?=.*\.)", "", cell.replace(",", "."))
+    return _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell)

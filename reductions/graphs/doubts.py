@@ -20,6 +20,7 @@ def refuse_doubtful(rows: Rows, columns: Columns, sample: Sequence[TableRow]) ->
         _check_unnamed_index(rows, columns, sample)
         return
     body = [TableRow(line, bare(cells)) for line, cells in sample]
+    _check_commented_header(rows, body[0])
     _check_split_labels(rows, sample)
     _check_tags(body)
     header = body[0].cells
@@ -81,6 +82,13 @@ def _counts_rows(column: list[str]) -> bool:
     return any(column == [str(k) for k in range(start, start + len(column))] for start in (0, 1))
 
 
+def _check_commented_header(rows: Rows, first: TableRow) -> None:
+    header = TableRow(first.line - 1, rows.commented_cells(first.line - 1))
+    named = names_its_ends([header]) if len(header.cells) == len(first.cells) else None
+    if named and max(named.left, named.right) > 1:
+        raise _refusal("this comment names other columns as the ends", header, "remove its mark")
+
+
 def _check_split_labels(rows: Rows, sample: Sequence[TableRow]) -> None:
     for row in sample:
         cells = bare(row.cells)
@@ -130,13 +138,16 @@ def _check_lengths(rows: Rows, body: Sequence[TableRow]) -> None:
 
 
 def _check_numbers(body: Sequence[TableRow]) -> None:
+    """A matrix that is damaged, or has a row or column more, is still no list of edges."""
     width = len(body[0].cells)
-    are_bits = all(ZERO_OR_ONE.fullmatch(cell) for row in body[1:] for cell in row.cells[width > 3 :])
-    if len(body) > 2 and are_bits and (width > 4 or all(ZERO_OR_ONE.fullmatch(row.cells[0]) for row in body)):
-        cause = (
-            "this looks like a matrix, but an adjacency matrix is square and has the same names on both sides"
-        )
-        raise _refusal(cause, body[0], "list the edges, two vertices a line")
+    numbered = [row for row in body if _has_numbered_ends(row)]
+    diagonal = [row.cell(k) for k, row in enumerate(numbered[:width])]
+    is_hollow = len(diagonal) > 2 and len(body) <= width + 2 and not "".join(diagonal).strip("0.,e+")
+    has_names = width > 4 and not is_number(body[-1].cells[0])
+    are_bits = all(ZERO_OR_ONE.fullmatch(cell) for row in body[has_names:] for cell in row.cells[has_names:])
+    if is_hollow or (are_bits and len(body) > 2):
+        cause = "this looks like an adjacency matrix, but it is not a square of numbers"
+        raise _refusal(cause, body[0], "give it a row and a column for each vertex")
     if width > (4 if len(body) == 2 else max(8, len(body))) and all(
         is_number(cell) for row in body for cell in row.cells
     ):
@@ -158,7 +169,7 @@ def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
     if all(map(_RELATION.fullmatch, middle)) or (is_constant and not is_star):
         cause = f"the middle column, {quoted(middle[0])}, looks like a relation, as in Cytoscape SIF"
         raise _refusal(cause, body[0], "SIF is not read, so delete that column")
-    words = {cell for cell in first + middle if not is_number(cell)}
+    words = {cell for cell in first + middle + header[:2] if not is_number(cell)}
     naming = [row for row in body if words.intersection(row.cells[2:]).difference(row.cells[:2])]
     if 10 * len(naming) >= len(body):
         cause = (

@@ -63,8 +63,9 @@ def listed_edges(rows: Rows, columns: Columns) -> tuple[list[str], list[int], li
 
 
 def _no_edge(line: int, cells: list[str]) -> InputError:
-    advice = "for an adjacency list pass --format adjlist, and for a size line --format sized"
-    return InputError(f"an edge needs two vertices, not {quoted(' '.join(cells))}; {advice}", line=line)
+    advice = "; for an adjacency list pass --format adjlist, and for a size line --format sized"
+    cause = f"an edge needs two vertices, not {quoted(' '.join(cells))}"
+    return InputError(cause if cells[1:] else cause + advice, line=line)
 
 
 def warn_of_skipped_edges(rows: Rows, names: Collection[str], width: int | None) -> None:
@@ -74,7 +75,7 @@ def warn_of_skipped_edges(rows: Rows, names: Collection[str], width: int | None)
     known, has_words = set(names), not all(map(str.isdigit, names))
     lines = []
     for line, comment in rows.comments.items():
-        cells = bare([cell.strip() for cell in comment.lstrip("#%/").split(rows.delimiter)])
+        cells = rows.commented_cells(line)
         if len(cells) < 2 or len(cells) != (width or len(cells)) or names_its_ends([TableRow(line, cells)]):
             continue
         # Above the rows, a remark with no space after its mark is too common to doubt.
@@ -111,7 +112,8 @@ def _looks_like_header(names: list[str], body: list[TableRow]) -> bool:
     if (heading(names[0]), heading(names[1])) in SHORT_ENDS and all(len(name) > 3 for name in names[2:]):
         return True
     if any(map(is_number, first[:2])):
-        return False
+        # A data frame numbers the columns that have no names.
+        return first == list(map(str, range(len(first)))) and not any(map(is_number, names[2:]))
     is_above_weights = (
         len(first) > 2
         and heading(first[2]).isalpha()

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted
-from pricing.formats.instance_json import document_from, is_graph_json
-from pricing.formats.json_text import parse_json
+from pricing.formats.instance_json import FORMAT, parse_document, parse_graph_json
 from pricing.formats.labels import warn_of_lookalikes
 from pricing.formats.source import PathLike, Source, opened
 from reductions.graphs.adjacency_list import parse_adjacency_list
@@ -30,11 +29,10 @@ from reductions.storage import required_reduction
 
 
 def _read_json(source: Source) -> Iterator[SimpleGraph | Reduction]:
-    document = parse_json(source.text)
-    if is_graph_json(document):
+    if document := parse_graph_json(source.text):
         yield graph_from_json(document)
-    elif isinstance(document, dict) and "format" in document:
-        yield required_reduction(document_from(document))
+    elif FORMAT in source.text:
+        yield required_reduction(parse_document(source.text))
     else:
         raise InputError('this JSON is neither a saved reduction nor a graph with the key "nodes"')
 

@@ -55,7 +55,9 @@ def _is_lgl(text: str) -> bool:
         return False
     rows = [line.split() for _, line in content_lines(text)]
     neighbours, weights = {row[0] for row in rows}, [weight for row in rows for weight in row[1:]]
-    if not weights or (all("." not in name for name in neighbours) and any("." in w for w in weights)):
+    if not weights:
+        return bool(rows) or text.count("#") > 1
+    if all("." not in name for name in neighbours) and any("." in w for w in weights):
         return True
     heads = re.findall(r"\n[^#\s].*\n# (\S+)", text)
     return any(head in neighbours or head.isdigit() or not min(neighbours).isdigit() for head in heads)

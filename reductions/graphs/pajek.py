@@ -25,9 +25,9 @@ def read_pajek(source: Source) -> Iterator[SimpleGraph]:
     for number, line in content_lines(source.text):
         fields = line.split()
         with at_line(number):
-            if fields[0].lower() == "*description":
-                continue
-            if line.startswith("*"):
+            if line[0] == "*":
+                if fields[0].lower() == "*description":
+                    continue
                 section = fields[0].lower()
                 if unread_rows or (section in _OTHER_OBJECTS and order is not None):
                     break
@@ -58,7 +58,7 @@ def read_pajek(source: Source) -> Iterator[SimpleGraph]:
                 pairs += [(unread_rows[0], column) for column, value in entries if exact(value, "entry")]
                 unread_rows = unread_rows[1:]
             else:
-                pairs += _links(section, _RELATION.sub("", line).split(), order)
+                pairs += _links(section, _RELATION.sub("", line).split() if ":" in line else fields, order)
                 directed |= section.startswith("*arcs")
     if order is None or not seen_links:
         raise InputError(
@@ -73,9 +73,9 @@ def read_pajek(source: Source) -> Iterator[SimpleGraph]:
 
 
 def _links(section: str, fields: list[str], order: int) -> list[tuple[int, int]]:
-    if not section.endswith("list"):
-        if len(fields) < 2:
-            raise InputError("an edge needs two vertices: the line is cut short")
-        fields = fields[:2]
-    tail, *heads = (vertex_position(field, order) for field in fields)
-    return [(tail, head) for head in heads]
+    tail = vertex_position(fields[0], order)
+    if section.endswith("list"):
+        return [(tail, vertex_position(field, order)) for field in fields[1:]]
+    if len(fields) < 2:
+        raise InputError("an edge needs two vertices: the line is cut short")
+    return [(tail, vertex_position(fields[1], order))]

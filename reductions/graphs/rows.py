@@ -31,6 +31,12 @@ class Rows:
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
         return self._spaced_rows() if self._table is None else iter(self._table)
 
+    def commented_cells(self, line: int) -> list[str]:
+        """Return the cells that a comment would have without its mark, or none if the line is no comment."""
+        return bare(
+            [cell.strip() for cell in self.comments.get(line, "").lstrip("#%/").split(self.delimiter)]
+        )
+
     def _table_rows(self, delimiter: str) -> list[TableRow]:
         """In a table #tag is a label. A comment has a space after its mark, or no separator."""
         text = self.text

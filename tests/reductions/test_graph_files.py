@@ -151,7 +151,7 @@ def test_a_stream_yields_its_graphs_before_a_bad_line(tmp_path):
         ("a.tsv", "New York\tBern\nBern\tSan José\n", ["New York", "Bern", "San José"]),
         ("a.txt", "(0, (1, 2)) ('a b', 3) {}\n", ["(0, (1, 2))", "('a b', 3)"]),
         ("a.txt", "#a b {}\nb c {}\n", ["#a", "b", "c"]),
-        ("a.txt", '{"nodes": [{"name": "a"}, {"name": [1, 2]}], "links": []}', ["a", (1, 2)]),
+        ("a.txt", '{"nodes": [{"name": "a", "x": NaN}, {"name": [1, 2]}], "links": []}', ["a", (1, 2)]),
         ("out.a", "% bip unweighted\n% 1 2 1\n1 1\n", [("left", 1), ("right", 1), ("left", 2)]),
         ("a.txt", "3\n1\n0 1\n", [0, 1, 2]),
         ("a.csv", "u,v\nv,w\n", ["u", "v", "w"]),

@@ -40,6 +40,7 @@ def listed(graph):
         ("# first\n1 2\n# second\n2 3\n", "1-2 2-3"),
         ("Friends\n1 2\n2 3\n", "1-2 2-3"),
         ("My network 2024\nSource Target Weight\na b 1\n", "a-b"),
+        ("0,1\na,b\nb,c\n", "a-b b-c"),
         ("giver,taker,amount\na,b,1\nb,c,2\n", "a-b b-c"),
         ("\tsource\ttarget\n0\ta\tb\n", "a-b"),
         ("New York,Bern\nBern,New York (state)\n", "Bern-New York Bern-New York (state)"),
@@ -48,6 +49,21 @@ def listed(graph):
 )
 def test_ordinary_edge_lists_are_read(tmp_path, name, text, edges):
     assert listed(read_graph(written(tmp_path, name, text))) == edges
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("3 3\n0 1 0\n1 0 1\n0 1 0\n", "0-1 1-2"),
+        ("3\nFalse True False\nTrue False True\nFalse True False\n", "0-1 1-2"),
+        ("Trade\n;a;b\na;0;1.200,5\nb;1.200,5;0\n", "a-b"),
+        ("1 : 2 3\n2 : 1\n3 : 1\n", "1-2 1-3"),
+        ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}', "a-b"),
+    ],
+    ids=count(),
+)
+def test_a_shape_that_only_one_format_has_needs_no_flag(tmp_path, text, edges):
+    assert listed(read_graph(written(tmp_path, "a.txt", text))) == edges
 
 
 @pytest.mark.parametrize(
@@ -93,6 +109,10 @@ def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, 
         ("v 1 0\nv 2 0\ne 1 2\n", "as in DIMACS"),
         (",x,y,z,w\na,0,1,1,0\nb,1,0,0,1\n", "looks like a matrix"),
         (",0,1,2\n0,0,1,1\n1,1,0,0\n2,1,1,0\n3,0,0,1\n", "looks like a matrix"),
+        ("0,1,0\n1,0,2.5\n0,2.5,0\n0,0,1\n", "not a square of numbers"),
+        ("a,b,c,note\n0,1,0,x\n1,0,1,x\n0,1,0,x\n", "not a square of numbers"),
+        ("who,e1,e2,e3,e4\na,0,1,1,0\nb,1,0,0,1\nc,1,1,0,0\n", "not a square of numbers"),
+        ("# time src dst\n5 1 2\n6 2 3\n", "names other columns"),
         ("0 0 1 2 3\n1 2 2 3 4\n", "an edge in each column"),
         ("/* x */\nstrict graph {\n1 -- 2\n}\n", "DOT"),
         ("DL n=5\nformat = edgelist1\ndata:\n1 2\n", "UCINET"),

@@ -10,9 +10,8 @@ from pricing.basics.integers import peak
 from pricing.basics.money import exact_text
 from pricing.formats.instance_cats import is_cats
 from pricing.formats.instance_csv import has_instance_header
-from pricing.formats.instance_json import FORMAT, Document, is_graph_json
+from pricing.formats.instance_json import Document, parse_graph_json
 from pricing.formats.instances import read_document
-from pricing.formats.json_text import parse_json
 from pricing.formats.source import opened, suffix_of
 from pricing.problem.instance import Instance, rows_of
 from reductions.families.catalogue import FAMILIES
@@ -57,7 +56,7 @@ def instance_in(path: str, task: str) -> Document | None:
         return None
     if suffix == ".json":
         with opened(path) as source:
-            if FORMAT not in source.text and is_graph_json(parse_json(source.text)):
+            if parse_graph_json(source.text):
                 return None
         document = read_document(path)
         return None if task == "auto" and "reduction" in document.sections else document
