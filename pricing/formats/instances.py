@@ -61,7 +61,8 @@ def _detect(source: Source) -> str:
     number, first = next(content_lines(source.text), (1, ""))
     if source.suffix == ".json" or first.startswith("{"):
         return "json"
-    if re.match(r"c(\s|$)|p\s+\w+\s+[0-9]|<|\*[Vv]ertices|graph\s*\[|>>\w+6<<", first):
+    is_konect = re.match(r"\s*% ?(a?sym|bip)\s", source.text)
+    if is_konect or re.match(r"c(\s|$)|p\s+\w+\s+[0-9]|<|\*[Vv]ertices|graph\s*\[|>>\w+6<<", first):
         raise InputError("this is a graph, not a pricing instance: reduce it first", line=number)
     if source.suffix == ".cats" or is_cats(source.text):
         return "cats"

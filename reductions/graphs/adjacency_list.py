@@ -63,13 +63,21 @@ def gathered(rows: Rows, *, is_announced: bool = False) -> Lists | None:
 
 def fits_adjacency_list(rows: Rows) -> bool:
     """Say whether every vertex has one row, and every edge is listed at one end or else every one at both."""
-    if max(len(row.cells) for row in rows.head) < 3 or _repeats(row.cells[0] for row in rows.head):
+    head = {row.cells[0]: set(row.cells[1:]) for row in rows.head}
+    degrees = set(map(len, head.values()))
+    # Rule out ordinary edge lists by their first rows, which is quick.
+    is_one_way = len(degrees) == 1 and any(u not in head[v] for u in head for v in head[u] if v in head)
+    if max(degrees) < 2 or is_one_way:
         return False
-    lists = list(rows)
-    position, pairs = _numbered(lists)
-    if len(position) != len(lists) or _repeats(c[0] for _, c in lists) or any(_repeats(c) for _, c in lists):
+    lists: dict[str, tuple[int, list[str]]] = {}
+    for line, cells in rows:
+        if cells[0] in lists or _repeats(cells):
+            return False
+        lists[cells[0]] = line, cells
+    position, pairs = _numbered(list(lists.values()))
+    if len(position) != len(lists):
         return False
-    has_bare_vertex = any(len(cells) == 1 for _, cells in lists)
+    has_bare_vertex = any(len(cells) == 1 for _, cells in lists.values())
     return is_symmetric(pairs) or (has_bare_vertex and not _repeats(map(frozenset, pairs)))
 
 

@@ -76,7 +76,8 @@ def _layouts(table: list[list[str]]) -> Iterator[tuple[list[str] | None, list[li
     header, below = table[0], table[1:]
     names, beside = header[-len(below) :], [row[0] for row in below]
     corner = header[: -len(below)]
-    if sorted(names) == sorted(beside) and len(corner) < 2 and not "".join(corner)[:1].isdigit():
+    is_entry = any(is_number(cell) or cell.lower() in ("true", "false") for cell in corner)
+    if sorted(names) == sorted(beside) and len(corner) < 2 and not is_entry:
         # Empty cells at the end of a row were dropped.
         row_of = {row[0]: row[1:] + [""] * (len(header) - len(row)) for row in below}
         yield names, [row_of[name] for name in names], True

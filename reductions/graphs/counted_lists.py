@@ -12,7 +12,7 @@ from pricing.basics.money import whole
 from pricing.formats.labels import natural_labels
 from reductions.graphs.edge_columns import Columns
 from reductions.graphs.edge_list import listed_edges
-from reductions.graphs.rows import Rows
+from reductions.graphs.rows import Rows, bare
 from reductions.graphs.scanning import announced_sizes, check_edge_count
 from reductions.graphs.simple import SimpleGraph, is_symmetric
 
@@ -31,9 +31,8 @@ def parse_konect(rows: Rows) -> SimpleGraph:
             "this KONECT network adds and removes edges over time: save one moment of it", line=1
         )
     names, ends, _ = listed_edges(rows, Columns(0, 0, 1, True))
-    check_edge_count(
-        announced_sizes("0", header["edges"] or "0")[1] or len(ends) // 2, len(ends) // 2, -1, None
-    )
+    if header["edges"]:
+        check_edge_count(whole(header["edges"], "number of edges"), len(ends) // 2, len(ends) // 2, None)
     numbers = natural_labels(names)
     left, right = (range(1, announced_sizes(header[side] or "0")[0] + 1) for side in ("left", "right"))
     labels: list[Hashable] = list(numbers)
@@ -42,10 +41,8 @@ def parse_konect(rows: Rows) -> SimpleGraph:
         limits.VERTICES.check(len(left) + len(right))
         sided, pairs = np.unique(np.add(np.reshape(ends, (-1, 2)), [0, len(names)]), return_inverse=True)
         labels = [("right" if k >= len(names) else "left", numbers[k % len(names)]) for k in sided.tolist()]
-        announced, ends = (
-            [*(("left", v) for v in left), *(("right", v) for v in right)],
-            pairs.ravel().tolist(),
-        )
+        announced = [*(("left", v) for v in left), *(("right", v) for v in right)]
+        ends = pairs.ravel().tolist()
     if set(labels) <= set(announced):
         labels = list(dict.fromkeys(labels + announced))
     elif announced:
@@ -62,7 +59,7 @@ def parse_sized(rows: Rows) -> SimpleGraph:
     names, ends, _ = listed_edges(rows, Columns(skipped, 0, 1, True))
     listed = len(ends) // 2
     if sizes[1:] and not (listed == 2 * announced and is_symmetric(ends)):
-        check_edge_count(announced, listed, -1, None)
+        check_edge_count(announced, listed, listed, None)
     if not all(map(str.isdigit, names)):
         if len(names) != order:
             named = counted(len(names), "vertex", "vertices")
@@ -79,8 +76,8 @@ def parse_sized(rows: Rows) -> SimpleGraph:
 def has_size_line(rows: Rows) -> bool:
     """Say whether the first row or two can give the numbers of vertices and of edges."""
     skipped, sizes = _sizes(rows)
-    body = [row.cells for row in rows.head[skipped:]]
-    if not sizes[1:] or not body or min(map(len, body)) < 2:
+    body = [bare(row.cells) for row in rows.head[skipped:]]
+    if not sizes[1:] or len(set(map(len, body))) != 1 or len(body[0]) < 2:
         return False
     order, size = int(sizes[0]), int(sizes[-1])
     names = {name for cells in body for name in cells[:2]}

@@ -58,12 +58,8 @@ def detect_format(source: Source) -> str | None:
         if re.compile(pattern).match(text, opening.end()):
             return name
     refuse_foreign(source, opening.end())
-    if by_extension == "edgelist":
-        return None
     if by_extension in (None, "dimacs", "metis"):
         lines = [line for _, line in islice(content_lines(text), 1000)]
         if lines and all(" " not in line for line in lines) and is_graph6(lines[0]):
             return "graph6"
-        if not by_extension and len(lines) > 3 and all(re.match(r"[cenp]\s", line) for line in lines):
-            return "dimacs" if any(re.match(r"p\s+[a-z]", line) for line in lines) else None
-    return by_extension
+    return None if by_extension == "edgelist" else by_extension

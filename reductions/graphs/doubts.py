@@ -115,7 +115,7 @@ def _check_split_labels(rows: Rows, sample: Sequence[TableRow]) -> None:
 def _check_tags(body: Sequence[TableRow]) -> None:
     tags = {row.cells[0].lower() for row in body}
     are_numbered = all(row.cells[2:] for row in body) and all(map(str.isdigit, body[-1].cells[1:3]))
-    if are_numbered and len(tags) < len(body) and tags <= set("enptv"):
+    if are_numbered and len(tags) < len(body) and tags <= set("cenptv"):
         cause = "a letter marks each line's kind, as in DIMACS, but the header is missing or unknown"
         raise _refusal(cause, body[0], "write 'p edge VERTICES EDGES', then 'e U V' for each edge")
 
@@ -148,9 +148,8 @@ def _check_numbers(body: Sequence[TableRow]) -> None:
     if is_hollow or (are_bits and len(body) > 2):
         cause = "this looks like an adjacency matrix, but it is not a square of numbers"
         raise _refusal(cause, body[0], "give it a row and a column for each vertex")
-    if width > (4 if len(body) == 2 else max(8, len(body))) and all(
-        is_number(cell) for row in body for cell in row.cells
-    ):
+    is_wide = width > (4 if len(body) == 2 else max(8, len(body)))
+    if is_wide and all(is_number(cell) for row in body for cell in row.cells):
         cause = f"rows of {width} numbers may be part of a matrix, or hold an edge in each column"
         raise _refusal(cause, body[0], "list the edges, two vertices a line")
 
@@ -163,10 +162,9 @@ def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
         raise _refusal("the first column counts the rows", body[0], "name the columns source and target")
     is_constant = len(set(middle)) == 1 < len(body) and not is_number(middle[0])
     # A star lists each leaf once, and its edges share a few attributes.
-    is_star = len(set(third)) < len(set(first)) == len(body) or set(map(_kind, first)) != set(
-        map(_kind, third)
-    )
-    if all(map(_RELATION.fullmatch, middle)) or (is_constant and not is_star):
+    is_star = len(set(third)) < len(set(first)) == len(body)
+    are_alike = set(map(_kind, first)) == set(map(_kind, third))
+    if all(map(_RELATION.fullmatch, middle)) or (is_constant and are_alike and not is_star):
         cause = f"the middle column, {quoted(middle[0])}, looks like a relation, as in Cytoscape SIF"
         raise _refusal(cause, body[0], "SIF is not read, so delete that column")
     words = {cell for cell in first + middle + header[:2] if not is_number(cell)}

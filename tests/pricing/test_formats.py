@@ -181,6 +181,7 @@ def test_customers_who_cannot_pay_are_dropped_with_a_warning(tmp_path):
         ("a.txt", "goods 2\nbids 1\n0 1 0\n", "line 3: expected a bid"),
         ("a.txt", "goods 2\nbids 1\n0 1 2 #\n", "line 3: good 2 is out of range"),
         ("a.txt", "goods 9999999999\nbids 1\n", "line 1: too many items"),
+        ("out.a", "% bip unweighted\n2 1\n2 1\n", "this is a graph"),
         ("a.cats", "0 1 2 #\n", "expected the lines 'goods N'"),
         ("a.tar", bytes(257) + b"ustar\x0000", "tar archive"),
         ("a.json", "[" * 100_000, "nesting"),
