@@ -13,9 +13,10 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError
 from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
+from pricing.conflicts.graph import distinct_edges
 from reductions.graphs.cnf import clause_graph
 from reductions.graphs.files import load_graphs
-from reductions.graphs.simple import Graph, SimpleGraph, distinct_edges
+from reductions.graphs.simple import Graph, SimpleGraph
 
 # Families that compare every pair of vertices stop here.
 _COMPARED_VERTICES = limits.Limit("vertices for this family", 2**15)

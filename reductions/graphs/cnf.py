@@ -9,8 +9,9 @@ import numpy as np
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import whole
+from pricing.conflicts.graph import distinct_edges
 from pricing.formats.source import Source, at_line, content_lines
-from reductions.graphs.simple import SimpleGraph, distinct_edges
+from reductions.graphs.simple import SimpleGraph
 
 
 def clause_graph(clauses: Sequence[Sequence[int]]) -> SimpleGraph:

@@ -8,9 +8,10 @@ import numpy as np
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted
+from pricing.conflicts.graph import distinct_edges
 from pricing.formats.source import Source, at_line
 from reductions.graphs.scanning import triangle_pairs
-from reductions.graphs.simple import SimpleGraph, distinct_edges
+from reductions.graphs.simple import SimpleGraph
 
 _HEADER = re.compile(r"^>>(graph|sparse)6<<")
 _ORDER = re.compile(r"~~(.{6})|~([^~].{2})|([^~])")

@@ -7,9 +7,10 @@ import numpy as np
 
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import exact, whole
+from pricing.conflicts.graph import distinct_edges
 from pricing.formats.source import Source, at_line, numbered_lines
 from reductions.graphs.scanning import announced_sizes, vertex_position
-from reductions.graphs.simple import SimpleGraph, differing_edge, distinct_edges
+from reductions.graphs.simple import SimpleGraph, differing_edge
 
 
 def read_metis(source: Source) -> Iterator[SimpleGraph]:

@@ -14,7 +14,7 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices, Integers, Mask, pack
 from pricing.basics.money import whole
-from pricing.conflicts.graph import distinct_edges as distinct_edges
+from pricing.conflicts.graph import distinct_edges
 
 Graph: TypeAlias = "nx.Graph[Any]"
 # The name of a vertex attribute, or the weights by vertex.
