@@ -9,7 +9,9 @@ from typing import Any
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number, whole
+from pricing.certificates.writing import certified, check_destination
 from pricing.choice import Choice, choose_method, general_method
+from pricing.formats.source import PathLike
 from pricing.methods.guarantee import choose_delta
 from pricing.methods.ledger.bound import Ledger
 from pricing.methods.ledger.method import LedgerSearch
@@ -53,6 +55,7 @@ def solve(
     mip_solver: str = "highs",
     start: PricesLike | None = None,
     on_progress: Watcher | None = None,
+    certificate: PathLike | None = None,
 ) -> Result:
     """Price the items. The revenue is recomputed exactly from the prices, whatever the method.
 
@@ -63,6 +66,7 @@ def solve(
 
     The result is never worse than the prices of ``start``. ``on_progress`` is called in this thread with
     the result so far, when its revenue or bound has moved. It may raise KeyboardInterrupt to end the search.
+    ``certificate`` names a file for a proof of the optimum. If none can be had, the note says why.
 
     >>> pairs = Instance.from_customers([({"a", "b"}, 1), ({"b", "c"}, 1), ({"a", "c"}, 1)])
     >>> result = solve(pairs)
@@ -83,7 +87,9 @@ def solve(
     settings = checked_settings(time_limit, threads, seed, **options)
     if start is not None:
         settings = replace(settings, start=exact_prices(instance, start))
-    return run(instance, checked_method(method), settings, on_progress)
+    check_destination(certificate)
+    result = run(instance, checked_method(method), settings, on_progress)
+    return certified(instance, result, certificate, settings)
 
 
 def checked_method(method: str) -> str:

@@ -12,6 +12,7 @@ LAYERS = [
     "__init__",
     "solving",
     "choice",
+    "certificates",
     "formats",
     "methods",
     "lp",

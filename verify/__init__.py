@@ -5,6 +5,7 @@ The names listed here are the public interface. The modules below are free to ch
 
 from verify.checks import Check
 from verify.race.runner import compare
+from verify.replaying import Replay, replay
 from verify.report.page import write_report
 from verify.stress.adversary import search_worst_case
 from verify.stress.trial import Trial, stress_test
@@ -14,11 +15,13 @@ from verify.theorem1 import Verification, verify_theorem1
 
 __all__ = [
     "Check",
+    "Replay",
     "SweepProgress",
     "Trial",
     "Verification",
     "compare",
     "read_results",
+    "replay",
     "run_sweep",
     "search_worst_case",
     "stress_test",

@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from pricing.basics.errors import InputError, quoted
+from pricing.basics.errors import InputError, joined, quoted
 from pricing.basics.money import Number, exact_text, readable
+from pricing.certificates.writing import StatedGraph, certified, check_destination
+from pricing.conflicts.graph import ConflictGraph
 from pricing.formats.labels import label_to_json
+from pricing.formats.source import PathLike
 from pricing.methods.ledger.bound import ledger_of
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
@@ -77,6 +80,7 @@ class Verification:
             "independence_bounds": [low, high],
             "oracle": self.oracle,
             "method": self.method,
+            "certificate": self.result.certificate,
             "scaling_revenue": exact_text(self.scaling.revenue),
             "checks": [vars(check).copy() for check in self.checks],
             "solve_seconds": round(self.result.seconds, 6),
@@ -101,31 +105,34 @@ def verify_theorem1(
     slack: Number | None = None,
     method: str = "auto",
     solve: bool = True,
+    certificate: PathLike | None = None,
 ) -> Verification:
     """Check Theorem 1 on a graph, at ε = 0.1 by default, or on a reduction as it stands.
 
     With ``method="cpsat"`` only CP-SAT may prove the pricing optimum. With ``solve=False`` only the checks
     that need no search are run. The time limit covers the whole check. Ctrl-C raises KeyboardInterrupt.
+    ``certificate`` names a file for a proof, as in ``solve``. This one also holds the graph.
 
     >>> import networkx as nx
     >>> verify_theorem1(nx.petersen_graph())
     <Verification: confirmed, revenue = base + 4>
     """
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
-    prover = checked_prover(method, solve=solve)
+    prover = checked_prover(method, solve=solve, certificate=certificate)
+    check_destination(certificate)
     if not isinstance(graph, Reduction):
         epsilon = DEFAULT_EPSILON if epsilon is None else epsilon
         graph = reduce_independent_set(graph, epsilon, weight=weight, base_price=base_price)
     elif (epsilon, weight, base_price) != (None, None, None):
         raise InputError("a reduction already has its epsilon, weights and M")
-    return verify_reduction(graph, settings, prover)
+    return with_certificate(verify_reduction(graph, settings, prover), certificate, settings)
 
 
-def checked_prover(method: str, *, solve: bool) -> str | None:
+def checked_prover(method: str, *, solve: bool, certificate: PathLike | None) -> str | None:
     if method not in _METHODS:
         raise InputError(f"the method of a verification is auto or cpsat, not {quoted(method)}")
-    if method != "auto" and not solve:
-        raise InputError("a verification that solves nothing takes no method")
+    if not solve and (method != "auto" or certificate is not None):
+        raise InputError("a verification that solves nothing takes no method and writes no certificate")
     return method if solve else None
 
 
@@ -157,3 +164,19 @@ def verify_reduction(
     return Verification(
         tuple(checks), reduction, result, scaling, graph.labels_of(decoded), bounds, best.oracle, seconds
     )
+
+
+def with_certificate(verification: Verification, path: PathLike | None, settings: Settings) -> Verification:
+    """The graph that is written is the one that was reduced, so a replay compares it with the ledger anew."""
+    if path is None:
+        return verification
+    reduction, graph = verification.reduction, graph_of(verification.reduction)
+    result = verification.result
+    if verification.verdict != "confirmed":
+        reason = f"no certificate: the verdict is {verification.verdict}"
+        result = replace(result, note=joined(result.note, reason))
+    else:
+        chosen = overachievers(reduction, result.prices)
+        stated = StatedGraph(ConflictGraph(graph.integer_weights, graph.edges), chosen, reduction.epsilon)
+        result = uninterrupted(certified(reduction.instance, result, path, settings, stated))
+    return replace(verification, result=result)

@@ -13,6 +13,7 @@ from pricing.native.bits import low_bits, lowest_bit
 from pricing.native.compiling import inlined
 from pricing.native.lanes import WIDTH, lanes_at_most, shared_bits
 from pricing.native.pointers import Pointer, local_words, window
+from pricing.native.text import add_number, begin_list, end_list, is_kept
 
 MOST_VERTICES = 8192
 _new_set = local_words(MOST_VERTICES // 64)
@@ -27,6 +28,7 @@ class Cover(NamedTuple):
 
     rows: Pointer  # The neighbours of vertex v start at word v * words.
     weight: Pointer
+    names: Pointer  # Of the vertices, for the proof.
     is_weighted: bool  # Otherwise all weights and capacities are 1, and are not kept.
     stride: int
     cliques: Pointer
@@ -36,6 +38,7 @@ class Cover(NamedTuple):
     forced: Pointer
     forced_by: Pointer
     work: Pointer
+    proof: Pointer  # The text of a certificate, if one is being written.
 
 
 @inlined
@@ -178,6 +181,8 @@ def _find_group(
                 only = _only_allowed(cover, allowed, clique, words)
                 if only == _NONE:
                     _trace_back(cover, vertex, clique, steps, group, words)
+                    if is_kept(cover.proof):
+                        _write_group(cover.proof, cover.names[vertex], cover.forced_by, steps, group, clique)
                     return True
                 cover.forced[steps], cover.forced_by[steps], steps = only, clique, steps + 1
                 for w in range(words):
@@ -225,3 +230,13 @@ def _trace_back(cover: Cover, vertex: int, empty: int, steps: int, group: Pointe
             for w in range(words):
                 others = cover.cliques[w * cover.stride + clique] & neighbours[w]
                 unexplained[w] = (unexplained[w] & ~neighbours[w] | others) & ~own[w]
+
+
+@inlined
+def _write_group(proof: Pointer, name: int, forcing: Pointer, steps: int, group: Pointer, empty: int) -> None:
+    begin_list(proof, name)
+    for step in range(steps):
+        if group[forcing[step] >> 6] >> (forcing[step] & 63) & 1:
+            add_number(proof, forcing[step])
+    add_number(proof, empty)
+    end_list(proof)

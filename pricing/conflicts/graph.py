@@ -9,6 +9,9 @@ import numpy as np
 
 from pricing.basics.integers import Indices, Integers, Mask, run_starts, starts_of, total
 
+# The kernels add weights in 64 bits.
+MOST_WEIGHT = 2**62
+
 
 @dataclass(frozen=True, eq=False)
 class ConflictGraph:
@@ -24,6 +27,14 @@ class ConflictGraph:
     @cached_property
     def degrees(self) -> Indices:
         return np.bincount(self.edges.ravel(), minlength=self.order)
+
+    @cached_property
+    def common_divisor(self) -> int:
+        return max(1, int(np.gcd.reduce(self.weights)))
+
+    @property
+    def fits_kernels(self) -> bool:
+        return total(self.weights) // self.common_divisor <= MOST_WEIGHT
 
     @cached_property
     def adjacency(self) -> Any:

@@ -11,13 +11,10 @@ from pricing.basics.integers import Indices, total
 from pricing.conflicts.annealing import Annealer
 from pricing.conflicts.cover import MOST_VERTICES
 from pricing.conflicts.crown import largest_crown
-from pricing.conflicts.graph import ConflictGraph, Standing
+from pricing.conflicts.graph import MOST_WEIGHT, ConflictGraph, Standing
 from pricing.conflicts.part import Part
 from pricing.conflicts.rules import MOST_DEGREE
 from pricing.conflicts.shrinking import Core
-
-# The kernels add weights in 64 bits.
-_MOST_WEIGHT = 2**62
 
 
 @cache
@@ -36,10 +33,9 @@ class HeaviestSet:
         self._graph, self._seed = graph, seed
         # Weights count in their common divisor. If they are still too large they are rounded up, so
         # that the bound holds but may not be met.
-        self.unit = max(1, int(np.gcd.reduce(graph.weights)))
-        self.is_rounded = total(graph.weights) // self.unit > _MOST_WEIGHT
+        self.unit, self.is_rounded = graph.common_divisor, not graph.fits_kernels
         if self.is_rounded:
-            self.unit = 2 * total(graph.weights) // _MOST_WEIGHT + 1
+            self.unit = 2 * total(graph.weights) // MOST_WEIGHT + 1
         self.core = Core(ConflictGraph((-(-graph.weights // self.unit)).astype(np.int64), graph.edges))
         self.parts: list[tuple[Indices, Part]] | None = None
 
@@ -64,6 +60,19 @@ class HeaviestSet:
             for part in pending:
                 if deadline.passed:
                     return
+                part.run_round(threads, deadline)
+
+    def reach(self, weight: int, threads: int, deadline: Deadline) -> None:
+        """Search only until a set weighs so much and each part has its order, or an obstacle shows."""
+        self.parts = self._split(deadline)
+        while not (self.obstacle or self.is_done or deadline.passed):
+            is_reached = self.standing().weight >= weight
+            pending = [
+                part for _, part in self.parts if not (part.is_ordered if is_reached else part.is_done)
+            ]
+            if not pending:
+                return
+            for part in pending:
                 part.run_round(threads, deadline)
 
     def standing(self) -> Standing:

@@ -32,13 +32,22 @@ class Part:
     def __init__(self, graph: ConflictGraph, bound: int, seed: int) -> None:
         self.graph, self.bound, self.best = graph, bound, Heaviest(graph.weights)
         self.is_too_large = graph.order > MOST_VERTICES
-        self.search: BitsetSearch | None = None
+        self._search: BitsetSearch | None = None
         self._seed, self._rounds = seed, 0
         self._annealers: list[Annealer] = []
 
     @property
     def is_done(self) -> bool:
         return self.best.weight == self.bound or (self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE)
+
+    @property
+    def is_ordered(self) -> bool:
+        """Say whether the order of the search will stay as it is."""
+        return self.is_done or self._rounds > _REORDERING_ROUND
+
+    def current_search(self) -> BitsetSearch:
+        self._search = self._search or self._search_in(by_conflicts(self._matrix))
+        return self._search
 
     def run_round(self, threads: int, deadline: Deadline) -> None:
         threads = threads if self._rounds else 1
@@ -66,10 +75,10 @@ class Part:
     def _branch(self, work: int, threads: int, deadline: Deadline) -> None:
         if self.is_done or deadline.passed:
             return
-        search = self.search = self.search or self._search_in(by_conflicts(self._matrix))
+        search = self.current_search()
         if self._rounds == _REORDERING_ROUND:
             with contextlib.suppress(OutOfTimeError):
-                search = self.search = self._better_of(search, deadline)
+                search = self._search = self._better_of(search, deadline)
         search.run(work, threads, deadline)
         self.bound = self.best.weight if search.is_finished else search.bound(self.bound, deadline)
 

@@ -1,6 +1,7 @@
 """The bitset search of one connected graph: a pool of open nodes, and the workers who dive into them."""
 
 import threading
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from pricing.conflicts.ordering import bit_rows, flags_of
 from pricing.conflicts.tree import HEAVIER_SET, STACK_EMPTY, UNBOUNDED, Scopes, Stack, explore
 from pricing.native.lanes import WIDTH
 from pricing.native.layout import aligned_zeros, whole_vectors
+from pricing.native.text import emptied, new_text
 
 # About two milliseconds.
 WORK_A_CALL = 4_000_000
@@ -49,7 +51,7 @@ class OpenNode(NamedTuple):
 class Worker:
     """One thread's stack. Vertices are positions in the search's order."""
 
-    def __init__(self, rows: Integers, weights: Integers, floor: Integers) -> None:
+    def __init__(self, rows: Integers, weights: Integers, floor: Integers, proof_room: int = 0) -> None:
         order, words = rows.shape
         widths = np.array([words, *(2**k for k in range(6, -1, -1) if 3 * 2**k <= 2 * words)])
         starts, row_starts = starts_of(64 * widths), starts_of(64 * widths * widths)
@@ -63,11 +65,10 @@ class Worker:
         stride = whole_vectors(order) | WIDTH  # An odd number of cache lines spreads a clique over the cache.
         cliques, by_vertex = aligned_zeros(words * stride, int), np.zeros((4, order), np.int64)
         is_weighted = bool((weights != 1).any())
+        work, self.proof = np.zeros(1, np.int64), new_text(proof_room)
         capacity, unpaid, forced, forced_by = by_vertex
-        work = np.zeros(1, np.int64)
-        self._cover = Cover(
-            all_rows, all_weights, is_weighted, stride, cliques, capacity, unpaid, forced, forced_by, work
-        )
+        scratch = cliques, capacity, unpaid, forced, forced_by, work, self.proof
+        self._cover = Cover(all_rows, all_weights, names, is_weighted, stride, *scratch)
         self._taken = np.zeros(0, np.int64)
 
     def load(self, taken: Indices, candidates: Indices) -> None:
@@ -142,6 +143,17 @@ class BitsetSearch:
                 (int(floor[0]), failed) if probe.explore(0) == STACK_EMPTY else (known, int(floor[0]))
             )
         return known
+
+    def proof(self, names: Indices, room: int) -> Iterator[str]:
+        """Search anew, and yield the text of the tree. It begins within the root's line."""
+        worker = Worker(self.rows, self.weights, self._best.floor, room)
+        worker.scopes.names[: len(names)] = names[self.order]
+        worker.load(self.order[:0], np.arange(len(names)))
+        while (outcome := worker.explore(WORK_A_CALL)) != HEAVIER_SET:
+            yield emptied(worker.proof)
+            if outcome == STACK_EMPTY:
+                return
+        raise RuntimeError("a second search found a set that is heavier than the proven optimum")
 
     def _dive(self, worker: Worker, node: OpenNode, deadline: Deadline) -> None:
         worker.load(node.taken, node.candidates)

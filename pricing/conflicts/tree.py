@@ -10,6 +10,7 @@ from pricing.conflicts.cover import Cover, find_branches
 from pricing.native.bits import bit_count, highest_bit, low_bits, lowest_bit, packed_bits
 from pricing.native.compiling import entry_point, inlined, kernel
 from pricing.native.pointers import Pointer, shifted, window, with_pointers
+from pricing.native.text import add_number, begin_line, end_line, is_kept, letters
 
 # Why ``explore`` returned. For HEAVIER_SET the frames below the top have taken a set that beats the floor.
 STACK_EMPTY, OUT_OF_WORK, HEAVIER_SET = range(3)
@@ -18,6 +19,7 @@ UNBOUNDED = -1
 # With fewer branches, a narrower scope does not repay its making.
 _LEAST_BRANCHES_TO_NARROW = 3
 _WORK_A_NODE = 300
+_ADD = letters("add")
 
 
 class Scopes(NamedTuple):
@@ -57,6 +59,8 @@ def explore(stack_arrays: Stack, scope_arrays: Scopes, scratch: Cover, work: int
         if stack.bounded_at[depth] != floor:
             stack.bounded_at[depth] = floor
             branches = _bound(stack, scopes, cover, depth, floor - stack.weight[depth])
+            if is_kept(cover.proof):
+                end_line(cover.proof)
             if not branches and stack.weight[depth] > floor:
                 return HEAVIER_SET
             if branches >= _LEAST_BRANCHES_TO_NARROW:
@@ -64,6 +68,9 @@ def explore(stack_arrays: Stack, scope_arrays: Scopes, scratch: Cover, work: int
             if branches and cover.work[0] > work:
                 return OUT_OF_WORK
         stack.depth[0] += 1 if _branch(stack, scopes, depth) else -1
+        if is_kept(cover.proof) and stack.depth[0] > depth:
+            begin_line(cover.proof, _ADD)
+            add_number(cover.proof, stack.taken[depth])
     return STACK_EMPTY
 
 
@@ -84,11 +91,8 @@ def _size(bits: Pointer, words: int) -> int:
 def _bound(stack: Stack, scopes: Scopes, scratch: Cover, depth: int, room: int) -> int:
     """Choose a frame's branches, and return their number."""
     scope = stack.scope[depth]
-    rows, weights = (
-        shifted(scopes.rows, scopes.row_starts[scope]),
-        shifted(scopes.weights, scopes.starts[scope]),
-    )
-    cover = Cover(rows, weights, *scratch[2:])
+    rows, first = shifted(scopes.rows, scopes.row_starts[scope]), scopes.starts[scope]
+    cover = Cover(rows, shifted(scopes.weights, first), shifted(scopes.names, first), *scratch[3:])
     candidates, branches = _set_of(stack.candidates, scopes, depth), _set_of(stack.branches, scopes, depth)
     words = scopes.words[scope]
     if words == 1:

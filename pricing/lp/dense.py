@@ -25,6 +25,7 @@ from pricing.lp.rational_search import Region
 from pricing.native.chance import random_state
 from pricing.native.lanes import WIDTH
 from pricing.native.layout import aligned_zeros, whole_vectors
+from pricing.native.text import new_text
 from pricing.problem.instance import Instance
 
 # Far smaller valuations and counts are rounded up to this, so that no product underflows.
@@ -97,6 +98,9 @@ class DenseInstance:
             buyer_thrift=aligned_zeros(by_row),
             buyer_masks=aligned_zeros(by_row * market.words).view(np.int64),
             uncovered=np.zeros(market.words + WIDTH, np.int64),
+            proof=new_text(),
+            multiplier_steps=0.0,
+            top_steps=0.0,
         )
 
     def bounds(self, space: Workspace) -> Floats:

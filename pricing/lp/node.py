@@ -81,6 +81,11 @@ class Workspace(NamedTuple):
     buyer_thrift: Pointer  # 1 / valuation.
     buyer_masks: Pointer
     uncovered: Pointer
+    # The text of a certificate, if one is being written. Multipliers, and tops that come from reduced
+    # costs, are then whole numbers of steps. These powers of two say how many steps make 1.
+    proof: Pointer
+    multiplier_steps: float
+    top_steps: float
 
 
 def _by_variable(kind: type, entries: int = 1) -> Extent:

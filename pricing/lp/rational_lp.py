@@ -20,11 +20,12 @@ _NOUGHT = fmpq(0)
 
 
 class Optimum(NamedTuple):
-    """The values and the rungs of all variables, rows first."""
+    """The values and the rungs of all variables, rows first, and the multipliers of the rows."""
 
     objective: Rational
     values: list[Rational]
     rungs: list[int]
+    multipliers: list[Rational]
 
 
 def rational(value: Money) -> Rational:
@@ -59,7 +60,7 @@ def maximise_exactly(
         values = simplex.values()
         excesses = simplex.excesses(values)
         if not excesses:
-            return Optimum(simplex.objective(values), values, simplex.rungs)
+            return Optimum(simplex.objective(values), values, simplex.rungs, simplex.row_multipliers())
         # The largest excess is quick, and after that the least index (Bland's rule) cannot cycle.
         steps += 1
         variable = (
@@ -130,6 +131,10 @@ class _Simplex:
             beyond = value - ladder[KINK]
             total += ladder[RISING] * ladder[KINK] + ladder[FALLING if beyond > 0 else RISING] * beyond
         return total
+
+    def row_multipliers(self) -> list[Rational]:
+        rungs = enumerate(self.rungs[: self._rows])
+        return [self._ladders[row][rung] if is_slope(rung) else self._duals[row] for row, rung in rungs]
 
     def step(self, variable: int, sign: int) -> None:
         """Move an infeasible variable's multiplier until it, or a nonbasic one, reaches a slope."""

@@ -1,6 +1,7 @@
 """Branch and bound in rational arithmetic, for the nodes that floating point cannot settle."""
 
 import threading
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -44,6 +45,11 @@ class Incumbent:
 
     def exhaust(self, region: Region, deadline: Deadline) -> None:
         """Search a region until nothing in it can earn more than the incumbent."""
+        for _ in self.nodes(region, deadline):
+            pass
+
+    def nodes(self, region: Region, deadline: Deadline) -> Iterator[int | list[Rational]]:
+        """Yield each node's branching row, whose buying is searched first, or a leaf's multipliers."""
         rows, unit, zero = len(self._bundles), rational(region.unit), rational(0)
         tops = [unit * top / bottom for top, bottom in region.tops]
         leaver = straight(zero, sum(tops[rows:], unit))
@@ -51,7 +57,7 @@ class Incumbent:
         stack = [(ladders + [straight(zero, top) for top in tops[rows:]], region.rungs)]
         while stack:
             ladders, rungs = stack.pop()
-            objective, values, rungs = maximise_exactly(self._bundles, ladders, rungs, deadline)
+            objective, values, rungs, multipliers = maximise_exactly(self._bundles, ladders, rungs, deadline)
             if money(objective) > self.revenue:
                 self.offer(tuple(map(money, values[rows:])))
             if money(objective) > self.revenue:
@@ -60,6 +66,9 @@ class Incumbent:
                 stack += [
                     ([*ladders[:row], end, *ladders[row + 1 :]], rungs) for end in (leaver, self._buyers[row])
                 ]
+                yield row
+            else:
+                yield multipliers
 
     def _ladder(self, row: int, state: int, top: Rational, leaver: Ladder) -> Ladder:
         buyer = self._buyers[row]

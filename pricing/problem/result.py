@@ -52,6 +52,7 @@ class Result:
     """Prices in item order, their exact revenue, and a proven bound on what any real prices earn.
 
     ``interrupted`` says that Ctrl-C ended the search. A loop over instances should stop on it.
+    ``certificate`` is the file that was written, if one was asked for and could be had.
     """
 
     prices: Prices
@@ -61,6 +62,7 @@ class Result:
     seconds: float
     interrupted: bool = False
     note: str = ""
+    certificate: str | None = None
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -77,6 +79,7 @@ class Result:
             "method": self.method,
             "seconds": round(self.seconds, 6),
             "note": self.note,
+            "certificate": self.certificate,
         }
 
     def __str__(self) -> str:

@@ -4,6 +4,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import networkx as nx
+
+from reductions import read_graph
 from tests.public_data import DATA, expected
 
 
@@ -42,6 +45,17 @@ def public(collection):
     if not (rows := expected(collection)):
         raise SystemExit(f"no {collection}/expected.tsv in {DATA}: set HARDPRICE_DATA")
     return rows
+
+
+def clique_graph(path):
+    """Return the graph whose independent sets are the file's cliques."""
+    return nx.complement(read_graph(path))
+
+
+def with_clique_weights(graph):
+    """Give the k-th vertex the weight (k mod 200) + 1, as papers on weighted cliques do."""
+    nx.set_node_attributes(graph, {vertex: k % 200 + 1 for k, vertex in enumerate(graph, 1)}, "weight")
+    return graph
 
 
 def report(what, figure, target, met):

@@ -15,7 +15,7 @@ import typer
 from pricing.basics.clock import NATIVE_THREAD
 from pricing.basics.errors import InputError, InputWarning
 from pricing.basics.version import __version__
-from verify.cli import check, compare, generate, inspect, reduce, report, solve, stress, sweep, verify
+from verify.cli import check, compare, generate, inspect, reduce, replay, report, solve, stress, sweep, verify
 from verify.cli.terminal import Exit, complain, show_warning
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ app.command("reduce")(reduce.command)
 app.command("inspect")(inspect.command)
 app.command("solve")(solve.command)
 app.command("check")(check.command)
+app.command("replay")(replay.command)
 app.command("generate", epilog=generate.families_help())(generate.command)
 app.command("stress")(stress.command)
 app.command("sweep")(sweep.command)

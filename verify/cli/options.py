@@ -20,6 +20,9 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object a line, on
 BasePrice = Annotated[
     str | None, Option("--base-price", "-M", metavar="M", help="An M of your own, if large enough.")
 ]
+Certificate = Annotated[
+    str | None, Option(metavar="FILE", help="Write a proof for replay to check. Add .gz to compress it.")
+]
 ClaimedGuarantee = Annotated[
     str | None,
     Option("--guarantee", metavar="FORMULA", help="The claimed factor, such as 2 or '1 + ln(alpha)'."),

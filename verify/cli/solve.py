@@ -11,6 +11,7 @@ from typer import Argument, Option
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import approximately, readable
+from pricing.certificates.writing import certified, check_destination
 from pricing.formats.labels import label_to_json
 from pricing.formats.prices import read_prices
 from pricing.problem.instance import Instance
@@ -34,6 +35,7 @@ def command(
     start: Annotated[
         str | None, Option(metavar="PRICES", help="A file of prices to begin from. The result is no worse.")
     ] = None,
+    certificate: o.Certificate = None,
     polish: o.Polish = False,
     slack: o.Slack = None,
     delta: o.Delta = None,
@@ -59,6 +61,9 @@ def command(
     settings = checked_settings(time_limit, threads, seed, **choices)
     if start is not None and len(instances) > 1:
         raise InputError("--start holds the prices of one instance, and there are several")
+    check_destination(certificate, [*instances, start or "-"])
+    if certificate is not None and len(instances) > 1:
+        raise InputError("--certificate is for one instance, and there are several")
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:
@@ -70,6 +75,8 @@ def command(
                 limited = replace(settings, deadline=Deadline.after(time_limit), start=prices)
                 watcher = partial(_announce, partial(doing, source)) if is_watched() else None
                 result = run(instance, method, limited, watcher)
+                doing(f"{source}: writing the certificate")
+                result = certified(instance, result, certificate, limited)
                 batch.outcomes[result.status] += 1
                 decoded, rows = decoding_facts(reduction, result.prices)
                 if as_json:
@@ -79,9 +86,12 @@ def command(
                     headline(result.status, f"{source}: {str(result).partition(': ')[2]}")
                     if len(instances) == 1:
                         notes = [("note", result.note)] if result.note else []
-                        table([("prices", _price_list(instance, result)), *rows, *notes])
+                        written = [("certificate", result.certificate)] if result.certificate else []
+                        table([("prices", _price_list(instance, result)), *rows, *notes, *written])
                 if result.interrupted:
                     return Exit.INTERRUPTED
+                if certificate is not None and not result.certificate:
+                    return Exit.UNDECIDED
     batch.summarise()
     return batch.status
 

@@ -9,14 +9,15 @@ from typer import Argument, Option
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, counted
 from pricing.basics.money import Money, exact_text, readable
+from pricing.certificates.writing import check_destination
 from pricing.solving import checked_settings
 from reductions.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.terminal import headline, is_watched, listing, say, say_json, spinner, table
+from verify.cli.terminal import Exit, headline, is_watched, listing, printable, say, say_json, spinner, table
 from verify.optimum import over_base
 from verify.sources import named_graphs, reduced
-from verify.theorem1 import Verification, checked_prover, verify_reduction
+from verify.theorem1 import Verification, checked_prover, verify_reduction, with_certificate
 
 
 def command(
@@ -31,6 +32,7 @@ def command(
     solve: Annotated[
         bool, Option("--solve/--no-solve", help="Or run only the checks that need no search.")
     ] = True,
+    certificate: o.Certificate = None,
     base_price: o.BasePrice = None,
     slack: o.Slack = None,
     presolve: o.Presolve = True,
@@ -51,7 +53,10 @@ def command(
     """
     options = o.graph_options(epsilon, base_price, complement, weighted)
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
-    prover = checked_prover(method, solve=solve)
+    prover = checked_prover(method, solve=solve, certificate=certificate)
+    check_destination(certificate, graphs)
+    if certificate is not None and len(graphs) > 1:
+        raise InputError("--certificate is for one graph, and there are several")
     if plot is not None:
         from verify.report.drawing import check_drawable, draw_verification
         from verify.report.figures import figure_format
@@ -59,7 +64,7 @@ def command(
         figure_format(plot)
         if len(graphs) > 1:
             raise InputError("--plot draws one graph, and there are several")
-    batch = Batch(as_json=as_json)
+    batch, lacks_certificate = Batch(as_json=as_json), False
     with spinner() as doing:
         for source in graphs:
             with batch.working_on(source):
@@ -67,6 +72,8 @@ def command(
                 for named in named_graphs(source, format, seed):
                     limited = settings.until(Deadline.after(time_limit))
                     reduction = reduced(named, options)
+                    if certificate is not None and named.is_one_of_many:
+                        raise InputError("--certificate is for one graph, and there are several")
                     if plot is not None:
                         if batch.outcomes:
                             raise InputError("--plot drew the first graph, and there are more")
@@ -74,6 +81,9 @@ def command(
                     doing(named.name, "checking the instance")
                     announce = partial(_announce, partial(doing, named.name)) if is_watched() else None
                     verification = verify_reduction(reduction, limited, prover, announce)
+                    doing(named.name, "writing the certificate")
+                    verification = with_certificate(verification, certificate, limited)
+                    lacks_certificate = certificate is not None and not verification.result.certificate
                     batch.outcomes[verification.verdict] += 1
                     if as_json:
                         prices = [exact_text(price) for price in verification.result.prices]
@@ -85,10 +95,12 @@ def command(
                             solved=solve,
                             briefly=len(graphs) > 1 or named.is_one_of_many,
                         )
+                    if lacks_certificate:
+                        say(printable(verification.result.note), error=True)
                     if plot is not None:
                         draw_verification(verification, named.name, plot)
     batch.summarise()
-    return batch.status
+    return batch.status or (Exit.UNDECIDED if lacks_certificate else Exit.DONE)
 
 
 def _announce(doing: Callable[[str], None], stage: str, low: Money, high: Money) -> None:
@@ -112,6 +124,7 @@ def _show(name: str, verification: Verification, *, solved: bool, briefly: bool)
     figures = f"  M = {_in_full(reduction.base_price)}, base revenue {_in_full(reduction.base_revenue)}"
     say(figures + f", revenue {_in_full(result.revenue)}" * solved)
     table([("decoded set:", listing(verification.independent_set))] * solved)
+    table([("certificate:", result.certificate)] * bool(result.certificate))
     say()
     table((check.status, check.name, check.detail) for check in verification.checks)
 

@@ -7,6 +7,8 @@ docs/branch.md has the argument for each margin against rounding.
 
 import math
 
+import numpy as np
+
 from pricing.lp.ladder import BUYS, LEAVES, RISING, UNDECIDED
 from pricing.lp.node import (
     NEW_BUYERS,
@@ -34,6 +36,7 @@ from pricing.native.lanes import (
     tagged,
 )
 from pricing.native.pointers import Pointer, window
+from pricing.native.text import LENGTH, add_number, begin_line, end_line, is_kept, letters
 
 # Twice the unit roundoff of a double.
 _EPSILON = 2.0**-52
@@ -43,6 +46,8 @@ _UNDERFLOW = 1e-300
 _WORTH_COVERING = 0.9
 _FEW_ITEMS = 2
 _NOBODY = -1
+_COVER = letters("cover")
+_MOST_STEPS = 2.0**62
 
 
 @inlined
@@ -64,6 +69,9 @@ def proven_bound(market: Market, space: Workspace, node: Node) -> float:
         y = ladder[node.rung[row]] if is_basic(node, row) else node.dual[node.slot[row]]
         if not abs(y) < math.inf:
             return math.inf
+        if is_kept(space.proof):
+            steps = max(-_MOST_STEPS, min(y * space.multiplier_steps, _MOST_STEPS))
+            y = np.rint(steps) / space.multiplier_steps
         space.multipliers[row] = y
         total += max(0.0, (ladder[RISING] - y) * market.valuation[row], -y * top_of(node, row))
     for item in range(market.items):
@@ -92,7 +100,10 @@ def fix_by_reduced_costs(market: Market, space: Workspace, node: Node, bound: fl
     for item in range(market.items):
         loss = -space.reduced_costs[item]
         if loss * top_of(node, market.rows + item) > 1.25 * gap:
-            reshape(market, node, market.rows + item, LEAVES, _raised(gap / loss, 2))
+            top = _raised(gap / loss, 2)
+            if is_kept(space.proof):
+                top = np.ceil(top * space.top_steps) / space.top_steps
+            reshape(market, node, market.rows + item, LEAVES, top)
     for row in range(market.rows):
         if node.state[row] == UNDECIDED:
             y = space.multipliers[row]
@@ -149,11 +160,19 @@ def cover_bundles(market: Market, space: Workspace, node: Node) -> None:
     buyers = _list_buyers(market, space, node)
     for row in range(market.rows):
         if node.state[row] == UNDECIDED and value_of(node, row) > _WORTH_COVERING * market.valuation[row]:
+            written = space.proof[LENGTH]
+            if is_kept(space.proof):
+                begin_line(space.proof, _COVER)
+                add_number(space.proof, row)
             cost = _raised(_greedy_cover(market, space, node, row, buyers), market.size[row])
+            if is_kept(space.proof):
+                end_line(space.proof)
             if cost <= market.valuation_below[row]:
                 make_buyer(market, node, row)
             elif cost < top_of(node, row):
                 reshape(market, node, row, UNDECIDED, cost)
+            else:
+                space.proof[LENGTH] = written  # The cover was of no use.
     node.counters[NEW_BUYERS] = 0
 
 
@@ -185,6 +204,8 @@ def _greedy_cover(market: Market, space: Workspace, node: Node, row: int, buyers
         covered = _uncovered_items(market, space, buyer)
         # A few items may cost less one by one than their buyer's whole valuation.
         apart = _sum_of_tops(market, space, node, buyer) if covered <= _FEW_ITEMS else math.inf
+        if is_kept(space.proof) and market.valuation[buyer] < apart:
+            add_number(space.proof, buyer)
         cost, left = cost + min(apart, market.valuation[buyer]), left - covered
         if cost >= top_of(node, row):
             return math.inf

@@ -36,6 +36,7 @@ from pricing.methods.branch.bounds import (
 from pricing.native.chance import random_unit
 from pricing.native.compiling import entry_point, inlined, kernel
 from pricing.native.pointers import with_pointers
+from pricing.native.text import add_number, begin_line, end_line, is_kept, letters
 
 # Why ``explore`` returned. For NEEDS_EXACT the top node has nothing to branch on and is not pruned: it
 # holds better prices, or a tie that rounding hides.
@@ -52,6 +53,7 @@ _LEAST_GAP_TO_COVER = 1.0
 # Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
 _TOLERATED_DRIFT, _LEAST_DRIFT = 1e-6, 1e-14
 _REFRESHED, _REBUILT = 1, 2
+_LEAF, _NARROW, _BRANCH = map(letters, ("leaf", "narrow", "branch"))
 
 
 @entry_point
@@ -102,6 +104,7 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
             _learn(market, space, node)
         bound = proven_bound(market, space, node)
         if bound <= cutoff:
+            _write_multipliers(market, space, _LEAF)
             return _PRUNED
         tolerance = _TOLERATED_DRIFT * market.rows * market.typical_worth + _LEAST_DRIFT * (1 + 30 * bound)
         drifted = not abs(bound - node.figures[OBJECTIVE]) < tolerance
@@ -117,8 +120,18 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
             break
     if bound < math.inf:
         node.figures[BOUND] = min(node.figures[BOUND], bound)
+        _write_multipliers(market, space, _NARROW)
         fix_by_reduced_costs(market, space, node, bound, cutoff)
     return _OPEN
+
+
+@inlined
+def _write_multipliers(market: Market, space: Workspace, word: int) -> None:
+    if is_kept(space.proof):
+        begin_line(space.proof, word)
+        for row in range(market.rows):
+            add_number(space.proof, int(space.multipliers[row] * space.multiplier_steps))
+        end_line(space.proof)
 
 
 @inlined
@@ -182,3 +195,7 @@ def _branch(market: Market, space: Workspace, depth: int, row: int) -> None:
     node.counters[BRANCH], node.figures[STEP] = _branch_of(row, _LEAVING), _credit(market, node, row)
     make_buyer(market, child, row)
     make_leaver(market, node, row)
+    if is_kept(space.proof):
+        begin_line(space.proof, _BRANCH)
+        add_number(space.proof, row)
+        end_line(space.proof)

@@ -1,0 +1,139 @@
+"""A whole certificate: the instance and its prices, then a proof for each group of rows."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.basics.clock import OutOfTimeError
+from pricing.basics.errors import InputError, joined
+from pricing.basics.integers import Indices, Mask, peak, total
+from pricing.basics.money import Money, ratio
+from pricing.certificates.lines import (
+    DISAGREEMENT,
+    MOST_BYTES_A_LINE,
+    NoCertificateError,
+    in_batches,
+    in_quotes,
+    line,
+)
+from pricing.conflicts.graph import ConflictGraph
+from pricing.formats.atomic import check_writable, refuse_overwriting, write_text
+from pricing.formats.source import PathLike
+from pricing.methods.ledger.bound import ledger_of
+from pricing.problem.evaluation import revenue
+from pricing.problem.instance import Instance, bundles_of, select_rows
+from pricing.problem.result import Result, Settings
+from pricing.problem.structure import components
+
+MOST_BYTES = 2**30
+
+
+class StatedGraph(NamedTuple):
+    """The graph that was reduced, whose vertices are the items, and a heaviest independent set."""
+
+    graph: ConflictGraph
+    chosen: Mask
+    epsilon: Money
+
+
+def check_destination(path: PathLike | None, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse before the search what could only fail after it."""
+    if path is None:
+        return
+    if not isinstance(path, str | os.PathLike) or path in ("", "-") or os.path.isdir(path):
+        raise InputError("a certificate needs the name of a file")
+    refuse_overwriting(path, inputs)
+    if not os.path.exists(path):
+        check_writable(os.path.dirname(path) or ".")
+
+
+def certified(
+    instance: Instance,
+    result: Result,
+    path: PathLike | None,
+    settings: Settings,
+    stated: StatedGraph | None = None,
+) -> Result:
+    """Write the certificate if one is asked for, or else add to the note why there is none."""
+    if path is None:
+        return result
+    try:
+        if result.status != "optimal":
+            raise NoCertificateError("the prices are not proven optimal")
+        write_text(path, _within_limits(_pieces(instance, result, settings, stated), settings))
+        return replace(result, certificate=os.fspath(path))
+    except (NoCertificateError, InputError) as error:
+        reason = str(error)
+    except OutOfTimeError:
+        reason = "time ran out while it was written"
+    except KeyboardInterrupt:
+        reason, result = "interrupted", replace(result, interrupted=True)
+    return replace(result, note=joined(result.note, f"no certificate: {reason}"))
+
+
+def _within_limits(pieces: Iterator[str], settings: Settings) -> Iterator[str]:
+    size = 0
+    for piece in pieces:
+        settings.deadline.check()
+        if (size := size + len(piece)) > MOST_BYTES:
+            raise NoCertificateError(f"it would take over {MOST_BYTES / 2**30:g} GiB before compression")
+        if len(piece) > MOST_BYTES_A_LINE // 2:
+            raise NoCertificateError("a line would be too long for the checker")
+        yield piece
+
+
+def _pieces(
+    instance: Instance, result: Result, settings: Settings, stated: StatedGraph | None
+) -> Iterator[str]:
+    prices, names = ", ".join(map(in_quotes, result.prices)), json.dumps(list(map(str, instance.items)))
+    yield f'{{"format": "hardprice-certificate", "version": 1, "optimum": {in_quotes(result.revenue)}, '
+    yield f'"prices": [{prices}], "items": {names}}}\n'
+    yield from in_batches(_rows(instance))
+    ledger = ledger_of(instance, settings.deadline) if peak(instance.sizes) <= 2 else None
+    left = result.revenue
+    if not (ledger and ledger.is_tight and (stated or ledger.conflicts.fits_kernels)):
+        from pricing.certificates.markets import market_proof
+
+        is_left = np.ones(instance.num_rows, bool)
+        for rows in _markets(instance):
+            part, items = select_rows(instance, rows)
+            own = tuple(result.prices[item] for item in items.tolist())
+            yield from market_proof(part, own, rows, settings)
+            is_left[rows], left = False, left - revenue(part, own)
+        # These rows want single items, so their ledger is tight and has no conflict to name an item in.
+        ledger = ledger_of(select_rows(instance, np.flatnonzero(is_left))[0], settings.deadline)
+    yield line("ledger", in_quotes(ledger.base_price * ledger.unit))
+    yield from _stated(stated) if stated else ()
+    if len(ledger.conflicts.edges):
+        from pricing.certificates.sets import heaviest_set_proof
+
+        yield from heaviest_set_proof(ledger, left, settings)
+    elif ledger.revenue_for(total(ledger.conflicts.weights)) != left:
+        raise RuntimeError(DISAGREEMENT)
+
+
+def _rows(instance: Instance) -> Iterator[str]:
+    numerators, counts = instance.numerators.tolist(), instance.counts.tolist()
+    valuation = {top: in_quotes(ratio(top, instance.denominator)) for top in set(numerators)}
+    customers = {count: in_quotes(count) for count in set(counts)}
+    for top, count, bundle in zip(numerators, counts, bundles_of(instance), strict=True):
+        yield f'["row",{valuation[top]},{customers[count]},[{",".join(map(str, bundle))}]]\n'
+
+
+def _stated(stated: StatedGraph) -> Iterator[str]:
+    yield line("graph", in_quotes(stated.epsilon), np.flatnonzero(stated.chosen).tolist())
+    adjacency = stated.graph.adjacency
+    for vertex, weight in enumerate(stated.graph.weights.tolist()):
+        around = adjacency.indices[adjacency.indptr[vertex] : adjacency.indptr[vertex + 1]]
+        yield line("vertex", vertex, in_quotes(weight), around.tolist())
+
+
+def _markets(instance: Instance) -> Iterator[Indices]:
+    """Yield the rows of each component that has several items."""
+    alone, groups = components(instance)
+    yield from alone[instance.sizes[alone] > 1, None]
+    yield from (rows for rows in groups if peak(instance.sizes[rows]) > 1)

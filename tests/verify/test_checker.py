@@ -1,0 +1,368 @@
+"""The checker never accepts what is false: rule by rule, on forged proofs, and on damaged ones."""
+
+import ast
+import contextlib
+import io
+import json
+import random
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricing import InputError, Instance, solve
+from reductions import reduce_independent_set
+from tests import brute_force
+from tests.public_data import ROOT
+from tests.strategies import damaged
+from verify import checker, replay, verify_theorem1
+from verify.checker import Cover, Graph, Market, Part, RejectedError, Row
+
+SOURCE = Path(checker.__file__).read_text(encoding="utf-8")
+SAMPLES = sorted((ROOT / "tests/samples").glob("certificate-*.jsonl"))
+
+
+def check(lines):
+    text = "".join(json.dumps(line) + "\n" for line in lines)
+    return checker.check(checker.Lines(io.BytesIO(text.encode())))
+
+
+def head(optimum, *prices):
+    items = list(map(str, range(len(prices))))
+    return {
+        "format": "hardprice-certificate",
+        "version": 1,
+        "optimum": optimum,
+        "prices": prices,
+        "items": items,
+    }
+
+
+@cache
+def true_optimum(rows):
+    customers = [(set(row.bundle), row.valuation, row.customers) for row in rows]
+    items = 1 + max((max(row.bundle) for row in rows), default=0)
+    return max(brute_force.earned(customers, point) for point in brute_force.vertices(customers, items))
+
+
+def heaviest(graph, among=None):
+    if not (among := set(graph.weights) if among is None else among):
+        return 0
+    v = min(among)
+    return max(
+        heaviest(graph, among - {v}), graph.weights[v] + heaviest(graph, among - {v} - graph.neighbours[v])
+    )
+
+
+def random_graph(rng, most_vertices):
+    top, density = rng.choice([1, 3, 9]), rng.uniform(0.2, 0.7)
+    graph = Graph({v: rng.randint(1, top) for v in range(rng.randint(3, most_vertices))})
+    for u, v in combinations(graph.weights, 2):
+        if rng.random() < density:
+            graph.join(u, v)
+    return graph
+
+
+def random_rows(rng, items, largest):
+    bundles = [rng.sample(range(items), rng.randint(1, largest)) for _ in range(rng.randint(2, 7))]
+    return [Row(rng.randint(1, 6), rng.choice([1, 1, 2, 5]), tuple(bundle)) for bundle in bundles]
+
+
+def test_it_is_short_and_stands_alone():
+    nodes = list(ast.walk(ast.parse(SOURCE)))
+    assert len(SOURCE.splitlines()) <= 500
+    assert not [node for node in nodes if isinstance(node, ast.Div)]
+    assert not [node for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, float)]
+
+
+# Each rule, with whatever arguments it lets pass.
+
+
+@pytest.mark.parametrize(
+    ("rule", "vertices"), [("take", 1), ("drop", 2), ("fold", 2), ("fold", 3), ("fold", 4), ("pay", 2)]
+)
+def test_no_shrinking_step_loses_more_than_its_gain(rule, vertices):
+    rng, passed = random.Random(0), 0
+    for _ in range(2500):
+        graph = random_graph(rng, 6)
+        before, arguments = heaviest(graph), rng.choices(list(graph.weights), k=vertices)
+        with contextlib.suppress(RejectedError):
+            gain = getattr(graph, rule)(*arguments, *[rng.randint(-2, 9)] * (rule == "pay"))
+            assert before <= gain + heaviest(graph)
+            assert all(v not in around for v, around in graph.neighbours.items())
+            passed += 1
+    assert passed > 100
+
+
+def test_a_set_of_paid_vertices_fits_in_the_room():
+    rng, gained = random.Random(0), 0
+    for _ in range(1500):
+        graph = random_graph(rng, 10)
+        part, room = Part(graph, list(graph.weights)), heaviest(graph) - rng.randint(0, 1)
+        cover = Cover(part, sum(part.bits), room, [])
+        before = cover.unpaid
+        for _ in range(60 * bool(cover.cliques and cover.unpaid)):
+            vertex = rng.choice([k for k, bit in enumerate(part.bits) if bit & before])
+            with contextlib.suppress(RejectedError):
+                cover.propagate(vertex, rng.choices(list(cover.cliques), k=rng.randint(1, 3)))
+        paid = {v for v, k in part.places.items() if not cover.unpaid & part.bits[k]}
+        assert heaviest(graph, paid) <= room
+        assert min(cover.capacities.values(), default=0) >= 0
+        gained += cover.unpaid != before
+    assert gained > 100
+
+
+def test_no_step_of_a_market_loses_prices_that_beat_the_claim():
+    rng = random.Random(0)
+    for _ in range(2500):
+        rows = random_rows(rng, 3, 3)
+        prices = [Fraction(rng.randint(0, 8), 2) for _ in range(3)]
+        prices = [
+            min(p, max((r.valuation for r in rows if i in r.bundle), default=0)) for i, p in enumerate(prices)
+        ]
+        costs = [sum(prices[item] for item in row.bundle) for row in rows]
+        market = Market(rows, checker.revenue(rows, prices) - Fraction(1, 100), 1, 1)
+        case = market.root()
+        for _ in range(6):
+            row, ys = (
+                rng.randrange(len(rows)),
+                [rng.choice([0, r.customers, rng.randint(-4, 4)]) for r in rows],
+            )
+            assert market.relax(case, ys)[0] > 0
+            market.narrow(case, ys)
+            market.cover(case, rng.randrange(len(rows)), *rng.sample(range(len(rows)), rng.randint(0, 2)))
+            case = market.branch(case, row)[costs[row] <= rows[row].valuation]
+            assert all(prices[item] <= cap for item, cap in case.caps.items())
+            assert all(costs[k] <= top for k, top in case.tops.items())
+            assert all(case.payers[k] or costs[k] > r.valuation for k, r in enumerate(rows))
+
+
+def test_the_ledger_bounds_the_optimum_at_any_base_price():
+    rng, conflicts = random.Random(0), 0
+    for _ in range(1200):
+        rows = random_rows(rng, 2, 2)
+        for base_price in range(9):
+            bases, graph = checker.ledger(rows, Fraction(base_price, 2))
+            assert true_optimum(tuple(rows)) <= bases + heaviest(graph)
+            conflicts += any(graph.neighbours.values())
+    assert conflicts > 200
+
+
+# Forged proofs. Each has one flaw, and states something false or unproven.
+
+
+def reduced(edges, weights, chosen, *proof):
+    """The prices of a chosen set, the gadget's rows at M = 10, and the ledger's line."""
+    graph = nx.empty_graph(len(weights))
+    graph.add_edges_from(edges)
+    reduction = reduce_independent_set(graph, weight=dict(enumerate(weights)), base_price=10)
+    prices = [10 + (v in chosen) for v in graph]
+    rows = [
+        ["row", valuation, count, sorted(bundle)]
+        for bundle, valuation, count in brute_force.rows(reduction.instance)
+    ]
+    optimum = brute_force.earned(brute_force.rows(reduction.instance), prices)
+    return [head(optimum, *prices), *rows, ["ledger", 10], *proof]
+
+
+PATH, EDGE = [(0, 1), (1, 2)], [(0, 1)]
+ON_EDGE = [["vertex", 0, 1, [1]], ["vertex", 1, 1, [0]], ["take", 0]]
+ONE_ROW = ["row", 2, 1, [0]]
+NO_LEDGER = ["ledger", 0]
+ALL_AT_ONE = [["row", 1, 10, [item]] for item in range(3)]
+ON_PATH = [["vertex", 0, 1, [1]], ["vertex", 1, 1, [0, 2]], ["vertex", 2, 1, [1]], ["take", 0], ["take", 2]]
+# fmt: off
+FORGERIES = [
+    ("an amount is too small",
+     [head(3, 2, -1), ONE_ROW, ["row", 1, 1, [0, 1]], ["market", 3, 1, 1, [0, 1]], ["leaf", 0, 0],
+      NO_LEDGER]),
+    ("an amount is too small", [head(1, 1), ONE_ROW, ["market", 1, 0, 1, [0]], ["leaf", 0], NO_LEDGER]),
+    ("a bundle is empty, or has an item twice",
+     [head(2, 1), ["row", 2, 1, [0, 0]], ["market", 2, 1, 1, [0]], ["leaf", 0], NO_LEDGER]),
+    ("the prices earn another amount", [head(3, 2), ONE_ROW, ["ledger", 2]]),
+    ("the proof's bound is above the optimum", [head(1, 1), ONE_ROW, ["ledger", 1]]),
+    ("this line has no place in the proof", [head(2, 2), ONE_ROW, ["ledger", 2], ["row", 9, 1, [0]]]),
+    ("the multipliers do not bound this case",
+     [head(1, 1), ONE_ROW, ["market", 1, 1, 1, [0]], ["leaf", 0], NO_LEDGER]),
+    ("the swap is not independent", reduced(PATH, [1, 1, 1], [1], ["drop", 1, 0], ["take", 1])),
+    ("the swap loses weight", reduced(EDGE, [1, 2], [0], ["drop", 0, 1])),
+    ("only neighbours can be folded", reduced([], [1, 1], [0], ["fold", 0, 1])),
+    ("some of the neighbours outweigh the vertex",
+     reduced([*PATH, (2, 3)], [3, 1, 1, 3], [0, 2], ["fold", 1, 0, 2], ["take", 0])),
+    ("only a neighbour can be paid", reduced([], [1, 1], [0], ["pay", 0, 1, 1])),
+    ("an independent set weighs more than the claim", reduced([], [2], [], ["part", 0, [0]], ["add", 0])),
+    ("a clique does not leave exactly one choice",
+     reduced([(0, 1), (0, 2)], [1, 1, 1, 1], [1, 2], ["part", 2, [0, 1, 2, 3], [3, 0, 1]])),
+    ("the last clique of a group can be met", reduced([], [1, 1], [0], ["part", 1, [0, 1], [1, 0]])),
+    ("alpha is above 1 + epsilon", reduced(EDGE, [1, 1], [0], ["graph", "1/11", [0]], *ON_EDGE)),
+    ("a bundle has over two items",
+     [head(33, 1, 1, 1), *ALL_AT_ONE, ["row", 3, 1, [0, 1, 2]], ["ledger", 1], ["graph", 0, []]]),
+    ("not monotone",
+     [head(33, 1, 1, 1), *ALL_AT_ONE, ["row", 2, 1, [0, 1]], ["row", 3, 1, [0]], ["ledger", 1],
+      ["graph", 2, []]]),
+    ("the graph is not the ledger's",
+     reduced(EDGE, [1, 1], [0], ["graph", 1, [0]], ["vertex", 0, 1, []], *ON_EDGE[1:])),
+    ("the graph is not the ledger's",
+     reduced(EDGE, [1, 1], [0], ["graph", 1, [0]], ["vertex", 0, 2, [1]], *ON_EDGE[1:])),
+    ("the stated set is not independent", reduced(PATH, [1, 1, 1], [0, 2], ["graph", 1, [0, 1]], *ON_PATH)),
+    ("the set's weight is not optimum - base", reduced(EDGE, [1, 1], [0], ["graph", 1, []], *ON_EDGE)),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("flaw", "lines"), FORGERIES, ids=[flaw for flaw, _ in FORGERIES])
+def test_each_requirement_alone_stops_a_forgery(monkeypatch, flaw, lines):
+    with pytest.raises(RejectedError) as caught:
+        check(lines)
+    assert str(caught.value) == flaw
+    strict = checker.require
+    monkeypatch.setattr(checker, "require", lambda holds, why: strict(holds or why == flaw, why))
+    assert check(lines).optimum == lines[0]["optimum"]
+
+
+def test_every_requirement_has_its_forgery():
+    calls = [node for node in ast.walk(ast.parse(SOURCE)) if isinstance(node, ast.Call)]
+    reasons = {call.args[1].value for call in calls if getattr(call.func, "id", "") == "require"}
+    assert reasons == {flaw for flaw, _ in FORGERIES}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [head(1, 1), ONE_ROW, ["market", 1, 1, 1, [0]], ["branch", 0], ["branch", 0], NO_LEDGER],
+        reduced([], [1, 1], [0], ["part", 1, [0, 1]]),
+        [head(0, 0), ONE_ROW],
+    ],
+)
+def test_no_case_may_be_left_open(lines):
+    with pytest.raises(RejectedError, match="the proof needs a line"):
+        check(lines)
+
+
+# Damaged proofs.
+
+
+@pytest.fixture(scope="module")
+def honest(tmp_path_factory):
+    """Small certificates of both kinds."""
+    rng, path, found = random.Random(0), tmp_path_factory.mktemp("honest") / "proof.jsonl", []
+    for seed in range(24):
+        if seed % 2:
+            customers = [
+                (row.bundle, row.valuation, row.customers) for _ in "ab" for row in random_rows(rng, 3, 3)
+            ]
+            solve(Instance.from_customers(customers, items=range(3)), certificate=path)
+        else:
+            graph = nx.circulant_graph(7, [1, 2]) if seed % 4 else nx.gnp_random_graph(7, 0.5, seed)
+            verify_theorem1(graph, weight={v: rng.randint(3, 4) for v in graph}, threads=1, certificate=path)
+        found.append(path.read_text())
+    return found
+
+
+def alter(rng, value):
+    if isinstance(value, list) and value:
+        k = rng.randrange(isinstance(value[0], str) and value[0].isalpha(), len(value))
+        return [*value[:k], *[alter(rng, value[k])] * rng.choice([1, 1, 1, 1, 0, 2]), *value[k + 1 :]]
+    if isinstance(value, str):
+        return str(Fraction(value) + rng.choice([-1, 1, Fraction(-1, 2)]))
+    return rng.choice([value - 1, value + 1, 0, -value, 2 * value]) if isinstance(value, int) else value
+
+
+def damage(rng, lines):
+    k, other = (rng.randrange(1, len(lines)) for _ in range(2))
+    match rng.choice(["field", "field", "field", "drop", "repeat", "swap"]):
+        case "field":
+            lines[k] = alter(rng, lines[k]) if len(lines[k]) > 1 else lines[k]
+        case "drop":
+            del lines[k]
+        case "repeat":
+            lines.insert(k, lines[k])
+        case "swap":
+            lines[k], lines[other] = lines[other], lines[k]
+
+
+def match_the_claims(lines):
+    """State what the prices now earn, and take the difference off the last claim."""
+    with contextlib.suppress(ValueError, IndexError, TypeError):
+        rows = [(line[3], Fraction(line[1]), Fraction(line[2])) for line in lines[1:] if line[0] == "row"]
+        earned = brute_force.earned(rows, list(map(Fraction, lines[0]["prices"])))
+        loss, lines[0]["optimum"] = Fraction(lines[0]["optimum"]) - earned, str(earned)
+        claim = [line for line in lines[1:] if line[0] in ("market", "part")][-1]
+        claim[1] = str(Fraction(claim[1]) - loss)
+
+
+def optimum_of(rows):
+    """Brute force is too slow beyond three items."""
+    if len({item for row in rows for item in row.bundle}) <= 3:
+        return true_optimum(tuple(rows))
+    return solve(
+        Instance.from_customers([(r.bundle, r.valuation, r.customers) for r in rows if r.customers]), "branch"
+    ).revenue
+
+
+@pytest.mark.filterwarnings("ignore::pricing.InputWarning")
+def test_a_damaged_proof_never_confirms_a_false_optimum(honest, tmp_path):
+    rng, verdicts, path = random.Random(0), Counter(), tmp_path / "damaged.jsonl"
+    known = cache(optimum_of)
+    for _ in range(5000):
+        lines = list(map(json.loads, rng.choice(honest).splitlines()))
+        if rng.random() < 0.5:
+            lines[0]["prices"] = alter(rng, lines[0]["prices"])
+            lines = [line for k, line in enumerate(lines) if not k or line[0] not in ("graph", "vertex")]
+        for _ in range(rng.randint(0, 2)):
+            damage(rng, lines)
+        match_the_claims(lines)
+        path.write_text("".join(json.dumps(line) + "\n" for line in lines))
+        try:
+            proven = checker.replay(path)
+        except (RejectedError, checker.UnreadableError) as error:
+            verdicts[type(error)] += 1
+        else:
+            assert proven.optimum == known(tuple(proven.rows))
+            verdicts["confirmed"] += 1
+    assert min(verdicts[RejectedError], verdicts["confirmed"]) > 500
+
+
+@settings(max_examples=400)
+@given(data=st.sampled_from(SAMPLES).flatmap(lambda path: damaged(path.read_bytes())))
+def test_damaged_bytes_give_one_line(tmp_path, data):
+    (tmp_path / "proof").write_bytes(data)
+    try:
+        said = replay(tmp_path / "proof").detail
+    except InputError as error:
+        said = str(error)
+    assert said.isprintable()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "[]",
+        "[" * 100_000,
+        "\x1f\x8b junk",
+        "BZh9 junk",
+        json.dumps({**head(0), "version": 2}),
+        json.dumps({**head(0), "prices": None}),
+        json.dumps({"format": "hardprice-certificate", "version": 1, "optimum": "0"}),
+        *(
+            json.dumps(head(number))
+            for number in ("1e999999999", "1/0", 1.5, float("nan"), True, "9" * 300_000)
+        ),
+        *(
+            json.dumps(head(0)) + "\n" + line
+            for line in ("[]", "7", "{}", "null", '["row"]', '["ledger",[]]')
+        ),
+    ],
+    ids=lambda text: ascii(text[-20:]),
+)
+def test_what_is_no_certificate_is_unreadable(tmp_path, text):
+    (tmp_path / "proof").write_text(text, encoding="latin-1")
+    with pytest.raises(InputError):
+        replay(tmp_path / "proof")

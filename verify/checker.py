@@ -1,0 +1,476 @@
+"""Replay a hardprice certificate: its prices earn its optimum, and no real prices earn more.
+
+Run ``python checker.py FILE``. The exit status is 0 if the proof holds, 1 if it does not, and 2 if the file
+cannot be read. This script needs only the standard library, and computes only in integers and fractions.
+
+Each item has a price of at least 0. A *row* is some customers who want one bundle. Each pays its *cost*, the
+sum of its prices, if that is at most her valuation, and else pays nothing. The proof puts the rows in groups,
+and bounds what each group can pay: a Market by branching on who buys, and the rest by the ledger's Graph.
+"""
+
+import bz2
+import gzip
+import json
+import lzma
+import re
+import sys
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import lru_cache
+from typing import IO, Any, NamedTuple
+
+Number = int | Fraction
+MOST_BYTES_A_LINE, MOST_DIGITS, MOST_VERTICES_A_PART = 2**28, 200_000, 8192
+
+
+class UnreadableError(Exception):
+    """The file is not a certificate."""
+
+
+class RejectedError(Exception):
+    """The proof does not hold."""
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise RejectedError(otherwise)
+
+
+def simplest(value: Number) -> Number:
+    return value.numerator if value.denominator == 1 else value  # Integers are much faster.
+
+
+@lru_cache(maxsize=1024, typed=True)
+def number(value: int | str) -> Number:
+    if not re.fullmatch(r"-?[0-9]+(/[0-9]+)?", str(value)):
+        raise UnreadableError(f"{str(value)[:20]!a} is not an integer or a fraction")
+    return simplest(Fraction(value))
+
+
+def amount(value: int | str, *, may_be_zero: bool = True) -> Number:
+    require(number(value) > 0 or (may_be_zero and number(value) == 0), "an amount is too small")
+    return number(value)
+
+
+class Lines:
+    """One line at a time. What a line names is looked up in dictionaries, so a stray name raises KeyError."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.stream, self.number = stream, 0
+        self.decode = json.JSONDecoder(parse_float=number, parse_constant=number).decode
+        self.ahead: Any = None
+
+    def peek(self) -> Any:
+        """The first line is an object, and the others are lists. The end of the file reads as (False,)."""
+        while self.ahead is None:
+            text, self.number = self.stream.readline(MOST_BYTES_A_LINE), self.number + 1
+            if text.strip():
+                self.ahead = self.decode(text.decode().removeprefix("\ufeff"))
+                if type(self.ahead) is not (dict if self.number == 1 else list):
+                    raise UnreadableError("this is not a line of a hardprice certificate")
+            elif not text:
+                self.ahead = (False,)
+        return self.ahead
+
+    def take(self, *kinds: str) -> Any:
+        line, self.ahead = self.peek(), None
+        if kinds and line[0] not in kinds:
+            raise RejectedError(f"the proof needs a line of the kind {' or '.join(kinds)}")
+        return line
+
+    def each(self, *kinds: str) -> Iterator[Any]:
+        while self.peek()[0] in kinds:
+            yield self.take()
+
+
+class Row(NamedTuple):
+    valuation: Number
+    customers: Number
+    bundle: tuple[int, ...]
+
+
+def read_rows(lines: Lines, items: dict[int, int]) -> Iterator[Row]:
+    for _, valuation, customers, bundle in lines.each("row"):
+        require(0 < len(bundle) == len(set(bundle)), "a bundle is empty, or has an item twice")
+        yield Row(amount(valuation, may_be_zero=False), amount(customers), tuple([items[i] for i in bundle]))
+
+
+def revenue(rows: list[Row], prices: list[Number]) -> Number:
+    costs = (sum([prices[item] for item in row.bundle]) for row in rows)
+    return sum(row.customers * cost for row, cost in zip(rows, costs, strict=True) if cost <= row.valuation)
+
+
+class Case(NamedTuple):
+    """What is known of the prices in one case of a market's proof."""
+
+    tops: dict[int, Number]  # The most that a row's bundle costs.
+    caps: dict[int, Number]  # The most that an item costs.
+    payers: dict[int, Number]  # A row's customers, or 0 if she is known not to buy.
+
+
+class Market:
+    """Rows that pay at most a claim. The proof supposes prices that earn more, and refutes them by cases.
+
+    Money is multiplied by ``scale`` and customers are divided by ``unit``, which only changes the units.
+    """
+
+    def __init__(self, rows: list[Row], claim: Number, scale: Number, unit: Number) -> None:
+        self.claim = simplest(Fraction(claim * scale, unit))
+        self.valuations = {k: simplest(row.valuation * scale) for k, row in enumerate(rows)}
+        self.customers = {k: simplest(Fraction(row.customers, unit)) for k, row in enumerate(rows)}
+        self.bundles = bundles = {k: frozenset(row.bundle) for k, row in enumerate(rows)}
+        self.within = lru_cache(4096)(lambda row: [k for k in bundles if bundles[k] <= bundles[row]])
+        self.wanted_by: dict[int, list[int]] = defaultdict(list)
+        for k, row in enumerate(rows):
+            for item in row.bundle:
+                self.wanted_by[item].append(k)
+
+    def root(self) -> Case:
+        """A price above all its item's valuations sells nothing. Lowering it to the highest loses nothing."""
+        caps = {item: max(self.valuations[k] for k in rows) for item, rows in self.wanted_by.items()}
+        tops = {k: sum(caps[item] for item in bundle) for k, bundle in self.bundles.items()}
+        return Case(tops, caps, dict(self.customers))
+
+    def lower(self, case: Case, row: int, top: Number) -> None:
+        """Record that a bundle costs at most ``top``. No price is negative, so no part of it costs more."""
+        if top < case.tops[row]:
+            case.tops.update({k: top for k in self.within(row) if top < case.tops[k]})
+            case.caps.update({item: top for item in self.bundles[row] if top < case.caps[item]})
+
+    def cover(self, case: Case, row: int, *others: int) -> None:
+        """A bundle costs no more than some other bundles, and those of its items that they leave out."""
+        left_out = self.bundles[row].difference(*[self.bundles[k] for k in others])
+        self.lower(case, row, sum([case.tops[k] for k in others] + [case.caps[item] for item in left_out]))
+
+    def branch(self, case: Case, row: int) -> list[Case]:
+        """A row either leaves or buys. If she leaves, so does whoever values a larger bundle no higher."""
+        leaves, buys = case, Case(dict(case.tops), dict(case.caps), dict(case.payers))
+        for k in self.wanted_by[min(self.bundles[row])]:
+            if self.bundles[k] >= self.bundles[row] and self.valuations[k] <= self.valuations[row]:
+                leaves.payers[k] = 0
+        self.lower(buys, row, self.valuations[row])
+        return [leaves, buys]
+
+    def relax(self, case: Case, ys: list[Number]) -> tuple[Number, list[Number], dict[int, Number]]:
+        """Return the *gap* by which revenue may exceed the claim, each row's term, and each item's rate.
+
+        For any multipliers y, revenue = Σ (payment − y · cost) over rows + Σ rate · price over items, where
+        a rate is the sum of y over the item's rows. Each term is greatest at an end of a linear piece.
+        """
+        rows = zip(ys, case.payers.values(), self.valuations.values(), case.tops.values(), strict=True)
+        terms = [max(0, (payers - y) * valuation, -y * top) for y, payers, valuation, top in rows]
+        rates = {item: sum([ys[k] for k in wanted]) for item, wanted in self.wanted_by.items()}
+        bound = sum(terms) + sum([rate * case.caps[item] for item, rate in rates.items() if rate > 0])
+        return bound - self.claim, terms, rates
+
+    def narrow(self, case: Case, ys: list[Number]) -> None:
+        """The supposed prices beat the claim, so no term falls short of its greatest by the whole gap."""
+        gap, terms, rates = self.relax(case, ys)
+        for item, rate in rates.items():
+            if rate < 0:  # The term is rate · price, at most 0. The quotient gap / −rate is rounded up.
+                case.caps[item] = min(case.caps[item], -(max(0, gap) // rate))
+        for row, valuation in self.valuations.items():
+            if_she_leaves = max(-ys[row] * valuation, -ys[row] * case.tops[row])
+            if terms[row] - if_she_leaves >= gap:
+                self.lower(case, row, valuation)
+
+    def prove(self, lines: Lines) -> None:
+        """Every case must end in a leaf, whose multipliers leave no gap."""
+        cases = [self.root()]
+        while cases:
+            kind, *fields = lines.take("cover", "branch", "narrow", "leaf")
+            if kind == "cover":
+                self.cover(cases[-1], *fields)
+            elif kind == "branch":
+                cases += self.branch(cases.pop(), *fields)
+            elif kind == "narrow":
+                self.narrow(cases[-1], [y if type(y) is int else number(y) for y in fields])
+            else:
+                gap, _, _ = self.relax(cases.pop(), [y if type(y) is int else number(y) for y in fields])
+                require(gap <= 0, "the multipliers do not bound this case")
+
+
+class Graph:
+    """Vertices with weights. Each rule returns a gain: the heaviest independent set loses at most that."""
+
+    def __init__(self, weights: dict[int, Number]) -> None:
+        self.weights = weights
+        self.neighbours: dict[int, set[int]] = {vertex: set() for vertex in weights}
+
+    def join(self, u: int, v: int) -> None:
+        self.neighbours[u].add(v)
+        self.neighbours[v].add(u)
+
+    def remove(self, vertices: Iterable[int]) -> None:
+        for vertex in vertices:
+            del self.weights[vertex]
+            for neighbour in self.neighbours.pop(vertex):
+                self.neighbours[neighbour].remove(vertex)
+
+    def reweigh(self, vertex: int, weight: Number) -> None:
+        self.weights[vertex] = weight
+        self.remove([vertex] if weight <= 0 else [])
+
+    def take(self, vertex: int) -> Number:
+        """Of a vertex and its neighbours, a set holds either the vertex alone, or only neighbours."""
+        gain = max(self.weights[vertex], sum(self.weights[v] for v in self.neighbours[vertex]))
+        self.remove([vertex, *self.neighbours[vertex]])
+        return gain
+
+    def drop(self, vertex: int, rival: int) -> Number:
+        """A set can swap the rival for a neighbour that is as heavy, and has no neighbours of its own."""
+        require(self.neighbours[vertex] - self.neighbours[rival] == {rival}, "the swap is not independent")
+        require(self.weights[vertex] >= self.weights[rival], "the swap loses weight")
+        self.remove([rival])
+        return 0
+
+    def fold(self, vertex: int, merged: int, *others: int) -> Number:
+        """A vertex goes, and some of its neighbours become one vertex that is lighter by its weight.
+
+        A set that holds them all takes the merged vertex. Any other has at most that weight among them.
+        """
+        group, gain = {merged, *others}, self.weights[vertex]
+        weights = [self.weights[v] for v in group]
+        require(group <= self.neighbours[vertex], "only neighbours can be folded")
+        require(sum(weights) - min(weights) <= gain, "some of the neighbours outweigh the vertex")
+        for outsider in {u for v in others for u in self.neighbours[v]} - group:
+            self.join(merged, outsider)
+        self.remove([vertex, *group - {merged}])
+        self.reweigh(merged, sum(weights) - gain)
+        return gain
+
+    def pay(self, payer: int, neighbour: int, payment: int | str) -> Number:
+        """A set holds at most one end of an edge, so one gain makes up for lightening both."""
+        require(neighbour in self.neighbours[payer], "only a neighbour can be paid")
+        self.weights[payer] = max(0, self.weights[payer] - amount(payment))
+        self.reweigh(neighbour, self.weights[neighbour] - amount(payment))
+        return amount(payment)
+
+    def bound(self, lines: Lines) -> Number:
+        """Bound the heaviest set. It has at most a part's claim in the part. What is left counts in full."""
+        bound: Number = 0
+        for kind, *fields in lines.each("take", "drop", "fold", "pay", "part"):
+            if kind == "part":
+                claim, order, *groups = fields
+                Part(self, order).prove(number(claim), groups, lines)
+                self.remove(order)
+            bound += number(claim) if kind == "part" else getattr(self, kind)(*fields)
+        return bound + sum(self.weights.values())
+
+
+class Part:
+    """Some vertices in order. A set is an integer, in which vertex k is the bit of ``bit_length`` k."""
+
+    def __init__(self, graph: Graph, order: list[int]) -> None:
+        if len(order) > MOST_VERTICES_A_PART:
+            raise UnreadableError(f"a part has over {MOST_VERTICES_A_PART} vertices")
+        self.places = places = {v: k for k, v in enumerate(reversed(dict.fromkeys(order)), 1)}
+        self.bits = bits = [0] + [1 << k for k in range(len(places))]
+        self.weights = [0, *[graph.weights[v] for v in places]]
+        self.neighbours = [0] + [sum(bits[places.get(u, 0)] for u in graph.neighbours[v]) for v in places]
+        self.strangers = [(1 << len(places)) - 1 - around for around in self.neighbours]
+
+    def prove(self, claim: Number, groups: list[list[int]], lines: Lines) -> None:
+        """Each unpaid vertex has a case in which the set holds it. The cases after that one do without it."""
+        cases = [(sum(self.bits), claim, Cover(self, sum(self.bits), claim, groups).unpaid)]
+        while cases:
+            candidates, room, unpaid = cases.pop()
+            if unpaid:
+                _, name, *groups = lines.take("add")
+                vertex = self.places[name]
+                candidates &= ~self.bits[vertex]
+                cases.append((candidates, room, unpaid & candidates))
+                candidates, room = candidates & self.strangers[vertex], room - self.weights[vertex]
+                cases.append((candidates, room, Cover(self, candidates, room, groups).unpaid))
+
+
+class Cover:
+    """Any independent set of the candidates that outweighs the room holds one of the ``unpaid`` vertices.
+
+    A set has at most one vertex of a clique. So when a clique's *capacity* is paid towards the weight of each
+    member, the set gets it at most once. Cliques are made greedily, while their capacities fit in the room.
+    """
+
+    def __init__(self, part: Part, candidates: int, room: Number, groups: list[list[int]]) -> None:
+        require(room >= 0, "an independent set weighs more than the claim")
+        self.cliques: dict[int, int] = {}
+        self.capacities: dict[int, Number] = {}
+        owed, unpaid, bits, neighbours = part.weights[:], candidates, part.bits, part.neighbours
+        while unpaid and room:
+            clique, capacity, fits, members = 0, room, unpaid, []
+            while fits:
+                members.append(vertex := fits.bit_length())
+                fits &= neighbours[vertex]
+                capacity = owed[vertex] if owed[vertex] < capacity else capacity
+            for vertex in members:
+                clique |= bits[vertex]
+                owed[vertex] -= capacity
+                unpaid = unpaid if owed[vertex] else unpaid ^ bits[vertex]
+            index, room = len(self.cliques), room - capacity
+            self.cliques[index], self.capacities[index] = clique, capacity
+        self.part, self.owed, self.unpaid = part, owed, unpaid
+        for name, *group in groups:
+            self.propagate(part.places[name], group)
+
+    def propagate(self, vertex: int, group: list[int]) -> None:
+        """A set that holds the vertex must miss one of the group's cliques. That miss pays for the vertex.
+
+        Were it to meet them all, each in turn would leave it one choice, and the last none. Capacity that has
+        paid is used up, so no miss pays twice.
+        """
+        allowed = self.part.strangers[vertex]
+        for clique in group[:-1]:
+            choices = self.cliques[clique] & allowed
+            require(choices.bit_count() == 1, "a clique does not leave exactly one choice")
+            allowed &= self.part.strangers[choices.bit_length()]
+        require(not self.cliques[group[-1]] & allowed, "the last clique of a group can be met")
+        payment = min(self.owed[vertex], *[self.capacities[clique] for clique in group])
+        for clique in set(group):
+            self.capacities[clique] -= payment
+        self.owed[vertex] -= payment
+        self.unpaid &= -1 if self.owed[vertex] else ~self.part.bits[vertex]
+
+
+class Account(NamedTuple):
+    """An item earns its price times the copies it sells. It is *over* if that is more than its base."""
+
+    surplus: Number  # It is over by at most this.
+    floor: Number  # Its price is then above this,
+    needed_valuation: Number  # and it sells to each row with at least this valuation
+    needed_customers: Number  # and at least this many customers.
+
+
+def account(wanted: dict[Number, Number], base: Number) -> Account | None:
+    """``wanted`` counts an item's customers by valuation. Let n(t) count those from t up.
+
+    With t the least valuation not below its price, the item sells at most n(t). So it is over only if t is
+    *rich*: t · n(t) > base. It needs a row who counts in every rich n(t), and without whom no t is rich.
+    """
+    rich: dict[Number, Number] = {}
+    buyers: Number = 0
+    for t in sorted(wanted, reverse=True):
+        buyers += wanted[t]
+        if t * buyers > base:
+            rich[t] = buyers
+    if not rich:
+        return None
+    surplus, spare = max(t * n - base for t, n in rich.items()), [rich[t] - Fraction(base, t) for t in rich]
+    return Account(surplus, Fraction(base, max(rich.values())), max(rich), max(spare))
+
+
+def conflict(row: Row, one: Account, other: Account) -> bool:
+    """Two items cannot both be over if one needs a row who wants both, and cannot pay over both floors."""
+    needs = (
+        row.valuation >= a.needed_valuation and row.customers >= a.needed_customers for a in (one, other)
+    )
+    return any(needs) and row.valuation <= one.floor + other.floor
+
+
+def ledger(rows: list[Row], base_price: Number) -> tuple[Number, Graph]:
+    """The items that are over form an independent set. So revenue ≤ the bases + the heaviest such set."""
+    wanted: dict[int, dict[Number, Number]] = defaultdict(lambda: defaultdict(int))
+    for row in rows:
+        for item in row.bundle:
+            wanted[item][row.valuation] += row.customers
+    bases = {item: base_price * sum(counts.values()) for item, counts in wanted.items()}
+    accounts = {item: found for item in wanted if (found := account(wanted[item], bases[item]))}
+    graph = Graph({item: found.surplus for item, found in accounts.items()})
+    for row in rows:
+        ends = [accounts[item] for item in row.bundle if item in accounts]
+        if len(ends) == len(row.bundle) == 2 and conflict(row, *ends):
+            graph.join(*row.bundle)
+    return sum(bases.values()), graph
+
+
+def check_shape(rows: list[Row], epsilon: Number) -> None:
+    """Average valuations lie within a factor of 1 + ε, and no item is valued above a pair that has it."""
+    averages = {Fraction(*pair) for pair in {(row.valuation, len(row.bundle)) for row in rows}}
+    require(
+        max(averages, default=0) <= (1 + epsilon) * min(averages, default=0), "alpha is above 1 + epsilon"
+    )
+    require(all(len(row.bundle) <= 2 for row in rows), "a bundle has over two items")
+    dearest = dict(sorted((row.bundle[0], row.valuation) for row in rows if len(row.bundle) == 1))
+    pairs = (row for row in rows if len(row.bundle) == 2)
+    require(all(dearest.get(i, 0) <= row.valuation for row in pairs for i in row.bundle), "not monotone")
+
+
+def check_graph(graph: Graph, chosen: set[int], weight: Number, lines: Lines) -> None:
+    """The stated graph is the ledger's, so the bound on independent sets is its own. A set meets it."""
+    for vertex in sorted(graph.weights):
+        _, name, stated_weight, around = lines.take("vertex")
+        own = vertex, graph.weights[vertex], graph.neighbours[vertex]
+        require((name, number(stated_weight), set(around)) == own, "the graph is not the ledger's")
+    require(not any(graph.neighbours[v] & chosen for v in chosen), "the stated set is not independent")
+    require(sum(graph.weights[v] for v in chosen) == weight, "the set's weight is not optimum - base")
+
+
+class Proven(NamedTuple):
+    optimum: Number
+    items: list[str]
+    rows: list[Row]
+    base: Number | None  # With a graph, its independence number is the optimum less this.
+    statement: str
+
+
+def check(lines: Lines) -> Proven:
+    head = lines.take()
+    if type(head) is not dict or (head.get("format"), head.get("version")) != ("hardprice-certificate", 1):
+        raise UnreadableError("this is not a hardprice-certificate of version 1")
+    if not all(type(head.get(key)) is list for key in ("items", "prices")):
+        raise UnreadableError("the items and the prices must be lists")
+    optimum, named = number(head.get("optimum")), list(zip(head["items"], head["prices"], strict=True))
+    rows = list(read_rows(lines, {item: item for item in range(len(named))}))
+    require(revenue(rows, [amount(price) for _, price in named]) == optimum, "the prices earn another amount")
+    statement, base = f"optimum {optimum} ({len(named)} items, {len(rows)} rows)", None
+    # No row is in two groups, and each group pays at most its bound whatever the prices.
+    left, claims = dict(enumerate(rows)), Fraction(0)
+    for _, claim, scale, unit, group in lines.each("market"):
+        units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
+        Market([left.pop(k) for k in group], number(claim), *units).prove(lines)
+        claims += number(claim)
+    _, base_price = lines.take("ledger")
+    bases, graph = ledger(list(left.values()), amount(base_price))
+    if lines.peek()[0] == "graph":
+        _, epsilon, chosen = lines.take()
+        check_shape(rows, amount(epsilon))
+        check_graph(graph, set(chosen), optimum - bases, lines)
+        base, edges = bases, sum(map(len, graph.neighbours.values())) // 2
+        statement += f" = base {base} + independence number {optimum - base} ({len(graph.weights)} vertices, "
+        statement += f"{edges} edges); alpha <= 1 + {amount(epsilon)}; monotone"
+    bound = claims + bases + graph.bound(lines)
+    require(lines.peek() == (False,), "this line has no place in the proof")
+    require(bound <= optimum, "the proof's bound is above the optimum")
+    return Proven(optimum, [str(name) for name, _ in named], rows, base, statement)
+
+
+def replay(path: str) -> Proven:
+    """Raise RejectedError or UnreadableError, unless the proof holds."""
+    openers: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
+    try:
+        with open(path, "rb") as file:
+            lines = Lines(openers.get(file.peek(2)[:2], lambda plain: plain)(file))
+            return check(lines)
+    except (RejectedError, UnreadableError) as error:
+        raise type(error)(f"line {lines.number}: {error}") from None
+    except KeyError as error:
+        raise RejectedError(f"line {lines.number}: there is no {str(error)[:20]} here") from None
+    except (ValueError, TypeError, IndexError, ArithmeticError, RecursionError) as error:
+        raise UnreadableError(f"line {lines.number}: malformed ({str(error)[:100]})") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, MemoryError) as error:
+        raise UnreadableError(getattr(error, "strerror", None) or str(error) or "out of memory") from None
+
+
+if __name__ == "__main__":
+    sys.set_int_max_str_digits(MOST_DIGITS)
+    try:
+        if len(sys.argv) != 2:
+            raise UnreadableError("usage: python checker.py FILE")
+        print(f"confirmed: {replay(sys.argv[1]).statement}")
+    except RejectedError as error:
+        print(f"refuted: {error}")
+        sys.exit(1)
+    except UnreadableError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
