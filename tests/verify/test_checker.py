@@ -237,6 +237,7 @@ def test_every_requirement_has_its_forgery():
     [
         [head(1, 1), ONE_ROW, ["market", 1, 1, 1, [0]], ["branch", 0], ["branch", 0], NO_LEDGER],
         reduced([], [1, 1], [0], ["part", 1, [0, 1]]),
+        reduced([(0, 2), (1, 2)], [1, 1, 1], [0], ["part", 1, [0, 1, 2]], ["add", 2]),
         [head(0, 0), ONE_ROW],
     ],
 )
