@@ -23,6 +23,8 @@ from typing import IO, Any, NamedTuple
 
 Number = int | Fraction
 MOST_BYTES_A_LINE, MOST_DIGITS, MOST_VERTICES_A_PART = 2**28, 200_000, 8192
+KINDS = {"row", "market", "cover", "narrow", "branch", "leaf", "ledger", "graph", "vertex"}
+KINDS |= {"take", "drop", "fold", "pay", "part", "add"}
 
 
 class UnreadableError(Exception):
@@ -68,8 +70,8 @@ class Lines:
             text, self.number = self.stream.readline(MOST_BYTES_A_LINE), self.number + 1
             if text.strip():
                 self.ahead = self.decode(text.decode().removeprefix("\ufeff"))
-                if type(self.ahead) is not (dict if self.number == 1 else list):
-                    raise UnreadableError("this is not a line of a hardprice certificate")
+                if self.number > 1 and not (type(self.ahead) is list and self.ahead[0] in KINDS):
+                    raise UnreadableError("this is no list that begins with a known kind of line")
             elif not text:
                 self.ahead = (False,)
         return self.ahead

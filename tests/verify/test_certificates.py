@@ -60,6 +60,13 @@ def test_trees_with_covers_and_ties_are_certified_at_any_scale(path, factor):
     assert min(kinds[kind] for kind in ("cover", "narrow", "branch", "leaf")) > 100
 
 
+@pytest.mark.parametrize(("bits", "few"), [("_TOP_BITS", -8), ("_MULTIPLIER_BITS", 2)])
+def test_however_coarse_the_steps_the_checker_knows_what_the_kernel_does(path, monkeypatch, bits, few):
+    monkeypatch.setattr(markets, bits, few)
+    for seed in range(6):
+        assert certify(generate("random:12,25,0.3", seed=seed).instance, path)[1]["narrow"]
+
+
 @pytest.mark.parametrize("heaviest", [1, 3, 200, 2**50])
 def test_every_step_of_the_graph_solver_is_certified(path, heaviest):
     rng, kinds = random.Random(heaviest), Counter()

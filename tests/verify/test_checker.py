@@ -17,6 +17,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import InputError, Instance, solve
+from pricing.methods.ledger.bound import ledger_of
+from pricing.problem.instance import rows_of
 from reductions import reduce_independent_set
 from tests import brute_force
 from tests.public_data import ROOT
@@ -154,6 +156,20 @@ def test_the_ledger_bounds_the_optimum_at_any_base_price():
     assert conflicts > 200
 
 
+def test_the_ledger_finds_just_the_conflicts_of_the_solvers_own():
+    rng, conflicts = random.Random(0), 0
+    for _ in range(2500):
+        rows = random_rows(rng, 3, 2) + [Row(rng.randint(2, 4), rng.randint(1, 9), (i,)) for i in range(3)]
+        customers = [(row.bundle, row.valuation, row.customers) for row in rows]
+        instance = Instance.from_customers(customers, items=range(3))
+        own, merged = ledger_of(instance), [Row(v, count, bundle) for bundle, v, count in rows_of(instance)]
+        _, graph = checker.ledger(merged, own.base_price * own.unit)
+        edges = sorted([u, v] for u, around in graph.neighbours.items() for v in around if u < v)
+        assert edges == own.items[own.conflicts.edges].tolist()
+        conflicts += bool(edges)
+    assert conflicts > 200
+
+
 # Forged proofs. Each has one flaw, and states something false or unproven.
 
 
@@ -187,6 +203,8 @@ FORGERIES = [
      [head(2, 1), ["row", 2, 1, [0, 0]], ["market", 2, 1, 1, [0]], ["leaf", 0], NO_LEDGER]),
     ("the prices earn another amount", [head(3, 2), ONE_ROW, ["ledger", 2]]),
     ("the proof's bound is above the optimum", [head(1, 1), ONE_ROW, ["ledger", 1]]),
+    ("the proof's bound is above the optimum",
+     [head(1, 1), ONE_ROW, ["market", 2, 1, 1, [0]], ["leaf", 0], NO_LEDGER]),
     ("this line has no place in the proof", [head(2, 2), ONE_ROW, ["ledger", 2], ["row", 9, 1, [0]]]),
     ("the multipliers do not bound this case",
      [head(1, 1), ONE_ROW, ["market", 1, 1, 1, [0]], ["leaf", 0], NO_LEDGER]),
@@ -358,7 +376,7 @@ def test_damaged_bytes_give_one_line(tmp_path, data):
         ),
         *(
             json.dumps(head(0)) + "\n" + line
-            for line in ("[]", "7", "{}", "null", '["row"]', '["ledger",[]]')
+            for line in ("[]", "7", "{}", "null", '["Row"]', '["row"]', '["ledger",[]]')
         ),
     ],
     ids=lambda text: ascii(text[-20:]),
