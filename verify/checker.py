@@ -1,7 +1,7 @@
 """Replay a hardprice certificate: its prices earn its optimum, and no real prices earn more.
 
 Run ``python checker.py FILE``. The exit status is 0 if the proof holds, 1 if it does not, and 2 if the file
-cannot be read. This script needs only the standard library, and computes only in integers and fractions.
+cannot be read. It needs only Python 3.11's standard library, and computes in integers and fractions.
 
 Each item has a price of at least 0. A *row* is some customers who want one bundle. Each pays its *cost*, the
 sum of its prices, if that is at most her valuation, and else pays nothing. The proof puts the rows in groups,
@@ -20,6 +20,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from typing import IO, Any, NamedTuple
+
+if sys.version_info < (3, 11):  # noqa: UP036
+    print("error: this needs Python 3.11 or later", file=sys.stderr)
+    sys.exit(2)
 
 Number = int | Fraction
 MOST_BYTES_A_LINE, MOST_DIGITS, MOST_VERTICES_A_PART = 2**28, 200_000, 8192
@@ -59,25 +63,36 @@ def amount(value: int | str, *, may_be_zero: bool = True) -> Number:
 class Lines:
     """One line at a time. What a line names is looked up in dictionaries, so a stray name raises KeyError."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.stream, self.number = stream, 0
+    def __init__(self) -> None:
+        self.number = 1
+        self.ahead: list[Any] = []
         self.decode = json.JSONDecoder(parse_float=number, parse_constant=number).decode
-        self.ahead: Any = None
+
+    def begin(self, stream: IO[bytes]) -> Any:
+        self.stream, text = stream, stream.readline(MOST_BYTES_A_LINE)
+        head = self.decode(text.decode("utf-8-sig")) if b"hardprice-certificate" in text else {}
+        if type(head) is not dict or (head.get("format"), head.get("version")) != (
+            "hardprice-certificate",
+            1,
+        ):
+            raise UnreadableError("this is not a hardprice-certificate of version 1, in UTF-8")
+        if not all(type(head.get(key)) is list for key in ("items", "prices")):
+            raise UnreadableError("the items and the prices must be lists")
+        return head
 
     def peek(self) -> Any:
-        """The first line is an object, and the others are lists. The end of the file reads as (False,)."""
-        while self.ahead is None:
+        if not self.ahead:
             text, self.number = self.stream.readline(MOST_BYTES_A_LINE), self.number + 1
-            if text.strip():
-                self.ahead = self.decode(text.decode().removeprefix("\ufeff"))
-                if self.number > 1 and not (type(self.ahead) is list and self.ahead[0] in KINDS):
-                    raise UnreadableError("this is no list that begins with a known kind of line")
-            elif not text:
-                self.ahead = (False,)
+            if not text.strip() and not self.stream.read(1000).strip() and not self.stream.read(1):
+                self.ahead = ["end"]
+            elif type(line := self.decode(text.decode())) is list and line[0] in KINDS:
+                self.ahead = line
+            else:
+                raise UnreadableError("this is no list that begins with a known kind of line")
         return self.ahead
 
     def take(self, *kinds: str) -> Any:
-        line, self.ahead = self.peek(), None
+        line, self.ahead = self.peek(), []
         if kinds and line[0] not in kinds:
             raise RejectedError(f"the proof needs a line of the kind {' or '.join(kinds)}")
         return line
@@ -413,21 +428,17 @@ class Proven(NamedTuple):
     items: list[str]
     rows: list[Row]
     base: Number | None  # With a graph, its independence number is the optimum less this.
+    is_weighted: bool
     statement: str
 
 
-def check(lines: Lines) -> Proven:
-    head = lines.take()
-    if type(head) is not dict or (head.get("format"), head.get("version")) != ("hardprice-certificate", 1):
-        raise UnreadableError("this is not a hardprice-certificate of version 1")
-    if not all(type(head.get(key)) is list for key in ("items", "prices")):
-        raise UnreadableError("the items and the prices must be lists")
-    optimum, named = number(head.get("optimum")), list(zip(head["items"], head["prices"], strict=True))
+def check(head: dict[str, Any], lines: Lines) -> Proven:
+    optimum, named = number(head.get("optimum", "")), list(zip(head["items"], head["prices"], strict=True))
     rows = list(read_rows(lines, {item: item for item in range(len(named))}))
     require(revenue(rows, [amount(price) for _, price in named]) == optimum, "the prices earn another amount")
-    statement, base = f"optimum {optimum} ({len(named)} items, {len(rows)} rows)", None
+    statement, base = f"optimum {optimum} (items: {len(named)}, rows: {len(rows)})", None
     # No row is in two groups, and each group pays at most its bound whatever the prices.
-    left, claims = dict(enumerate(rows)), Fraction(0)
+    left, claims, is_weighted = dict(enumerate(rows)), Fraction(0), False
     for _, claim, scale, unit, group in lines.each("market"):
         units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
         Market([left.pop(k) for k in group], number(claim), *units).prove(lines)
@@ -439,21 +450,24 @@ def check(lines: Lines) -> Proven:
         check_shape(rows, amount(epsilon))
         check_graph(graph, set(chosen), optimum - bases, lines)
         base, edges = bases, sum(map(len, graph.neighbours.values())) // 2
-        statement += f" = base {base} + independence number {optimum - base} ({len(graph.weights)} vertices, "
-        statement += f"{edges} edges); alpha <= 1 + {amount(epsilon)}; monotone"
+        is_weighted = any(weight != 1 for weight in graph.weights.values())
+        statement += f" = base {base} + {'weighted ' * is_weighted}independence number {optimum - base} "
+        statement += (
+            f"(vertices: {len(graph.weights)}, edges: {edges}); alpha <= 1 + {number(epsilon)}; monotone"
+        )
     bound = claims + bases + graph.bound(lines)
-    require(lines.peek() == (False,), "this line has no place in the proof")
+    require(lines.peek() == ["end"], "this line has no place in the proof")
     require(bound <= optimum, "the proof's bound is above the optimum")
-    return Proven(optimum, [str(name) for name, _ in named], rows, base, statement)
+    return Proven(optimum, [str(name) for name, _ in named], rows, base, is_weighted, statement)
 
 
 def replay(path: str) -> Proven:
     """Raise RejectedError or UnreadableError, unless the proof holds."""
     openers: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
+    lines = Lines()
     try:
-        with open(path, "rb") as file:
-            lines = Lines(openers.get(file.peek(2)[:2], lambda plain: plain)(file))
-            return check(lines)
+        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
+            return check(lines.begin(openers.get(file.peek(2)[:2], lambda plain: plain)(file)), lines)
     except (RejectedError, UnreadableError) as error:
         raise type(error)(f"line {lines.number}: {error}") from None
     except KeyError as error:

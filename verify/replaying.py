@@ -19,13 +19,15 @@ from verify import checker
 class Replay:
     """``refuted`` says that the proof does not hold, and ``detail`` where. The numbers are then None.
 
-    ``independence_number`` is that of the certificate's graph, if it holds one.
+    ``independence_number`` is that of the certificate's graph, if it holds one. It is the
+    weight of the heaviest independent set if the graph is ``weighted``.
     """
 
     verdict: Literal["confirmed", "refuted"]
     detail: str
     optimum: Money | None = None
     independence_number: Money | None = None
+    weighted: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``hardprice replay --json`` prints."""
@@ -34,6 +36,7 @@ class Replay:
             "verdict": self.verdict,
             "optimum": None if self.optimum is None else exact_text(self.optimum),
             "independence_number": exact_text(number) if isinstance(number, Fraction) else number,
+            "weighted": self.weighted,
             "detail": self.detail,
         }
 
@@ -43,6 +46,8 @@ def replay(path: PathLike, instance: Instance | None = None) -> Replay:
 
     A file that cannot be read raises InputError.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"replay takes the name of a file, not {quoted(path)}")
     if instance is not None and not isinstance(instance, Instance):
         raise InputError(f"replay takes an Instance, not {quoted(instance)}")
     usual_digits = sys.get_int_max_str_digits()
@@ -56,9 +61,10 @@ def replay(path: PathLike, instance: Instance | None = None) -> Replay:
     finally:
         sys.set_int_max_str_digits(usual_digits)
     if instance is not None and not _is_about(proven, instance):
-        return Replay("refuted", "the proof holds, but for another instance")
+        hint = "" if proven.base is None else "; a reduction must have the same ε, M and weights too"
+        return Replay("refuted", f"the proof holds, but for another instance{hint}")
     number = None if proven.base is None else checker.simplest(proven.optimum - proven.base)
-    return Replay("confirmed", proven.statement, proven.optimum, number)
+    return Replay("confirmed", proven.statement, proven.optimum, number, proven.is_weighted)
 
 
 def _is_about(proven: checker.Proven, instance: Instance) -> bool:

@@ -111,6 +111,20 @@ def test_the_printed_checker_runs_alone(hardprice, tmp_path, epsilon, name):
     assert "independence number 4 " in ran.stdout
 
 
+def test_a_weighted_number_is_called_so(path):
+    verify_theorem1(nx.path_graph(3), weight={0: 2, 1: 7, 2: 2}, certificate=path)
+    replayed = replay(path)
+    assert (replayed.weighted, replayed.independence_number) == (True, 7)
+    assert "+ weighted independence number 7" in replayed.detail
+    assert not replay(SAMPLES / "certificate-graph-v1.jsonl").weighted
+
+
+def test_a_certificate_may_come_through_a_pipe_and_from_an_editor():
+    edited = b"\xef\xbb\xbf" + (SAMPLES / "certificate-market-v1.jsonl").read_bytes().replace(b"\n", b"\r\n")
+    ran = subprocess.run([sys.executable, checker.__file__, "-"], input=edited + b"\r\n", capture_output=True)
+    assert ran.stdout.startswith(b"confirmed: optimum 3985 ")
+
+
 def test_both_checkers_have_the_three_statuses(hardprice, tmp_path):
     whole = (SAMPLES / "certificate-graph-v1.jsonl").read_text()
     for status, text in enumerate([whole, whole.rpartition('["')[0], whole[:-5]]):
@@ -214,6 +228,7 @@ def test_the_writer_knows_the_checkers_limits():
         ["verify", "petersen", "--no-solve", "--certificate", "proof"],
         ["solve", "own.json", "--certificate", "own.json"],
         ["solve", "own.json", "--certificate", "."],
+        ["verify", "petersen", "--certificate", "p.svg", "--plot", "./p.svg"],
         ["solve", "own.json", "--certificate", "own.json/proof"],
     ],
 )

@@ -32,7 +32,8 @@ SAMPLES = sorted((ROOT / "tests/samples").glob("certificate-*.jsonl"))
 
 def check(lines):
     text = "".join(json.dumps(line) + "\n" for line in lines)
-    return checker.check(checker.Lines(io.BytesIO(text.encode())))
+    reader = checker.Lines()
+    return checker.check(reader.begin(io.BytesIO(text.encode())), reader)
 
 
 def head(optimum, *prices):
@@ -376,7 +377,7 @@ def test_damaged_bytes_give_one_line(tmp_path, data):
         ),
         *(
             json.dumps(head(0)) + "\n" + line
-            for line in ("[]", "7", "{}", "null", '["Row"]', '["row"]', '["ledger",[]]')
+            for line in ("[]", "7", "{}", "null", "\n" * 2000, '["Row"]', '["row"]', '["ledger",[]]')
         ),
     ],
     ids=lambda text: ascii(text[-20:]),

@@ -1,5 +1,6 @@
 """``hardprice verify``"""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated
@@ -62,6 +63,8 @@ def command(
         from verify.report.figures import figure_format
 
         figure_format(plot)
+        if certificate is not None and os.path.realpath(plot) == os.path.realpath(certificate):
+            raise InputError("--plot and --certificate name the same file")
         if len(graphs) > 1:
             raise InputError("--plot draws one graph, and there are several")
     batch, lacks_certificate = Batch(as_json=as_json), False
@@ -96,7 +99,7 @@ def command(
                             briefly=len(graphs) > 1 or named.is_one_of_many,
                         )
                     if lacks_certificate:
-                        say(printable(verification.result.note), error=True)
+                        say(printable(f"{named.name}: {verification.result.note}"), error=True)
                     if plot is not None:
                         draw_verification(verification, named.name, plot)
     batch.summarise()
