@@ -39,6 +39,8 @@ METHODS = ("auto", *_MODULES)
 _SPARE_THREADS = 32
 # When the ledger and CP-SAT take turns, these are their first ones, and each round is so much longer.
 _LEDGER_SECONDS, _CPSAT_SECONDS, _GROWTH = 3.0, 1.5, 4
+# With less than this share of all edges, the ledger wins at once or seldom. The first turns are then these.
+_SPARSE, _SPARSE_SECONDS = 0.03, (0.5, 4.0)
 
 
 def solve(
@@ -154,22 +156,22 @@ def _follow(choice: Choice, progress: Progress, settings: Settings) -> None:
 
 
 def _take_turns(ledger: Ledger, progress: Progress, settings: Settings, *, with_cpsat: bool) -> None:
-    """The search wins on most graphs, and CP-SAT's cuts on some structured ones. Only the search resumes."""
-    search, deadline = (
-        LedgerSearch(progress.instance, ledger, progress.watching("ledger", settings)),
-        settings.deadline,
-    )
-    length = 1
-    while with_cpsat and deadline.remaining > length * (_LEDGER_SECONDS + _CPSAT_SECONDS):
-        progress.take("ledger", search.take_turn(length * _LEDGER_SECONDS))
+    """The search wins on most graphs, and CP-SAT on some structured ones. Only the search resumes."""
+    search = LedgerSearch(progress.instance, ledger, progress.watching("ledger", settings))
+    deadline, graph, length = settings.deadline, ledger.conflicts, 1
+    is_sparse = len(graph.edges) < _SPARSE * graph.order**2 / 2
+    ours, theirs = _SPARSE_SECONDS if is_sparse else (_LEDGER_SECONDS, _CPSAT_SECONDS)
+    while with_cpsat and deadline.remaining > ours + theirs:
+        progress.take("ledger", search.take_turn(ours))
         if not progress.is_open(deadline):
             return
-        turn = deadline if search.sets.is_done else deadline.share(1, length * _CPSAT_SECONDS)
-        _apply("cpsat", progress, settings.until(turn))
+        turn = deadline if search.sets.is_done else deadline.share(1, theirs)
+        _apply("cpsat", progress, replace(settings, deadline=turn, by_cores=True))
         if not progress.is_open(deadline):
             return
         # If CP-SAT comes back early without a proof, the numbers are too large for it.
-        with_cpsat, length = turn.remaining < length * _CPSAT_SECONDS / 2, length * _GROWTH
+        with_cpsat, length = turn.remaining < theirs / 2, length * _GROWTH
+        ours, theirs = length * _LEDGER_SECONDS, length * _CPSAT_SECONDS
     progress.take("ledger", search.take_turn())
 
 

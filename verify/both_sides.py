@@ -151,7 +151,9 @@ class BothSides:
             self._announce("solving the instance with CP-SAT", best.weight, best.bound)
         if self._cpsat and deadline.passed:
             return
-        settings = replace(self._settings, deadline=deadline, proof_only=True)
+        settings = replace(
+            self._settings, deadline=deadline, proof_only=True, by_cores=self._cpsat is not None
+        )
         self._cpsat = uninterrupted(
             run(self._reduction.instance, "cpsat", settings, look if self._announce else None)
         )

@@ -218,6 +218,13 @@ def test_local_search_says_when_it_had_no_time():
     assert "time ran out" in solve(generate("random:300,2500,0.01").instance, "local", time_limit=1e-9).note
 
 
+@pytest.mark.parametrize("threads", [1, None])
+def test_auto_proves_what_only_cpsat_reaches(threads):
+    generated = generate("kneser:11,5")
+    result = solve(generated.instance, threads=threads)
+    assert (result.status, result.revenue, result.method) == ("optimal", generated.optimum, "cpsat")
+
+
 def test_auto_takes_the_next_method_when_its_first_cannot_serve():
     instance = Instance.from_customers([({"a"}, 1, 10**16 + 1), ({"b"}, 5, 10**16), ({"a", "b"}, 5, 1)])
     result = solve(instance)

@@ -95,6 +95,7 @@ def _search(instance: Instance, grid: Grid, settings: Settings, excuse: str) -> 
             settings.threads,
             settings.seed,
             largest_sum=model.largest_constraint,
+            by_cores=settings.by_cores,
             on_poll=(lambda outcome: settings.report(lambda: answer(outcome))) if settings.watch else None,
         )
     )

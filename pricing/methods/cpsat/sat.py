@@ -42,6 +42,7 @@ def maximise(
     seed: int = 0,
     *,
     largest_sum: int = 0,
+    by_cores: bool = False,
     on_poll: Callable[[SatOutcome], object] | None = None,
 ) -> SatOutcome:
     """Solve a feasible model whose objective is an integer that a double holds exactly.
@@ -56,7 +57,9 @@ def maximise(
     parameters.random_seed = seed % 2**31
     parameters.max_time_in_seconds = deadline.remaining
     parameters.catch_sigint_signal = False
-    if threads == 1:
+    if threads == 1 and by_cores:
+        parameters.optimize_with_core, parameters.linearization_level = True, 0
+    elif threads == 1:
         parameters.linearization_level = 2  # Alone, the default strategy has no LP over the clauses.
     if largest_sum > _NARROW:
         # The newer propagator can creep through a wide domain a unit at a time, deaf to the time limit.
