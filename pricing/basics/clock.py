@@ -41,11 +41,11 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if any(stop.is_set() for stop in self._stops) else max(0.0, self._at - self._now)
+        return 0.0 if self.passed else max(0.0, self._at - self._now)
 
     @property
     def passed(self) -> bool:
-        return not self.remaining
+        return self._now >= self._at or any(map(threading.Event.is_set, self._stops))
 
     @property
     def is_set(self) -> bool:

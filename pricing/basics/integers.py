@@ -14,13 +14,17 @@ Mask = NDArray[np.bool_]
 # One bit is spare, so that two such numbers may be added or subtracted.
 INT64_SAFE = 2**62
 DOUBLE_EXACT = 2**53
+# Up to this size, a Python loop is quicker than two calls of NumPy.
+_FEW = 40
 
 
 def peak(values: Integers | int) -> int:
     """Return the largest magnitude, or 0 for an empty array."""
     if isinstance(values, int):
         return abs(values)
-    return max(int(values.max()), -int(values.min())) if values.size else 0
+    if values.size <= _FEW:
+        return int(max(map(abs, values.ravel().tolist()), default=0))
+    return max(int(values.max()), -int(values.min()))
 
 
 def widened(values: Integers, bound: int) -> Integers:
@@ -52,7 +56,7 @@ def summable(values: Integers) -> Integers:
 
 
 def total(values: Integers) -> int:
-    return int(summable(values).sum())
+    return int(sum(values.ravel().tolist()) if values.size <= _FEW else summable(values).sum())
 
 
 def segment_sums(values: Integers, starts: Indices) -> Integers:

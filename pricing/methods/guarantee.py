@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import lru_cache
 
 from pricing.basics.errors import InputError
 from pricing.basics.integers import times, total
@@ -105,10 +106,7 @@ def choose_delta(
 ) -> tuple[Money, Guarantee]:
     """Return δ and its guarantee: Theorem 3's for a slack, and Theorem 2's for ``delta="theorem2"``."""
     if delta is None:
-        slack = checked_slack(slack)
-        # Rounding δ down keeps δ(1 + ln α) ≤ 1 + ln α + slack.
-        step = _shortened(slack / (1 + ln_between(alpha)[1]))
-        return simplest(1 + step), Guarantee(f"1 + ln α + {readable(slack)}", alpha, 1 + slack)
+        return _theorem3(alpha, checked_slack(slack))
     if slack is not None:
         raise InputError("give a slack or a delta, not both: the slack determines delta")
     if delta == "theorem2":
@@ -117,6 +115,13 @@ def choose_delta(
     if ratio <= 1:
         raise InputError(f"delta must be greater than 1, not {readable(ratio)}")
     return ratio, Guarantee("δ + (δ − 1) ln α / ln δ", alpha, ratio, ratio - 1, log_base=ratio)
+
+
+@lru_cache(64)
+def _theorem3(alpha: Money, slack: Money) -> tuple[Money, Guarantee]:
+    # Rounding δ down keeps δ(1 + ln α) ≤ 1 + ln α + slack.
+    step = _shortened(slack / (1 + ln_between(alpha)[1]))
+    return simplest(1 + step), Guarantee(f"1 + ln α + {readable(slack)}", alpha, 1 + slack)
 
 
 def _theorem2_delta(alpha: Money) -> Money:

@@ -19,6 +19,11 @@ class TooLargeError(Exception):
     """The model would need numbers that CP-SAT cannot report exactly."""
 
 
+class _Model(cp_model.CpModel):  # type: ignore[misc]
+    def _add_pre_pep8_methods(self) -> None:
+        """OR-Tools makes deprecated aliases anew for each model, which takes longer than a small solve."""
+
+
 class Offset(NamedTuple):
     """A price lies ``scale`` × the variable above its least. With two prices the variable is Boolean."""
 
@@ -31,7 +36,7 @@ class SatModel:
     """Revenue in grid steps is ``constant + objective_unit × objective``."""
 
     def __init__(self, problem: GridProblem, deadline: Deadline) -> None:
-        self.model = cp_model.CpModel()
+        self.model = _Model()
         self.constant = 0
         self.largest_constraint = 0
         self._problem = problem
