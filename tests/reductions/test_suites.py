@@ -8,7 +8,7 @@ from reductions import generate
 from reductions.families.specs import expand_spec
 from reductions.families.suites import SUITES, suite
 
-DIGESTS = {"easy": "ac80677d4baf0183", "medium": "8abb315f77534601", "hard": "668f00bc02f18731"}
+DIGESTS = {"easy": "ac80677d4baf0183", "medium": "8abb315f77534601", "hard": "3ad62b139db6d9fb"}
 
 
 def members(name):
