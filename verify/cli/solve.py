@@ -75,8 +75,9 @@ def command(
                 limited = replace(settings, deadline=Deadline.after(time_limit), start=prices)
                 watcher = partial(_announce, partial(doing, source)) if is_watched() else None
                 result = run(instance, method, limited, watcher)
-                doing(f"{source}: writing the certificate")
-                result = certified(instance, result, certificate, limited)
+                if certificate is not None:
+                    doing(f"{source}: writing the certificate")
+                    result = certified(instance, result, certificate, limited)
                 batch.outcomes[result.status] += 1
                 decoded, rows = decoding_facts(reduction, result.prices)
                 if as_json:

@@ -84,9 +84,10 @@ def command(
                     doing(named.name, "checking the instance")
                     announce = partial(_announce, partial(doing, named.name)) if is_watched() else None
                     verification = verify_reduction(reduction, limited, prover, announce)
-                    doing(named.name, "writing the certificate")
-                    verification = with_certificate(verification, certificate, limited)
-                    lacks_certificate = certificate is not None and not verification.result.certificate
+                    if certificate is not None:
+                        doing(named.name, "writing the certificate")
+                        verification = with_certificate(verification, certificate, limited)
+                        lacks_certificate = not verification.result.certificate
                     batch.outcomes[verification.verdict] += 1
                     if as_json:
                         prices = [exact_text(price) for price in verification.result.prices]
