@@ -13,11 +13,12 @@ from pricing.basics.errors import InputError, counted
 from pricing.basics.integers import Integers, pack, peak, times, total, widened
 from pricing.basics.logarithms import ceil_log
 from pricing.basics.money import Money, ratio, readable
-from pricing.methods.guarantee import Guarantee, checked_slack, constant_guarantee, item_copies
+from pricing.methods.guarantee import Guarantee, checked_slack, constant_guarantee
 from pricing.methods.uniform import best_candidate
 from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
+from pricing.problem.structure import item_copies
 
 # Grid points times customer rows: in all, and in one array.
 _MOST_WORK = 10**9

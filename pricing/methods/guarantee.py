@@ -6,11 +6,10 @@ from fractions import Fraction
 from functools import lru_cache
 
 from pricing.basics.errors import InputError
-from pricing.basics.integers import times, total
 from pricing.basics.logarithms import e_between, ln_between, rising_precision
 from pricing.basics.money import Money, Number, exact, positive, readable, saturated, simplest
 from pricing.problem.instance import Instance
-from pricing.problem.structure import inhomogeneity
+from pricing.problem.structure import inhomogeneity, item_copies
 
 DEFAULT_SLACK = Fraction(1, 10)
 _MOST_HARMONIC_TERMS = 100_000
@@ -70,11 +69,6 @@ class Guarantee:
 
 def constant_guarantee(factor: Money, formula: str | None = None) -> Guarantee:
     return Guarantee(formula or readable(factor), 1, factor, per_log=0)
-
-
-def item_copies(instance: Instance) -> int:
-    """Return N, the number of items sold if everyone buys."""
-    return total(times(instance.counts, instance.sizes))
 
 
 def uniform_guarantee(instance: Instance) -> Guarantee:

@@ -11,8 +11,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from pricing.basics.integers import peak, times, total
+from pricing.basics.integers import peak
 from pricing.problem.instance import Instance
+from pricing.problem.structure import item_copies
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Grid:
 
     def rounding_loss(self, instance: Instance) -> Fraction:
         """Bound what real prices earn over grid prices: rounding down loses no buyer, and a step an item."""
-        return Fraction(0) if self.proven else self.step * total(times(instance.counts, instance.sizes))
+        return Fraction(0) if self.proven else self.step * item_copies(instance)
 
 
 def valuation_unit(instance: Instance) -> Fraction:

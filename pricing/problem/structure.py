@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing.basics.integers import Indices, peak, starts_of, times
+from pricing.basics.integers import Indices, peak, starts_of, times, total
 from pricing.problem.instance import Instance
 
 
@@ -41,6 +41,11 @@ def inhomogeneity(instance: Instance) -> Fraction:
         return Fraction(1)
     least, greatest = average_range(instance)
     return greatest / least
+
+
+def item_copies(instance: Instance) -> int:
+    """Return N, the number of items sold if everyone buys."""
+    return total(times(instance.counts, instance.sizes))
 
 
 def linked_groups(size: int, left: Indices, right: Indices) -> Indices:

@@ -11,9 +11,8 @@ from typing import Any
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.integers import peak
 from pricing.basics.money import Money, Number, exact, readable, saturated
-from pricing.methods.guarantee import item_copies
 from pricing.problem.instance import Instance
-from pricing.problem.structure import inhomogeneity
+from pricing.problem.structure import inhomogeneity, item_copies
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,

@@ -23,13 +23,12 @@ from pricing.basics.integers import (
     run_starts,
     summable,
     times,
-    total,
 )
 from pricing.basics.money import Money, ratio, simplest
 from pricing.conflicts.graph import ConflictGraph, distinct_edges
 from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
-from pricing.problem.structure import average_range
+from pricing.problem.structure import average_range, item_copies
 
 # Larger bundles have many pairs. Past this number they are left out, which only weakens the bound.
 _MOST_PAIRS_OF_LARGER_BUNDLES = 2_000_000
@@ -99,7 +98,7 @@ def ledger_of(instance: Instance, deadline: Deadline | None = None) -> Ledger:
         num_items=instance.num_items,
         unit=Fraction(1, instance.denominator * least.denominator),
         base_price=price,
-        base=price * total(times(instance.counts, instance.sizes)),
+        base=price * item_copies(instance),
         items=accounts.item,
         peaks=accounts.peak,
         conflicts=ConflictGraph(pack(accounts.surplus), edges),
