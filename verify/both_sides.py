@@ -53,10 +53,18 @@ class BothSides:
         self._graph_seconds = 0.0
         self._next_report = 0.0
         self._ledger_may_prove = True
+        self.interrupted = False
 
     def solve(self, *, insist_on_cpsat: bool) -> None:
-        deadline, started = self._settings.deadline, time.perf_counter()
+        """Ctrl-C ends it as the time limit would, and sets ``interrupted``."""
         self._ledger_may_prove = self._ledger is not None and not insist_on_cpsat
+        try:
+            self._take_turns()
+        except KeyboardInterrupt:
+            self.interrupted = True
+
+    def _take_turns(self) -> None:
+        deadline, started = self._settings.deadline, time.perf_counter()
         self._networkx = ask_networkx(self._graph, deadline.share(0.2, _NETWORKX_SECONDS))
         self._graph_seconds = time.perf_counter() - started
         if not self._networkx:
@@ -93,7 +101,7 @@ class BothSides:
             return replace(cpsat, note=self._notes(best)), best
         prices = reduction.encode(self._graph.labels_of(best.chosen))
         earned, most = revenue(reduction.instance, prices), reduction.instance.total_valuation
-        if self._ledger:
+        if self._ledger and self._ledger_may_prove:
             most = self._ledger.revenue_for(best.bound)
         if cpsat:
             most = min(most, cpsat.upper_bound)
@@ -131,10 +139,11 @@ class BothSides:
                 self._next_report = started + 10 * (time.monotonic() - started)
 
         started = time.perf_counter()
-        if self._search.take_turn(self._settings.deadline, seconds, look):
-            raise KeyboardInterrupt
+        interrupted = self._search.take_turn(self._settings.deadline, seconds, look)
         self._graph_seconds += time.perf_counter() - started
         self._searched = IndependentSet(*self._search.standing(), SEARCH)
+        if interrupted:
+            raise KeyboardInterrupt
 
     def _cpsat_turn(self, deadline: Deadline) -> None:
         best, base = self._best(), self._reduction.base_revenue
@@ -154,6 +163,10 @@ class BothSides:
         settings = replace(
             self._settings, deadline=deadline, proof_only=True, by_cores=self._cpsat is not None
         )
-        self._cpsat = uninterrupted(
-            run(self._reduction.instance, "cpsat", settings, look if self._announce else None)
-        )
+        turn = run(self._reduction.instance, "cpsat", settings, look if self._announce else None)
+        # A turn that was cut short may know less than the one before it.
+        earlier = self._cpsat or turn
+        richer = max(turn, earlier, key=lambda result: result.revenue)
+        bound = min(turn.upper_bound, earlier.upper_bound)
+        self._cpsat = replace(turn, prices=richer.prices, revenue=richer.revenue, upper_bound=bound)
+        uninterrupted(turn)

@@ -125,7 +125,9 @@ def verify_theorem1(
         graph = reduce_independent_set(graph, epsilon, weight=weight, base_price=base_price)
     elif (epsilon, weight, base_price) != (None, None, None):
         raise InputError("a reduction already has its epsilon, weights and M")
-    return with_certificate(verify_reduction(graph, settings, prover), certificate, settings)
+    verification = with_certificate(verify_reduction(graph, settings, prover), certificate, settings)
+    uninterrupted(verification.result)
+    return verification
 
 
 def checked_prover(method: str, *, solve: bool, certificate: PathLike | None) -> str | None:
@@ -139,7 +141,7 @@ def checked_prover(method: str, *, solve: bool, certificate: PathLike | None) ->
 def verify_reduction(
     reduction: Reduction, settings: Settings, prover: str | None = "auto", announce: Announce | None = None
 ) -> Verification:
-    """Without a ``prover``, nothing is searched."""
+    """Without a ``prover``, nothing is searched. Ctrl-C during the search marks the result as interrupted."""
     started, graph = time.perf_counter(), graph_of(reduction)
     checks = [test(reduction) for test in shape.CHECKS]
     ledger = ledger_of(reduction.instance)
@@ -152,6 +154,7 @@ def verify_reduction(
     if prover:
         sides.solve(insist_on_cpsat=prover == "cpsat")
     result, best = sides.outcome()
+    result = replace(result, interrupted=sides.interrupted)
     decoded = overachievers(reduction, result.prices)
     if prover:
         checks += [
@@ -178,5 +181,5 @@ def with_certificate(verification: Verification, path: PathLike | None, settings
     else:
         chosen = overachievers(reduction, result.prices)
         stated = StatedGraph(ConflictGraph(graph.integer_weights, graph.edges), chosen, reduction.epsilon)
-        result = uninterrupted(certified(reduction.instance, result, path, settings, stated))
+        result = certified(reduction.instance, result, path, settings, stated)
     return replace(verification, result=result)

@@ -62,6 +62,8 @@ def certified(
     if path is None:
         return result
     try:
+        if result.interrupted:
+            raise NoCertificateError("interrupted")
         if result.status != "optimal":
             raise NoCertificateError("the prices are not proven optimal")
         write_text(path, _within_limits(_pieces(instance, result, settings, stated), settings))

@@ -21,7 +21,7 @@ from reductions import generate, reduce_independent_set
 from tests import brute_force
 from tests.public_data import ROOT
 from tests.strategies import instances
-from verify import checker, replay, verify_theorem1
+from verify import both_sides, checker, replay, verify_theorem1
 
 SAMPLES = ROOT / "tests/samples"
 
@@ -177,6 +177,8 @@ def interrupt(*_):
         (["solve", "random:20,40"], (lines, "MOST_DIGITS", 3), 3, "digits"),
         (["solve", "random:20,40"], (markets, "_STACK_BYTES", 1), 3, "branches deep"),
         (["solve", "random:20,40"], (markets, "emptied", interrupt), 130, "interrupted"),
+        (["verify", "petersen"], (writing, "_pieces", interrupt), 130, "interrupted"),
+        (["verify", "petersen"], (both_sides, "run", interrupt), 130, "interrupted"),
         (["verify", "petersen"], (writing, "MOST_BYTES", 500), 3, "GiB before compression"),
         (["verify", "gnp:300,0.1", "-t", "0.2"], None, 3, "the verdict is undecided"),
     ],

@@ -197,7 +197,9 @@ def test_ctrl_c_stops_the_whole_command():
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(3)
         process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60) == ("", "interrupted\n")
+        printed, complaint = process.communicate(timeout=60)
+    assert re.fullmatch(r"undecided +rb:45: .* optimum base \+ \d+ to base \+ \d+ .*\n", printed)
+    assert complaint == "interrupted\n"
     assert process.returncode == 130
 
 

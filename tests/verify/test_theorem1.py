@@ -13,6 +13,7 @@ from pricing.basics.clock import Deadline
 from pricing.conflicts.graph import Standing
 from pricing.conflicts.turns import SetSearch
 from pricing.methods.ledger.bound import ledger_of
+from pricing.problem.result import Settings
 from reductions import generate, graph_from_spec, reduce_independent_set
 from reductions.graphs.simple import SimpleGraph
 from tests import brute_force
@@ -190,6 +191,29 @@ def test_insisting_on_cpsat_accepts_no_other_proof():
     assert verify_theorem1(nx.petersen_graph(), method="cpsat").method == "cpsat"
     verification = verify_theorem1(graph_from_spec("gnp:260,0.5"), method="cpsat", time_limit=1.5)
     assert (verification.verdict, verification.method) == ("undecided", None)
+
+
+def test_ctrl_c_shows_what_is_known_and_is_passed_on(hardprice, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(both_sides, "run", interrupt)
+    ran = hardprice("verify", "petersen", "--method", "cpsat", "--json")
+    assert (ran.status, ran.record["verdict"], ran.record["independence_number"]) == (130, "undecided", 4)
+    with pytest.raises(KeyboardInterrupt):
+        verify_theorem1(nx.petersen_graph())
+
+
+def test_a_short_turn_of_cpsat_loses_nothing_of_an_earlier_one(monkeypatch):
+    reduction = reduce_independent_set(nx.petersen_graph())
+    solved = solve(reduction.instance)
+    first = replace(solved, upper_bound=1205)
+    turns = iter([first, replace(first, prices=(10,) * 10, revenue=1200, upper_bound=1299, interrupted=True)])
+    monkeypatch.setattr(both_sides, "run", lambda *_: next(turns))
+    monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
+    monkeypatch.setattr(SetSearch, "take_turn", lambda *_: False)
+    verification = theorem1.verify_reduction(reduction, Settings(Deadline()))
+    assert verification.independence_bounds == (4, 5)
 
 
 def test_cpsat_gives_the_independence_number_where_the_search_does_not(monkeypatch):

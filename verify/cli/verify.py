@@ -50,7 +50,8 @@ def command(
 
     Reduces each graph to a pricing instance, solves that with CP-SAT, and compares the optimum with the
     graph's largest independent set and with the scaling approximation. Where CP-SAT does not finish, the
-    ledger bound and the graph's own solver prove the optimum.
+    ledger bound and the graph's own solver prove the optimum. At the time limit, or on Ctrl-C, you get the
+    best set so far and a bound.
     """
     options = o.graph_options(epsilon, base_price, complement, weighted)
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
@@ -101,6 +102,8 @@ def command(
                         )
                     if lacks_certificate:
                         say(printable(f"{named.name}: {verification.result.note}"), error=True)
+                    if verification.result.interrupted:
+                        return Exit.INTERRUPTED
                     if plot is not None:
                         draw_verification(verification, named.name, plot)
     batch.summarise()

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Protocol
 
 from pricing.basics.errors import InputError, InputWarning
 from pricing.formats.instance_json import Document
+from pricing.problem.result import uninterrupted
 from pricing.solving import checked_settings
 from reductions.families.specs import Spec
 from reductions.graphs.graph6 import encode_graph6
@@ -137,7 +138,9 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
         settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack)
         reduction = reduced(named, GraphOptions() if isinstance(content, Reduction) else options)
         if case.task == "verify":
-            return verify_reduction(reduction, settings).to_json(), reduction
+            verification = verify_reduction(reduction, settings)
+            uninterrupted(verification.result)
+            return verification.to_json(), reduction
         subject = Subject(reduction_document(reduction), None)
     algorithm = Algorithm(plan.algorithm, plan.guarantee)
     settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack, polish=plan.polish)
