@@ -146,6 +146,8 @@ def decode(data: bytes) -> str:
 
 def _comments(data: bytes) -> re.Pattern[bytes]:
     """A comment may hold any bytes. The letter c starts one only where there is a DIMACS problem line."""
+    if re.match(rb"(\xef\xbb\xbf)?\s*<[?!g]", data):
+        return re.compile(rb"(?s)<!--.*?(?:-->|\Z)")
     marks = b"#%cC" if re.search(rb"(?mi)^[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]", data) else b"#%"
     return re.compile(rb"(?m)^[ \t]*[" + marks + rb"][^\r\n]*")
 

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 from pricing.basics.errors import InputError, quoted
 from pricing.formats.labels import natural_labels
+from reductions.graphs.edge_columns import names_its_ends
 from reductions.graphs.edge_list import warn_of_skipped_edges
 from reductions.graphs.rows import Rows
 from reductions.graphs.simple import SimpleGraph, is_symmetric
@@ -19,8 +21,8 @@ def parse_adjacency_list(rows: Rows) -> SimpleGraph:
     if banner := BANNER.match(rows.text):
         rows = Rows("\n" * banner[0].count("\n") + rows.text[banner.end() :], has_tags=True)
     elif has_colons(rows):
-        rows = Rows(re.sub(r":(?=\s)|[,\[\]{}]", " ", rows.text))
-    lists = gathered(rows, is_announced=bool(banner)) or list(rows)
+        rows = Rows(re.sub(r"[,\[\]{}]", " ", re.sub(r"(?m)^([^:\n]*):", r"\1 ", rows.text)))
+    lists = lists_in_cells(rows) or gathered(rows, is_announced=bool(banner)) or list(rows)
     if not lists:
         raise InputError("there are no vertices in this adjacency list")
     for line, cells in lists:
@@ -34,8 +36,32 @@ def parse_adjacency_list(rows: Rows) -> SimpleGraph:
 
 
 def has_colons(rows: Rows) -> bool:
-    """As in ``1: 2 3`` or ``1: [2, 3]``."""
-    return bool(rows.head) and all(re.match(r"[^\s:]+ ?:(\s|$)", " ".join(row.cells)) for row in rows.head)
+    """As in ``1: 2 3`` or ``1: [2, 3]``. With no space, as in ``a:b,c``, the colon may be part of a label."""
+    lines = [" ".join(row.cells) for row in rows.head]
+    if all(re.match(r"[^\s:]+ ?:(\s|$)", line) for line in lines):
+        return bool(lines)
+    if not all(re.fullmatch(r"[^\s:]+:[^:]*", line) for line in lines):
+        return False
+    lists = {vertex: _listed(others) for vertex, others in (line.split(":") for line in lines)}
+    return len(lists) == len(lines) and all(name in lists for others in lists.values() for name in others)
+
+
+def lists_in_cells(rows: Rows) -> Lists | None:
+    """Read a table of two columns, whose second has cells such as ``2,3`` or ``[2, 3]``."""
+    if not rows.head or any(row.cells[2:] for row in rows.head):
+        return None
+    skipped = int(bool(names_its_ends(rows.head) or re.match("(?i)neighb|adj", rows.head[0].cell(1))))
+    head = rows.head[skipped:]
+    vertices = {row.cells[0] for row in head}
+    several = [names for row in head if row.cell(1) not in vertices and (names := _listed(row.cell(1)))[1:]]
+    are_numbers = "".join(vertices).isdigit() and all("".join(names).isdigit() for names in several)
+    if not several or not (are_numbers or all(map(vertices.issuperset, several))):
+        return None
+    return [(line, [cells[0], *_listed(" ".join(cells[1:]))]) for line, cells in islice(rows, skipped, None)]
+
+
+def _listed(cell: str) -> list[str]:
+    return re.findall(r"[^\s,;|'\[\]{}]+", cell)
 
 
 def gathered(rows: Rows, *, is_announced: bool = False) -> Lists | None:

@@ -81,6 +81,9 @@ def _layouts(table: list[list[str]]) -> Iterator[tuple[list[str] | None, list[li
         # Empty cells at the end of a row were dropped.
         row_of = {row[0]: row[1:] + [""] * (len(header) - len(row)) for row in below}
         yield names, [row_of[name] for name in names], True
+    if names == [f"V{k}" for k in range(1, len(below) + 1)] and names == [f"V{name}" for name in beside]:
+        # R makes up these names for a matrix that has none.
+        yield beside, [row[1:] for row in below], False
     yield None, table, False
     if len(header) == len(below):
         yield header, below, False

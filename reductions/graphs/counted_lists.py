@@ -12,13 +12,13 @@ from pricing.basics.money import whole
 from pricing.formats.labels import natural_labels
 from reductions.graphs.edge_columns import Columns
 from reductions.graphs.edge_list import listed_edges
-from reductions.graphs.rows import Rows, bare
+from reductions.graphs.rows import Rows, bare, is_count
 from reductions.graphs.scanning import announced_sizes, check_edge_count
 from reductions.graphs.simple import SimpleGraph, is_symmetric
 
 KONECT = re.compile(
-    r"\s*% ?(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+).*|[ \t]*)\n"
-    r"(?:\s*% ?(?P<edges>[0-9]+)[ \t]+(?P<left>[0-9]+)[ \t]+(?P<right>[0-9]+)\s)?"
+    r"(?:\s*+%.*\n){0,10}?\s*+%[ \t]*(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+).*|[ \t]*)\n"
+    r"(?:\s*%[ \t]*(?P<edges>[0-9]+)[ \t]+(?P<left>[0-9]+)[ \t]+(?P<right>[0-9]+)\s)?"
 )
 
 
@@ -81,7 +81,7 @@ def has_size_line(rows: Rows) -> bool:
         return False
     order, size = int(sizes[0]), int(sizes[-1])
     names = {name for cells in body for name in cells[:2]}
-    if len(names) > order or any(_is_count(name) and int(name) > order for name in names):
+    if len(names) > order or any(is_count(name) and int(name) > order for name in names):
         return False
     if not len(body) / 2 <= size <= rows.text.count("\n"):
         return False
@@ -95,9 +95,5 @@ def _sizes(rows: Rows) -> tuple[int, list[str]]:
     """Return how many rows hold sizes, and those: n, n m, or n n m as Matrix Market has it."""
     skipped = 2 if [len(row.cells) for row in rows.head[:2]] == [1, 1] else 1
     sizes = [cell for row in rows.head[:skipped] for cell in row.cells]
-    fits = all(map(_is_count, sizes)) and (len(sizes) < 3 or sizes[:-1] == sizes[:1] * 2)
+    fits = all(map(is_count, sizes)) and (len(sizes) < 3 or sizes[:-1] == sizes[:1] * 2)
     return skipped, sizes if fits else []
-
-
-def _is_count(cell: str) -> bool:
-    return cell.isascii() and cell.isdigit() and len(cell) < 19

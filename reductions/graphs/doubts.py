@@ -5,10 +5,21 @@ from collections.abc import Sequence
 
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.formats.tables import TableRow, heading, is_number
-from reductions.graphs.edge_columns import ZERO_OR_ONE, Columns, names_its_ends
+from reductions.graphs.edge_columns import (
+    INDEX_HEADINGS,
+    SHORT_ENDS,
+    VAGUE_ENDS,
+    ZERO_OR_ONE,
+    Columns,
+    names_its_ends,
+)
 from reductions.graphs.rows import ATTRIBUTES, Rows, bare
 
-_SIZE = re.compile(r"(?i)(n|m|(num(ber)?[ _]?(of )?)?(nodes|vertices|edges|arcs|links))[\s:=,;]+[0-9]")
+OVERRULING = "to take the first two columns for the edges, pass --format edgelist"
+_COUNTED = "(nodes|vertices|edges|arcs|links)"
+_SIZE = re.compile(rf"(?i)(n|m|(num(ber)?[ _]?(of )?)?{_COUNTED})[\s:=,;]+[0-9]|[0-9]+ {_COUNTED}\b")
+# A column with no more values than this may be a rating, whatever else has those numbers.
+_FEW_RATINGS = 11
 _RELATION = re.compile(r"pp|pd|[<>=-]{1,3}|[→↔—–]")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "'": "'"}
 
@@ -16,25 +27,29 @@ _CLOSING = {"(": ")", "[": "]", "{": "}", "'": "'"}
 def refuse_doubtful(rows: Rows, columns: Columns, sample: Sequence[TableRow]) -> None:
     """``sample`` has the first rows below the header, and a row of every other length in the file."""
     _check_skipped(rows.head[: columns.skipped], columns, sample)
-    if columns.is_named:
-        _check_unnamed_index(rows, columns, sample)
-        return
     body = [TableRow(line, bare(cells)) for line, cells in sample]
+    if columns.is_named:
+        header = rows.head[columns.skipped - 1]
+        _check_unnamed_index(rows, header, columns, body)
+        _check_named_ends(header, columns, body)
+        _check_surplus_cells(rows, header, max(columns.left, columns.right), body)
+        return
     _check_commented_header(rows, body[0])
     _check_split_labels(rows, sample)
     _check_tags(body)
-    header = body[0].cells
-    if body[1:] and not any(map(is_number, header[:2])) and all(map(_has_numbered_ends, body[1:])):
-        body = body[1:]
+    header = body[0]
+    if body[1:] and not any(map(is_number, header.cells[:2])):
+        _check_unnamed_index(rows, header, columns, body[1:])
+        body = body[all(map(_has_numbered_ends, body[1:])) :]
     _check_lengths(rows, body)
     if all(len(row.cells) > 2 for row in body):
         _check_numbers(body)
-        _check_columns(header, body)
+        _check_columns(header.cells, body)
+        _check_numbered_columns(body)
 
 
 def _refusal(cause: str, row: TableRow, remedy: str) -> InputError:
-    advice = f"{remedy}; to take the first two columns for the edges, pass --format edgelist"
-    return InputError(f"{cause}: {advice}", line=row.line)
+    return InputError(f"{cause}: {remedy}; {OVERRULING}", line=row.line)
 
 
 def _kind(cell: str) -> str:
@@ -49,7 +64,7 @@ def _has_numbered_ends(row: TableRow) -> bool:
 
 def _check_skipped(above: Sequence[TableRow], columns: Columns, sample: Sequence[TableRow]) -> None:
     is_numbered = _has_numbered_ends(sample[-1])
-    for row in [*above, sample[0]] if is_numbered and not columns.is_named else above:
+    for row in [*above, *sample[:3]] if is_numbered and not columns.is_named else above:
         if _SIZE.match(text := " ".join(row.cells)):
             raise _refusal(
                 f"{quoted(text)} gives a size", row, "write 'VERTICES EDGES' and pass --format sized"
@@ -66,9 +81,9 @@ def _check_skipped(above: Sequence[TableRow], columns: Columns, sample: Sequence
             raise _refusal(cause, row, "for an adjacency list, pass --format adjlist")
 
 
-def _check_unnamed_index(rows: Rows, columns: Columns, sample: Sequence[TableRow]) -> None:
+def _check_unnamed_index(rows: Rows, header: TableRow, columns: Columns, body: Sequence[TableRow]) -> None:
     """R, and pandas between spaces, leave the index out of the header, which shifts every name."""
-    header, cells = rows.head[columns.skipped - 1], [bare(row.cells) for row in sample]
+    cells = [row.cells for row in body]
     if not all(len(row) > len(header.cells) and row[0].isdigit() for row in cells):
         return
     is_shifted = all(_kind(row[columns.left + 1]) == _kind(row[columns.right + 1]) for row in cells)
@@ -76,6 +91,43 @@ def _check_unnamed_index(rows: Rows, columns: Columns, sample: Sequence[TableRow
     if is_shifted and (is_counted or rows.text.startswith(" ")):
         cause = "the rows have more cells than the header, and the first may be an index"
         raise _refusal(cause, header, "name every column")
+
+
+def _check_named_ends(header: TableRow, columns: Columns, body: Sequence[TableRow]) -> None:
+    """Some names of the ends may be in a header by chance."""
+    names = columns.names
+    pairs = [(row.cells[columns.left], row.cells[columns.right]) for row in body]
+    if names in SHORT_ENDS and body[2:] and all(ZERO_OR_ONE.fullmatch(end) for pair in pairs for end in pair):
+        cause = "this looks like an adjacency matrix, but it is not a square of numbers"
+        raise InputError(f"{cause}: give it a row and a column for each vertex", line=header.line)
+    start = int(heading(header.cells[0]) in INDEX_HEADINGS)
+    if names in VAGUE_ENDS and min(columns.left, columns.right) >= start + 2 and _are_periods(pairs):
+        are_alike = all(_kind(row.cells[start]) == _kind(row.cells[start + 1]) for row in body)
+        if are_alike or _kind(pairs[0][0]) == "time":
+            cause = f"{names[0]} and {names[1]} may be a period of time, or an edge's ends"
+            raise InputError(f"{cause}: name the ends source and target", line=header.line)
+
+
+def _are_periods(pairs: Sequence[tuple[str, str]]) -> bool:
+    if any(_kind(cell) == "word" for pair in pairs for cell in pair):
+        return False
+    return all(_in_order(pair) for pair in pairs if all(map(str.isdigit, pair)))
+
+
+def _in_order(numbers: Sequence[str]) -> bool:
+    return list(numbers) == sorted(numbers, key=lambda digits: (len(digits), digits))
+
+
+def _check_surplus_cells(rows: Rows, header: TableRow, last_end: int, body: Sequence[TableRow]) -> None:
+    """A label that holds the separator pushes a word past the ends, and the row past its header."""
+    if rows.delimiter and len({len(row.cells) for row in body}) == 1:
+        return
+    width = len(header.cells)
+    for line, cells in body:
+        is_long = len(cells) > width and (width == last_end + 1 or is_number(cells[-1]))
+        if is_long and _kind(cells[0]) == _kind(cells[last_end + 1]) == "word":
+            cause = "this row has more cells than the header, so labels seem to be split"
+            raise InputError(f'{cause}: put each in "double quotes", or name every column', line=line)
 
 
 def _counts_rows(column: list[str]) -> bool:
@@ -129,6 +181,12 @@ def _check_lengths(rows: Rows, body: Sequence[TableRow]) -> None:
     has_empty_cells = re.search(r"[,;|\t]\n", rows.text[: 2**16])
     if has_empty_cells and len({row.cells[0] for row in body}) < len(body):
         return
+    first, second = ({row.cells[k] for row in body} for k in range(2))
+    further = {cell for row in body for cell in row.cells[2:]}
+    # A remark of several words. An adjacency list repeats no first label, and a split label joins no two.
+    are_remarks = not any(map(is_number, further)) and further.isdisjoint(first | second)
+    if are_remarks and len(first) < len(body) and not first.isdisjoint(second):
+        return
     if any(_kind(cell) in kinds for row in body for cell in row.cells[2:] if cell):
         fields = (
             f"line {body[0].line} has {counted(len(body[0].cells), 'field')} and this has {len(odd.cells)}"
@@ -149,15 +207,21 @@ def _check_numbers(body: Sequence[TableRow]) -> None:
         cause = "this looks like an adjacency matrix, but it is not a square of numbers"
         raise _refusal(cause, body[0], "give it a row and a column for each vertex")
     is_wide = width > (4 if len(body) == 2 else max(8, len(body)))
-    if is_wide and all(is_number(cell) for row in body for cell in row.cells):
+    if is_wide and all(is_number(cell) for row in body for cell in row.cells) and not has_measurements(body):
         cause = f"rows of {width} numbers may be part of a matrix, or hold an edge in each column"
         raise _refusal(cause, body[0], "list the edges, two vertices a line")
+
+
+def has_measurements(body: Sequence[TableRow]) -> bool:
+    """Say whether each row has two distinct whole numbers, and then mostly fractions, as no matrix would."""
+    has_ends = all("".join(cells[:2]).isdigit() and cells[0] != cells[1] for _, cells in body)
+    return has_ends and all(2 * sum(map(str.isdigit, cells[2:])) < len(cells[2:]) for _, cells in body)
 
 
 def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
     first, middle, third = ([row.cells[k] for row in body] for k in range(3))
     are_words = not any(map(is_number, middle + third))
-    is_id = heading(header[0]) in ("id", "index", "edge", "edgeid")
+    is_id = heading(header[0]) in INDEX_HEADINGS
     if _counts_rows(first) and (is_id or (are_words and first[0] == "0")):
         raise _refusal("the first column counts the rows", body[0], "name the columns source and target")
     is_constant = len(set(middle)) == 1 < len(body) and not is_number(middle[0])
@@ -174,3 +238,18 @@ def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
             "a further column names vertices, as in an adjacency list, in triples, or if labels hold spaces"
         )
         raise _refusal(cause, naming[0], "name the columns source and target, or pass --format adjlist")
+
+
+def _check_numbered_columns(body: Sequence[TableRow]) -> None:
+    """The third column may hold numbered vertices, and one of the first two something else."""
+    first, middle, third = ({row.cells[k] for row in body} for k in range(3))
+    if not all(map(str.isdigit, first | third)):
+        return
+    if not any(map(is_number, middle)) and 2 * len(middle) <= len(third) > _FEW_RATINGS and first & third:
+        cause = "the middle column has few words, between numbers, and may be a relation, as in Cytoscape SIF"
+        raise _refusal(cause, body[0], "name the columns of the ends source and target")
+    stamps, later = [row.cells[0] for row in body], middle | third
+    is_clock = _in_order(stamps) and first.isdisjoint(later) and 2 * len(first) > len(later)
+    if is_clock and len(third) > _FEW_RATINGS and 4 * len(middle & third) >= len(later):
+        cause = "the first column rises, and may be a time, as only the next two share numbers"
+        raise _refusal(cause, body[0], "name the columns of the ends source and target")

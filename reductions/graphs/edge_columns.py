@@ -8,22 +8,30 @@ from pricing.basics.errors import InputError
 from pricing.formats.tables import TableRow, heading, is_number
 
 _NAMED_ENDS = [
-    ("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
-    ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("start", "end"),
+    ("source", "target"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
+    ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("startid", "endid"),
     ("nodea", "nodeb"), ("sourceid", "targetid"), ("fromnode", "tonode"), ("origin", "destination"),
 ]  # fmt: skip
 # These may as well be two vertices.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
+# These may as well be a period of time.
+VAGUE_ENDS = [("from", "to"), ("start", "end")]
+INDEX_HEADINGS = ("", "unnamed0", "id", "index", "edge", "edgeid")
 ZERO_OR_ONE = re.compile(r"(?i)[01]([.,]0*)?(e\+0+)?|true|false")
 
 
 class Columns(NamedTuple):
-    """``skipped`` rows lie above the edges. Unless ``is_named``, the next one may yet be a header."""
+    """``skipped`` rows lie above the edges. Unless ``is_named``, the next one may yet be a header.
+
+    ``names`` are the words that head the ends, and ``rivals`` another such pair in the same header.
+    """
 
     skipped: int
     left: int
     right: int
     is_named: bool
+    names: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
 
 
 def find_columns(head: Sequence[TableRow]) -> Columns:
@@ -32,7 +40,7 @@ def find_columns(head: Sequence[TableRow]) -> Columns:
         return columns
     titles = _titles(head)
     body = head[titles:]
-    if len(body) < 2 or body[0].cells[0] or len(body[0].cells) < 3:
+    if len(body) < 2 or body[0].cells[0] not in ("", "Unnamed: 0") or len(body[0].cells) < 3:
         return Columns(titles, 0, 1, False)
     # An empty corner marks a data frame, saved with its index.
     are_bits = len(body) > 3 and all(
@@ -53,9 +61,13 @@ def names_its_ends(head: Sequence[TableRow]) -> Columns | None:
         # Below a title of several words, a header stands out by its length, or above numbers.
         is_above_numbers = has_no_number and any(map(is_number, head[-1].cells))
         may_be_header = k <= titles or len(head[titles].cells) != len(words) or is_above_numbers
-        for first, second in _NAMED_ENDS + SHORT_ENDS * (has_no_number and len(words) > 2):
-            if first in words and second in words and may_be_header:
-                return Columns(k + 1, words.index(first), words.index(second), True)
+        pairs = _NAMED_ENDS + SHORT_ENDS * (has_no_number and len(words) > 2) + VAGUE_ENDS
+        named = [pair for pair in pairs if pair[0] in words and pair[1] in words]
+        if named and may_be_header:
+            # Short and vague names may both be attributes, which come after the ends.
+            ends = named[0] if named[0] in _NAMED_ENDS else min(named, key=lambda pair: words.index(pair[0]))
+            rivals = next((pair for pair in named if set(pair).isdisjoint(ends)), ())
+            return Columns(k + 1, words.index(ends[0]), words.index(ends[1]), True, ends, rivals)
     return None
 
 

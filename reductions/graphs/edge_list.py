@@ -7,12 +7,12 @@ from itertools import islice
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import exact
 from pricing.formats.labels import natural_labels
-from pricing.formats.source import content_lines
-from pricing.formats.tables import TableRow, heading, is_number
+from pricing.formats.tables import TableRow, is_number
 from reductions.graphs.doubts import refuse_doubtful
-from reductions.graphs.edge_columns import SHORT_ENDS, Columns, find_columns, names_its_ends
+from reductions.graphs.edge_columns import Columns, find_columns, names_its_ends
 from reductions.graphs.rows import Rows, bare
 from reductions.graphs.simple import SimpleGraph
+from reductions.graphs.stray_rows import is_header, refuse_near_size_line, refuse_stray_words
 
 _WRITTEN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0+|(\.[0-9]{1,30})?[eE]\+[01][0-9])?")
 _SNAP_SIZES = re.compile(r"(?mi)^# *Nodes: *([0-9]{1,12})\s+Edges: *([0-9]{1,12})")
@@ -27,15 +27,17 @@ def parse_edge_list(rows: Rows, *, is_guessed: bool = False) -> SimpleGraph:
         raise InputError("there are no edges in this edge list", line=rows.head[-1].line if rows.head else 1)
     if is_guessed:
         refuse_doubtful(rows, columns, body + [row for row in odd_rows if row.line > body[-1].line])
-    if not columns.is_named and len(ends) > 2 and 0 not in ends[2:] and 1 not in ends[2:]:
-        # The first row shares no label with any other, as a header would not.
-        if ends[:2] == [0, 1] and _looks_like_header(names, body):
-            names, ends, body = names[2:], [end - 2 for end in ends[2:]], body[1:]
-        elif rows.delimiter and not is_number(names[0]):
-            warn(f"read line {body[0].line} as an edge; a header must say source and target")
-    _refuse_stray_word(names, rows.text)
+    if columns.is_named:
+        names, ends = _without_repeats_of(rows.head[columns.skipped - 1], columns, names, ends)
+    elif is_header(names, ends, body, is_table=bool(rows.delimiter)):
+        names, ends, body = names[2:], [end - 2 for end in ends[2:]], body[1:]
+    elif is_guessed:
+        refuse_near_size_line(names, ends, body[0])
+    refuse_stray_words(names, ends, rows.text, is_guessed=is_guessed)
     if not columns.is_named:
         _warn_of_further_columns(body[:12])
+    elif columns.rivals:
+        warn(f"took {' and '.join(columns.names)} for the edges' ends, not {' and '.join(columns.rivals)}")
     warn_of_skipped_edges(rows, names, len(bare(body[0].cells)))
     names, ends = _with_whole_numbers_merged(names, ends)
     _check_snap_sizes(rows.text, len(names), len(ends) // 2)
@@ -44,7 +46,7 @@ def parse_edge_list(rows: Rows, *, is_guessed: bool = False) -> SimpleGraph:
 
 def listed_edges(rows: Rows, columns: Columns) -> tuple[list[str], list[int], list[TableRow]]:
     """Return the labels, the positions of each edge's two ends, and the first row of every length."""
-    skipped, left, right, _ = columns
+    skipped, left, right = columns[:3]
     position: dict[str, int] = {}
     ends: list[int] = []
     by_length: dict[int, TableRow] = {}
@@ -107,20 +109,20 @@ def _check_snap_sizes(text: str, order: int, size: int) -> None:
             warn(f"the header announces {int(announced[1]):,} vertices, and the edges name {order:,}")
 
 
-def _looks_like_header(names: list[str], body: list[TableRow]) -> bool:
-    first = body[0].cells
-    if (heading(names[0]), heading(names[1])) in SHORT_ENDS and all(len(name) > 3 for name in names[2:]):
-        return True
-    if any(map(is_number, first[:2])):
-        # A data frame numbers the columns that have no names.
-        return first == list(map(str, range(len(first)))) and not any(map(is_number, names[2:]))
-    is_above_weights = (
-        len(first) > 2
-        and heading(first[2]).isalpha()
-        and heading(first[2]) not in ("na", "nan", "none", "null", "inf")
-        and all(is_number(row.cell(2)) for row in body[1:])
-    )
-    return is_above_weights or all(map(is_number, names[2:]))
+def _without_repeats_of(
+    header: TableRow, columns: Columns, names: list[str], ends: list[int]
+) -> tuple[list[str], list[int]]:
+    """Files that were joined end to end bring their headers along."""
+    headings = header.cell(columns.left), header.cell(columns.right)
+    if not all(word in names for word in headings) or any(map(is_number, headings)):
+        return names, ends
+    edges = [(names[u], names[v]) for u, v in zip(ends[::2], ends[1::2], strict=True)]
+    kept = [name for edge in edges if edge != headings for name in edge]
+    if not kept or len(kept) == len(ends) or set(headings).intersection(kept):
+        return names, ends
+    warn(f"skipped {counted((len(ends) - len(kept)) // 2, 'repeat')} of the header")
+    position = {name: k for k, name in enumerate(dict.fromkeys(kept))}
+    return list(position), [position[name] for name in kept]
 
 
 def _with_whole_numbers_merged(names: list[str], ends: list[int]) -> tuple[list[str], list[int]]:
@@ -132,12 +134,3 @@ def _with_whole_numbers_merged(names: list[str], ends: list[int]) -> tuple[list[
         return names, ends
     position = {number: k for k, number in enumerate(dict.fromkeys(numbers))}
     return list(map(str, position)), [position[numbers[end]] for end in ends]
-
-
-def _refuse_stray_word(names: list[str], text: str) -> None:
-    """Among numbered vertices, a lone word is more likely a damaged number than a label."""
-    words = list(islice((name for name in names if not (name.isascii() and is_number(name))), 2))
-    if len(words) == 1 and len(names) > 2 and f'"{words[0]}"' not in text:
-        line = next((number for number, line in content_lines(text) if words[0] in line), None)
-        cause = f"{quoted(words[0])} is the only vertex that is no number: if it is a label, put it in quotes"
-        raise InputError(cause, line=line)

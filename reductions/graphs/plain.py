@@ -4,12 +4,13 @@ import numpy as np
 
 from pricing.basics.errors import InputError, passes, warn
 from pricing.formats.instance_text import parse_text
-from reductions.graphs.adjacency_list import fits_adjacency_list, gathered, has_colons
+from reductions.graphs.adjacency_list import fits_adjacency_list, gathered, has_colons, lists_in_cells
 from reductions.graphs.adjacency_matrix import Matrix, find_matrix
 from reductions.graphs.counted_lists import has_size_line
-from reductions.graphs.edge_columns import names_its_ends
+from reductions.graphs.doubts import has_measurements
+from reductions.graphs.edge_columns import SHORT_ENDS, names_its_ends
 from reductions.graphs.metis import parse_metis
-from reductions.graphs.rows import Rows, bare
+from reductions.graphs.rows import Rows, bare, is_count
 
 _RIVALS = {
     "metis": "the first line may be a size line",
@@ -22,13 +23,21 @@ _RIVALS = {
 
 def plain_format(rows: Rows, *, is_named_edge_list: bool) -> str:
     """``is_named_edge_list`` if the extension says so, which rules out the formats that have their own."""
-    if not rows.head or names_its_ends(rows.head):
+    if not rows.head:
+        return "edgelist"
+    if lists_in_cells(rows):
+        cause = "the second column seems to list several neighbours in a cell"
+        raise InputError(f"{cause}: pass --format adjlist or --format edgelist", line=rows.head[0].line)
+    columns = names_its_ends(rows.head)
+    if columns and columns.names not in SHORT_ENDS:
         return "edgelist"
     if has_colons(rows) or (rows.text.find("{") > 0 and gathered(rows)):
         return "adjlist"
     matrix = find_matrix(rows)
     if matrix and _is_surely_a_matrix(matrix, rows):
         return "matrix"
+    if columns and not (matrix and _may_be_a_matrix(matrix, rows)):
+        return "edgelist"
     is_open = not is_named_edge_list and rows.delimiter is None
     first = rows.head[0]
     rivals = ["metis"] * (is_open and _is_metis(rows))
@@ -82,7 +91,7 @@ def _may_be_a_matrix(matrix: Matrix, rows: Rows) -> bool:
         return order == 2 and is_loopless and len(rows.head[-1].cells) == 3
     # As an edge list, these entries would be vertices.
     ends = entries[:, : 2 - (len(rows.head[-1].cells) - order)]
-    is_wide = order > 4 and (matrix.names is None or not entries.all())
+    is_wide = order > 4 and (matrix.names is None or not entries.all()) and not has_measurements(rows.head)
     return is_loopless or is_wide or _are_bits(matrix) or bool((ends != ends.round()).any())
 
 
@@ -92,7 +101,7 @@ def _are_bits(matrix: Matrix) -> bool:
 
 def _is_metis(rows: Rows) -> bool:
     order = rows.head[0].cells[0]
-    if not (order.isascii() and order.isdigit() and len(order) < 19 and int(order) <= rows.text.count("\n")):
+    if not (is_count(order) and int(order) <= rows.text.count("\n")):
         return False
     has_more_rows = any(k > int(order) for k, _ in enumerate(rows))
     return not has_more_rows and passes(lambda: parse_metis(rows.text).order)

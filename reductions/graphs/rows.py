@@ -77,6 +77,10 @@ def bare(cells: list[str]) -> list[str]:
     return cells[: next((k for k, cell in enumerate(cells) if k > 1 and cell[:1] in ("{", "#")), None)]
 
 
+def is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 19
+
+
 def _table_delimiter(text: str) -> str | None:
     delimiter = find_delimiter(text)
     lines = [line for _, line in islice(content_lines(text), 200)]

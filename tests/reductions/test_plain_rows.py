@@ -1,6 +1,6 @@
 """Rows of labels are an edge list only if nothing else accounts for them."""
 
-from itertools import count
+from itertools import combinations, count
 
 import pytest
 
@@ -43,6 +43,15 @@ def listed(graph):
         ("0,1\na,b\nb,c\n", "a-b b-c"),
         ("giver,taker,amount\na,b,1\nb,c,2\n", "a-b b-c"),
         ("\tsource\ttarget\n0\ta\tb\n", "a-b"),
+        ("a b friend\na c old friend\nb c friend\n", "a-b a-c b-c"),
+        ("1 2" + " 0.5" * 8 + "\n2 3" + " 0.25" * 8 + "\n", "1-2 2-3"),
+        ("gene1\tgene2\nG1\tG2\nG2\tG3\n", "G1-G2 G2-G3"),
+        ("gene1 gene2\ngene3 gene4\ngene4 gene5\n", "gene1-gene2 gene3-gene4 gene4-gene5"),
+        ("0,1,weight\na,b,1\nb,c,2\n", "a-b b-c"),
+        ("Unnamed: 0,a,b\n0,5,6\n1,6,7\n", "5-6 6-7"),
+        ("id,date,from,to\n7,2020-01-01,1,2\n8,2020-01-02,2,3\n", "1-2 2-3"),
+        ("s 1\n1 2\n2 3\n3 t\n", "1-2 1-s 2-3 3-t"),
+        ("u:1,5\nu:2,5\n", "5-u:1 5-u:2"),
         ("New York,Bern\nBern,New York (state)\n", "Bern-New York Bern-New York (state)"),
     ],
     ids=count(),
@@ -57,6 +66,11 @@ def test_ordinary_edge_lists_are_read(tmp_path, name, text, edges):
         ("3 3\n0 1 0\n1 0 1\n0 1 0\n", "0-1 1-2"),
         ("3\nFalse True False\nTrue False True\nFalse True False\n", "0-1 1-2"),
         ("Trade\n;a;b\na;0;1.200,5\nb;1.200,5;0\n", "a-b"),
+        ('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n', "1-2 2-3"),
+        ("V1,V2,V3\n0,1,0\n1,0,1\n0,1,0\n", "V1-V2 V2-V3"),
+        ("a:b,c\nb:a\nc:a\n", "a-b a-c"),
+        ("% from a survey\n%\tbip\tunweighted\n1 1\n", "('left', 1)-('right', 1)"),
+        (b'<graphml><!-- \xe9\x81 --><graph><node id="a"/></graph></graphml>', ""),
         ("1 : 2 3\n2 : 1\n3 : 1\n", "1-2 1-3"),
         ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}', "a-b"),
     ],
@@ -73,6 +87,8 @@ def test_a_shape_that_only_one_format_has_needs_no_flag(tmp_path, text, edges):
         ("1 2 3\n2 4\n", "adjlist", "1-2 1-3 2-4"),
         ("1 2\n2 3\n3\n", "adjlist", "1-2 2-3"),
         ("c\na b\n", "adjlist", "a-b"),
+        ("1\t2,3\n2\t1,3\n3\t1,2\n", "adjlist", "1-2 1-3 2-3"),
+        ("node,neighbours\na,\"['b', 'c']\"\nb,[]\nc,[]\n", "adjlist", "a-b a-c"),
         ("0 2 3\n2 0 0\n3 0 0\n", "matrix", "0-1 0-2"),
         ("a,0,2\nb,2,0\n", "matrix", "a-b"),
         ("3,2\n1,2\n1,3\n", "sized", "1-2 1-3"),
@@ -106,6 +122,17 @@ def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, 
         ("a,likes,b\nb,knows,c\n", "a further column names vertices"),
         ("0,a,b\n1,c,d\n", "counts the rows"),
         ('"from" "to"\n"1" 5 6\n"2" 6 7\n', "may be an index"),
+        ('"V1" "V2"\n"1" 10 20\n"2" 20 30\n', "may be an index"),
+        (",i,j,k\n0,0,1,1\n1,1,0,0\n2,1,0,0\n", "not a square of numbers"),
+        ("who,firm,from,to\na,b,2001,2005\nb,c,2002,2002\n", "may be a period"),
+        ("who,firm,from,to\n1,b,2001-01-01,2005-01-01\n", "may be a period"),
+        ("source target\nAnn Lee E1\nBo Wu E1\n", "more cells than the header"),
+        ("source,target,weight\nLee, Ann,Bern,2\nOslo,Bern,1\n", "more cells than the header"),
+        ("4 nodes\n3 edges\n1 2\n2 3\n3 4\n", "gives a size"),
+        ("1 2\n2 3\n3 4\nElapsed 0.5s\n", "line 4: 'Elapsed' is on a line that joins none"),
+        ("5 11\n" + "".join(f"{u} {v}\n" for u, v in combinations(range(1, 6), 2)), "though 10 edges follow"),
+        ("".join(f"{v} {'ab'[v % 2]} {v + 1}\n" for v in range(20)), "may be a relation"),
+        ("".join(f"{900 + v} {v} {v + 1}\n" for v in range(20)), "may be a time"),
         ("v 1 0\nv 2 0\ne 1 2\n", "as in DIMACS"),
         (",x,y,z,w\na,0,1,1,0\nb,1,0,0,1\n", "looks like a matrix"),
         (",0,1,2\n0,0,1,1\n1,1,0,0\n2,1,1,0\n3,0,0,1\n", "looks like a matrix"),
@@ -139,6 +166,7 @@ def test_a_stated_format_overrules_doubts(tmp_path):
     [
         ("Oak elm\noak fir\n", "'Oak' and 'oak' apart, though they may be one vertex"),
         ("é a\ne\u0301 a\n", r"'\\xe9' and 'e\\u0301'"),
+        ("x y\na b\nb c\nc d\nd a\n", "read line 1 as an edge"),
         ("a b\n#c d\n", "skipped line 2 as a comment"),
         ("#c a\na b\n", "skipped line 1 as a comment"),
         ("1 2 3\n2 3 4\n3 4 5\n", "--format matrix"),
@@ -147,6 +175,19 @@ def test_a_stated_format_overrules_doubts(tmp_path):
 def test_what_may_be_meant_otherwise_is_pointed_out(tmp_path, text, warning):
     with pytest.warns(InputWarning, match=warning):
         read_graph(written(tmp_path, "a.txt", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("u,v,start,end\n1,2,2001,2005\n2,3,2001,2005\n", "took u and v for the edges' ends, not start"),
+        ("from,to,node1,node2\n7,8,1,2\n7,9,2,3\n", "took node1 and node2"),
+        ("source,target\n1,2\nsource,target\n2,3\n", "skipped 1 repeat of the header"),
+    ],
+)
+def test_what_a_header_leaves_open_is_pointed_out(tmp_path, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert listed(read_graph(written(tmp_path, "a.txt", text))) == "1-2 2-3"
 
 
 def test_a_sweep_finds_the_formats_in_a_folder(hardprice, tmp_path):
