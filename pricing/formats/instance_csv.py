@@ -23,6 +23,7 @@ _HEADINGS = {
 _HARMLESS_HEADINGS = {"", "id", "name", "customer", "customerid", "note", "notes", "comment", "comments"}
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*")
+_COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|c?\((.*)\)|\[(.*)\]|\{(.*)\}")
 
 
 def has_instance_header(text: str) -> bool:
@@ -77,15 +78,31 @@ def _bundles(table: Table, column: int) -> list[list[Hashable]]:
             return [[label_from_json(name) for name in parse_json(cell)] for cell in cells]
     except InputError:
         pass  # Brackets around bare names, as in [a, b].
-    cells = [cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}", "()") else cell for cell in cells]
+    cells = _unwrapped(cells)
     # One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
     separator = next((mark for mark in (";", "|", ",", " + ") if any(mark in cell for cell in cells)), None)
     names = [[name for part in cell.split(separator) if (name := _unquoted(part))] for cell in cells]
     if separator is None:
         _warn_of_split_name(names)
+    for row, bundle in zip(table.rows, names, strict=True):
+        if split := next((name for name in bundle[:-1] if _depth(name) > 0 > min(map(_depth, bundle))), None):
+            cause = f"{quoted(split)} opens a bracket that another item closes"
+            raise InputError(f"{cause}: separate the items by ; or write a JSON list", line=row.line)
     distinct = list(dict.fromkeys(chain.from_iterable(names)))
     label = dict(zip(distinct, natural_labels(distinct), strict=True))
     return [[label[name] for name in bundle] for bundle in names]
+
+
+def _unwrapped(cells: list[str]) -> list[str]:
+    """Take off the brackets that Python and R print around a collection, unless they are around names."""
+    matches = zip(map(_COLLECTION.fullmatch, cells), cells, strict=True)
+    inner = [match[match.lastindex or 0] if match else cell for match, cell in matches]
+    closes_early = any(re.match(r"[^(\[{]*[)\]}].*[(\[{]", cell) for cell in set(inner).difference(cells))
+    return cells if closes_early else inner
+
+
+def _depth(name: str) -> int:
+    return sum(map(name.count, "([{")) - sum(map(name.count, ")]}"))
 
 
 def _warn_of_split_name(bundles: list[list[str]]) -> None:

@@ -37,6 +37,8 @@ def solver_variables(text: str, items: Collection[Hashable]) -> list[Entry] | No
         raise InputError(
             "this raw solution file has no variable names: use glpsol -o, or HiGHS's default style"
         )
+    if re.search(r"(?m)^Status: +(INTEGER )?(UNDEFINED|EMPTY)", text[:1000]):
+        raise InputError("there is no price in this file: GLPK found no solution")
     if is_report := bool(_SIX_DIGIT_REPORT.search(text)):
         # GLPK goes on in the next line after a long name.
         text = re.sub(rf"(?m)^( *[0-9]+ {_NAME})\n(.*)", r"\1\3\n", text)

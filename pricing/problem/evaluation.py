@@ -1,17 +1,20 @@
 """Who buys at given prices, and what they pay, in exact arithmetic."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Integers, Mask, pack, segment_sums, times, total
 from pricing.basics.money import Money, Number, exact, over_common_denominator, ratio, readable
 from pricing.problem.instance import Instance
 
 Prices = tuple[Money, ...]
 PricesLike = Iterable[Number] | Mapping[Any, Number]
+# Solvers return zero as a tiny number of either sign.
+NEGLIGIBLE = Fraction(1, 10**6)
 
 
 class Sales(NamedTuple):
@@ -22,8 +25,11 @@ class Sales(NamedTuple):
     buys: Mask
 
 
-def exact_prices(instance: Instance, prices: PricesLike) -> Prices:
-    """Check prices, given in item order or by item name, and return them exactly, in item order."""
+def exact_prices(instance: Instance, prices: PricesLike, *, are_rounded: bool = False) -> Prices:
+    """Check prices, given in item order or by item name, and return them exactly, in item order.
+
+    If they ``are_rounded``, as a floating-point solver's are, a price just below zero is zero.
+    """
     if isinstance(prices, Mapping):
         prices = _in_item_order(instance.items, prices)
     if isinstance(prices, str | bytes | set | frozenset) or not isinstance(prices, Iterable):
@@ -31,6 +37,9 @@ def exact_prices(instance: Instance, prices: PricesLike) -> Prices:
     values = tuple(exact(price, "price") for price in prices)
     if len(values) != instance.num_items:
         raise InputError(f"got {counted(len(values), 'price')} for {counted(instance.num_items, 'item')}")
+    if are_rounded and (noise := sum(-NEGLIGIBLE <= price < 0 for price in values)):
+        warn(f"read {counted(noise, 'price')} a rounding error below zero as 0")
+        values = tuple(0 if -NEGLIGIBLE <= price < 0 else price for price in values)
     for item, price in zip(instance.items, values, strict=True):
         if price.numerator < 0:
             raise InputError(f"the price of item {quoted(item)} is negative: {readable(price)}")

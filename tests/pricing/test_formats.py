@@ -116,6 +116,19 @@ def test_names_with_spaces_stay_whole_beside_a_separator(tmp_path):
     assert instance.items == ("New York", "Bern")
 
 
+@pytest.mark.parametrize(
+    ("rows", "items"),
+    [
+        ('5,"frozenset({0, 1})"\n3,frozenset({0})', (0, 1)),
+        ('5,"c(1, 2)"\n3,1', (1, 2)),
+        ('5,"(0, 1); (1, 2)"\n3,"(0, 1)"', ("(0, 1)", "(1, 2)")),
+        ('5,"tea (green); f(x)"\n3,f(x)', ("tea (green)", "f(x)")),
+    ],
+)
+def test_brackets_around_a_bundle_are_told_from_those_of_a_name(tmp_path, rows, items):
+    assert read_instance(written(tmp_path, "a.csv", f"valuation,bundle\n{rows}\n")).items == items
+
+
 def test_a_name_that_spaces_may_have_split_is_pointed_out(tmp_path):
     with pytest.warns(InputWarning, match="'green tea' as two items"):
         read_instance(written(tmp_path, "a.csv", "valuation,bundle\n3,green tea\n4,black tea\n"))
@@ -168,6 +181,7 @@ def test_customers_who_cannot_pay_are_dropped_with_a_warning(tmp_path):
         ("a.csv", "valuation,bundle\n1,a,b\n", "line 2: 3 cells for 2 columns"),
         ("a.csv", 'valuation,bundle\n1,"a b\n', "quoted cell is not closed"),
         ("a.csv", "valuation;bundle\n1.234;a\n", "line 2: '1.234' could be a decimal or thousands"),
+        ("a.csv", 'valuation,bundle\n1,"{(0, 1), (1, 2)}"\n', "line 2: .* opens a bracket"),
         ("a.csv", "worth,things\n1,a\n", "line 1: expected a header"),
         ("a.csv", b"PK\x03\x04", "save the sheet as CSV"),
         (
@@ -233,6 +247,11 @@ PRICE_FILES = [
     "tea 2.5\ncafé 1197.5\n",
     "tea,2.5\ncafe\u0301,1197.5\n",
     "2.5\n1197.5\n",
+    "2.5 1197.5\n",
+    "5/2, 1197.5\n",
+    "[2.5000e+00\n 1197.5   ]\n",
+    "price,drink\n1197.5,café\n2.5,tea\n",
+    ",drink,price\n0,café,1197.5\n1,tea,2.5\n",
     "# Objective value = 1207.5\nprice_0 2.5\nprice_1 1.1975e+03\nbuys_0 1\n",
     "solution status: optimal\nobjective value: 1207.5\nprice_1   1197.5 \t(obj:0)\nprice_0  2.5 \t(obj:0)\n",
     "Model status\nOptimal\n# Columns 2\nprice_0 2.5\nprice_1 1197.5\n# Dual solution values\nprice_0 0\n",
@@ -271,12 +290,25 @@ def test_prices_are_read_from_any_source(tmp_path, content):
         ('{"SolutionInfo": {"Status": 3}}', "there is no price in this file"),
         ("Model status\nInfeasible\n\n# Primal solution values\nNone\n", "there is no price in this file"),
         ("objective value:   0\n", "there is no price in this file"),
+        ("Status:     INTEGER UNDEFINED\n No. Column name\n 1 price_0 0\n", "GLPK found no solution"),
+        ("mine,yours,price\ntea,café,1\ncafé,tea,2\n", "several columns may hold the items"),
         ("c Rows: 1\ns mip 1 2 o 79\nj 1 7\n", "no variable names"),
     ],
 )
 def test_bad_prices_are_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_prices(written(tmp_path, "prices", content), SHOP)
+
+
+@pytest.mark.parametrize("content", ["price,id\n1,7\n2,8\n", '{"items": ["café", "x"], "prices": [1, 2]}'])
+def test_prices_beside_other_names_are_pointed_out(tmp_path, content):
+    with pytest.warns(InputWarning, match="taken in the order given"):
+        assert read_prices(written(tmp_path, "prices", content), SHOP) == (1, 2)
+
+
+def test_an_index_is_not_taken_for_numbered_items(tmp_path):
+    instance = Instance.from_customers([([0], 10), ([1], 20)])
+    assert read_prices(written(tmp_path, "prices", ",id,price\n0,1,20\n1,0,10\n"), instance) == (10, 20)
 
 
 def test_a_report_that_rounds_is_pointed_out(tmp_path):
