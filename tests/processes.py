@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "verify"]
 
@@ -29,3 +30,8 @@ def stubborn(message, deadline, send):
 def chatty(deadline, send):
     os.write(1, b"a solver's log line\n")
     send("done")
+
+
+def is_running(pid_file):
+    status = Path(f"/proc/{int(pid_file.read_text())}/status")
+    return status.exists() and "zombie" not in status.read_text()

@@ -1,13 +1,15 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 import sys
 
 import pytest
 
 from pricing import InputError, InputWarning
-from tests.processes import wait_until
+from tests.processes import is_running, start, wait_until
+from tests.verify.test_compare import shell
 from tests.verify.test_sweep import values
 from verify import compare, read_results, run_sweep
 
@@ -58,6 +60,18 @@ def test_a_worker_with_another_version_is_refused(cluster, tmp_path, monkeypatch
     monkeypatch.setattr("verify.sweep.pools.__version__", "99.0")
     with pytest.raises(InputError, match=r"a worker has hardprice \S+, and this is 99\.0"):
         run_sweep("petersen", tmp_path / "r.jsonl", scheduler=cluster[0])
+    assert not list(read_results(tmp_path / "r.jsonl"))
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "kill -9"])
+def test_a_race_that_is_stopped_leaves_nothing_running(cluster, tmp_path, stop):
+    solver = shell("stuck", "echo $$ > $1/p; mv $1/p $1/pid; exec sleep 600", tmp_path)
+    options = ["-t", 600, "-o", tmp_path / "r.jsonl", "--scheduler", cluster[0]]
+    with start("compare", "tight:2,1", "-s", solver, *options) as process:
+        wait_until((tmp_path / "pid").exists)
+        process.send_signal(stop)
+        process.communicate(timeout=60)
+    wait_until(lambda: not is_running(tmp_path / "pid"), seconds=30)
     assert not list(read_results(tmp_path / "r.jsonl"))
 
 

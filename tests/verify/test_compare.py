@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import shutil
 import signal
@@ -8,7 +9,7 @@ import pytest
 
 from pricing import InputError, read_prices, revenue
 from reductions import generate
-from tests.processes import start, wait_until
+from tests.processes import is_running, start, wait_until
 from tests.public_data import ROOT
 from verify import compare, read_results
 from verify.outside.commands import Command
@@ -24,6 +25,7 @@ SHELL = {
     "obedient": "trap 'echo [32,16,8] > $0; exit' INT TERM; sleep 600 & wait",
     "slow": "trap '' INT TERM; sleep 600 & echo $! > $1/slow.pid; wait",
     "forking": "sleep 600 & echo $! > $1/forking.pid; echo [32,16,8] > $0",
+    "regrouping": "timeout 600 sleep 600 & echo $! > $1/regrouping.pid; sleep 0.2; echo 32 16 8 > $0",
     "silent": "true",
     "noisy": "head -c 30000000 /dev/zero; yes | head -c 30000000 >&2; echo end >&2; echo [32,16,8] > $0",
     "flooding": "head -c 9000000 /dev/zero > $0",
@@ -31,7 +33,7 @@ SHELL = {
     "negative": "echo [1,1,-1] > $0",
     "broken": "echo out of licences >&2; kill -SEGV $$",
 }
-FUNCTIONS = """import os, time
+FUNCTIONS = """import multiprocessing, os, time
 def right(instance):
     assert not instance.provenance
     print("thinking")
@@ -44,16 +46,25 @@ def dies(instance):
     os._exit(7)
 def short(instance):
     return [1]
+def noisy(instance):
+    return [32, 16, -1e-12]
+def anytime(instance):
+    try:
+        time.sleep(600)
+    except KeyboardInterrupt:
+        return [16, 16, 8]
+def impatient(instance):
+    raise KeyboardInterrupt
+def halved(price):
+    return price // 2
+def pooled(instance):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        return pool.map(halved, [64, 32, 16])
 """
 
 
 def shell(name, script, folder):
     return f"{name}={shlex.join(['sh', '-c', script, '{prices}', str(folder)])}"
-
-
-def is_running(pid_file):
-    status = Path(f"/proc/{int(pid_file.read_text())}/status")
-    return status.exists() and "zombie" not in status.read_text()
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +74,7 @@ def race(tmp_path_factory):
     (folder / "mine.py").write_text(FUNCTIONS)
     solvers = [shell(name, script, folder) for name, script in SHELL.items()]
     solvers += ["missing=no-such-solver {prices}", "printing=echo [32,16,8]", "scaling"]
-    solvers += [f"{folder}/mine.py:{name}" for name in ("right", "slow", "raises", "dies", "short")]
+    solvers += [f"{folder}/mine.py:{name}" for name in re.findall(r"def (\w+)\(instance", FUNCTIONS)]
     compare("tight:2,3", solvers, folder / "r.jsonl", time_limit=1, workers=3)
     records = read_results(folder / "r.jsonl")
     return folder, {record["solver"].removeprefix(f"{folder}/mine.py"): record for record in records}
@@ -75,12 +86,15 @@ def test_each_kind_of_solver_gets_its_outcome(race):
             ["right", "rounded", "grumpy", "obedient", "forking", "noisy", "printing", ":right"],
             ("optimal", "96"),
         ),
+        **dict.fromkeys(["regrouping", ":pooled"], ("optimal", "96")),
+        ":noisy": ("suboptimal", "64"),
+        ":anytime": ("suboptimal", "80"),
         "worse": ("suboptimal", "56"),
         "scaling": ("suboptimal", "56"),
         "anytime": ("suboptimal", "80"),
         **dict.fromkeys(["slow", ":slow"], ("timeout", None)),
         **dict.fromkeys(["silent", "flooding", "junk", "negative", ":short"], ("invalid", None)),
-        **dict.fromkeys(["broken", "missing", ":raises", ":dies"], ("crashed", None)),
+        **dict.fromkeys(["broken", "missing", ":raises", ":dies", ":impatient"], ("crashed", None)),
     }
 
 
@@ -93,6 +107,7 @@ def test_each_kind_of_solver_gets_its_outcome(race):
         ("flooding", "detail", "in place of prices"),
         ("negative", "detail", "negative"),
         ("anytime", "detail", "stopped at the time limit"),
+        (":anytime", "detail", "stopped at the time limit"),
         ("noisy", "stderr", "y\nend\n"),
         (":raises", "stderr", "return 1 / 0"),
         (":dies", "detail", "exit status 7"),
@@ -104,7 +119,7 @@ def test_the_record_says_what_went_wrong_and_stays_short(race, solver, key, word
     assert len(json.dumps(race[1][solver])) < 5000
 
 
-@pytest.mark.parametrize("solver", ["slow", "forking"])
+@pytest.mark.parametrize("solver", ["slow", "forking", *["regrouping"] * bool(shutil.which("pkill"))])
 def test_what_a_command_forked_is_stopped_with_it(race, solver):
     assert not is_running(race[0] / f"{solver}.pid")
 
@@ -129,6 +144,15 @@ def test_a_race_that_is_stopped_leaves_nothing_running_and_resumes(tmp_path, sto
         summary = json.loads(process.communicate(timeout=60)[0])
     assert (summary["resumed"], summary["outcomes"]) == (1, {"optimal": 1, "suboptimal": 1})
     assert path.read_text().startswith(kept)
+
+
+def test_a_program_that_was_missing_runs_on_resuming(hardprice, tmp_path):
+    arguments = ["compare", "tight:2,3", "-s", "late=./late --from=p.txt", "-o", "r.jsonl", "--json"]
+    (tmp_path / "p.txt").write_text("[32, 16, 8]")
+    assert hardprice(*arguments).record["outcomes"] == {"crashed": 1}
+    (tmp_path / "late").write_text('#!/bin/sh\ncat "${1#--from=}"')
+    (tmp_path / "late").chmod(0o755)
+    assert hardprice(*arguments).record["outcomes"] == {"optimal": 1}
 
 
 def test_a_command_learns_nothing_but_the_instance(hardprice, tmp_path):

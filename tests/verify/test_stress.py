@@ -1,3 +1,4 @@
+import contextlib
 import math
 import signal
 import time
@@ -230,6 +231,16 @@ def test_the_time_limit_stops_a_function_in_this_process():
         "the algorithm was stopped at the time limit",
     )
     assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+
+
+def test_prices_handed_in_at_the_time_limit_refute_nothing():
+    def anytime(instance):
+        with contextlib.suppress(KeyboardInterrupt):
+            sleeps(instance)
+        return [1, 1, 1]
+
+    trial = stress_test(TIGHT, anytime, guarantee=2, time_limit=0.05)
+    assert (trial.verdict, trial.revenue) == ("undecided", 7)
 
 
 STUBBORN = """import signal

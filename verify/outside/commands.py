@@ -116,9 +116,11 @@ def _reordered(prices: Prices, seen: Instance, instance: Instance) -> Prices:
 
 def _filled(word: str, scratch: str, seconds: float) -> str:
     """Fill in the placeholders. A path that exists here is made absolute, as the command runs elsewhere."""
-    if "/" in word or "." in word.strip("."):
-        path = os.path.expanduser(word)
-        if not os.path.isabs(word) and (os.path.exists(path) if "/" in word else os.path.isfile(path)):
-            return os.path.abspath(path)
+    option = word[: word.find("=") + 1] if word.startswith("-") else ""
+    name = word.removeprefix(option)
+    if "/" in name or "." in name.strip("."):
+        path = os.path.expanduser(name)
+        if not os.path.isabs(name) and (os.path.exists(path) if "/" in name else os.path.isfile(path)):
+            return option + os.path.abspath(path)
     limit = f"{seconds:f}".rstrip("0").rstrip(".")
     return _PLACEHOLDER.sub(lambda m: limit if m[1] == "seconds" else os.path.join(scratch, m[1]), word)

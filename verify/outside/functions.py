@@ -1,13 +1,13 @@
 """Calling a user's function under a time limit: in a process of its own, or else in this one."""
 
 import contextlib
-import math
 import os
 import signal
 import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, Pipe
@@ -15,11 +15,11 @@ from typing import Literal
 
 from pricing.basics.apart import python_calling
 from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError
+from pricing.basics.errors import InputError, InputWarning
 from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
-from verify.outside.groups import GRACE_SECONDS, ProcessGroup, Sink, ending
+from verify.outside.groups import GRACE_SECONDS, SECONDS_TO_OBEY, ProcessGroup, Sink, ending
 from verify.outside.loading import PricingFunction, check_loaded, imported
 
 _SECONDS_TO_LOAD = 120
@@ -27,16 +27,20 @@ _SECONDS_TO_LOAD = 120
 
 @dataclass(frozen=True)
 class Reply:
-    """Prices, or the ``failure`` that left none, in words that follow the function's name."""
+    """Prices, or the ``failure`` that left none, in words that follow the function's name.
+
+    A function that ``was_stopped`` may still have handed in what it had.
+    """
 
     prices: Prices | None = None
     failure: Literal["raised", "invalid", "late", "died"] | None = None
     detail: str = ""
     trace: str = ""
     seconds: float = 0.0
+    was_stopped: bool = False
 
 
-_LATE = Reply(failure="late", detail="was stopped at the time limit")
+_LATE = Reply(failure="late", detail="was stopped at the time limit", was_stopped=True)
 
 
 class _Late(KeyboardInterrupt):
@@ -46,8 +50,11 @@ class _Late(KeyboardInterrupt):
 def call_here(function: PricingFunction, instance: Instance, seconds: float) -> Reply:
     """A function that fails to load code raises an InputError. Native code is stopped only as it returns."""
     try:
-        with _alarm(seconds + GRACE_SECONDS), contextlib.redirect_stdout(sys.stderr):
-            return _called(function, instance)
+        with _alarm(seconds + GRACE_SECONDS) as rung, contextlib.redirect_stdout(sys.stderr):
+            reply = _called(function, instance)
+        if rung.is_set():
+            return _LATE if reply.failure else replace(reply, detail=_LATE.detail, was_stopped=True)
+        return reply
     except _Late:
         return _LATE
 
@@ -60,25 +67,29 @@ def _called(function: PricingFunction, instance: Instance) -> Reply:
         detail = f"raised {type(error).__name__}: {str(error)[:200]}"
         return Reply(None, "raised", detail, traceback.format_exc())
     try:
-        return Reply(exact_prices(instance, answer.prices if isinstance(answer, Result) else answer))
+        prices = answer.prices if isinstance(answer, Result) else answer
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return Reply(exact_prices(instance, prices, are_rounded=True))
     except Exception as error:  # Its answer may be a generator, which runs only now.
         check_loaded(error, "the algorithm")
         return Reply(None, "invalid", f"returned invalid prices: {str(error)[:200]}")
 
 
 @contextlib.contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
+def _alarm(seconds: float) -> Iterator[threading.Event]:
+    rung = threading.Event()
     if seconds > 1e8 or os.name != "posix" or threading.current_thread() is not threading.main_thread():
-        yield
+        yield rung
         return
 
     def ring(*_: object) -> None:
+        rung.set()
         raise _Late
 
     started, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
     delay, interval = signal.setitimer(signal.ITIMER_REAL, seconds, GRACE_SECONDS)
     try:
-        yield
+        yield rung
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, handler)
@@ -114,7 +125,7 @@ class Host:
         with self._lock:
             self.load()
             started = time.perf_counter()
-            reply = self._ask(instance, seconds + GRACE_SECONDS)
+            reply = self._ask((instance, seconds), seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
             return replace(reply, seconds=time.perf_counter() - started)
 
     def close(self) -> None:
@@ -131,7 +142,7 @@ class Host:
         except BaseException:
             self.close()
             raise
-        if reply.failure in ("late", "died"):
+        if reply.was_stopped or reply.failure == "died":
             self.close()
         return reply
 
@@ -159,6 +170,6 @@ def serve() -> None:
             function = imported(connection.recv(), os.getcwd())
             connection.send(Reply())
             while True:
-                connection.send(call_here(function, connection.recv(), math.inf))
+                connection.send(call_here(function, *connection.recv()))
         except (InputError, KeyboardInterrupt) as error:
             connection.send(error)

@@ -14,9 +14,13 @@ from collections.abc import Callable, Sequence
 from pricing.basics.clock import Deadline
 
 GRACE_SECONDS = 1.0
-_SECONDS_TO_OBEY = 0.5
+SECONDS_TO_OBEY = 0.5
 _POLL_SECONDS = 0.02
-_GUARD = 'read -r group; read -r _; [ "$group" ] && kill -s KILL -- "-$group" 2>/dev/null; rm -rf -- "$@"'
+# Some programs, such as timeout, start a group of their own. They are still in the session.
+_GUARD = """read -r group; read -r _
+[ "$group" ] && { kill -s KILL -- "-$group"; pkill -KILL -s "$group"; } 2>/dev/null
+rm -rf -- "$@"
+"""
 # The program takes this shell's place, with its words untouched, once the guard has been told the group.
 _ANNOUNCED = 'echo $$ >&0; exec "$@" </dev/null'
 
@@ -96,7 +100,7 @@ class ProcessGroup:
         """Give the program a last moment to write what it has, which most solvers do on Ctrl-C."""
         for request in (signal.SIGINT, signal.SIGTERM):
             self._signal(request)
-            if self.wait(Deadline.after(_SECONDS_TO_OBEY)):
+            if self.wait(Deadline.after(SECONDS_TO_OBEY)):
                 return
 
     def kill(self) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import importlib.util
 import os
 import runpy
 import sys
@@ -24,13 +25,24 @@ def imported(reference: str, folder: str) -> PricingFunction:
         sys.path.append(home)
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            names = runpy.run_path(place) if place.endswith(".py") else vars(importlib.import_module(place))
+            module = _module_name(place) if place.endswith(".py") else place
+            names = vars(importlib.import_module(module)) if module else runpy.run_path(place)
     except (Exception, SystemExit) as error:
         raise InputError(f"cannot import {place}: {_explained(error)}") from None
     if not callable(function := names.get(name)):
         raise InputError(f"{place} has no function {quoted(name)}")
     found: PricingFunction = function
     return found
+
+
+def _module_name(path: str) -> str | None:
+    """Return the name that imports this very file, if one does. Only then can its functions be pickled."""
+    name = os.path.basename(path).removesuffix(".py")
+    with contextlib.suppress(OSError, ValueError):
+        spec = importlib.util.find_spec(name) if name.isidentifier() else None
+        if spec and spec.origin and os.path.samefile(spec.origin, path):
+            return name
+    return None
 
 
 def check_loaded(error: BaseException, what: str) -> None:

@@ -14,7 +14,7 @@ from pricing.problem.instance import Instance
 from pricing.solving import METHODS, solve
 from reductions.generation import generate
 from verify.outside.commands import Command
-from verify.outside.functions import Host
+from verify.outside.functions import Host, Reply
 from verify.outside.groups import Tail, ending
 
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.*)", re.DOTALL)
@@ -88,11 +88,14 @@ def _by_function(reference: str, instance: Instance, seconds: float) -> Entry:
     """Each run gets a new process, as a command does, and so carries nothing over from the last."""
     printed = Tail()
     with closing(Host(reference, printed)) as host:
-        reply = host.call(instance, seconds)
+        try:
+            reply = host.call(instance, seconds)
+        except KeyboardInterrupt:  # A worker is out of Ctrl-C's reach, so the function raised this itself.
+            reply = Reply(None, "raised", "raised KeyboardInterrupt")
     printed(reply.trace.encode("utf-8", "replace"))
     failure = {"late": "timeout", "invalid": "invalid"}.get(reply.failure or "", "crashed")
     detail = reply.detail and f"it {'ended with ' * (reply.failure == 'died')}{reply.detail}"
-    remarks = {"detail": detail, "stopped": reply.failure == "late", "stderr": str(printed)}
+    remarks = {"detail": detail, "stopped": reply.was_stopped, "stderr": str(printed)}
     return Entry(reply.seconds, reply.prices, failure, remarks=remarks)
 
 

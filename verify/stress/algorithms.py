@@ -86,7 +86,7 @@ class Algorithm:
         prices = (
             polish_until(instance, reply.prices, settings.deadline)[0] if settings.polish else reply.prices
         )
-        return Attempt(revenue(instance, prices))
+        return Attempt(revenue(instance, prices), is_cut_short=reply.was_stopped)
 
     def _function(self) -> PricingFunction | Host:
         """A named function gets a process of its own, unless its module is part of this program already."""

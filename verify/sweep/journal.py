@@ -65,7 +65,12 @@ def verdict_in(record: dict[str, Any]) -> str:
 
 
 def is_void(record: dict[str, Any]) -> bool:
-    """Release 0.1.0 held lost workers and failed imports against the case. Such a case has yet to run."""
+    """Say if the case has yet to run, as its program was missing.
+
+    Release 0.1.0 also held lost workers and failed imports against the case.
+    """
+    if record.get("outcome") == "crashed":
+        return str(record.get("detail")).startswith("there is no program ")
     return record.get("error") == "each worker that ran the case died" or (
         record.get("verdict") == "refuted" and bool(_FAILED_IMPORT.search(str(record.get("checks"))))
     )

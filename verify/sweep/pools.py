@@ -59,7 +59,7 @@ def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
         )
 
     # Being a local function, this travels as code, and so runs on a worker with any hardprice or none.
-    def run_if_alike(version: str, parcel: bytes) -> Outcome | str:
+    def run_if_alike(version: str, parcel: bytes) -> Outcome | str | None:
         try:
             import pricing
         except ImportError:
@@ -79,7 +79,7 @@ def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
 
     def collect(case: Case, future: Future[Any]) -> Outcome | None:
         try:
-            outcome: Outcome | str = future.result()
+            outcome: Outcome | str | None = future.result()
         except KilledWorker:
             warn(f"{case.name}: the workers that had this case were lost, so it runs again")
             return None

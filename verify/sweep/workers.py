@@ -5,14 +5,18 @@ output. The process ends as soon as its input does, so none outlives a sweep tha
 """
 
 import contextlib
+import os
 import pickle
+import select
 import subprocess
 import threading
+from collections.abc import Callable
 
 from pricing.basics.apart import end_server, open_channel, start_server
 from verify.outside.groups import ending
 from verify.sweep.cases import Case, Job, Outcome, run_case
 
+_POLL_SECONDS = 0.1
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
@@ -26,8 +30,11 @@ class Crew:
         self._lock = threading.Lock()
         self._dismissed = False
 
-    def run(self, job: Job, case: Case) -> Outcome:
-        """A process may die for reasons of its own, so only a second death is held against the case."""
+    def run(self, job: Job, case: Case, is_wanted: Callable[[], bool] | None = None) -> Outcome | None:
+        """A process may die for reasons of its own, so only a second death is held against the case.
+
+        Once the case ``is_wanted`` no more, its process is killed, and there is no outcome.
+        """
         status = 0
         for _ in range(2):
             process = self._process()
@@ -36,6 +43,10 @@ class Crew:
             try:
                 pickle.dump((job, case), process.stdin)
                 process.stdin.flush()
+                while is_wanted and not select.select([process.stdout], [], [], _POLL_SECONDS)[0]:
+                    if not is_wanted():
+                        end_server(self._processes.pop(threading.get_ident()))
+                        return None
                 outcome: Outcome = pickle.load(process.stdout)
                 return outcome
             except (OSError, EOFError, pickle.UnpicklingError):
@@ -67,9 +78,16 @@ class Crew:
 _CLUSTER_CREW = Crew()
 
 
-def run_on_cluster(job: Job, case: Case) -> Outcome:
-    """Run on a Dask worker, which a crashing case then cannot take down."""
-    return _CLUSTER_CREW.run(job, case)
+def run_on_cluster(job: Job, case: Case) -> Outcome | None:
+    """Run on a Dask worker, which a crashing case then cannot take down.
+
+    When the client goes, Dask marks its running tasks as cancelled, but cannot stop them.
+    """
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return _CLUSTER_CREW.run(job, case, (lambda: task.state != "cancelled") if os.name == "posix" else None)
 
 
 def serve() -> None:
