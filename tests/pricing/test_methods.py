@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 import networkx as nx
+import numpy as np
 import psutil
 import pytest
 from hypothesis import given, settings
@@ -204,6 +205,31 @@ def test_items_in_every_bundle_are_left_free(shared):
         [([*range(shared), shared + k], rng.randint(1, 999)) for k in range(5000)]
     )
     assert solve(instance).revenue == instance.total_valuation
+
+
+@pytest.mark.parametrize(
+    "bundles",
+    [lambda k: [[0, k], [k]], lambda k: [[0, k], [0, k, k + 1]], lambda k: [[k % 3, k], [0, 1, 2, k], [k]]],
+)
+def test_shared_items_that_need_a_price_get_it(bundles):
+    rng = random.Random(0)
+    prices = [400, 90, 200] + [rng.randint(1, 299) for _ in range(1100)]
+    rows = [(bundle, sum(prices[item] for item in bundle)) for k in range(3, 1100) for bundle in bundles(k)]
+    instance = Instance.from_customers(rows)
+    assert revenue(instance, PriceSearch(instance, 0).fitted(Deadline())) > 0.999 * instance.total_valuation
+
+
+def test_auto_lets_everyone_pay_in_full_beside_a_shared_item():
+    instance = Instance.from_customers(row for k in range(1, 300) for row in [([0, k], 400 + k), ([k], k)])
+    assert solve(instance).status == "optimal"
+
+
+def test_parts_that_get_no_turn_still_have_good_prices(monkeypatch):
+    instance = Instance.from_customers(
+        row for k in range(1, 200) for row in [([2 * k], k), ([2 * k, 2 * k + 1], 3 * k)]
+    )
+    monkeypatch.setattr("pricing.methods.branch.method.components", lambda _: (np.arange(0), []))
+    assert solve(instance, "branch").revenue > 0.95 * instance.total_valuation
 
 
 def test_a_move_costs_what_a_typical_item_does():

@@ -1,5 +1,7 @@
 """The ``branch`` method: branch and bound on who buys, for any bundles and real prices."""
 
+import numpy as np
+
 from pricing.basics.clock import Deadline, run_native
 from pricing.basics.errors import joined
 from pricing.basics.integers import Indices
@@ -12,9 +14,10 @@ from pricing.native.compiling import load_kernels
 from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance, select_rows
 from pricing.problem.result import Answer, Settings
-from pricing.problem.structure import average, components
+from pricing.problem.structure import average, component_sizes, components
 
 _SWEEPS_IF_TOO_LARGE = 200
+_MANY_PARTS, _SWEEPS_IF_MANY_PARTS = 100, 50
 _ROWS_AT_ONCE = 10_000
 
 
@@ -59,6 +62,11 @@ class _Whole:
     def work(self, deadline: Deadline) -> None:
         if deadline.passed:
             return
+        if np.count_nonzero(component_sizes(self._instance)[0] > 1) > _MANY_PARTS:
+            # Time may run out before most parts have had a turn, so all get good prices first.
+            search = PriceSearch(self._instance, self._settings.seed)
+            self._start = search.run(self._start, _SWEEPS_IF_MANY_PARTS, deadline.share(0.3))
+            self._prices = list(self._start)
         alone, groups = components(self._instance)
         for first in range(0, len(alone), _ROWS_AT_ONCE):
             if not deadline.passed:

@@ -14,7 +14,7 @@ from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.ladder import BUYS, LEAVES
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
-from pricing.methods.local.price_moves import Walk, anneal_prices
+from pricing.methods.local.price_moves import Walk, anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
 from pricing.problem.evaluation import Prices, best_of, earnings, sales
@@ -24,6 +24,7 @@ from pricing.problem.instance import Instance
 _HOT_PRICES = 0.5
 _HOT_WINNERS, _COLD_WINNERS = 0.3, 0.05
 _STAGES = 8
+_FITTING_SWEEPS = 100
 _LARGEST_BUDGET = 2**36
 # Work is the rows looked at. A move looks at those of about one and a half items.
 _WORK_A_SWEEP = 1.5
@@ -45,15 +46,30 @@ class PriceSearch:
         amounts = [ratio(price * top, bottom) for price in distinct.tolist()]
         return tuple(map(amounts.__getitem__, places.tolist()))
 
+    def fitted(self, deadline: Deadline) -> Prices:
+        """Aim at every customer's whole valuation, then let each item win back those who just cannot pay.
+
+        Where nearly all can pay in full, this prices a shared item rightly, as no move of two prices would.
+        """
+        walk, fitting = self.walk, deadline.share(0.15)
+        for _ in range(_FITTING_SWEEPS):
+            before, item = walk.prices.copy(), 0
+            while item < walk.items and not fitting.passed:
+                item = fit_prices(walk, item, _WORK_A_CALL)
+            if fitting.passed or peak(walk.prices - before) <= 1:
+                break
+        self._price_one_by_one(deadline)
+        prices = self.prices()
+        walk.prices[:], walk.costs[:] = 0, 0
+        return prices
+
     def run(self, start: Prices, sweeps: float, deadline: Deadline) -> Prices:
         """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
         instance, walk = self._instance, self.walk
         sweep = instance.num_items + len(instance.members)
         # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
         # which no move of one or two prices would reach from a uniform price.
-        walk.queued[0] = instance.num_items
-        while walk.queued[0] and not deadline.passed:
-            anneal_prices(walk, min(_WORK_A_CALL, sweep), 0.0)
+        self._price_one_by_one(deadline)
         best = best_of(instance, start, self.prices())
         if deadline.passed or earnings(instance, best) == instance.total_valuation:
             return best
@@ -69,6 +85,12 @@ class PriceSearch:
             heat = hot * max(0.0, 1 - progress / 0.9) ** 2
             done += anneal_prices(walk, math.ceil(min(_WORK_A_CALL, work / _STAGES)), heat)
         return best_of(instance, best, self.prices())
+
+    def _price_one_by_one(self, deadline: Deadline) -> None:
+        walk = self.walk
+        walk.queued[0] = walk.items
+        while walk.queued[0] and not deadline.passed:
+            anneal_prices(walk, min(_WORK_A_CALL, walk.items + len(walk.members)), 0.0)
 
     def _move_to(self, prices: Prices) -> None:
         scale, most = self._instance.denominator * self._steps, _LARGEST_BUDGET + 1

@@ -10,7 +10,7 @@ from pricing.methods.local.annealing import PriceSearch, WinnerSearch
 from pricing.methods.local.warm_up import warm_up_annealing
 from pricing.methods.uniform import first_prices
 from pricing.native.compiling import load_kernels
-from pricing.problem.evaluation import Prices
+from pricing.problem.evaluation import Prices, best_of
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
 
@@ -37,12 +37,13 @@ class _LocalSearch:
         sweeps = max(5, min(_MOST_SWEEPS, _ENTRIES_VISITED / len(instance.members)))
         is_large = instance.num_rows > min(_MOST_TABLEAU_ROWS, _MOST_TABLEAU_ENTRIES // instance.num_items)
         search = PriceSearch(instance, self._seed)
+        start = best_of(instance, self.first, search.fitted(clock.share(0.5)))
         self.latest = search.prices
         if is_large:
-            found = search.run(self.first, sweeps * (_PATIENCE if clock.is_set else 1), clock)
+            found = search.run(start, sweeps * (_PATIENCE if clock.is_set else 1), clock)
             self.latest = lambda: found
             return
-        incumbent = Incumbent(instance, search.run(self.first, sweeps, clock.share(0.3)))
+        incumbent = Incumbent(instance, search.run(start, sweeps, clock.share(0.3)))
         self.latest = lambda: incumbent.best[1]
         winners = WinnerSearch(DenseInstance(instance), incumbent, self._seed)
         idle_rounds = _IDLE_ROUNDS + (instance.num_rows // 10 if clock.is_set else 0)

@@ -17,6 +17,8 @@ _PAIR_SHARE = 0.6
 # A move costs as much as its items have rows. A partner with over this many times the first item's
 # rows is taken that much more rarely, so that a popular item does not make every move dear.
 _DEAR_PARTNER = 4
+# A fit converges sooner if each step goes too far.
+_OVERSHOOT = 1.4
 
 
 class Walk(NamedTuple):
@@ -57,6 +59,26 @@ def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
                 _add_to_price(walk, down, -change)
         done += 1 + _demand(walk, up) + (_demand(walk, down) if down >= 0 else 0)
     return done
+
+
+@entry_point
+def fit_prices(arrays: Walk, first: int, work: int) -> int:
+    """Move each price in turn to where its rows' costs are nearest their budgets, in least squares.
+
+    Begin with item ``first``, stop after about so many rows or the last item, and return the next item.
+    """
+    walk = with_pointers(arrays)
+    item = first
+    while item < walk.items and work > 0:
+        slack, customers = 0.0, 0.0
+        for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
+            row = walk.item_rows[k]
+            slack += walk.count[row] * (walk.budget[row] - walk.costs[row])
+            customers += walk.count[row]
+        if customers:
+            _add_to_price(walk, item, max(-walk.prices[item], round(_OVERSHOOT * slack / customers)))
+        item, work = item + 1, work - 1 - _demand(walk, item)
+    return item
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.ladder import BUYS
 from pricing.methods.local.annealing import PriceSearch
-from pricing.methods.local.price_moves import anneal_prices
+from pricing.methods.local.price_moves import anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.problem.instance import Instance
 
@@ -19,5 +19,7 @@ def warm_up_annealing() -> DenseInstance:
     space = dense.workspace(BEST_FRAME + 1, np.zeros(1), 0, 0)
     Frame(dense, space, 0).fill(0, dense.states(BUYS), dense.root_tops())
     anneal_winners(dense.market, space, 0, 0.0, True)
-    anneal_prices(PriceSearch(dense.instance, 0).walk, 0, 0.0)
+    walk = PriceSearch(dense.instance, 0).walk
+    fit_prices(walk, 0, 0)
+    anneal_prices(walk, 0, 0.0)
     return dense
