@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pricing.basics.clock import run_native
 from pricing.basics.integers import Indices
 from pricing.basics.money import Money
+from pricing.certificates.large_weights import plain_proof
 from pricing.certificates.lines import (
     DISAGREEMENT,
     PROOF_ROOM,
@@ -24,9 +25,12 @@ _KINDS = {TAKE: "take", DROP: "drop", FOLD: "fold"}
 
 
 def heaviest_set_proof(ledger: Ledger, optimum: Money, settings: Settings) -> Iterator[str]:
+    target = int(optimum / ledger.unit) - ledger.base
+    if not ledger.conflicts.fits_kernels:
+        yield from plain_proof(ledger, target)
+        return
     load_kernels(warm_up_conflicts, settings.deadline)
     solver, clock = HeaviestSet(ledger.conflicts, settings.seed), settings.deadline.stoppable()
-    target = int(optimum / ledger.unit) - ledger.base
     if run_native(lambda: solver.reach(target, settings.cores, clock), clock.stop, settings.deadline):
         raise KeyboardInterrupt
     settings.deadline.check()

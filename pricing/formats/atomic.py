@@ -4,7 +4,9 @@ import gzip
 import os
 import secrets
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,7 +28,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{secrets.token_hex(6)}.part")
         try:
-            with draft.open("xb") as stream:
+            with _removed_on_termination(draft), draft.open("xb") as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
@@ -39,6 +41,26 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
         raise InputError(
             f"cannot write: {(error.strerror or str(error)).lower()}", file=os.fspath(path)
         ) from None
+
+
+@contextmanager
+def _removed_on_termination(draft: Path) -> Iterator[None]:
+    """Batch systems end a job by SIGTERM, on which Python runs no ``finally``."""
+
+    def terminate(*_: object) -> None:
+        draft.unlink(missing_ok=True)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGTERM)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def write_text(path: PathLike, pieces: Iterable[str]) -> None:

@@ -1,6 +1,9 @@
 import bz2
 import gzip
 import lzma
+import signal
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import count
 
@@ -236,6 +239,13 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
     with pytest.raises(InputError, match="too many customers"):
         write_instance(Instance.from_customers([([0], 1, 10**30)]), path)
     assert [(found.name, found.read_text()) for found in tmp_path.iterdir()] == [("a.txt", "old")]
+
+
+def test_a_write_that_is_terminated_leaves_no_file(tmp_path):
+    script = "import signal, sys; from pricing.formats.atomic import write_text\n"
+    script += "write_text(sys.argv[1], (signal.raise_signal(signal.SIGTERM) for _ in 'a'))"
+    ended = subprocess.run([sys.executable, "-c", script, tmp_path / "a.txt"], check=False)
+    assert (ended.returncode, list(tmp_path.iterdir())) == (-signal.SIGTERM, [])
 
 
 PRICE_FILES = [

@@ -111,6 +111,18 @@ def test_the_printed_checker_runs_alone(hardprice, tmp_path, epsilon, name):
     assert "independence number 4 " in ran.stdout
 
 
+@pytest.mark.parametrize("least", [10**19, 10**40])
+def test_a_verification_is_certified_at_any_size_of_weight(path, least):
+    rng, branches = random.Random(least), 0
+    for order in range(2, 40, 3):
+        graph = nx.gnp_random_graph(order, 0.4, seed=order)
+        weights = {v: least * rng.randint(1, 3) + rng.randint(0, 9) for v in graph}
+        assert verify_theorem1(graph, weight=weights, certificate=path).result.certificate
+        assert replay(path).verdict == "confirmed"
+        branches += path.read_text().count('["add"')
+    assert branches > 20
+
+
 def test_a_weighted_number_is_called_so(path):
     verify_theorem1(nx.path_graph(3), weight={0: 2, 1: 7, 2: 2}, certificate=path)
     replayed = replay(path)

@@ -1,0 +1,56 @@
+"""The proof for conflicts whose weights are beyond the kernels: one plain tree, in Python's integers.
+
+Sets and covers are as the checker makes them, so the tree needs only the vertex of each branch.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pricing.certificates.lines import DISAGREEMENT, NoCertificateError, in_quotes, line
+from pricing.conflicts.cover import MOST_VERTICES
+from pricing.methods.ledger.bound import Ledger
+
+
+def plain_proof(ledger: Ledger, target: int) -> Iterator[str]:
+    graph = ledger.conflicts
+    if graph.order > MOST_VERTICES:
+        raise NoCertificateError(f"the weights sum past 2^62, and there are over {MOST_VERTICES:,} vertices")
+    # Vertex k is bit k. Cliques are made from the highest bit, which has the fewest conflicts.
+    order = np.argsort(-graph.degrees, kind="stable")
+    names, weights = ledger.items[order].tolist(), graph.weights[order].tolist()
+    neighbours = [0] * graph.order
+    for u, v in np.argsort(order)[graph.edges].tolist():
+        neighbours[u] |= 1 << v
+        neighbours[v] |= 1 << u
+
+    def case(candidates: int, room: int) -> tuple[int, int, int]:
+        if room < 0:
+            raise RuntimeError(DISAGREEMENT)
+        return candidates, room, _unpaid(candidates, room, weights.copy(), neighbours)
+
+    yield line("part", in_quotes(target * ledger.unit), names[::-1])
+    cases = [case((1 << graph.order) - 1, target)]
+    while cases:
+        candidates, room, unpaid = cases.pop()
+        if unpaid:
+            bit = unpaid & -unpaid
+            vertex, candidates = bit.bit_length() - 1, candidates ^ bit
+            yield line("add", names[vertex])
+            cases.append((candidates, room, unpaid ^ bit))
+            cases.append(case(candidates & ~neighbours[vertex], room - weights[vertex]))
+
+
+def _unpaid(candidates: int, room: int, owed: list[int], neighbours: list[int]) -> int:
+    """Pay for greedy cliques while there is room, and return the vertices that are still owed something."""
+    while candidates and room:
+        clique, fits = [], candidates
+        while fits:
+            clique.append(fits.bit_length() - 1)
+            fits &= neighbours[clique[-1]]
+        capacity = min(room, *(owed[vertex] for vertex in clique))
+        room -= capacity
+        for vertex in clique:
+            owed[vertex] -= capacity
+            candidates ^= (not owed[vertex]) << vertex
+    return candidates
