@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.basics.integers import peak, run_starts
+from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.integers import peak, ranked
 from pricing.lp.ladder import fits_tableau
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.instance import Instance
@@ -32,11 +33,14 @@ class Choice(NamedTuple):
     rival: bool = False
 
 
-def choose_method(instance: Instance) -> Choice:
+def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
     if peak(instance.sizes) > 2:
         return general_method(instance)
     suits_cpsat = _is_nearly_boolean(instance)
-    ledger = ledger_of(instance)
+    try:
+        ledger = ledger_of(instance, deadline)
+    except OutOfTimeError:
+        return general_method(instance)
     if ledger.is_tight and not (suits_cpsat and ledger.conflicts.order <= FEW_VERTICES):
         return Choice("ledger", "the optimum is that of an independent-set problem", ledger, suits_cpsat)
     if suits_cpsat:
@@ -58,7 +62,8 @@ def _is_nearly_boolean(instance: Instance) -> bool:
     """Say if valuations are few and prices can be expected in a narrow range, which is where CP-SAT wins."""
     if not instance.num_rows:
         return True
-    if len(run_starts(np.sort(instance.numerators))) > _FEW_VALUATIONS:
+    # The first rows rule most instances out, at no cost.
+    if any(len(ranked(instance.numerators[:rows])[0]) > _FEW_VALUATIONS for rows in (1000, None)):
         return False
     least, greatest = average_range(instance)
     # Presolve can lift an item's least price only if someone wants that item alone.

@@ -118,7 +118,7 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
     search = settings.until(settings.deadline.share(0.8)) if settings.polish else settings
     try:
         if method == "auto":
-            choice = choose_method(instance)
+            choice = choose_method(instance, search.deadline)
             method, reason = choice.method, f"auto chose {choice.method}: {choice.reason}"
             _follow(choice, progress, search)
         else:

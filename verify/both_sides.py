@@ -19,7 +19,7 @@ from pricing.choice import FEW_VERTICES
 from pricing.conflicts.graph import ConflictGraph
 from pricing.conflicts.turns import SetSearch
 from pricing.methods.ledger.bound import Ledger
-from pricing.problem.evaluation import revenue
+from pricing.problem.evaluation import earnings
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.solving import run
 from reductions.independent_set import Reduction, graph_of, overachievers
@@ -97,16 +97,21 @@ class BothSides:
             if not self._graph.inner_edge(decoded) and bound >= 0:
                 weight = self._graph.weight_of(decoded)
                 best = together([best, IndependentSet(decoded, weight, bound, "CP-SAT with the equivalence")])
-        if cpsat and (self._is_priced or not self._ledger_may_prove):
+        if cpsat and self._is_priced:
             return replace(cpsat, note=self._notes(best)), best
         prices = reduction.encode(self._graph.labels_of(best.chosen))
-        earned, most = revenue(reduction.instance, prices), reduction.instance.total_valuation
-        if self._ledger and self._ledger_may_prove:
-            most = self._ledger.revenue_for(best.bound)
+        earned, most = earnings(reduction.instance, prices), reduction.instance.total_valuation
         if cpsat:
-            most = min(most, cpsat.upper_bound)
+            most = cpsat.upper_bound
             earned, prices = max((earned, prices), (cpsat.revenue, cpsat.prices), key=lambda found: found[0])
-        return Result(prices, earned, most, "ledger", self._graph_seconds, note=self._notes(best)), best
+        if self._ledger:
+            most = min(most, self._ledger.revenue_for(best.bound))
+        if earned == most and not self._ledger_may_prove:
+            # The proof is to be CP-SAT's alone, so the result shows how far that came.
+            cpsat = cpsat or Result(prices, earned, reduction.instance.total_valuation, "cpsat", 0.0)
+            return replace(cpsat, note=self._notes(best)), best
+        method = "ledger" if self._ledger_may_prove else "cpsat"
+        return Result(prices, earned, most, method, self._graph_seconds, note=self._notes(best)), best
 
     @property
     def _is_priced(self) -> bool:
@@ -135,7 +140,7 @@ class BothSides:
         def look() -> None:
             if self._announce and time.monotonic() >= self._next_report:
                 started = time.monotonic()
-                self._announce("searching the graph", *self._search.standing()[1:])
+                self._announce("graph search", *self._search.standing()[1:])
                 self._next_report = started + 10 * (time.monotonic() - started)
 
         started = time.perf_counter()
@@ -154,11 +159,11 @@ class BothSides:
                     max(best.weight, result.revenue - base),
                     min(best.bound, result.upper_bound - base),
                 )
-                self._announce("solving the instance with CP-SAT", low, high)
+                self._announce("CP-SAT", low, high)
 
         if self._announce:
-            self._announce("solving the instance with CP-SAT", best.weight, best.bound)
-        if self._cpsat and deadline.passed:
+            self._announce("CP-SAT", best.weight, best.bound)
+        if self._settings.deadline.passed:
             return
         settings = replace(
             self._settings, deadline=deadline, proof_only=True, by_cores=self._cpsat is not None

@@ -27,6 +27,11 @@ def peak(values: Integers | int) -> int:
     return max(int(values.max()), -int(values.min()))
 
 
+def _reach(values: Integers | int) -> int:
+    """Return a peak to widen by. Python integers are wide already, and slow to look through."""
+    return INT64_SAFE if isinstance(values, np.ndarray) and values.dtype == object else peak(values)
+
+
 def widened(values: Integers, bound: int) -> Integers:
     """Return the values in a type that holds every number up to ``bound``."""
     return values if bound < INT64_SAFE else values.astype(object, copy=False)
@@ -39,20 +44,20 @@ def pack(values: Iterable[int] | Integers) -> Integers:
 
 
 def plus(left: Integers, right: Integers | int) -> Integers:
-    result: Integers = widened(left, peak(left) + peak(right)) + right
+    result: Integers = widened(left, _reach(left) + _reach(right)) + right
     return result
 
 
 def times(left: Integers, right: Integers | int) -> Integers:
     if isinstance(right, int) and right == 1:
         return left
-    result: Integers = widened(left, max(peak(left), 1) * max(peak(right), 1)) * right
+    result: Integers = widened(left, max(_reach(left), 1) * max(_reach(right), 1)) * right
     return result
 
 
 def summable(values: Integers) -> Integers:
     """Return the values in a type that holds their sum."""
-    return widened(values, peak(values) * len(values))
+    return widened(values, _reach(values) * len(values))
 
 
 def total(values: Integers) -> int:
@@ -63,7 +68,7 @@ def segment_sums(values: Integers, starts: Indices) -> Integers:
     """Sum ``values[starts[k]:starts[k + 1]]`` for each k. No segment may be empty."""
     if len(starts) == 1:
         return values[:0]
-    return np.add.reduceat(widened(values, peak(values) * peak(np.diff(starts))), starts[:-1])
+    return np.add.reduceat(widened(values, _reach(values) * peak(np.diff(starts))), starts[:-1])
 
 
 def starts_of(sizes: Iterable[int] | Indices) -> Indices:
@@ -81,19 +86,49 @@ def run_starts(values: NDArray[Any]) -> Indices:
     return np.flatnonzero(changes)
 
 
+def as_floats(values: Integers) -> Floats | None:
+    """Round each number, which keeps their order or ties them. Return None if one is too large."""
+    try:
+        return values.astype(np.float64)
+    except OverflowError:
+        return None
+
+
+def in_order(values: NDArray[Any]) -> tuple[Indices, NDArray[Any]]:
+    """Return the order that sorts some numbers from 0 up, and the numbers in that order."""
+    if (rough := values if values.dtype == np.float64 else as_floats(values)) is None:
+        order = np.argsort(values)
+        return order, values[order]
+    # Sorting is several times as fast as argsort. Positive doubles sort as their bits do, so each
+    # number's position rides in its last bits, and a stable sort then mends the little that this disturbs.
+    positions = (1 << len(values).bit_length()) - 1
+    order = rough.view(np.int64) & ~positions
+    del rough
+    order |= np.arange(len(values))
+    order.sort()
+    order &= positions
+    values = values[order]
+    if (values[1:] < values[:-1]).any():
+        mended = np.argsort(values, kind="stable")
+        return order[mended], values[mended]
+    return order, values
+
+
 def ranked(values: Integers) -> tuple[Integers, Indices]:
     """Return the distinct ones of some numbers from 0 up, ascending, and each number's place among them.
 
     That is ``np.unique`` with its inverse, but without an argsort where the numbers leave room.
     """
-    most, bits = peak(values), len(values).bit_length()
-    if values.dtype == object or most << bits >= INT64_SAFE:
-        return np.unique(values, return_inverse=True)
+    most, bits = _reach(values), len(values).bit_length()
     if most <= 4 * len(values):
         occurs = np.zeros(most + 1, bool)
         occurs[values] = True
         return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[values]
-    tagged = np.sort(values << bits | np.arange(len(values)))
-    firsts, places = run_starts(tagged >> bits), np.zeros(len(values), np.int64)
-    places[tagged & (1 << bits) - 1] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
-    return tagged[firsts] >> bits, places
+    if most << bits >= INT64_SAFE:
+        order, ascending = in_order(values)
+    else:
+        tagged = np.sort(values << bits | np.arange(len(values)))
+        order, ascending = tagged & (1 << bits) - 1, tagged >> bits
+    firsts, places = run_starts(ascending), np.zeros(len(values), np.int64)
+    places[order] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
+    return ascending[firsts], places

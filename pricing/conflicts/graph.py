@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.basics.integers import Indices, Integers, Mask, run_starts, starts_of, total
+from pricing.basics.integers import Indices, Integers, Mask, peak, run_starts, starts_of, total
 
 # The kernels add weights in 64 bits.
 MOST_WEIGHT = 2**62
+_GREEDY_ROUNDS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,21 @@ class ConflictGraph:
 
     def is_independent(self, chosen: Mask) -> bool:
         return not (chosen[self.edges[:, 0]] & chosen[self.edges[:, 1]]).any()
+
+    def extended(self, chosen: Mask) -> Mask:
+        """Add vertices to an independent set, in a few rounds, where they outrank their free neighbours."""
+        chosen, is_free, edges = chosen.copy(), ~chosen, self.edges
+        # Ties fall at random, or a path would gain one vertex a round.
+        worth = (self.weights / max(1, peak(self.weights))).astype(np.float64) / (1 + self.degrees)
+        worth *= 1 + 1e-9 * np.random.default_rng(0).random(self.order)
+        for _ in range(_GREEDY_ROUNDS):
+            is_free[edges[chosen[edges[:, 0]] | chosen[edges[:, 1]]]] = False
+            edges = edges[is_free[edges[:, 0]] & is_free[edges[:, 1]]]
+            wins = is_free.copy()
+            wins[np.where(worth[edges[:, 0]] < worth[edges[:, 1]], edges[:, 0], edges[:, 1])] = False
+            chosen |= wins
+            is_free &= ~wins
+        return chosen
 
     def induced(self, kept: Mask) -> "ConflictGraph":
         position = np.cumsum(kept, dtype=np.int32) - 1

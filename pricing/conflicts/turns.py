@@ -31,10 +31,14 @@ class SetSearch:
         return self._solver.obstacle if self._solver else ""
 
     def standing(self) -> Standing:
-        if self._solver:
-            return self._solver.standing()
-        most, is_free = total(self._graph.weights), self._graph.degrees == 0
-        return Standing(np.asarray(is_free), self._graph.weight_of(is_free), most)
+        """Where the search has not been yet, vertices are taken greedily."""
+        graph = self._graph
+        nothing = Standing(np.zeros(graph.order, bool), 0, total(graph.weights))
+        found = self._solver.standing() if self._solver else nothing
+        if found.weight >= found.bound:
+            return found
+        chosen = graph.extended(found.chosen)
+        return Standing(chosen, graph.weight_of(chosen), found.bound)
 
     def take_turn(
         self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None

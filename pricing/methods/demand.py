@@ -7,7 +7,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from pricing.basics.integers import Floats, Indices, Integers, Mask, run_starts, summable, times
+from pricing.basics.integers import (
+    Floats,
+    Indices,
+    Integers,
+    Mask,
+    as_floats,
+    in_order,
+    run_starts,
+    summable,
+    times,
+)
 from pricing.problem.instance import Instance
 from pricing.problem.structure import average, average_keys
 
@@ -28,7 +38,7 @@ class DemandCurve:
 
     @classmethod
     def of(cls, instance: Instance) -> "DemandCurve":
-        order, keys = _sorted(average_keys(instance))
+        order, keys = in_order(average_keys(instance))
         firsts = run_starts(keys)
         del keys
         wanted = summable(times(instance.counts, instance.sizes))[order]
@@ -67,26 +77,7 @@ class DemandCurve:
         return int(max(sorted(finalists), key=self.revenue))
 
 
-def _sorted(keys: Integers | Floats) -> tuple[Indices, Integers | Floats]:
-    """Return the order that sorts some positive keys, and the keys in that order."""
-    if keys.dtype != np.float64:
-        order = np.argsort(keys)
-        return order, keys[order]
-    # Sorting is several times as fast as argsort. Positive doubles sort as their bits do, so each
-    # key's position rides in its last bits, and a stable sort then mends the little that this disturbs.
-    positions = (1 << len(keys).bit_length()) - 1
-    order = keys.view(np.int64) & ~positions
-    order |= np.arange(len(keys))
-    order.sort()
-    order &= positions
-    keys = keys[order]
-    if (keys[1:] < keys[:-1]).any():
-        mended = np.argsort(keys, kind="stable")
-        return order[mended], keys[mended]
-    return order, keys
-
-
 def _logs(values: Integers) -> Floats:
-    if values.dtype == object:
+    if (rough := as_floats(values)) is None:
         return np.fromiter(map(math.log, values), np.float64, len(values))
-    return np.asarray(np.log(values), np.float64)
+    return np.log(rough, out=rough)

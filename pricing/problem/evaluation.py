@@ -34,7 +34,7 @@ def exact_prices(instance: Instance, prices: PricesLike, *, are_rounded: bool = 
         prices = _in_item_order(instance.items, prices)
     if isinstance(prices, str | bytes | set | frozenset) or not isinstance(prices, Iterable):
         raise InputError(f"prices must be a sequence or a mapping from items, not {quoted(prices)}")
-    values = tuple(exact(price, "price") for price in prices)
+    values = tuple([price if type(price) is int else exact(price, "price") for price in prices])
     if len(values) != instance.num_items:
         raise InputError(f"got {counted(len(values), 'price')} for {counted(instance.num_items, 'item')}")
     if are_rounded and (noise := sum(-NEGLIGIBLE <= price < 0 for price in values)):
@@ -62,9 +62,8 @@ def sales(instance: Instance, prices: Prices) -> Sales:
         costs = times(instance.sizes, numerators[0])
     else:
         costs = segment_sums(pack(numerators)[instance.members], instance.starts)
-    return Sales(
-        costs, denominator, times(costs, instance.denominator) <= times(instance.numerators, denominator)
-    )
+    over, under = Fraction(instance.denominator, denominator).as_integer_ratio()
+    return Sales(costs, denominator, times(costs, over) <= times(instance.numerators, under))
 
 
 def winners(instance: Instance, prices: PricesLike) -> tuple[int, ...]:
@@ -89,5 +88,5 @@ def earnings(instance: Instance, prices: Prices) -> Money:
 
 def best_of(instance: Instance, *candidates: Prices | None) -> Prices:
     """Return the first of the prices that earn most."""
-    given = [prices for prices in candidates if prices is not None]
+    given = list({id(prices): prices for prices in candidates if prices is not None}.values())
     return given[0] if len(given) == 1 else max(given, key=lambda prices: earnings(instance, prices))

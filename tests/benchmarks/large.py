@@ -1,9 +1,11 @@
 """Large inputs: verify on sparse networks, verify without solving, and every method's time limit."""
 
+import random
+
 import networkx as nx
 import numpy as np
 
-from pricing import METHODS, InputError, solve
+from pricing import METHODS, InputError, Instance, solve
 from pricing.conflicts.graph import distinct_edges
 from reductions import generate
 from reductions.graphs.simple import SimpleGraph
@@ -28,14 +30,25 @@ def without_solving(edges):
     return seconds, megabytes()
 
 
-def overruns(spec):
-    instance = generate(spec).instance
+def in_floats(rows):
+    rng = random.Random(0)
+    return Instance.from_customers(
+        (rng.sample(range(rows // 10), 2), rng.uniform(1, 1000)) for _ in range(rows)
+    )
+
+
+def overruns(instance):
     for method in METHODS:
         warm_up(method)
         try:
             yield timed(lambda method=method: solve(instance, method, time_limit=1))[0] - 1, method
         except InputError:
             assert method == "grid"
+
+
+def report_overrun(name, instance):
+    late, method = max(overruns(instance))
+    report(f"past a limit of 1 s on {name}", f"{late:.2f} s, by {method}", "1 s", late <= 1)
 
 
 def main():
@@ -48,8 +61,9 @@ def main():
     report("no solve, a million edges", f"{seconds:.1f} s, {memory:.0f} MB", "10 s", seconds <= 10)
     print(f"ten times the edges: {longer / seconds:.1f} × the time, {more / memory:.1f} × the memory")
     for spec in ("random:10000,100000,0.0005", "random:10000,1000000,0.0005", "regular:200000,6"):
-        late, method = max(overruns(spec))
-        report(f"past a limit of 1 s on {spec}", f"{late:.2f} s, by {method}", "1 s", late <= 1)
+        report_overrun(spec, generate(spec).instance)
+    for rows in (10**5, 10**6):
+        report_overrun(f"{rows:,} valuations of 17 digits", in_floats(rows))
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from pricing.conflicts.rules import DROP, FOLD, NONE, TAKE
 from pricing.conflicts.search import BitsetSearch, Heaviest, Worker
 from pricing.conflicts.shrinking import Core
 from pricing.conflicts.tree import STACK_EMPTY
+from pricing.conflicts.turns import SetSearch
 from reductions import graph_from_spec
 
 any_weights = pytest.mark.parametrize("heaviest", [1, 3, 40, 2**55])
@@ -227,3 +228,14 @@ def test_the_order_by_cliques_finds_hidden_groups():
     matrix = matrix_of(graph)
     ordered = BitsetSearch(matrix, graph.weights, by_cliques(matrix, Deadline()), Heaviest(graph.weights))
     assert ordered.bound(graph.order, Deadline()) == 30
+
+
+@pytest.mark.parametrize("heaviest", [1, 50, 10**400], ids=["unit", "small", "huge"])
+def test_before_any_search_the_set_is_maximal(heaviest):
+    rng = random.Random(0)
+    graph = nx.disjoint_union_all([nx.path_graph(300), nx.gnp_random_graph(60, 0.2, 0), nx.empty_graph(2)])
+    weights = pack(rng.randint(1, heaviest) for _ in graph)
+    chosen = SetSearch(ConflictGraph(weights, np.array(graph.edges)), 1, 0).standing().chosen
+    vertices = set(np.flatnonzero(chosen).tolist())
+    assert nx.is_dominating_set(graph, vertices)
+    assert not graph.subgraph(vertices).edges

@@ -17,6 +17,7 @@ from pricing import (
     revenue,
     winners,
 )
+from pricing.basics.integers import pack, ranked
 from pricing.basics.money import exact
 from pricing.problem import monotonicity
 from tests import brute_force
@@ -140,3 +141,14 @@ def test_repair_leaves_real_differences_alone():
     instance = Instance.from_customers([(["a"], m), (["a"], m + 1, 2 * m)])
     assert repair_prices(instance, [m + 1]) == (m + 1,)
     assert repair_prices(instance, [f"{m + 1}.0000001"]) == (m + 1,)
+
+
+@given(
+    st.sampled_from([0, 2**40, 2**61, 10**30, 10**400]),
+    st.lists(st.tuples(st.integers(0, 2), st.integers(0, 99))),
+)
+def test_numbers_that_a_double_cannot_tell_apart_are_ranked_exactly(scale, parts):
+    numbers = [scale * large + small for large, small in parts]
+    distinct, places = ranked(pack(numbers))
+    assert distinct.tolist() == sorted(set(numbers))
+    assert distinct[places].tolist() == numbers

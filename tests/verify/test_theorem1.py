@@ -193,6 +193,12 @@ def test_insisting_on_cpsat_accepts_no_other_proof():
     assert (verification.verdict, verification.method) == ("undecided", None)
 
 
+def test_insisting_on_cpsat_still_shows_the_best_set_and_its_bound():
+    verification = verify_theorem1(graph_from_spec("gnp:400,0.05"), method="cpsat", time_limit=1)
+    found = verification.result.revenue, verification.result.upper_bound
+    assert found == tuple(map(verification.reduction.threshold, verification.independence_bounds))
+
+
 def test_ctrl_c_shows_what_is_known_and_is_passed_on(hardprice, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -27,7 +27,7 @@ _COARSE_STEPS = 10_000
 # On a larger model, CP-SAT can take seconds to notice that it should stop.
 _MOST_ENTRIES_IN_PROCESS = 100_000
 _TOO_LARGE = "the numbers are too large for a double"
-_TOO_LATE = "time ran out before the search began"
+_TOO_LATE = "its time went by before its search began"
 
 
 def solve_cpsat(instance: Instance, settings: Settings) -> Answer:

@@ -86,6 +86,7 @@ def ledger_of(instance: Instance, deadline: Deadline | None = None) -> Ledger:
     check = (deadline or Deadline()).check
     least = average_range(instance)[0] * instance.denominator if instance.num_rows else Fraction(0)
     values, price = times(instance.numerators, least.denominator), least.numerator
+    check()
     steps = _steps(instance, values)
     check()
     accounts = _accounts(steps, price)
