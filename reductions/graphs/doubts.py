@@ -101,11 +101,13 @@ def _check_named_ends(header: TableRow, columns: Columns, body: Sequence[TableRo
         cause = "this looks like an adjacency matrix, but it is not a square of numbers"
         raise InputError(f"{cause}: give it a row and a column for each vertex", line=header.line)
     start = int(heading(header.cells[0]) in INDEX_HEADINGS)
-    if names in VAGUE_ENDS and min(columns.left, columns.right) >= start + 2 and _are_periods(pairs):
-        are_alike = all(_kind(row.cells[start]) == _kind(row.cells[start + 1]) for row in body)
-        if are_alike or _kind(pairs[0][0]) == "time":
-            cause = f"{names[0]} and {names[1]} may be a period of time, or an edge's ends"
-            raise InputError(f"{cause}: name the ends source and target", line=header.line)
+    follows_a_pair = min(columns.left, columns.right) >= start + 2 and (
+        _kind(pairs[0][0]) == "time"
+        or all(_kind(cells[start]) == _kind(cells[start + 1]) for _, cells in body)
+    )
+    if names in VAGUE_ENDS and (follows_a_pair or columns.rivals in SHORT_ENDS) and _are_periods(pairs):
+        cause = f"{names[0]} and {names[1]} may be a period of time, or an edge's ends"
+        raise InputError(f"{cause}: name the ends source and target", line=header.line)
 
 
 def _are_periods(pairs: Sequence[tuple[str, str]]) -> bool:
