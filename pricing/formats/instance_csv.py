@@ -23,7 +23,7 @@ _HEADINGS = {
 _HARMLESS_HEADINGS = {"", "id", "name", "customer", "customerid", "note", "notes", "comment", "comments"}
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*")
-_COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|c?\((.*)\)|\[(.*)\]|\{(.*)\}")
+_COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|(?:c(?=.*,))?\((.*)\)|\[(.*)\]|\{(.*)\}")
 
 
 def has_instance_header(text: str) -> bool:

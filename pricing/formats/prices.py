@@ -76,7 +76,7 @@ def _by_like_names(labels: list[Hashable], prices: list[Any], instance: Instance
     if len(by_text) == len(labels) and set(by_text) == set(map(str, instance.items)):
         prices = [by_text[str(item)] for item in instance.items]
     else:
-        warn("these prices are for items of other names, and were taken in the order given")
+        warn("these prices are for items of other names, and were matched by the order given")
     return [exact(price, "price") for price in prices]
 
 
@@ -117,15 +117,20 @@ def _from_table(text: str, instance: Instance) -> list[Money]:
 
 
 def _item_column(table: Table, header: TableRow, price_column: int, instance: Instance) -> dict[str, int]:
-    """No heading says which column has the items, so look for their names. An index has no heading at all."""
+    """No heading says item, so look for the items' names. Numbers that fit may be a mere rank or count."""
     names, others = set(map(str, instance.items)), [k for k in range(len(header.cells)) if k != price_column]
     fitting = [k for k in others if {row.cell(k) for row in table.rows} == names]
-    fitting = [k for k in fitting if header.cells[k]] or fitting
-    if len({tuple(row.cell(k) for row in table.rows) for k in fitting}) > 1:
+    sure = [
+        k for k in fitting if not all(map(is_number, names)) or re.search(r"(?i)(\b|_)id$", header.cells[k])
+    ]
+    if len({tuple(row.cell(k) for row in table.rows) for k in sure}) > 1:
         raise InputError("several columns may hold the items: name the right one item", line=header.line)
-    if others and not fitting and not price_column:
-        warn("no column holds the names of the items, so the prices were taken in the order given")
-    return {"item": fitting[0] if fitting else 0} if fitting or price_column else {}
+    if sure:
+        return {"item": sure[0]}
+    if any(fitting) or (others and not price_column):
+        order = "the first column" if price_column else "the order given"
+        warn(f"no column is named item, so the prices were matched by {order}")
+    return {"item": 0} if price_column else {}
 
 
 def _by_name(entries: Iterable[Entry], instance: Instance) -> list[Money]:

@@ -17,7 +17,9 @@ from reductions.graphs.scanning import announced_sizes, check_edge_count
 from reductions.graphs.simple import SimpleGraph, is_symmetric
 
 KONECT = re.compile(
-    r"(?:\s*+%.*\n){0,10}?\s*+%[ \t]*(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+).*|[ \t]*)\n"
+    # Below other comments, the kind counts only with one of KONECT's words for the weights.
+    r"(?:(?:\s*+%.*\n){1,10}?(?=.*(?:weighted|positive|signed|dynamic)\s))??"
+    r"\s*+%[ \t]*(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+).*|[ \t]*)\n"
     r"(?:\s*%[ \t]*(?P<edges>[0-9]+)[ \t]+(?P<left>[0-9]+)[ \t]+(?P<right>[0-9]+)\s)?"
 )
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.formats.tables import TableRow, heading, is_number
 from reductions.graphs.edge_columns import (
     INDEX_HEADINGS,
@@ -11,9 +11,10 @@ from reductions.graphs.edge_columns import (
     VAGUE_ENDS,
     ZERO_OR_ONE,
     Columns,
+    are_periods,
     names_its_ends,
 )
-from reductions.graphs.rows import ATTRIBUTES, Rows, bare
+from reductions.graphs.rows import ATTRIBUTES, Rows, ascend, bare, kind_of
 
 OVERRULING = "to take the first two columns for the edges, pass --format edgelist"
 _COUNTED = "(nodes|vertices|edges|arcs|links)"
@@ -27,12 +28,13 @@ _CLOSING = {"(": ")", "[": "]", "{": "}", "'": "'"}
 def refuse_doubtful(rows: Rows, columns: Columns, sample: Sequence[TableRow]) -> None:
     """``sample`` has the first rows below the header, and a row of every other length in the file."""
     _check_skipped(rows.head[: columns.skipped], columns, sample)
-    body = [TableRow(line, bare(cells)) for line, cells in sample]
+    last_end = max(columns.left, columns.right)
+    body = [TableRow(line, cells[: max(last_end + 1, len(bare(cells)))]) for line, cells in sample]
     if columns.is_named:
         header = rows.head[columns.skipped - 1]
         _check_unnamed_index(rows, header, columns, body)
         _check_named_ends(header, columns, body)
-        _check_surplus_cells(rows, header, max(columns.left, columns.right), body)
+        _check_surplus_cells(rows, header, last_end, body)
         return
     _check_commented_header(rows, body[0])
     _check_split_labels(rows, sample)
@@ -45,17 +47,11 @@ def refuse_doubtful(rows: Rows, columns: Columns, sample: Sequence[TableRow]) ->
     if all(len(row.cells) > 2 for row in body):
         _check_numbers(body)
         _check_columns(header.cells, body)
-        _check_numbered_columns(body)
+        _warn_of_numbered_columns(body)
 
 
 def _refusal(cause: str, row: TableRow, remedy: str) -> InputError:
     return InputError(f"{cause}: {remedy}; {OVERRULING}", line=row.line)
-
-
-def _kind(cell: str) -> str:
-    if is_number(cell):
-        return "digits" if cell.isdigit() else "number"
-    return "time" if re.match(r"[0-9]+[-:][0-9]+", cell) else "word"
 
 
 def _has_numbered_ends(row: TableRow) -> bool:
@@ -86,7 +82,7 @@ def _check_unnamed_index(rows: Rows, header: TableRow, columns: Columns, body: S
     cells = [row.cells for row in body]
     if not all(len(row) > len(header.cells) and row[0].isdigit() for row in cells):
         return
-    is_shifted = all(_kind(row[columns.left + 1]) == _kind(row[columns.right + 1]) for row in cells)
+    is_shifted = all(kind_of(row[columns.left + 1]) == kind_of(row[columns.right + 1]) for row in cells)
     is_counted = _counts_rows([row[0] for row in cells]) and len(cells[0]) == len(header.cells) + 1
     if is_shifted and (is_counted or rows.text.startswith(" ")):
         cause = "the rows have more cells than the header, and the first may be an index"
@@ -102,32 +98,22 @@ def _check_named_ends(header: TableRow, columns: Columns, body: Sequence[TableRo
         raise InputError(f"{cause}: give it a row and a column for each vertex", line=header.line)
     start = int(heading(header.cells[0]) in INDEX_HEADINGS)
     follows_a_pair = min(columns.left, columns.right) >= start + 2 and (
-        _kind(pairs[0][0]) == "time"
-        or all(_kind(cells[start]) == _kind(cells[start + 1]) for _, cells in body)
+        kind_of(pairs[0][0]) == "time"
+        or all(kind_of(cells[start]) == kind_of(cells[start + 1]) for _, cells in body)
     )
-    if names in VAGUE_ENDS and (follows_a_pair or columns.rivals in SHORT_ENDS) and _are_periods(pairs):
+    if names in VAGUE_ENDS and follows_a_pair and are_periods(pairs):
         cause = f"{names[0]} and {names[1]} may be a period of time, or an edge's ends"
         raise InputError(f"{cause}: name the ends source and target", line=header.line)
 
 
-def _are_periods(pairs: Sequence[tuple[str, str]]) -> bool:
-    if any(_kind(cell) == "word" for pair in pairs for cell in pair):
-        return False
-    return all(_in_order(pair) for pair in pairs if all(map(str.isdigit, pair)))
-
-
-def _in_order(numbers: Sequence[str]) -> bool:
-    return list(numbers) == sorted(numbers, key=lambda digits: (len(digits), digits))
-
-
 def _check_surplus_cells(rows: Rows, header: TableRow, last_end: int, body: Sequence[TableRow]) -> None:
     """A label that holds the separator pushes a word past the ends, and the row past its header."""
-    if rows.delimiter and len({len(row.cells) for row in body}) == 1:
+    if (rows.delimiter and len({len(row.cells) for row in body}) == 1) or _ends_in_remarks(body, last_end):
         return
     width = len(header.cells)
     for line, cells in body:
         is_long = len(cells) > width and (width == last_end + 1 or is_number(cells[-1]))
-        if is_long and _kind(cells[0]) == _kind(cells[last_end + 1]) == "word":
+        if is_long and kind_of(cells[0]) == kind_of(cells[last_end + 1]) == "word":
             cause = "this row has more cells than the header, so labels seem to be split"
             raise InputError(f'{cause}: put each in "double quotes", or name every column', line=line)
 
@@ -174,22 +160,26 @@ def _check_tags(body: Sequence[TableRow]) -> None:
         raise _refusal(cause, body[0], "write 'p edge VERTICES EDGES', then 'e U V' for each edge")
 
 
+def _ends_in_remarks(body: Sequence[TableRow], last_end: int) -> bool:
+    """Say if the words after the ends are no labels, and the ends share some, as halves of names do not."""
+    first, second = ({row.cells[k] for row in body} for k in (last_end - 1, last_end))
+    further = {cell for row in body for cell in row.cells[last_end + 1 :]}
+    return not any(map(is_number, further)) and further.isdisjoint(first | second) and bool(first & second)
+
+
 def _check_lengths(rows: Rows, body: Sequence[TableRow]) -> None:
     """Rows may differ in length if what some have more cannot be a vertex."""
     odd = next((row for row in body if len(row.cells) != len(body[0].cells)), None)
     if odd is None:
         return
-    kinds = {_kind(cell) for row in body for cell in row.cells[:2]}
+    kinds = {kind_of(cell) for row in body for cell in row.cells[:2]}
     has_empty_cells = re.search(r"[,;|\t]\n", rows.text[: 2**16])
     if has_empty_cells and len({row.cells[0] for row in body}) < len(body):
         return
-    first, second = ({row.cells[k] for row in body} for k in range(2))
-    further = {cell for row in body for cell in row.cells[2:]}
-    # A remark of several words. An adjacency list repeats no first label, and a split label joins no two.
-    are_remarks = not any(map(is_number, further)) and further.isdisjoint(first | second)
-    if are_remarks and len(first) < len(body) and not first.isdisjoint(second):
+    # An adjacency list repeats no first label.
+    if _ends_in_remarks(body, 1) and len({row.cells[0] for row in body}) < len(body):
         return
-    if any(_kind(cell) in kinds for row in body for cell in row.cells[2:] if cell):
+    if any(kind_of(cell) in kinds for row in body for cell in row.cells[2:] if cell):
         fields = (
             f"line {body[0].line} has {counted(len(body[0].cells), 'field')} and this has {len(odd.cells)}"
         )
@@ -226,10 +216,12 @@ def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
     is_id = heading(header[0]) in INDEX_HEADINGS
     if _counts_rows(first) and (is_id or (are_words and first[0] == "0")):
         raise _refusal("the first column counts the rows", body[0], "name the columns source and target")
+    if heading(header[0]) in ("time", "timestamp") and not any(map(is_number, header)):
+        raise _refusal("the first column is a time", body[0], "name the columns source and target")
     is_constant = len(set(middle)) == 1 < len(body) and not is_number(middle[0])
     # A star lists each leaf once, and its edges share a few attributes.
     is_star = len(set(third)) < len(set(first)) == len(body)
-    are_alike = set(map(_kind, first)) == set(map(_kind, third))
+    are_alike = set(map(kind_of, first)) == set(map(kind_of, third))
     if all(map(_RELATION.fullmatch, middle)) or (is_constant and are_alike and not is_star):
         cause = f"the middle column, {quoted(middle[0])}, looks like a relation, as in Cytoscape SIF"
         raise _refusal(cause, body[0], "SIF is not read, so delete that column")
@@ -242,16 +234,15 @@ def _check_columns(header: list[str], body: Sequence[TableRow]) -> None:
         raise _refusal(cause, naming[0], "name the columns source and target, or pass --format adjlist")
 
 
-def _check_numbered_columns(body: Sequence[TableRow]) -> None:
-    """The third column may hold numbered vertices, and one of the first two something else."""
+def _warn_of_numbered_columns(body: Sequence[TableRow]) -> None:
+    """The third column may hold numbered vertices, and one of the first two something else. Or a weight."""
     first, middle, third = ({row.cells[k] for row in body} for k in range(3))
     if not all(map(str.isdigit, first | third)):
         return
+    advice = "but was read as vertices: a header source and target would settle it"
     if not any(map(is_number, middle)) and 2 * len(middle) <= len(third) > _FEW_RATINGS and first & third:
-        cause = "the middle column has few words, between numbers, and may be a relation, as in Cytoscape SIF"
-        raise _refusal(cause, body[0], "name the columns of the ends source and target")
+        warn(f"the middle column has few words, between numbers, and may be a relation, {advice}")
     stamps, later = [row.cells[0] for row in body], middle | third
-    is_clock = _in_order(stamps) and first.isdisjoint(later) and 2 * len(first) > len(later)
+    is_clock = ascend(stamps) and first.isdisjoint(later) and 2 * len(first) > len(later)
     if is_clock and len(third) > _FEW_RATINGS and 4 * len(middle & third) >= len(later):
-        cause = "the first column rises, and may be a time, as only the next two share numbers"
-        raise _refusal(cause, body[0], "name the columns of the ends source and target")
+        warn(f"the first column rises, shares no number with the next two, and may be a time, {advice}")

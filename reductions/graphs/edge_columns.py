@@ -6,17 +6,21 @@ from typing import NamedTuple
 
 from pricing.basics.errors import InputError
 from pricing.formats.tables import TableRow, heading, is_number
+from reductions.graphs.rows import ascend
 
 _NAMED_ENDS = [
-    ("source", "target"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
-    ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("startid", "endid"),
+    ("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
+    ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("start", "end"),
     ("nodea", "nodeb"), ("sourceid", "targetid"), ("fromnode", "tonode"), ("origin", "destination"),
+    ("startid", "endid"),
 ]  # fmt: skip
 # These may as well be two vertices.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
 # These may as well be a period of time.
 VAGUE_ENDS = [("from", "to"), ("start", "end")]
 INDEX_HEADINGS = ("", "unnamed0", "id", "index", "edge", "edgeid")
+# A year, a time stamp, a date, or a time of day.
+_TIME = re.compile(r"(1[5-9]|2[01])[0-9]{2}$|[0-9]{8}|[0-9]+[-:/][0-9]")
 ZERO_OR_ONE = re.compile(r"(?i)[01]([.,]0*)?(e\+0+)?|true|false")
 
 
@@ -61,14 +65,32 @@ def names_its_ends(head: Sequence[TableRow]) -> Columns | None:
         # Below a title of several words, a header stands out by its length, or above numbers.
         is_above_numbers = has_no_number and any(map(is_number, head[-1].cells))
         may_be_header = k <= titles or len(head[titles].cells) != len(words) or is_above_numbers
-        pairs = _NAMED_ENDS + SHORT_ENDS * (has_no_number and len(words) > 2) + VAGUE_ENDS
+        pairs = _NAMED_ENDS + SHORT_ENDS * (has_no_number and len(words) > 2)
         named = [pair for pair in pairs if pair[0] in words and pair[1] in words]
         if named and may_be_header:
-            # Short and vague names may both be attributes, which come after the ends.
-            ends = named[0] if named[0] in _NAMED_ENDS else min(named, key=lambda pair: words.index(pair[0]))
+            ends = next(
+                (pair for pair in named if not _is_a_period(pair, named, words, head[k + 1 :])), named[0]
+            )
             rivals = next((pair for pair in named if set(pair).isdisjoint(ends)), ())
             return Columns(k + 1, words.index(ends[0]), words.index(ends[1]), True, ends, rivals)
     return None
+
+
+def _is_a_period(
+    pair: tuple[str, str], named: list[tuple[str, str]], words: list[str], body: Sequence[TableRow]
+) -> bool:
+    """After another pair of ends, any rising numbers will do for times."""
+    if pair not in VAGUE_ENDS or not named[1:]:
+        return False
+    start, end = map(words.index, pair)
+    is_late = any(words.index(other[0]) < start for other in named)
+    return are_periods([(row.cell(start), row.cell(end)) for row in body], of_any_numbers=is_late)
+
+
+def are_periods(pairs: Sequence[tuple[str, str]], *, of_any_numbers: bool = False) -> bool:
+    cells = [cell for pair in pairs for cell in pair if cell]
+    are_times = all(_TIME.match(cell) or (of_any_numbers and is_number(cell)) for cell in cells)
+    return are_times and all(ascend(pair) for pair in pairs if all(map(str.isdigit, pair)))
 
 
 def _titles(head: Sequence[TableRow]) -> int:

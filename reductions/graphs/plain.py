@@ -36,7 +36,7 @@ def plain_format(rows: Rows, *, is_named_edge_list: bool) -> str:
     matrix = find_matrix(rows)
     if matrix and _is_surely_a_matrix(matrix, rows):
         return "matrix"
-    if columns and not (matrix and _may_be_a_matrix(matrix, rows)):
+    if columns and (not matrix or matrix.entries.diagonal().any()):
         return "edgelist"
     is_open = not is_named_edge_list and rows.delimiter is None
     first = rows.head[0]

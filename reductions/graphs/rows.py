@@ -1,11 +1,11 @@
 """A text as rows of cells, separated by white space or as in CSV: what lists and matrices are made of."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from pricing.formats.source import content_lines, numbered_lines
-from pricing.formats.tables import TUPLE, Table, TableRow, find_delimiter
+from pricing.formats.tables import TUPLE, Table, TableRow, find_delimiter, is_number
 
 # A file's shape is judged by this many rows.
 _HEAD = 1000
@@ -79,6 +79,16 @@ def bare(cells: list[str]) -> list[str]:
 
 def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 19
+
+
+def kind_of(cell: str) -> str:
+    if is_number(cell):
+        return "digits" if cell.isdigit() else "number"
+    return "time" if re.match(r"[0-9]+[-:][0-9]+", cell) else "word"
+
+
+def ascend(numbers: Sequence[str]) -> bool:
+    return list(numbers) == sorted(numbers, key=lambda digits: (len(digits), digits))
 
 
 def _table_delimiter(text: str) -> str | None:

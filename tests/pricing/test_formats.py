@@ -123,6 +123,7 @@ def test_names_with_spaces_stay_whole_beside_a_separator(tmp_path):
     ("rows", "items"),
     [
         ('5,"frozenset({0, 1})"\n3,frozenset({0})', (0, 1)),
+        ("5,c(1)\n3,b(1);c(1)", ("c(1)", "b(1)")),
         ('5,"c(1, 2)"\n3,1', (1, 2)),
         ('5,"(0, 1); (1, 2)"\n3,"(0, 1)"', ("(0, 1)", "(1, 2)")),
         ('5,"tea (green); f(x)"\n3,f(x)', ("tea (green)", "f(x)")),
@@ -312,13 +313,20 @@ def test_bad_prices_are_refused(tmp_path, content, message):
 
 @pytest.mark.parametrize("content", ["price,id\n1,7\n2,8\n", '{"items": ["café", "x"], "prices": [1, 2]}'])
 def test_prices_beside_other_names_are_pointed_out(tmp_path, content):
-    with pytest.warns(InputWarning, match="taken in the order given"):
+    with pytest.warns(InputWarning, match="matched by the order given"):
         assert read_prices(written(tmp_path, "prices", content), SHOP) == (1, 2)
 
 
 def test_an_index_is_not_taken_for_numbered_items(tmp_path):
     instance = Instance.from_customers([([0], 10), ([1], 20)])
     assert read_prices(written(tmp_path, "prices", ",id,price\n0,1,20\n1,0,10\n"), instance) == (10, 20)
+
+
+@pytest.mark.parametrize("content", [",price,sold\n1,30,2\n2,10,1\n", "price,rank\n30,2\n10,1\n"])
+def test_a_rank_is_not_taken_for_numbered_items(tmp_path, content):
+    instance = Instance.from_customers([([1], 30), ([2], 10)])
+    with pytest.warns(InputWarning, match="no column is named item"):
+        assert read_prices(written(tmp_path, "prices", content), instance) == (30, 10)
 
 
 def test_a_report_that_rounds_is_pointed_out(tmp_path):

@@ -2,11 +2,14 @@
 
 from itertools import combinations, count
 
+import networkx as nx
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from pricing import InputError, InputWarning
 from reductions import read_graph
-from tests.files import written
+from tests.files import assert_read_or_refused, written
 from tests.public_data import expected, needs_data
 
 LONG_PATH = "".join(f"{v} {v + 1}\n" for v in range(1500))
@@ -51,6 +54,10 @@ def listed(graph):
         ("Unnamed: 0,a,b\n0,5,6\n1,6,7\n", "5-6 6-7"),
         ("id,date,from,to\n7,2020-01-01,1,2\n8,2020-01-02,2,3\n", "1-2 2-3"),
         ("s 1\n1 2\n2 3\n3 t\n", "1-2 1-s 2-3 3-t"),
+        ("id,source,target\n1,ann,#c\n2,bob,#d\n", "#c-ann #d-bob"),
+        ("% my graph\n% bip graph of users\n1 2\n2 3\n", "1-2 2-3"),
+        ("weight,cost,from,to\n5,7,1,2\n3,9,2,3\n", "1-2 2-3"),
+        ("source target\nann bob friend\nbob cat work\n", "ann-bob bob-cat"),
         ("u:1,5\nu:2,5\n", "5-u:1 5-u:2"),
         ("New York,Bern\nBern,New York (state)\n", "Bern-New York Bern-New York (state)"),
     ],
@@ -126,14 +133,12 @@ def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, 
         (",i,j,k\n0,0,1,1\n1,1,0,0\n2,1,0,0\n", "not a square of numbers"),
         ("who,firm,from,to\na,b,2001,2005\nb,c,2002,2002\n", "may be a period"),
         ("who,firm,from,to\n1,b,2001-01-01,2005-01-01\n", "may be a period"),
-        ("start,end,u,v\n2001,2005,1,2\n", "may be a period"),
+        ("time,a,b\n100,1,2\n101,2,3\n", "the first column is a time"),
         ("source target\nAnn Lee E1\nBo Wu E1\n", "more cells than the header"),
         ("source,target,weight\nLee, Ann,Bern,2\nOslo,Bern,1\n", "more cells than the header"),
         ("4 nodes\n3 edges\n1 2\n2 3\n3 4\n", "gives a size"),
         ("1 2\n2 3\n3 4\nElapsed 0.5s\n", "line 4: 'Elapsed' is on a line that joins none"),
         ("5 11\n" + "".join(f"{u} {v}\n" for u, v in combinations(range(1, 6), 2)), "though 10 edges follow"),
-        ("".join(f"{v} {'ab'[v % 2]} {v + 1}\n" for v in range(20)), "may be a relation"),
-        ("".join(f"{900 + v} {v} {v + 1}\n" for v in range(20)), "may be a time"),
         ("v 1 0\nv 2 0\ne 1 2\n", "as in DIMACS"),
         (",x,y,z,w\na,0,1,1,0\nb,1,0,0,1\n", "looks like a matrix"),
         (",0,1,2\n0,0,1,1\n1,1,0,0\n2,1,1,0\n3,0,0,1\n", "looks like a matrix"),
@@ -168,6 +173,8 @@ def test_a_stated_format_overrules_doubts(tmp_path):
         ("Oak elm\noak fir\n", "'Oak' and 'oak' apart, though they may be one vertex"),
         ("é a\ne\u0301 a\n", r"'\\xe9' and 'e\\u0301'"),
         ("x y\na b\nb c\nc d\nd a\n", "read line 1 as an edge"),
+        ("".join(f"{v} {'ab'[v % 2]} {v + 1}\n" for v in range(20)), "may be a relation"),
+        ("".join(f"{900 + v} {v} {v + 1}\n" for v in range(20)), "may be a time"),
         ("a b\n#c d\n", "skipped line 2 as a comment"),
         ("#c a\na b\n", "skipped line 1 as a comment"),
         ("1 2 3\n2 3 4\n3 4 5\n", "--format matrix"),
@@ -182,13 +189,48 @@ def test_what_may_be_meant_otherwise_is_pointed_out(tmp_path, text, warning):
     ("text", "warning"),
     [
         ("u,v,start,end\n1,2,2001,2005\n2,3,2001,2005\n", "took u and v for the edges' ends, not start"),
-        ("from,to,node1,node2\n7,8,1,2\n7,9,2,3\n", "took node1 and node2"),
+        ("start,end,u,v\n2001,2005,1,2\n2001,2005,2,3\n", "took u and v"),
+        ("u,v,start,end\n1,2,0,5\n2,3,1,5\n", "took u and v"),
+        ("start,end,from,to\n2001,2005,1,2\n2001,2005,3,2\n", "took from and to"),
+        ("from,to,origin,destination\n1,2,LHR,JFK\n2,3,CDG,LHR\n", "took from and to"),
         ("source,target\n1,2\nsource,target\n2,3\n", "skipped 1 repeat of the header"),
     ],
 )
 def test_what_a_header_leaves_open_is_pointed_out(tmp_path, text, warning):
     with pytest.warns(InputWarning, match=warning):
         assert listed(read_graph(written(tmp_path, "a.txt", text))) == "1-2 2-3"
+
+
+CELLS = [
+    "",
+    "0",
+    "1",
+    "2",
+    "2001",
+    "0.5",
+    "a",
+    "b c",
+    "#d",
+    "{}",
+    "1;2",
+    "source",
+    "target",
+    "from",
+    "to",
+    "u",
+    "v",
+]
+
+
+@settings(max_examples=500)
+@given(
+    st.sampled_from([[], ["id", "source", "target"], ["a", "b", "from", "to"], ["u", "v", "start", "end"]]),
+    st.lists(st.lists(st.sampled_from(CELLS), max_size=5), max_size=5),
+    st.sampled_from(", \t"),
+)
+def test_any_table_is_read_or_refused_in_one_line(tmp_path, header, rows, separator):
+    path = written(tmp_path, "a.txt", "\n".join(map(separator.join, [header, *rows])))
+    assert_read_or_refused(lambda: read_graph(path), nx.Graph)
 
 
 def test_a_sweep_finds_the_formats_in_a_folder(hardprice, tmp_path):
