@@ -161,10 +161,11 @@ def _check_tags(body: Sequence[TableRow]) -> None:
 
 
 def _ends_in_remarks(body: Sequence[TableRow], last_end: int) -> bool:
-    """Say if the words after the ends are no labels, and the ends share some, as halves of names do not."""
+    """Say if the cells after the ends are no labels, and the ends share some, as halves of names do not."""
     first, second = ({row.cells[k] for row in body} for k in (last_end - 1, last_end))
     further = {cell for row in body for cell in row.cells[last_end + 1 :]}
-    return not any(map(is_number, further)) and further.isdisjoint(first | second) and bool(first & second)
+    may_be_labels = any(map(is_number, further)) and any(map(is_number, first | second))
+    return not may_be_labels and further.isdisjoint(first | second) and bool(first & second)
 
 
 def _check_lengths(rows: Rows, body: Sequence[TableRow]) -> None:

@@ -65,7 +65,9 @@ def names_its_ends(head: Sequence[TableRow]) -> Columns | None:
         # Below a title of several words, a header stands out by its length, or above numbers.
         is_above_numbers = has_no_number and any(map(is_number, head[-1].cells))
         may_be_header = k <= titles or len(head[titles].cells) != len(words) or is_above_numbers
-        pairs = _NAMED_ENDS + SHORT_ENDS * (has_no_number and len(words) > 2)
+        pairs = _NAMED_ENDS + SHORT_ENDS * (
+            has_no_number and len(words) > 2 and not _recurs(row, head[k + 1 :])
+        )
         named = [pair for pair in pairs if pair[0] in words and pair[1] in words]
         if named and may_be_header:
             ends = next(
@@ -74,6 +76,13 @@ def names_its_ends(head: Sequence[TableRow]) -> Columns | None:
             rivals = next((pair for pair in named if set(pair).isdisjoint(ends)), ())
             return Columns(k + 1, words.index(ends[0]), words.index(ends[1]), True, ends, rivals)
     return None
+
+
+def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
+    """An attribute comes again in its column, and a heading does not."""
+    if heading(row.cells[-1]) in (name for pair in SHORT_ENDS for name in pair):
+        return False
+    return any(other.cells[-1] == row.cells[-1] and other.cells[:2] != row.cells[:2] for other in body)
 
 
 def _is_a_period(

@@ -9,7 +9,7 @@ from pricing.basics.money import exact
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import TableRow, is_number
 from reductions.graphs.doubts import refuse_doubtful
-from reductions.graphs.edge_columns import Columns, find_columns, names_its_ends
+from reductions.graphs.edge_columns import SHORT_ENDS, Columns, find_columns, names_its_ends
 from reductions.graphs.rows import Rows, bare
 from reductions.graphs.simple import SimpleGraph
 from reductions.graphs.stray_rows import is_header, refuse_near_size_line, refuse_stray_words
@@ -33,6 +33,8 @@ def parse_edge_list(rows: Rows, *, is_guessed: bool = False) -> SimpleGraph:
         names, ends, body = names[2:], [end - 2 for end in ends[2:]], body[1:]
     elif is_guessed:
         refuse_near_size_line(names, ends, body[0])
+    if columns.names in SHORT_ENDS and not set(columns.names).isdisjoint(map(str.lower, names)):
+        warn(f"took line {rows.head[columns.skipped - 1].line} for a header, though it names a vertex")
     refuse_stray_words(names, ends, rows.text, is_guessed=is_guessed)
     if not columns.is_named:
         _warn_of_further_columns(body[:12])

@@ -91,11 +91,17 @@ def ascend(numbers: Sequence[str]) -> bool:
     return list(numbers) == sorted(numbers, key=lambda digits: (len(digits), digits))
 
 
+def _has_gaps(lines: list[str]) -> bool:
+    """Say whether some cell after the first two is empty, and no tab is mere padding."""
+    return any("\t\t" in line for line in lines) and all(re.match(r"[^\t]+\t[^\t]", line) for line in lines)
+
+
 def _table_delimiter(text: str) -> str | None:
     delimiter = find_delimiter(text)
     lines = [line for _, line in islice(content_lines(text), 200)]
     if delimiter == "\t":  # Tabs may be mere white space, mixed with spaces.
         has_cells = re.match(r"\s*(?<![^\n])\t\S", text) or any(" " in line or '"' in line for line in lines)
+        has_cells = has_cells or _has_gaps(lines)
         return delimiter if has_cells and all("\t" in line for line in lines[10:] or lines[-1:]) else None
     if delimiter is None or 2 * sum(delimiter in line for line in lines) < len(lines):
         return None
