@@ -38,6 +38,7 @@ def best_candidate(
     best = uniform_prices(instance)
     most = revenue(instance, best)
     try:
+        settings.deadline.check()
         for prices in candidates:
             if (earned := revenue(instance, prices)) > most:
                 best, most = prices, earned

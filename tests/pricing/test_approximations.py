@@ -174,6 +174,12 @@ def test_a_method_that_is_cut_short_refutes_nothing(method):
     assert stress_test(instance, method, guarantee="1/2", time_limit=1e-9).verdict == "undecided"
 
 
+def test_the_rows_are_not_sorted_into_classes_once_time_is_up(monkeypatch):
+    monkeypatch.setattr("pricing.methods.classes.class_rows", lambda *_: pytest.fail("sorted too late"))
+    instance = generate("tight:2,3").instance
+    assert solve(instance, "classes", time_limit=1e-9).prices == solve(instance, "uniform").prices
+
+
 @pytest.mark.parametrize("method", ["classes", "halves", "grid"])
 def test_the_adversary_takes_each_method(method):
     assert search_worst_case(method, steps=30, max_rows=5).verdict == "confirmed"
