@@ -1,6 +1,7 @@
 """The one door to every pricing method."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -20,6 +21,7 @@ from pricing.problem.evaluation import PricesLike, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.progress import Progress, Watcher
 from pricing.problem.result import Answer, Result, Settings
+from pricing.turns import take_turns
 
 # Method NAME is the function solve_NAME of its module, which is imported on first use.
 _MODULES = {
@@ -37,10 +39,6 @@ _MODULES = {
 METHODS = ("auto", *_MODULES)
 # Threads beyond this many, and beyond the cores, would only cost memory.
 _SPARE_THREADS = 32
-# When the ledger and CP-SAT take turns, these are their first ones, and each round is so much longer.
-_LEDGER_SECONDS, _CPSAT_SECONDS, _GROWTH = 3.0, 1.5, 4
-# With less than this share of all edges, the ledger wins at once or seldom. The first turns are then these.
-_SPARSE, _SPARSE_SECONDS = 0.03, (0.5, 4.0)
 
 
 def solve(
@@ -147,32 +145,27 @@ def _apply(method: str, progress: Progress, settings: Settings) -> None:
 def _follow(choice: Choice, progress: Progress, settings: Settings) -> None:
     """Run what ``auto`` chose. If that cannot serve, go on to the next method."""
     strict = replace(settings, proof_only=True)
-    if choice.method != "ledger":
-        _apply(choice.method, progress, strict if choice.method == "cpsat" else settings)
-    if choice.ledger and (choice.method == "ledger" or progress.is_open(settings.deadline)):
+    if choice.ledger:
         _take_turns(choice.ledger, progress, strict, with_cpsat=choice.rival)
+    else:
+        _apply(choice.method, progress, strict if choice.method == "cpsat" else settings)
     if choice.method in ("cpsat", "ledger") and progress.is_open(settings.deadline):
         _apply(general_method(progress.instance).method, progress, replace(settings, start=progress.prices))
 
 
 def _take_turns(ledger: Ledger, progress: Progress, settings: Settings, *, with_cpsat: bool) -> None:
-    """The search wins on most graphs, and CP-SAT on some structured ones. Only the search resumes."""
     search = LedgerSearch(progress.instance, ledger, progress.watching("ledger", settings))
-    deadline, graph, length = settings.deadline, ledger.conflicts, 1
-    is_sparse = len(graph.edges) < _SPARSE * graph.order**2 / 2
-    ours, theirs = _SPARSE_SECONDS if is_sparse else (_LEDGER_SECONDS, _CPSAT_SECONDS)
-    while with_cpsat and deadline.remaining > ours + theirs:
-        progress.take("ledger", search.take_turn(ours))
-        if not progress.is_open(deadline):
-            return
-        turn = deadline if search.sets.is_done else deadline.share(1, theirs)
-        _apply("cpsat", progress, replace(settings, deadline=turn, by_cores=True))
-        if not progress.is_open(deadline):
-            return
-        # If CP-SAT comes back early without a proof, the numbers are too large for it.
-        with_cpsat, length = turn.remaining < theirs / 2, length * _GROWTH
-        ours, theirs = length * _LEDGER_SECONDS, length * _CPSAT_SECONDS
-    progress.take("ledger", search.take_turn())
+
+    def search_turn(seconds: float = math.inf) -> None:
+        progress.take("ledger", search.take_turn(seconds))
+
+    def cpsat_turn(seconds: float) -> None:
+        _apply("cpsat", progress, settings.until(settings.deadline.share(1, seconds)))
+
+    if with_cpsat:
+        take_turns(ledger.conflicts, settings.deadline, search_turn, cpsat_turn, lambda: progress.is_settled)
+    if not progress.method or not with_cpsat:
+        search_turn()
 
 
 def _polish(progress: Progress, settings: Settings) -> None:

@@ -12,6 +12,7 @@ LAYERS = [
     "__init__",
     "solving",
     "choice",
+    "turns",
     "certificates",
     "formats",
     "methods",

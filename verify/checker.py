@@ -1,7 +1,8 @@
 """Replay a hardprice certificate: its prices earn its optimum, and no real prices earn more.
 
-Run ``python checker.py FILE``. The exit status is 0 if the proof holds, 1 if it does not, and 2 if the file
+Run ``python checker.py PROOF``. The exit status is 0 if the proof holds, 1 if it does not, and 2 if a file
 cannot be read. It needs only Python 3.11's standard library, and computes in integers and fractions.
+``python checker.py PROOF GRAPH [--complement]`` also holds the proof to a graph in DIMACS or PACE text.
 
 Each item has a price of at least 0. A *row* is some customers who want one bundle. Each pays its *cost*, the
 sum of its prices, if that is at most her valuation, and else pays nothing. The proof puts the rows in groups,
@@ -16,9 +17,11 @@ import re
 import sys
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
+from itertools import combinations
 from typing import IO, Any, NamedTuple
 
 if sys.version_info < (3, 11):  # noqa: UP036
@@ -26,9 +29,10 @@ if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit(2)
 
 Number = int | Fraction
+Pairs = set[tuple[int, ...]]  # Each is ascending.
 MOST_BYTES_A_LINE, MOST_DIGITS, MOST_VERTICES_A_PART = 2**28, 200_000, 8192
 KINDS = {"row", "market", "cover", "narrow", "branch", "leaf", "ledger", "graph", "vertex"}
-KINDS |= {"take", "drop", "fold", "pay", "part", "add"}
+KINDS |= {"take", "drop", "fold", "pay", "clique", "part", "add"}
 
 
 class UnreadableError(Exception):
@@ -60,22 +64,36 @@ def amount(value: int | str, *, may_be_zero: bool = True) -> Number:
     return number(value)
 
 
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "a key is given twice")
+    return dict(pairs)
+
+
+@contextmanager
+def opened(path: str) -> Iterator[IO[bytes]]:
+    openers: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
+    try:
+        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
+            yield openers.get(file.peek(2)[:2], lambda plain: plain)(file)
+    except (OSError, ValueError, EOFError, zlib.error, lzma.LZMAError, MemoryError) as error:
+        raise UnreadableError(getattr(error, "strerror", None) or str(error) or "out of memory") from None
+
+
 class Lines:
     """One line at a time. What a line names is looked up in dictionaries, so a stray name raises KeyError."""
 
     def __init__(self) -> None:
         self.number = 1
         self.ahead: list[Any] = []
-        self.decode = json.JSONDecoder(parse_float=number, parse_constant=number).decode
+        hooks: Any = {"parse_float": number, "parse_constant": number, "object_pairs_hook": without_repeats}
+        self.decode = json.JSONDecoder(**hooks).decode
 
     def begin(self, stream: IO[bytes]) -> Any:
         self.stream, text = stream, stream.readline(MOST_BYTES_A_LINE)
         head = self.decode(text.decode("utf-8-sig")) if b"hardprice-certificate" in text else {}
-        if type(head) is not dict or (head.get("format"), head.get("version")) != (
-            "hardprice-certificate",
-            1,
-        ):
-            raise UnreadableError("this is not a hardprice-certificate of version 1, in UTF-8")
+        self.version = head.get("version") if type(head) is dict else None
+        if self.version not in (1, 2) or head.get("format") != "hardprice-certificate":
+            raise UnreadableError("this is not a hardprice-certificate of version 1 or 2, in UTF-8")
         if not all(type(head.get(key)) is list for key in ("items", "prices")):
             raise UnreadableError("the items and the prices must be lists")
         return head
@@ -251,8 +269,9 @@ class Graph:
         group, gain = {merged, *others}, self.weights[vertex]
         weights = [self.weights[v] for v in group]
         require(group <= self.neighbours[vertex], "only neighbours can be folded")
+        require(not any(self.neighbours[v] & group for v in others), "adjacent vertices cannot be folded")
         require(sum(weights) - min(weights) <= gain, "some of the neighbours outweigh the vertex")
-        for outsider in {u for v in others for u in self.neighbours[v]} - group:
+        for outsider in {u for v in others for u in self.neighbours[v]}:
             self.join(merged, outsider)
         self.remove([vertex, *group - {merged}])
         self.reweigh(merged, sum(weights) - gain)
@@ -265,10 +284,17 @@ class Graph:
         self.reweigh(neighbour, self.weights[neighbour] - amount(payment))
         return amount(payment)
 
+    def clique(self, capacity: int | str, *members: int) -> Number:
+        """A set holds at most one member of a clique, so one gain makes up for lightening all."""
+        require(all(v in self.neighbours[u] for u, v in combinations(members, 2)), "this is no clique")
+        for vertex in members:
+            self.reweigh(vertex, self.weights[vertex] - amount(capacity))
+        return amount(capacity)
+
     def bound(self, lines: Lines) -> Number:
         """Bound the heaviest set. It has at most a part's claim in the part. What is left counts in full."""
         bound: Number = 0
-        for kind, *fields in lines.each("take", "drop", "fold", "pay", "part"):
+        for kind, *fields in lines.each("take", "drop", "fold", "pay", "clique", "part"):
             if kind == "part":
                 claim, order, *groups = fields
                 Part(self, order).prove(number(claim), groups, lines)
@@ -337,6 +363,7 @@ class Cover:
         Were it to meet them all, each in turn would leave it one choice, and the last none. Capacity that has
         paid is used up, so no miss pays twice.
         """
+        require(group, "a group names no clique")
         allowed = self.part.strangers[vertex]
         for clique in group[:-1]:
             choices = self.cliques[clique] & allowed
@@ -413,32 +440,50 @@ def check_shape(rows: list[Row], epsilon: Number) -> None:
     require(all(dearest.get(i, 0) <= row.valuation for row in pairs for i in row.bundle), "not monotone")
 
 
-def check_graph(graph: Graph, chosen: set[int], weight: Number, lines: Lines) -> None:
+def edges_of(rows: list[Row]) -> Pairs:
+    return {tuple(sorted(row.bundle)) for row in rows if len(row.bundle) == 2}
+
+
+def check_graph(graph: Graph, chosen: list[int], weight: Number, lines: Lines) -> None:
     """The stated graph is the ledger's, so the bound on independent sets is its own. A set meets it."""
+    require(len(inside := set(chosen)) == len(chosen), "the stated set repeats a vertex")
     for vertex in sorted(graph.weights):
         _, name, stated_weight, around = lines.take("vertex")
         own = vertex, graph.weights[vertex], graph.neighbours[vertex]
         require((name, number(stated_weight), set(around)) == own, "the graph is not the ledger's")
-    require(not any(graph.neighbours[v] & chosen for v in chosen), "the stated set is not independent")
-    require(sum(graph.weights[v] for v in chosen) == weight, "the set's weight is not optimum - base")
+    require(not any(graph.neighbours[v] & inside for v in inside), "the stated set is not independent")
+    require(sum(graph.weights[v] for v in inside) == weight, "the set's weight is not optimum - base")
+
+
+def check_ownership(graph: Graph, items: int, rows: list[Row], base_price: Number) -> None:
+    """The customers alone fix the graph, so that no choice of the prover's can make it another."""
+    least = min((Fraction(v, k) for v, k in {(v, len(b)) for v, count, b in rows if count}), default=0)
+    require(base_price == least, "the ledger's price is not the least valuation per item")
+    require(len(graph.weights) == items, "an item is no vertex of the graph")
+    require(all(v in graph.neighbours[u] for u, v in edges_of(rows)), "a pair of items is no edge")
 
 
 class Proven(NamedTuple):
     optimum: Number
     items: list[str]
     rows: list[Row]
-    base: Number | None  # With a graph, its independence number is the optimum less this.
-    is_weighted: bool
-    statement: str
+    # With a graph: the base, which is the optimum less the independence number, and a set that has it.
+    base: Number | None = None
+    chosen: Sequence[int] = ()
+    weights: Sequence[Number] = ()
+    about_the_graph: str = ""
+
+    def statement(self, items: int, rows: int) -> str:
+        return f"optimum {self.optimum} (items: {items}, rows: {rows}){self.about_the_graph}"
 
 
 def check(head: dict[str, Any], lines: Lines) -> Proven:
     optimum, named = number(head.get("optimum", "")), list(zip(head["items"], head["prices"], strict=True))
     rows = list(read_rows(lines, {item: item for item in range(len(named))}))
     require(revenue(rows, [amount(price) for _, price in named]) == optimum, "the prices earn another amount")
-    statement, base = f"optimum {optimum} (items: {len(named)}, rows: {len(rows)})", None
+    proven = Proven(optimum, [str(name) for name, _ in named], rows)
     # No row is in two groups, and each group pays at most its bound whatever the prices.
-    left, claims, is_weighted = dict(enumerate(rows)), Fraction(0), False
+    left, claims = dict(enumerate(rows)), Fraction(0)
     for _, claim, scale, unit, group in lines.each("market"):
         units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
         Market([left.pop(k) for k in group], number(claim), *units).prove(lines)
@@ -448,42 +493,76 @@ def check(head: dict[str, Any], lines: Lines) -> Proven:
     if lines.peek()[0] == "graph":
         _, epsilon, chosen = lines.take()
         check_shape(rows, amount(epsilon))
-        check_graph(graph, set(chosen), optimum - bases, lines)
-        base, edges = bases, sum(map(len, graph.neighbours.values())) // 2
-        is_weighted = any(weight != 1 for weight in graph.weights.values())
-        statement += f" = base {base} + {'weighted ' * is_weighted}independence number {optimum - base} "
-        statement += (
-            f"(vertices: {len(graph.weights)}, edges: {edges}); alpha <= 1 + {number(epsilon)}; monotone"
-        )
+        check_graph(graph, chosen, optimum - bases, lines)
+        require(len(left) == len(rows), "a certificate with a graph has a market")
+        check_ownership(graph, len(named), rows, number(base_price))
+        weights, edges = [graph.weights[v] for v in range(len(named))], len(edges_of(rows))
+        facts = f" = base {bases} + {'weighted ' * any(w != 1 for w in weights)}independence number {optimum - bases} "
+        facts += f"(vertices: {len(weights)}, edges: {edges}); alpha <= 1 + {number(epsilon)}; monotone"
+        proven = proven._replace(base=bases, chosen=sorted(chosen), weights=weights, about_the_graph=facts)
     bound = claims + bases + graph.bound(lines)
     require(lines.peek() == ["end"], "this line has no place in the proof")
     require(bound <= optimum, "the proof's bound is above the optimum")
-    return Proven(optimum, [str(name) for name, _ in named], rows, base, is_weighted, statement)
+    return proven
 
 
 def replay(path: str) -> Proven:
     """Raise RejectedError or UnreadableError, unless the proof holds."""
-    openers: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
     lines = Lines()
-    try:
-        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            return check(lines.begin(openers.get(file.peek(2)[:2], lambda plain: plain)(file)), lines)
-    except (RejectedError, UnreadableError) as error:
-        raise type(error)(f"line {lines.number}: {error}") from None
-    except KeyError as error:
-        raise RejectedError(f"line {lines.number}: there is no {str(error)[:20]} here") from None
-    except (ValueError, TypeError, IndexError, ArithmeticError, RecursionError) as error:
-        raise UnreadableError(f"line {lines.number}: malformed ({str(error)[:100]})") from None
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, MemoryError) as error:
-        raise UnreadableError(getattr(error, "strerror", None) or str(error) or "out of memory") from None
+    with opened(path) as stream:
+        try:
+            return check(lines.begin(stream), lines)
+        except (RejectedError, UnreadableError) as error:
+            raise type(error)(f"line {lines.number}: {error}") from None
+        except KeyError as error:
+            raise RejectedError(f"line {lines.number}: there is no {str(error)[:20]} here") from None
+        except (ValueError, TypeError, IndexError, ArithmeticError, RecursionError) as error:
+            raise UnreadableError(f"line {lines.number}: malformed ({str(error)[:100]})") from None
+
+
+def set_within(proven: Proven, names: list[str], edges: Pairs, weights: list[Any]) -> list[int]:
+    """Hold the proof to a graph, with vertices matched by name or else by position. Return its set there."""
+    require(proven.base is not None, "the proof holds, but states no graph")
+    positions, pairs = {name: k for k, name in enumerate(names)}, edges_of(proven.rows)
+    for places in ([positions.get(name, -1) for name in proven.items], list(range(len(proven.items)))):
+        own = {tuple(sorted([places[u], places[v]])) for u, v in pairs}
+        if own == edges and sorted(zip(places, proven.weights, strict=True)) == list(enumerate(weights)):
+            return sorted(places[vertex] for vertex in proven.chosen)
+    raise RejectedError("the proof holds, but for another graph")
+
+
+def set_in_file(proven: Proven, path: str, *, complement: bool) -> list[int]:
+    """Read a line p, then edges as "e u v" or "u v". Weights, as "n v w", count if the proof has some."""
+    order, edges, given = 0, set(), dict[int, int]()
+    with opened(path) as stream:
+        for place, text in enumerate(stream, 1):
+            line = b" ".join(text.removeprefix(b"\xef\xbb\xbf").split()).decode("latin-1")
+            found = re.fullmatch(r"(p \w+ |[env] |)(\d+) (\d+)", line)
+            kind, u, v = (found[1][:1], int(found[2]), int(found[3])) if found else ("?", 0, 0)
+            if kind == "p" and not order:
+                order = u
+            elif kind in ("e", "") and 0 < min(u, v) <= max(u, v) <= order:
+                edges |= {tuple(sorted([u - 1, v - 1]))} if u != v else set()
+            elif kind in ("n", "v") and 0 < u <= order and given.get(u, v) == v:
+                given[u] = v
+            elif line[:1] not in ("", "c"):
+                raise UnreadableError(f"line {place} of the graph is no edge, weight or comment that fits it")
+    names, is_weighted = range(1, min(order, len(proven.items) + 1) + 1), set(proven.weights) - {1}
+    edges = set(combinations(range(len(names)), 2)) - edges if complement else edges
+    weights = [given.get(v, 1) if is_weighted else 1 for v in names]
+    return [v + 1 for v in set_within(proven, list(map(str, names)), edges, weights)]
 
 
 if __name__ == "__main__":
     sys.set_int_max_str_digits(MOST_DIGITS)
     try:
-        if len(sys.argv) != 2:
-            raise UnreadableError("usage: python checker.py FILE")
-        print(f"confirmed: {replay(sys.argv[1]).statement}")
+        if not 1 < len(sys.argv) <= 3 + (sys.argv[3:] == ["--complement"]):
+            raise UnreadableError("usage: python checker.py PROOF [GRAPH [--complement]]")
+        result = replay(sys.argv[1])
+        said = result.statement(len(result.items), len(result.rows))
+        if len(sys.argv) > 2:
+            said += f"\nindependent set: {set_in_file(result, sys.argv[2], complement=len(sys.argv) > 3)}"
+        print(f"confirmed: {said}")
     except RejectedError as error:
         print(f"refuted: {error}")
         sys.exit(1)

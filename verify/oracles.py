@@ -11,7 +11,9 @@ from pricing.basics.integers import Mask
 from reductions.graphs.simple import SimpleGraph
 
 # The search works on the complement, and recurses once for each vertex of the set.
-_NETWORKX_VERTICES = 250
+_NETWORKX_VERTICES, _NETWORKX_SECONDS = 250, 0.7
+# With more vertices than this, it has no chance unless the graph has this share of all edges.
+_ALWAYS_TRIED, _DENSE = 120, 0.25
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,15 @@ class _TimedGraph(nx.Graph):  # type: ignore[type-arg]
 
 
 def ask_networkx(graph: SimpleGraph, deadline: Deadline) -> IndependentSet | None:
-    if graph.order > _NETWORKX_VERTICES or deadline.passed:
+    is_dense = len(graph.edges) >= _DENSE * graph.order**2 / 2
+    if graph.order > (_NETWORKX_VERTICES if is_dense else _ALWAYS_TRIED) or deadline.passed:
         return None
     complement = _TimedGraph()
     complement.add_nodes_from(
         (v, {"weight": weight}) for v, weight in enumerate(graph.integer_weights.tolist())
     )
     complement.add_edges_from(graph.complement().edges.tolist())
-    complement.deadline = deadline
+    complement.deadline = deadline.share(0.2, _NETWORKX_SECONDS)
     try:
         clique, weight = nx.max_weight_clique(complement)
     except (OutOfTimeError, RecursionError):

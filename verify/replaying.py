@@ -1,17 +1,19 @@
-"""The checker as a function, and holding a certificate to the user's own instance."""
+"""The checker as a function, and holding a certificate to the user's own instance or graph."""
 
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, exact_text
+from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.problem.instance import Instance, rows_of
+from reductions.graphs.simple import Graph, SimpleGraph, Weight
 from verify import checker
 
 
@@ -20,7 +22,8 @@ class Replay:
     """``refuted`` says that the proof does not hold, and ``detail`` where. The numbers are then None.
 
     ``independence_number`` is that of the certificate's graph, if it holds one. It is the
-    weight of the heaviest independent set if the graph is ``weighted``.
+    weight of the heaviest independent set if the graph is ``weighted``. ``independent_set`` is such a set
+    among the vertices of the user's graph, if one was given.
     """
 
     verdict: Literal["confirmed", "refuted"]
@@ -28,43 +31,87 @@ class Replay:
     optimum: Money | None = None
     independence_number: Money | None = None
     weighted: bool = False
+    independent_set: tuple[Hashable, ...] | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``hardprice replay --json`` prints."""
-        number = self.independence_number
+        number, chosen = self.independence_number, self.independent_set
         return {
             "verdict": self.verdict,
             "optimum": None if self.optimum is None else exact_text(self.optimum),
             "independence_number": exact_text(number) if isinstance(number, Fraction) else number,
             "weighted": self.weighted,
+            "independent_set": None if chosen is None else [label_to_json(label) for label in chosen],
             "detail": self.detail,
         }
 
 
-def replay(path: PathLike, instance: Instance | None = None) -> Replay:
-    """Check a certificate, and that it is about ``instance`` if one is given.
+def replay(
+    path: PathLike, instance: Instance | None = None, *, graph: "Graph | None" = None, weight: Weight = None
+) -> Replay:
+    """Check a certificate, and that it is about ``instance`` and ``graph``, where those are given.
 
-    A file that cannot be read raises InputError.
+    ``weight`` is as in ``verify_theorem1``. A file that cannot be read raises InputError.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"replay takes the name of a file, not {quoted(path)}")
     if instance is not None and not isinstance(instance, Instance):
         raise InputError(f"replay takes an Instance, not {quoted(instance)}")
+    if graph is None and weight is not None:
+        raise InputError("a weight needs a graph")
+    return replay_against(path, instance, None if graph is None else SimpleGraph.from_networkx(graph, weight))
+
+
+def replay_against(path: PathLike, instance: Instance | None, graph: SimpleGraph | None) -> Replay:
     usual_digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(checker.MOST_DIGITS)
     try:
         proven = checker.replay(os.fspath(path))
+        detail = _statement(proven, instance)
+        chosen = None if graph is None else _set_within(proven, graph)
     except checker.RejectedError as error:
         return Replay("refuted", str(error))
     except checker.UnreadableError as error:
         raise InputError(str(error), file=os.fspath(path)) from None
     finally:
         sys.set_int_max_str_digits(usual_digits)
-    if instance is not None and not _is_about(proven, instance):
-        hint = "" if proven.base is None else "; a reduction must have the same ε, M and weights too"
-        return Replay("refuted", f"the proof holds, but for another instance{hint}")
     number = None if proven.base is None else checker.simplest(proven.optimum - proven.base)
-    return Replay("confirmed", proven.statement, proven.optimum, number, proven.is_weighted)
+    return Replay("confirmed", detail, proven.optimum, number, bool(set(proven.weights) - {1}), chosen)
+
+
+def _statement(proven: checker.Proven, instance: Instance | None) -> str:
+    """Every figure is to hold of the user's instance, whose rows may be split or merged in the proof."""
+    if instance is None:
+        return proven.statement(len(proven.items), len(proven.rows))
+    if not _is_about(proven, instance) or (
+        proven.base is not None and len(proven.items) != instance.num_items
+    ):
+        hint = "" if proven.base is None else "; a reduction must have the same ε, M and weights too"
+        raise checker.RejectedError(f"the proof holds, but for another instance{hint}")
+    return proven.statement(instance.num_items, instance.num_rows)
+
+
+def _set_within(proven: checker.Proven, graph: SimpleGraph) -> tuple[Hashable, ...]:
+    names, weights = list(map(str, graph.labels)), graph.integer_weights.tolist()
+    try:
+        chosen = checker.set_within(proven, names, set(map(tuple, graph.edges.tolist())), weights)
+    except checker.RejectedError as error:
+        raise checker.RejectedError(f"{error}: {_difference(proven, graph)}") from None
+    return tuple(graph.labels[position] for position in chosen)
+
+
+def _difference(proven: checker.Proven, graph: SimpleGraph) -> str:
+    if proven.base is None:
+        return "solve wrote it, and only verify stores the graph"
+    order, edges = len(proven.items), len(checker.edges_of(proven.rows))
+    if order != graph.order:
+        return f"it has {order:,} vertices, not {graph.order:,}"
+    if edges != len(graph.edges):
+        is_opposite = edges + len(graph.edges) == order * (order - 1) // 2
+        return f"it has {edges:,} edges, not {len(graph.edges):,}" + "; try the complement" * is_opposite
+    if sorted(proven.weights) != sorted(graph.integer_weights.tolist()):
+        return "it has other weights" if set(proven.weights) - {1} else "it has no weights"
+    return "it has as many vertices and edges, but not the same ones"
 
 
 def _is_about(proven: checker.Proven, instance: Instance) -> bool:

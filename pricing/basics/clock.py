@@ -17,6 +17,13 @@ class OutOfTimeError(Exception):
     """Raised inside the library to leave a long computation. It never reaches a caller."""
 
 
+class StuckError(Exception):
+    """A solver did not stop, and its thread was left behind. It ``is_idle`` if it seems to be deadlocked."""
+
+    def __init__(self, *, interrupted: bool, is_idle: bool) -> None:
+        self.interrupted, self.is_idle = interrupted, is_idle
+
+
 @dataclass
 class _Excused:
     """Seconds that do not count against a time limit, or against any share of it."""
@@ -41,11 +48,11 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.passed else max(0.0, self._at - self._now)
+        return 0.0 if self.passed else max(0.0, self._at - self.now)
 
     @property
     def passed(self) -> bool:
-        return self._now >= self._at or any(map(threading.Event.is_set, self._stops))
+        return self.now >= self._at or any(map(threading.Event.is_set, self._stops))
 
     @property
     def is_set(self) -> bool:
@@ -60,7 +67,7 @@ class Deadline:
 
     def share(self, fraction: float, most: float = math.inf) -> "Deadline":
         """Return an earlier deadline: a fraction of the remaining time away, and at most ``most`` seconds."""
-        return replace(self, _at=self._now + min(self.remaining * fraction, most))
+        return replace(self, _at=self.now + min(self.remaining * fraction, most))
 
     def stoppable(self) -> "Deadline":
         """Return the same deadline, but one that any thread can :meth:`stop`, with all its shares."""
@@ -70,7 +77,8 @@ class Deadline:
         self._stops[-1].set()
 
     @property
-    def _now(self) -> float:
+    def now(self) -> float:
+        """The time, on a clock that leaves out what was excused."""
         return time.monotonic() - self._excused.seconds
 
 
@@ -83,11 +91,13 @@ def run_native(
     stop: Callable[[], object],
     deadline: Deadline,
     on_poll: Callable[[], object] = lambda: None,
+    patience: float = math.inf,
 ) -> bool:
     """Run a blocking call in a thread, and ``stop`` it at the deadline or on Ctrl-C. Say if Ctrl-C came.
 
     Python handles no signal while its main thread is inside native code, hence the thread. It has ended
-    when this does, unless Ctrl-C comes a second time. A solver that may ignore ``stop`` belongs in ``apart``.
+    when this does, unless Ctrl-C comes a second time, or it outlasts the ``patience`` and this raises
+    StuckError. A solver that often ignores ``stop`` belongs in ``apart``.
     """
     done = threading.Event()
     failures: list[Exception] = []
@@ -108,10 +118,13 @@ def run_native(
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        while thread.is_alive():
+        since, worked = time.monotonic(), time.process_time()
+        while thread.is_alive() and time.monotonic() - since < patience:
             if not done.is_set():
                 stop()  # Repeated, because a solver that has not started yet does not hear it.
             thread.join(_POLL_SECONDS)
+    if not done.is_set() and thread.is_alive():
+        raise StuckError(interrupted=interrupted, is_idle=time.process_time() - worked < patience / 10)
     if failures:
         raise failures[0]
     return interrupted

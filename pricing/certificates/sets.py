@@ -1,59 +1,55 @@
-"""The proof that no independent set of some conflicts is heavier: shrinking steps, then a tree a part."""
+"""The proof that no independent set of some conflicts is heavier than a known one.
+
+It is a clique cover, if the set meets one. Otherwise it is shrinking steps, then a cover or a tree a part.
+Only the second kind loads kernels.
+"""
 
 from collections.abc import Iterator
 
-from pricing.basics.clock import run_native
-from pricing.basics.integers import Indices
+from pricing.basics.clock import Deadline
+from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
-from pricing.certificates.large_weights import plain_proof
-from pricing.certificates.lines import (
-    DISAGREEMENT,
-    PROOF_ROOM,
-    NoCertificateError,
-    in_batches,
-    in_quotes,
-    line,
-)
-from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts
-from pricing.conflicts.rules import DROP, FOLD, NONE, TAKE
-from pricing.conflicts.shrinking import CrownStage, RuleStage
+from pricing.certificates.lines import PROOF_ROOM, NoCertificateError, in_batches, in_quotes, line
+from pricing.conflicts.cliques import CliqueCover, clique_cover
 from pricing.methods.ledger.bound import Ledger
-from pricing.native.compiling import load_kernels
-from pricing.problem.result import Settings
-
-_KINDS = {TAKE: "take", DROP: "drop", FOLD: "fold"}
 
 
-def heaviest_set_proof(ledger: Ledger, optimum: Money, settings: Settings) -> Iterator[str]:
-    target = int(optimum / ledger.unit) - ledger.base
-    if not ledger.conflicts.fits_kernels:
-        yield from plain_proof(ledger, target)
-        return
-    load_kernels(warm_up_conflicts, settings.deadline)
-    solver, clock = HeaviestSet(ledger.conflicts, settings.seed), settings.deadline.stoppable()
-    if run_native(lambda: solver.reach(target, settings.cores, clock), clock.stop, settings.deadline):
-        raise KeyboardInterrupt
-    settings.deadline.check()
-    if solver.obstacle:
-        raise NoCertificateError(solver.obstacle)
-    if solver.standing().weight != target:
-        raise RuntimeError(DISAGREEMENT)
-    unit = solver.unit * ledger.unit
+def heaviest_set_proof(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]:
+    cover, weight = clique_cover(ledger.conflicts, deadline), ledger.conflicts.weight_of(chosen)
+    if cover.bound == weight:
+        return in_batches(_cliques(cover, ledger.items, ledger.unit))
+    if ledger.conflicts.fits_kernels:
+        return _by_parts(ledger, chosen, deadline)
+    from pricing.certificates.large_weights import plain_proof
+
+    return plain_proof(ledger, weight)
+
+
+def _cliques(cover: CliqueCover, items: Indices, unit: Money) -> Iterator[str]:
+    names, amounts = items.tolist(), {amount: in_quotes(amount * unit) for amount in set(cover.capacities)}
+    for clique, capacity in zip(*cover, strict=True):
+        yield line("clique", amounts[capacity], *map(names.__getitem__, clique))
+
+
+def _by_parts(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]:
+    from pricing.certificates.steps import shrinking_steps
+    from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts
+    from pricing.native.compiling import load_kernels
+
+    load_kernels(warm_up_conflicts, deadline)
+    solver = HeaviestSet(ledger.conflicts, seed=0)
+    parts, unit = solver.parts_with(chosen, deadline), solver.unit * ledger.unit
     for stage in solver.core.stages:
-        yield from in_batches(_steps(stage, ledger.items, unit))
-    for vertices, part in solver.parts or []:
-        names, search = ledger.items[solver.core.names[vertices]], part.current_search()
-        root = line("part", in_quotes(part.best.weight * unit), names[search.order].tolist())
-        yield root.removesuffix("]\n")
-        yield from search.proof(names, PROOF_ROOM)
-
-
-def _steps(stage: RuleStage | CrownStage, items: Indices, unit: Money) -> Iterator[str]:
-    if isinstance(stage, RuleStage):
-        for rule, *vertices in stage.steps.tolist():
-            yield line(_KINDS[rule], *(items[vertex] for vertex in vertices if vertex != NONE))
-        return
-    # Once a crown has paid off its neighbours, it has none left.
-    for payer, neighbour, amount in stage.payments.tolist():
-        yield line("pay", items[payer], items[neighbour], in_quotes(amount * unit))
-    yield from (line("take", item) for item in items[stage.inside].tolist())
+        yield from in_batches(shrinking_steps(stage, ledger.items, unit))
+    # The largest part is the likeliest to be out of reach, so it goes first.
+    for vertices, part in reversed(parts):
+        names, cover = ledger.items[solver.core.names[vertices]], clique_cover(part.graph, deadline)
+        if cover.bound == part.best.weight:
+            yield from in_batches(_cliques(cover, names, unit))
+        elif part.is_too_large:
+            raise NoCertificateError(f"{part.graph.order:,} linked vertices are too many for a search tree")
+        else:
+            search = part.better_search(deadline)
+            root = line("part", in_quotes(part.best.weight * unit), names[search.order].tolist())
+            yield root.removesuffix("]\n")
+            yield from search.proof(names, PROOF_ROOM)

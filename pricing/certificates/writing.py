@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.basics.clock import OutOfTimeError
+from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.errors import InputError, joined
-from pricing.basics.integers import Indices, Mask, peak, total
+from pricing.basics.integers import Indices, Mask, peak
 from pricing.basics.money import Money, ratio
 from pricing.certificates.lines import (
     DISAGREEMENT,
@@ -20,16 +20,19 @@ from pricing.certificates.lines import (
     in_quotes,
     line,
 )
+from pricing.certificates.sets import heaviest_set_proof
 from pricing.conflicts.graph import ConflictGraph
 from pricing.formats.atomic import check_writable, refuse_overwriting, write_text
 from pricing.formats.source import PathLike
-from pricing.methods.ledger.bound import ledger_of
-from pricing.problem.evaluation import revenue
+from pricing.methods.ledger.bound import Ledger, ledger_of
+from pricing.problem.evaluation import items_over, revenue
 from pricing.problem.instance import Instance, bundles_of, select_rows
 from pricing.problem.result import Result, Settings
 from pricing.problem.structure import components
 
 MOST_BYTES = 2**30
+# A tree in place of CP-SAT's proof gets so many seconds, and so many times as long as that proof took.
+_PATIENCE = 10
 
 
 class StatedGraph(NamedTuple):
@@ -66,7 +69,7 @@ def certified(
             raise NoCertificateError("interrupted")
         if result.status != "optimal":
             raise NoCertificateError("the prices are not proven optimal")
-        write_text(path, _within_limits(_pieces(instance, result, settings, stated), settings))
+        write_text(path, _within_limits(_pieces(instance, result, settings, stated), settings.deadline))
         return replace(result, certificate=os.fspath(path))
     except (NoCertificateError, InputError) as error:
         reason = str(error)
@@ -77,10 +80,10 @@ def certified(
     return replace(result, note=joined(result.note, f"no certificate: {reason}"))
 
 
-def _within_limits(pieces: Iterator[str], settings: Settings) -> Iterator[str]:
+def _within_limits(pieces: Iterator[str], deadline: Deadline) -> Iterator[str]:
     size = 0
     for piece in pieces:
-        settings.deadline.check()
+        deadline.check()
         if (size := size + len(piece)) > MOST_BYTES:
             raise NoCertificateError(f"it would take over {MOST_BYTES / 2**30:g} GiB before compression")
         if len(piece) > MOST_BYTES_A_LINE // 2:
@@ -92,7 +95,7 @@ def _pieces(
     instance: Instance, result: Result, settings: Settings, stated: StatedGraph | None
 ) -> Iterator[str]:
     prices, names = ", ".join(map(in_quotes, result.prices)), json.dumps(list(map(str, instance.items)))
-    yield f'{{"format": "hardprice-certificate", "version": 1, "optimum": {in_quotes(result.revenue)}, '
+    yield f'{{"format": "hardprice-certificate", "version": 2, "optimum": {in_quotes(result.revenue)}, '
     yield f'"prices": [{prices}], "items": {names}}}\n'
     yield from in_batches(_rows(instance))
     ledger = ledger_of(instance, settings.deadline) if peak(instance.sizes) <= 2 else None
@@ -109,13 +112,30 @@ def _pieces(
         # These rows want single items, so their ledger is tight and has no conflict to name an item in.
         ledger = ledger_of(select_rows(instance, np.flatnonzero(is_left))[0], settings.deadline)
     yield line("ledger", in_quotes(ledger.base_price * ledger.unit))
-    yield from _stated(stated) if stated else ()
-    if len(ledger.conflicts.edges):
-        from pricing.certificates.sets import heaviest_set_proof
-
-        yield from heaviest_set_proof(ledger, left, settings)
-    elif ledger.revenue_for(total(ledger.conflicts.weights)) != left:
+    yield from in_batches(_stated(stated)) if stated else ()
+    graph, chosen = ledger.conflicts, np.ones(ledger.conflicts.order, bool)
+    if len(graph.edges):
+        chosen = items_over(instance, result.prices, ledger.base_price * ledger.unit)[ledger.items]
+    if ledger.revenue_for(graph.weight_of(chosen)) != left or not graph.is_independent(chosen):
         raise RuntimeError(DISAGREEMENT)
+    if len(graph.edges):
+        yield from _set_proof(ledger, chosen, result, settings.deadline)
+
+
+def _set_proof(ledger: Ledger, chosen: Mask, result: Result, deadline: Deadline) -> Iterator[str]:
+    """A tree may never end where only CP-SAT has a proof. So without a time limit, it gets one."""
+    if result.method != "cpsat":
+        yield from heaviest_set_proof(ledger, chosen, deadline)
+        return
+    cause = "the proof rests on CP-SAT's learnt clauses, which the checker cannot replay"
+    if not deadline.is_set:
+        deadline = deadline.share(1, _PATIENCE * (1 + result.seconds))
+    try:
+        yield from _within_limits(heaviest_set_proof(ledger, chosen, deadline), deadline)
+    except OutOfTimeError:
+        raise NoCertificateError(f"{cause}, and a search tree needs a longer time limit") from None
+    except NoCertificateError as error:
+        raise NoCertificateError(f"{cause}, and {error}") from None
 
 
 def _rows(instance: Instance) -> Iterator[str]:
@@ -128,10 +148,10 @@ def _rows(instance: Instance) -> Iterator[str]:
 
 def _stated(stated: StatedGraph) -> Iterator[str]:
     yield line("graph", in_quotes(stated.epsilon), np.flatnonzero(stated.chosen).tolist())
-    adjacency = stated.graph.adjacency
-    for vertex, weight in enumerate(stated.graph.weights.tolist()):
-        around = adjacency.indices[adjacency.indptr[vertex] : adjacency.indptr[vertex + 1]]
-        yield line("vertex", vertex, in_quotes(weight), around.tolist())
+    for vertex, (weight, around) in enumerate(
+        zip(stated.graph.weights.tolist(), stated.graph.neighbours(), strict=True)
+    ):
+        yield line("vertex", vertex, in_quotes(weight), around)
 
 
 def _markets(instance: Instance) -> Iterator[Indices]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,16 @@ from pricing.basics.integers import Indices, Integers, Mask, peak, run_starts, s
 # The kernels add weights in 64 bits.
 MOST_WEIGHT = 2**62
 _GREEDY_ROUNDS = 10
+# A graph is *sparse* if it has more vertices than this, and less than this share of all edges.
+FEW_HUNDRED, _SPARSE = 300, 0.03
+
+
+class Standing(NamedTuple):
+    """An independent set and its weight, and a bound on the weight of any."""
+
+    chosen: Mask
+    weight: int
+    bound: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +48,20 @@ class ConflictGraph:
     def fits_kernels(self) -> bool:
         return total(self.weights) // self.common_divisor <= MOST_WEIGHT
 
+    @property
+    def is_sparse(self) -> bool:
+        return self.order > FEW_HUNDRED and len(self.edges) < _SPARSE * self.order**2 / 2
+
+    @property
+    def is_regular(self) -> bool:
+        return bool((self.degrees == self.degrees[:1]).all())
+
+    @cached_property
+    def arcs(self) -> Indices:
+        """Each edge in both directions, sorted, as the number tail · 2³² + head."""
+        tails, heads = self.edges.T.astype(np.int64)
+        return np.sort(np.concatenate([tails << 32 | heads, heads << 32 | tails]))
+
     @cached_property
     def adjacency(self) -> Any:
         """The symmetric SciPy matrix, with each row's neighbours ascending."""
@@ -46,15 +71,22 @@ class ConflictGraph:
         upper = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(self.order, self.order))
         return upper + upper.T
 
+    def neighbours(self) -> Iterator[list[int]]:
+        """Yield each vertex's neighbours, ascending."""
+        heads = self.arcs.astype(np.int32)
+        return (heads[start:end].tolist() for start, end in pairwise(starts_of(self.degrees).tolist()))
+
     def weight_of(self, chosen: Mask) -> int:
         return total(self.weights[chosen])
 
     def is_independent(self, chosen: Mask) -> bool:
         return not (chosen[self.edges[:, 0]] & chosen[self.edges[:, 1]]).any()
 
-    def extended(self, chosen: Mask) -> Mask:
-        """Add vertices to an independent set, in a few rounds, where they outrank their free neighbours."""
-        chosen, is_free, edges = chosen.copy(), ~chosen, self.edges
+    def filled(self, found: Standing) -> Standing:
+        """Add vertices to a set below its bound, in a few rounds, where they outrank free neighbours."""
+        if found.weight >= found.bound:
+            return found
+        chosen, is_free, edges = found.chosen.copy(), ~found.chosen, self.edges
         # Ties fall at random, or a path would gain one vertex a round.
         worth = (self.weights / max(1, peak(self.weights))).astype(np.float64) / (1 + self.degrees)
         worth *= 1 + 1e-9 * np.random.default_rng(0).random(self.order)
@@ -65,7 +97,7 @@ class ConflictGraph:
             wins[np.where(worth[edges[:, 0]] < worth[edges[:, 1]], edges[:, 0], edges[:, 1])] = False
             chosen |= wins
             is_free &= ~wins
-        return chosen
+        return Standing(chosen, self.weight_of(chosen), found.bound)
 
     def induced(self, kept: Mask) -> "ConflictGraph":
         position = np.cumsum(kept, dtype=np.int32) - 1
@@ -94,14 +126,6 @@ class ConflictGraph:
         for part in np.argsort(sizes, kind="stable").tolist():
             own = vertices[starts[part] : starts[part + 1]]
             yield own, ConflictGraph(self.weights[own], edges[edge_starts[part] : edge_starts[part + 1]])
-
-
-class Standing(NamedTuple):
-    """An independent set and its weight, and a bound on the weight of any."""
-
-    chosen: Mask
-    weight: int
-    bound: int
 
 
 def distinct_edges(ends: Indices) -> Indices:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import Indices, total
+from pricing.basics.integers import Indices, Mask, total
 from pricing.conflicts.annealing import Annealer
 from pricing.conflicts.cover import MOST_VERTICES
 from pricing.conflicts.crown import largest_crown
@@ -48,7 +48,7 @@ class HeaviestSet:
     def obstacle(self) -> str:
         """Why the bound may never be met, if there is such a reason."""
         if any(part.is_too_large for _, part in self.parts or []):
-            return f"over {MOST_VERTICES:,} linked vertices do not reduce, and get only local search"
+            return f"over {MOST_VERTICES:,} linked vertices do not reduce, and get no branch and bound"
         return "the weights sum past 2^62, and were rounded" if self.is_rounded else ""
 
     def run(self, threads: int, deadline: Deadline, seconds: float = math.inf) -> None:
@@ -62,18 +62,14 @@ class HeaviestSet:
                     return
                 part.run_round(threads, deadline)
 
-    def reach(self, weight: int, threads: int, deadline: Deadline) -> None:
-        """Search only until a set weighs so much and each part has its order, or an obstacle shows."""
-        self.parts = self._split(deadline)
-        while not (self.obstacle or self.is_done or deadline.passed):
-            is_reached = self.standing().weight >= weight
-            pending = [
-                part for _, part in self.parts if not (part.is_ordered if is_reached else part.is_done)
-            ]
-            if not pending:
-                return
-            for part in pending:
-                part.run_round(threads, deadline)
+    def parts_with(self, heaviest: Mask, deadline: Deadline) -> list[tuple[Indices, Part]]:
+        """Shrink and split the graph, and give each part its share of a set that is known to be heaviest."""
+        parts = self._split(deadline)
+        deadline.check()
+        chosen = self.core.projected(heaviest)
+        for vertices, part in parts:
+            part.best.offer(chosen[vertices])
+        return parts
 
     def standing(self) -> Standing:
         if self.parts is None:

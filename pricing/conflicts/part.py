@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import Indices, Mask
+from pricing.basics.integers import Indices, Mask, total
 from pricing.basics.pool import in_parallel
 from pricing.conflicts.annealing import Annealer
+from pricing.conflicts.cliques import clique_cover
 from pricing.conflicts.cover import MOST_VERTICES
 from pricing.conflicts.graph import ConflictGraph
 from pricing.conflicts.ordering import by_cliques, by_conflicts
@@ -40,16 +41,14 @@ class Part:
     def is_done(self) -> bool:
         return self.best.weight == self.bound or (self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE)
 
-    @property
-    def is_ordered(self) -> bool:
-        """Say whether the order of the search will stay as it is."""
-        return self.is_done or self._rounds > _REORDERING_ROUND
-
-    def current_search(self) -> BitsetSearch:
-        self._search = self._search or self._search_in(by_conflicts(self._matrix))
-        return self._search
+    def better_search(self, deadline: Deadline) -> BitsetSearch:
+        """Return a new search, in the order that suits the best set."""
+        return self._better_of(self._search_in(by_conflicts(self._matrix)), deadline)
 
     def run_round(self, threads: int, deadline: Deadline) -> None:
+        if not self._rounds and (self.is_too_large or self.graph.is_sparse):
+            with contextlib.suppress(OutOfTimeError):
+                self.bound = min(self.bound, clique_cover(self.graph, deadline).bound)
         threads = threads if self._rounds else 1
         growth = 2 ** min(self._rounds, _DOUBLINGS)
         if self.is_too_large:
@@ -75,7 +74,7 @@ class Part:
     def _branch(self, work: int, threads: int, deadline: Deadline) -> None:
         if self.is_done or deadline.passed:
             return
-        search = self.current_search()
+        search = self._search = self._search or self._search_in(by_conflicts(self._matrix))
         if self._rounds == _REORDERING_ROUND:
             with contextlib.suppress(OutOfTimeError):
                 search = self._search = self._better_of(search, deadline)
@@ -84,9 +83,11 @@ class Part:
 
     def _better_of(self, search: BitsetSearch, deadline: Deadline) -> BitsetSearch:
         """The order by cliques is the better one only where it closes most of the gap."""
+        most = total(self.graph.weights)
         rival = self._search_in(by_cliques(self._matrix, deadline))
-        gap, self.bound = self.bound - self.best.weight, rival.bound(self.bound, deadline)
-        return rival if 2 * (self.bound - self.best.weight) < gap else search
+        own, theirs = (one.bound(most, deadline) for one in (search, rival))
+        self.bound = min(self.bound, theirs)
+        return rival if 2 * (theirs - self.best.weight) < own - self.best.weight else search
 
     def _search_in(self, order: Indices) -> BitsetSearch:
         return BitsetSearch(self._matrix, self.graph.weights, order, self.best)

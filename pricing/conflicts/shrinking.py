@@ -8,7 +8,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices, Integers, Mask
 from pricing.conflicts.crown import largest_crown
 from pricing.conflicts.graph import ConflictGraph
-from pricing.conflicts.rules import FOLD, GAIN, NONE, STEP_SIZE, STEPS, TAKE, Shrinking, apply_rules
+from pricing.conflicts.rules import DROP, FOLD, GAIN, NONE, STEP_SIZE, STEPS, TAKE, Shrinking, apply_rules
 
 _WORK_A_CALL = 20_000
 # A crown that takes less than this share of the vertices does not earn another round.
@@ -61,6 +61,17 @@ class Core:
                 if other != NONE:
                     whole[other] = whole[merged]
         return whole
+
+    def projected(self, whole: Mask) -> Mask:
+        """Return a set of ``graph`` that is lighter than a set of the whole by at most ``gain``."""
+        inside = whole.tolist()
+        for stage in self.stages:
+            for rule, vertex, first, other in stage.steps.tolist() if isinstance(stage, RuleStage) else ():
+                if rule == DROP:
+                    inside[vertex] |= inside[first]
+                elif rule == FOLD and other != NONE:
+                    inside[first] &= inside[other]
+        return np.array(inside, bool)[self.names]
 
     def _apply_rules(self, deadline: Deadline) -> None:
         state = linked_lists(self.graph)

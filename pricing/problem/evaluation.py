@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing.basics.errors import InputError, counted, quoted, warn
-from pricing.basics.integers import Integers, Mask, pack, segment_sums, times, total
+from pricing.basics.integers import Integers, Mask, pack, segment_sums, summable, times, total
 from pricing.basics.money import Money, Number, exact, over_common_denominator, ratio, readable
 from pricing.problem.instance import Instance
 
@@ -84,6 +84,20 @@ def earnings(instance: Instance, prices: Prices) -> Money:
     """Return the revenue of prices that need no checking."""
     costs, denominator, buys = sales(instance, prices)
     return ratio(total(times(costs * buys, instance.counts)), denominator)
+
+
+def items_over(instance: Instance, prices: Prices, base_price: Money) -> Mask:
+    """Mark the items that earn more than they would if all their customers paid the base price."""
+
+    def copies(counts: Integers) -> Integers:
+        entries = summable(np.repeat(counts, instance.sizes))
+        sums = np.zeros(instance.num_items, entries.dtype)
+        np.add.at(sums, instance.members, entries)
+        return sums
+
+    (base, *numerators), _ = over_common_denominator((base_price, *prices))
+    earned = times(copies(instance.counts * sales(instance, prices).buys), pack(numerators))
+    return earned > times(copies(instance.counts), base)
 
 
 def best_of(instance: Instance, *candidates: Prices | None) -> Prices:

@@ -11,9 +11,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from pricing.basics.integers import peak
+from pricing.basics.integers import Integers, pack, peak, ranked, times, widened
 from pricing.problem.instance import Instance
-from pricing.problem.structure import item_copies
+from pricing.problem.structure import average_range, item_copies
+
+_FEW_VALUATIONS = 4
+_FEW_STEPS = 1000
 
 
 @dataclass(frozen=True)
@@ -21,10 +24,10 @@ class Grid:
     step: Fraction
     proven: bool
 
-    def budgets(self, instance: Instance) -> list[int]:
+    def budgets(self, instance: Instance) -> Integers:
         """Return the number of whole steps that each row can pay."""
         top, bottom = (1 / (self.step * instance.denominator)).as_integer_ratio()
-        return [numerator * top // bottom for numerator in instance.numerators.tolist()]
+        return pack(widened(times(instance.numerators, top), bottom) // bottom)
 
     def rounding_loss(self, instance: Instance) -> Fraction:
         """Bound what real prices earn over grid prices: rounding down loses no buyer, and a step an item."""
@@ -46,6 +49,23 @@ def proven_grid(instance: Instance) -> Grid | None:
     pairs = instance.sizes == 2
     bipartite = _is_bipartite(instance.num_items, first[pairs].tolist(), last[pairs].tolist())
     return Grid(unit if bipartite else unit / 2, proven=True)
+
+
+def is_nearly_boolean(instance: Instance) -> bool:
+    """Say if bundles are pairs at most, valuations are few, and prices can be expected in a narrow range."""
+    if not instance.num_rows:
+        return True
+    # The first rows rule most instances out, at no cost.
+    if peak(instance.sizes) > 2 or any(
+        len(ranked(instance.numerators[:rows])[0]) > _FEW_VALUATIONS for rows in (1000, None)
+    ):
+        return False
+    least, greatest = average_range(instance)
+    # Presolve can lift an item's least price only if someone wants that item alone.
+    is_wanted_alone = np.zeros(instance.num_items, bool)
+    is_wanted_alone[instance.members[instance.starts[:-1][instance.sizes == 1]]] = True
+    floor = least if is_wanted_alone[instance.members].all() else 0
+    return greatest - floor <= _FEW_STEPS * valuation_unit(instance)
 
 
 def _is_bipartite(size: int, left: list[int], right: list[int]) -> bool:

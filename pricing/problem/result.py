@@ -22,8 +22,6 @@ class Settings:
     start: Prices | None = None
     # A method that can have no proof is to give up at once, as another is waiting.
     proof_only: bool = False
-    # On one thread CP-SAT has one strategy. Unsatisfiable cores are best where the graph's search fails.
-    by_cores: bool = False
     # Set if someone watches. A running method calls it often, with a way to get its answer so far.
     watch: Callable[[Callable[[], "Answer"]], object] | None = None
 

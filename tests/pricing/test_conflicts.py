@@ -11,6 +11,7 @@ import pytest
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import pack
 from pricing.conflicts import crown, part, search
+from pricing.conflicts.door import SetSearch
 from pricing.conflicts.graph import ConflictGraph
 from pricing.conflicts.heaviest import HeaviestSet
 from pricing.conflicts.ordering import by_cliques, flags_of
@@ -18,7 +19,6 @@ from pricing.conflicts.rules import DROP, FOLD, NONE, TAKE
 from pricing.conflicts.search import BitsetSearch, Heaviest, Worker
 from pricing.conflicts.shrinking import Core
 from pricing.conflicts.tree import STACK_EMPTY
-from pricing.conflicts.turns import SetSearch
 from reductions import graph_from_spec
 
 any_weights = pytest.mark.parametrize("heaviest", [1, 3, 40, 2**55])

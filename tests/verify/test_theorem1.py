@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from pricing import InputError, Instance, solve
 from pricing.basics.clock import Deadline
+from pricing.conflicts.door import SetSearch
 from pricing.conflicts.graph import Standing
-from pricing.conflicts.turns import SetSearch
 from pricing.methods.ledger.bound import ledger_of
 from pricing.problem.result import Settings
 from reductions import generate, graph_from_spec, reduce_independent_set

@@ -5,18 +5,23 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from pricing.basics.apart import Apart
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.errors import joined
-from pricing.basics.integers import peak
+from pricing.basics.integers import Indices, Integers, peak
 from pricing.basics.money import readable, simplest
-from pricing.methods.cpsat.presolve import GridProblem, presolve
-from pricing.methods.cpsat.sat import SatOutcome, maximise
-from pricing.methods.cpsat.sat_model import SatModel, TooLargeError
+from pricing.conflicts.graph import ConflictGraph
+from pricing.methods.cpsat.presolve import GridProblem, narrowed, sure_buyers
+from pricing.methods.cpsat.questions import Questions
+from pricing.methods.cpsat.sat import SatOutcome, TooLargeError, against_large_sums, all_strategies, run_sat
+from pricing.methods.cpsat.sat_model import SatModel
+from pricing.methods.cpsat.terms import Terms
 from pricing.methods.uniform import uniform_prices
 from pricing.problem.evaluation import best_of, earnings
-from pricing.problem.instance import Instance, anonymous, bundles_of
-from pricing.problem.price_grid import Grid, proven_grid, valuation_unit
+from pricing.problem.instance import Instance, anonymous
+from pricing.problem.price_grid import Grid, is_nearly_boolean, proven_grid, valuation_unit
 from pricing.problem.progress import Progress
 from pricing.problem.result import Answer, Settings
 
@@ -24,14 +29,17 @@ from pricing.problem.result import Answer, Settings
 _SUBDIVISIONS = 12
 # Where the numbers are too large, a grid with this many steps up to the largest valuation.
 _COARSE_STEPS = 10_000
-# On a larger model, CP-SAT can take seconds to notice that it should stop.
-_MOST_ENTRIES_IN_PROCESS = 100_000
+# On a larger model, CP-SAT can take seconds to notice that it should stop. It is quicker on clauses.
+_MOST_ENTRIES_IN_PROCESS, _MOST_IF_NEARLY_BOOLEAN = 100_000, 400_000
 _TOO_LARGE = "the numbers are too large for a double"
 _TOO_LATE = "its time went by before its search began"
+# It makes an answer of the items' variables, a bound on the gain over the constant, and if Ctrl-C came.
+_Answering = Callable[[Integers, int | None, bool], Answer]
 
 
 def solve_cpsat(instance: Instance, settings: Settings) -> Answer:
-    if len(instance.members) <= _MOST_ENTRIES_IN_PROCESS:
+    size = len(instance.members)
+    if size <= _MOST_ENTRIES_IN_PROCESS or (size <= _MOST_IF_NEARLY_BOOLEAN and is_nearly_boolean(instance)):
         return _on_some_grid(instance, settings)
     fallback = Answer(uniform_prices(instance), note=_TOO_LATE)
     call = Apart(_serve, anonymous(instance), replace(settings, deadline=Deadline(), start=None, watch=None))
@@ -69,33 +77,49 @@ def _grids(instance: Instance) -> Iterator[Grid]:
 
 
 def _search(instance: Instance, grid: Grid, settings: Settings, excuse: str) -> Answer:
-    deadline = settings.deadline
-    deadline.check()
-    bundles = bundles_of(instance)
-    deadline.check()
-    problem = GridProblem(instance.num_items, bundles, grid.budgets(instance), instance.counts.tolist())
+    settings.deadline.check()
+    problem, sure = GridProblem(instance, grid.budgets(instance)), np.zeros(instance.num_rows, bool)
     if settings.presolve:
-        presolve(problem, deadline)
-    model = SatModel(problem, deadline)
+        problem = narrowed(problem, settings.deadline)
+        sure = sure_buyers(problem)
+    terms = Terms(problem, sure)
     rough = f"searched prices in steps of {readable(grid.step)}, which may miss the optimum"
 
-    def answer(outcome: SatOutcome) -> Answer:
-        prices, bound = tuple(simplest(steps * grid.step) for steps in model.prices(outcome.values)), None
-        if outcome.bound is not None:
-            on_grid = (model.constant + model.objective_unit * outcome.bound) * grid.step
-            bound = simplest(on_grid + grid.rounding_loss(instance))
+    def answer(variables: Integers, most_gain: int | None, interrupted: bool) -> Answer:
+        steps, bound = (problem.least + terms.scale * variables).tolist(), None
+        price = {number: simplest(number * grid.step) for number in set(steps)}
+        prices = tuple(map(price.__getitem__, steps))
+        if most_gain is not None:
+            bound = simplest((terms.constant + most_gain) * grid.step + grid.rounding_loss(instance))
         if earnings(instance, prices) != bound:
             prices = best_of(instance, prices, uniform_prices(instance))
-        return Answer(prices, bound, outcome.interrupted, joined(excuse, "" if grid.proven else rough))
+        return Answer(prices, bound, interrupted, joined(excuse, "" if grid.proven else rough))
 
-    return answer(
-        maximise(
-            model.model,
-            deadline,
-            settings.threads,
-            settings.seed,
-            largest_sum=model.largest_constraint,
-            by_cores=settings.by_cores,
-            on_poll=(lambda outcome: settings.report(lambda: answer(outcome))) if settings.watch else None,
+    settings.deadline.check()
+    if found := terms.as_graph():
+        return _by_clauses(instance.num_items, *found, settings, answer)
+    return _by_integers(instance.num_items, SatModel(terms, settings.deadline), settings, answer)
+
+
+def _by_clauses(
+    size: int, items: Indices, graph: ConflictGraph, settings: Settings, answer: _Answering
+) -> Answer:
+    def so_far() -> Answer:
+        chosen, _, bound = questions.standing()
+        return answer(np.bincount(items[chosen], minlength=size), bound, questions.interrupted)
+
+    questions = Questions(graph, settings, lambda: settings.report(so_far))
+    questions.ask()
+    return so_far()
+
+
+def _by_integers(size: int, model: SatModel, settings: Settings, answer: _Answering) -> Answer:
+    def given(outcome: SatOutcome) -> Answer:
+        variables = np.array((outcome.values or [0] * size)[:size])
+        return answer(
+            variables, None if outcome.bound is None else model.unit * outcome.bound, outcome.interrupted
         )
-    )
+
+    parameters = all_strategies(settings.threads) | against_large_sums(model.largest_constraint)
+    look = (lambda outcome: settings.report(lambda: given(outcome))) if settings.watch else None
+    return given(run_sat(model.model, parameters, settings.deadline, settings.seed, look))

@@ -3,15 +3,19 @@
 Prices and budgets are whole grid steps. The rules work on intervals and breakpoints, so their cost
 does not depend on the size of the numbers. For an item, s(t) is what its single-item customers pay at
 price t, and D(t) counts its other customers who could buy at t with their other items at their least.
+
+Each rule treats all items at once. That is as valid as treating them in turn: lowering reads only the least
+prices and moves none, and raising moves no greatest price and only gains from higher least ones.
 """
 
-from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
-from pricing.basics.clock import Deadline
+import numpy as np
 
-# Disjoint closed intervals in ascending order.
-Domain = list[tuple[int, int]]
+from pricing.basics.clock import Deadline
+from pricing.basics.integers import Indices, Integers, Mask, peak, ranked, run_starts, total, widened
+from pricing.problem.instance import Instance
 
 # Bounds can creep a step a round, and stopping early only leaves more prices allowed.
 _MOST_ROUNDS = 20
@@ -19,137 +23,127 @@ _MOST_ROUNDS = 20
 _MOST_RIVALS = 32
 
 
-class Piece(NamedTuple):
-    """Allowed prices from ``first`` to ``last``, on which s(t) = t · singles and D(t) = others."""
+class Domains(NamedTuple):
+    """The allowed prices, as disjoint closed intervals, sorted by item and price. Each item has one."""
 
-    first: int
-    last: int
-    singles: int
-    others: int
+    item: Indices
+    first: Integers
+    last: Integers
+
+
+class Pieces(NamedTuple):
+    """The domains, cut wherever a customer drops out. On a piece, s(t) = t · singles and D(t) = others."""
+
+    item: Indices
+    first: Integers
+    last: Integers
+    singles: Integers
+    others: Integers
 
 
 class GridProblem:
     """Customers with integer budgets, and the prices still allowed for each item."""
 
-    def __init__(self, num_items: int, bundles: list[tuple[int, ...]], budgets: list[int], counts: list[int]):
-        self.bundles, self.budgets, self.counts = bundles, budgets, counts
-        self.rows_of: list[list[int]] = [[] for _ in range(num_items)]
-        for row, bundle in enumerate(bundles):
-            for item in bundle:
-                self.rows_of[item].append(row)
-        # Above the largest budget nobody buys the item, so that price does as well as any higher one.
-        self.domains: list[Domain] = [
-            [(0, max(map(budgets.__getitem__, rows), default=0))] for rows in self.rows_of
-        ]
-        self.least_cost = [0] * len(bundles)
-        highest = [domain[0][1] for domain in self.domains]
-        self.greatest_cost = [sum(map(highest.__getitem__, bundle)) for bundle in bundles]
-        self.sure_buyers: set[int] = set()
+    def __init__(self, instance: Instance, budgets: Integers, domains: Domains | None = None) -> None:
+        self.instance = instance
+        if domains is None:
+            # No sum or product of the rules or of the model passes this.
+            reach = 4 * (peak(budgets) + 1) * peak(instance.sizes) * total(instance.counts)
+            budgets = widened(budgets, reach)
+            # Above the largest budget nobody buys the item, so that price does as well as any higher one.
+            highest = np.zeros(instance.num_items, budgets.dtype)
+            np.maximum.at(highest, instance.members, self.by_entry(budgets))
+            domains = Domains(np.arange(instance.num_items), np.zeros_like(highest), highest)
+        self.budgets, self.domains = budgets, domains
+        self.counts = instance.counts.astype(budgets.dtype, copy=False)
+        self.heads = run_starts(domains.item)
+        self.least, self.greatest = domains.first[self.heads], np.maximum.reduceat(domains.last, self.heads)
+        self.least_cost, self.greatest_cost = self.by_row(self.least), self.by_row(self.greatest)
 
-    def restrict(self, item: int, domain: Domain) -> bool:
-        """Narrow an item's prices, and say whether its least or greatest price moved."""
-        old, self.domains[item] = self.domains[item], domain
-        rise, fall = domain[0][0] - old[0][0], old[-1][1] - domain[-1][1]
-        if rise or fall:
-            for row in self.rows_of[item]:
-                self.least_cost[row] += rise
-                self.greatest_cost[row] -= fall
-        return bool(rise or fall)
-
-    def pieces(self, item: int) -> Iterator[Piece]:
-        """Cut an item's allowed prices wherever a customer drops out."""
-        domain = self.domains[item]
-        least = domain[0][0]
-        exits = sorted(
-            (self.budgets[row] - self.least_cost[row] + least, len(self.bundles[row]) > 1, self.counts[row])
-            for row in self.rows_of[item]
+    def within(self, domains: Domains) -> "GridProblem":
+        is_same = len(domains.item) == len(self.domains.item) and all(
+            (new == old).all() for new, old in zip(domains, self.domains, strict=True)
         )
-        remaining = [0, 0]
-        for _, is_other, count in exits:
-            remaining[is_other] += count
-        position = 0
-        for first, end in domain:
-            while first <= end:
-                while position < len(exits) and exits[position][0] < first:
-                    remaining[exits[position][1]] -= exits[position][2]
-                    position += 1
-                last = min(end, exits[position][0]) if position < len(exits) else end
-                yield Piece(first, last, *remaining)
-                first = last + 1
+        return self if is_same else GridProblem(self.instance, self.budgets, domains)
+
+    def by_row(self, of_items: Integers) -> Integers:
+        return np.add.reduceat(of_items[self.instance.members], self.instance.starts[:-1])
+
+    def by_entry(self, of_rows: Integers) -> Integers:
+        return of_rows.repeat(self.instance.sizes)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        members, (item, first, last) = self.instance.members, self.domains
+        exits = np.maximum(self.by_entry(self.budgets - self.least_cost) + self.least[members], -1)
+        # A cut is an item and a price, after which a customer is gone, or an interval begins or has ended.
+        levels, level = ranked(np.concatenate([exits, first - 1, last]) + 1)
+        keys, cut = ranked(np.concatenate([members, item, item]) * len(levels) + level)
+        owner, level = np.divmod(keys, len(levels))
+        is_allowed = np.zeros(len(keys) + 1, np.int64)
+        is_allowed[cut[len(members) : -len(item)] + 1] += 1
+        is_allowed[cut[-len(item) :] + 1] -= 1
+        ends = is_allowed.cumsum().nonzero()[0]
+        leaving = np.zeros((len(keys) + 1) * 2, self.counts.dtype)
+        is_other = self.by_entry(self.instance.sizes > 1)
+        np.add.at(leaving, 2 * cut[: len(members)] + is_other, self.by_entry(self.counts))
+        later = leaving.reshape(-1, 2)[::-1].cumsum(axis=0)[::-1]
+        staying = later[ends] - later[owner.searchsorted(owner[ends], "right")]
+        levels = levels.astype(first.dtype, copy=False)
+        return Pieces(owner[ends], levels[level[ends - 1]], levels[level[ends]] - 1, *staying.T)
 
 
-def lowered(problem: GridProblem, item: int) -> Domain:
+def lowered(problem: GridProblem) -> Domains:
     """Rule 1. Lowering loses no buyer, so drop t if an allowed a < t has s(a) − s(t) ≥ (t − a)·D(t)."""
-    kept: Domain = []
-    # Each rival is (a, s(a)) at the top of an earlier piece. A later one that earns as much replaces it.
-    rivals: list[tuple[int, int]] = []
-    for first, last, singles, others in problem.pieces(item):
-        start = first
-        if not singles + others:
-            if not rivals:
-                kept.append((first, first))
+    item, first, last, singles, others = problem.pieces
+    # The best rival in an earlier piece is at its top. This is the most of s(a) + a·D(t).
+    best = np.full(len(item), -1, last.dtype)
+    for back in range(1, _MOST_RIVALS + 1):
+        if not len(later := (item[back:] == item[:-back]).nonzero()[0] + back):
             break
-        if rivals:
-            best = max(paid + price * others for price, paid in (rivals[0], *rivals[-_MOST_RIVALS:]))
-            start = max(first, best // (singles + others) + 1)
-        if start <= last:
-            if kept and kept[-1][1] + 1 == start:
-                start = kept.pop()[0]
-            kept.append((start, last))
-        while rivals and rivals[-1][1] <= last * singles:
-            rivals.pop()
-        rivals.append((last, last * singles))
-    return kept
+        best[later] = np.maximum(best[later], last[later - back] * (singles[later - back] + others[later]))
+    buyers = singles + others
+    start = np.maximum(first, best // np.maximum(buyers, 1) + 1)
+    kept = (start <= last) & ((buyers > 0) | (best < 0))
+    item, start, last = item[kept], start[kept], np.where(buyers > 0, last, first)[kept]
+    begins = np.ones(len(item) + 1, bool)
+    begins[1:-1] = (item[1:] != item[:-1]) | (start[1:] != last[:-1] + 1)
+    return Domains(item[begins[:-1]], start[begins[:-1]], last[begins[1:]])
 
 
-def raised(problem: GridProblem, item: int) -> Domain:
+def raised(problem: GridProblem) -> Domains:
     """Rule 2. Raising is free while everyone who could buy at all still buys, whatever else costs."""
-    domain = problem.domains[item]
-    greatest = domain[-1][1]
-    safe = min(
-        (
-            problem.budgets[row] - problem.greatest_cost[row] + greatest
-            for row in problem.rows_of[item]
-            if problem.least_cost[row] <= problem.budgets[row]
-        ),
-        default=greatest,
-    )
-    floor = max((min(last, safe) for first, last in domain if first <= safe), default=domain[0][0])
-    return [(max(first, floor), last) for first, last in domain if last >= floor]
+    item, first, last = problem.domains
+    spare = np.where(problem.least_cost <= problem.budgets, problem.budgets - problem.greatest_cost, 0)
+    safe = np.zeros_like(problem.greatest)
+    np.minimum.at(safe, problem.instance.members, problem.by_entry(spare))
+    safe = (safe + problem.greatest)[item]
+    reached = np.where(first <= safe, np.minimum(last, safe), 0)
+    floor = np.maximum.reduceat(reached, problem.heads)[item]
+    kept = last >= floor
+    return Domains(item[kept], np.maximum(first, floor)[kept], last[kept])
 
 
-def sure_buyers(problem: GridProblem) -> set[int]:
-    """Rule 3. Return rows of several items that all buy in some optimum.
+def sure_buyers(problem: GridProblem) -> Mask:
+    """Rule 3. Mark rows of several items that all buy in some optimum.
 
     Were she to leave, dropping her items to their least prices would win her payment, lose no buyer,
     and cost at most what those items can earn above their least. So it can be done for each in turn.
     """
-    at_stake = []
-    for item, domain in enumerate(problem.domains):
-        least, pieces = domain[0][0], list(problem.pieces(item))
-        most = max(last * singles + (last - least) * others for _, last, singles, others in pieces)
-        at_stake.append(most - least * pieces[0].singles)
-    return {
-        row
-        for row, (bundle, cost) in enumerate(zip(problem.bundles, problem.least_cost, strict=True))
-        if len(bundle) > 1
-        and cost <= problem.budgets[row]
-        and problem.counts[row] * cost >= sum(map(at_stake.__getitem__, bundle))
-    }
+    item, _, last, singles, others = problem.pieces
+    heads, cost = run_starts(item), problem.least_cost
+    most = np.maximum.reduceat(last * singles + (last - problem.least[item]) * others, heads)
+    at_stake = problem.by_row(most - problem.least * singles[heads])
+    return (problem.instance.sizes > 1) & (cost <= problem.budgets) & (problem.counts * cost >= at_stake)
 
 
-def presolve(problem: GridProblem, deadline: Deadline) -> None:
-    """Apply the price rules until nothing moves, then mark the sure buyers."""
-    pending = list(range(len(problem.domains)))
+def narrowed(problem: GridProblem, deadline: Deadline) -> GridProblem:
+    """Apply the price rules until nothing moves."""
     for _ in range(_MOST_ROUNDS):
-        moved = set()
+        before = problem
         for rule in (lowered, raised):
-            for item in pending:
-                deadline.check()
-                if problem.restrict(item, rule(problem, item)):
-                    moved.add(item)
-        rows = {row for item in moved for row in problem.rows_of[item]}
-        pending = sorted({item for row in rows for item in problem.bundles[row]})
-        if not pending:
+            deadline.check()
+            problem = problem.within(rule(problem))
+        if problem is before:
             break
-    problem.sure_buyers = sure_buyers(problem)
+    return problem

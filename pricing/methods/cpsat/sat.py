@@ -1,24 +1,47 @@
-"""Running CP-SAT on a maximisation model, with its known traps closed."""
+"""Running CP-SAT, with its known traps closed."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from ortools.sat.python import cp_model
 
-from pricing.basics.clock import Deadline, run_native
+from pricing.basics.clock import Deadline, StuckError, run_native
 
 # Each worker runs another strategy, so eight prove far more than two do, even on two cores.
-DEFAULT_WORKERS = 8
+_DEFAULT_WORKERS = 8
 _NARROW = 10**5
+# A solver that is still there so long after it was told to stop is left behind.
+_PATIENCE_SECONDS = 1.0
+# With several workers, OR-Tools 9.15 can deadlock on Apple Silicon. Once that is seen, it gets one.
+has_hung = threading.Event()
+
+# For one worker. Alone, the default strategy has no linear program over the clauses.
+BY_RELAXATION = {"linearization_level": 2}
+BY_CORES = {"optimize_with_core": True, "linearization_level": 0}
+
+
+class TooLargeError(Exception):
+    """The model would need numbers that CP-SAT cannot report exactly."""
+
+
+class Model(cp_model.CpModel):  # type: ignore[misc]
+    def _add_pre_pep8_methods(self) -> None:
+        """OR-Tools makes deprecated aliases anew for each model, which takes longer than a small solve."""
 
 
 @dataclass(frozen=True)
 class SatOutcome:
-    """The variables' values by index and a bound on the objective, or None twice if it found nothing."""
+    """The variables' values by index, and a bound on the objective, as far as they were found.
 
-    values: list[int] | None
-    bound: int | None
+    ``core`` is set if the model has no solution. It holds assumptions that are enough for that.
+    """
+
+    values: list[int] | None = None
+    bound: int | None = None
+    core: list[int] | None = None
     interrupted: bool = False
 
 
@@ -35,50 +58,58 @@ class _Observer(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self.bound = math.ceil(bound)
 
 
-def maximise(
-    model: cp_model.CpModel,
+def all_strategies(threads: int | None) -> dict[str, Any]:
+    """Return the parameters that make the best use of some threads on an objective."""
+    return (
+        BY_RELAXATION if threads == 1 or has_hung.is_set() else {"num_workers": threads or _DEFAULT_WORKERS}
+    )
+
+
+def against_large_sums(largest_sum: int) -> dict[str, Any]:
+    """Return the parameters for a model in which one linear constraint can reach so much."""
+    # The newer propagator can creep through a wide domain a unit at a time, deaf to the time limit.
+    parameters: dict[str, Any] = {"new_linear_propagation": False} if largest_sum > _NARROW else {}
+    # OR-Tools 9.15 can presolve to a wrong optimum once one constraint's coefficients pass 2^31.
+    return parameters | ({"presolve_inclusion_work_limit": 0} if largest_sum >= 2**30 else {})
+
+
+def run_sat(
+    model: Model,
+    parameters: dict[str, Any],
     deadline: Deadline,
-    threads: int | None,
-    seed: int = 0,
-    *,
-    largest_sum: int = 0,
-    by_cores: bool = False,
+    seed: int,
     on_poll: Callable[[SatOutcome], object] | None = None,
 ) -> SatOutcome:
-    """Solve a feasible model whose objective is an integer that a double holds exactly.
+    """Solve a model. If it has an objective, that is a maximum that a double holds, and there is a solution.
 
-    ``largest_sum`` bounds the value of any one linear constraint. ``on_poll`` gets the outcome so far.
+    It has one worker unless the parameters say otherwise. ``on_poll`` gets the outcome so far.
     """
     if deadline.passed:
-        return SatOutcome(None, None)
-    solver = cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.num_workers = threads or DEFAULT_WORKERS
-    parameters.random_seed = seed % 2**31
-    parameters.max_time_in_seconds = deadline.remaining
-    parameters.catch_sigint_signal = False
-    if threads == 1 and by_cores:
-        parameters.optimize_with_core, parameters.linearization_level = True, 0
-    elif threads == 1:
-        parameters.linearization_level = 2  # Alone, the default strategy has no LP over the clauses.
-    if largest_sum > _NARROW:
-        # The newer propagator can creep through a wide domain a unit at a time, deaf to the time limit.
-        parameters.new_linear_propagation = False
-    if largest_sum >= 2**30:
-        # OR-Tools 9.15 can presolve to a wrong optimum once one constraint's coefficients pass 2^31.
-        parameters.presolve_inclusion_work_limit = 0
-    observer = _Observer()
-    if on_poll:
+        return SatOutcome()
+    solver, observer, maximises = cp_model.CpSolver(), _Observer(), model.has_objective()
+    usual = {"random_seed": seed % 2**31, "max_time_in_seconds": deadline.remaining, "num_workers": 1}
+    for name, value in {**usual, "catch_sigint_signal": False, **parameters}.items():
+        setattr(solver.parameters, name, value)
+    if maximises:
         solver.best_bound_callback = observer.on_bound
-    interrupted = run_native(
-        lambda: solver.solve(model, observer if on_poll else None),
-        solver.stop_search,
-        deadline,
-        lambda: on_poll and on_poll(SatOutcome(observer.values, observer.bound)),
-    )
-    if solver.response_proto.status == cp_model.UNKNOWN:
-        return SatOutcome(None, None, interrupted)  # Its bound is unset then, and reads as 0.
+    try:
+        interrupted = run_native(
+            lambda: solver.solve(model, observer if on_poll and maximises else None),
+            solver.stop_search,
+            deadline,
+            lambda: on_poll and on_poll(SatOutcome(observer.values, observer.bound)),
+            patience=_PATIENCE_SECONDS,
+        )
+    except StuckError as stuck:
+        if solver.parameters.num_workers > 1 and stuck.is_idle:
+            has_hung.set()
+        return SatOutcome(observer.values, observer.bound, None, stuck.interrupted)
     response = solver.response_proto
+    if response.status == cp_model.UNKNOWN:
+        return SatOutcome(None, observer.bound, None, interrupted)  # Its own bound is unset, and reads as 0.
+    if response.status == cp_model.INFEASIBLE and not maximises:
+        return SatOutcome(None, None, list(response.sufficient_assumptions_for_infeasibility), interrupted)
     if response.status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise RuntimeError(f"CP-SAT says {response.status.name} of a feasible model: {model.validate()}")
-    return SatOutcome(list(response.solution), math.ceil(response.best_objective_bound), interrupted)
+    bound = math.ceil(response.best_objective_bound) if maximises else None
+    return SatOutcome(list(response.solution), bound, None, interrupted)

@@ -4,7 +4,7 @@ import math
 
 from pricing.basics.clock import OutOfTimeError
 from pricing.basics.errors import joined
-from pricing.conflicts.turns import SetSearch
+from pricing.conflicts.door import SetSearch
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.methods.uniform import uniform_prices
 from pricing.problem.evaluation import best_of
@@ -15,16 +15,16 @@ from pricing.problem.result import Answer, Settings
 class LedgerSearch:
     def __init__(self, instance: Instance, ledger: Ledger, settings: Settings) -> None:
         self._instance, self._ledger, self._settings = instance, ledger, settings
-        self.sets = SetSearch(ledger.conflicts, settings.cores, settings.seed)
+        self._sets = SetSearch(ledger.conflicts, settings.cores, settings.seed)
 
     def take_turn(self, seconds: float = math.inf) -> Answer:
         settings = self._settings
         return self._answer(
-            self.sets.take_turn(settings.deadline, seconds, lambda: settings.report(self._answer))
+            self._sets.take_turn(settings.deadline, seconds, lambda: settings.report(self._answer))
         )
 
     def _answer(self, interrupted: bool = False) -> Answer:
-        ledger, (chosen, weight, bound) = self._ledger, self.sets.standing()
+        ledger, (chosen, weight, bound) = self._ledger, self._sets.standing()
         prices = ledger.prices_for(chosen)
         if not ledger.is_tight or weight < bound:
             prices = best_of(self._instance, prices, uniform_prices(self._instance))
@@ -33,7 +33,7 @@ class LedgerSearch:
             prices,
             ledger.revenue_for(bound),
             interrupted,
-            joined(self.sets.loading_note, self.sets.obstacle, loose),
+            joined(self._sets.loading_note, self._sets.obstacle, loose),
         )
 
 

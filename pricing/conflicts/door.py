@@ -34,11 +34,7 @@ class SetSearch:
         """Where the search has not been yet, vertices are taken greedily."""
         graph = self._graph
         nothing = Standing(np.zeros(graph.order, bool), 0, total(graph.weights))
-        found = self._solver.standing() if self._solver else nothing
-        if found.weight >= found.bound:
-            return found
-        chosen = graph.extended(found.chosen)
-        return Standing(chosen, graph.weight_of(chosen), found.bound)
+        return graph.filled(self._solver.standing() if self._solver else nothing)
 
     def take_turn(
         self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None

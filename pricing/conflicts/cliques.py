@@ -1,0 +1,105 @@
+"""A cover of a graph by cliques, at any size and in plain Python, so that it needs no compiling.
+
+Each clique has a *capacity*, and the capacities of a vertex's cliques add up to its weight. An independent
+set has at most one vertex of a clique. So its weight is the sum of the capacities of the cliques that it
+*meets*, and at most the sum of all.
+"""
+
+import heapq
+from itertools import islice
+from typing import NamedTuple
+
+from pricing.basics.clock import Deadline
+from pricing.conflicts.graph import ConflictGraph
+
+# A vertex with more neighbours seldom has them all adjacent, and is not tested for that.
+_MOST_DEGREE_OF_A_CORNER = 40
+# A growing clique picks its next member from among so many.
+_MOST_RIVALS = 256
+
+
+class CliqueCover(NamedTuple):
+    cliques: list[list[int]]
+    capacities: list[int]
+
+    @property
+    def bound(self) -> int:
+        return sum(self.capacities)
+
+
+def clique_cover(graph: ConflictGraph, deadline: Deadline) -> CliqueCover:
+    """Take the cliques that lose nothing, then those of three or more, and last edges and single vertices."""
+    rest = _Rest(graph, deadline)
+    rest.take_corners()
+    rest.take_large_cliques()
+    rest.take_edges()
+    return rest.cover
+
+
+class _Rest:
+    """The vertices that are still owed some weight, and the edges among them."""
+
+    def __init__(self, graph: ConflictGraph, deadline: Deadline) -> None:
+        self._around: list[set[int]] = []
+        for neighbours in graph.neighbours():
+            if not len(self._around) % 256:
+                deadline.check()
+            self._around.append(set(neighbours))
+        self._owed: list[int] = graph.weights.tolist()
+        self._check = deadline.check
+        self.cover = CliqueCover([], [])
+
+    def take_corners(self) -> None:
+        """A *corner* is a vertex whose neighbours are all adjacent. Some heaviest set meets its clique."""
+        owed, around, waiting = self._owed, self._around, self._by_degree()[::-1]
+        while waiting:
+            near = around[vertex := waiting.pop()]
+            if owed[vertex] and len(near) <= _MOST_DEGREE_OF_A_CORNER:
+                for neighbour in near:
+                    if len(near - around[neighbour]) > 1:
+                        break
+                else:
+                    waiting += self._pay([vertex, *near])
+
+    def take_large_cliques(self) -> None:
+        for vertex in self._by_degree():
+            while len(self._around[vertex]) > 1 and len(clique := self._grown(vertex)) > 2:
+                self._pay(clique)
+
+    def take_edges(self) -> None:
+        """The vertex with fewest neighbours left goes first, so that few end up alone."""
+        around = self._around
+        waiting = [(len(around[vertex]), vertex) for vertex in self._by_degree()]
+        while waiting:
+            vertex = heapq.heappop(waiting)[1]
+            while self._owed[vertex]:
+                partner = heapq.nsmallest(1, around[vertex], key=lambda v: len(around[v]))
+                for touched in self._pay([vertex, *partner]):
+                    heapq.heappush(waiting, (len(around[touched]), touched))
+
+    def _by_degree(self) -> list[int]:
+        return sorted((v for v, owed in enumerate(self._owed) if owed), key=lambda v: len(self._around[v]))
+
+    def _grown(self, vertex: int) -> list[int]:
+        """Add the candidate that keeps most of the others, while there is one."""
+        around, clique, fits = self._around, [vertex], self._around[vertex]
+        while fits:
+            clique.append(max(islice(fits, _MOST_RIVALS), key=lambda v: len(fits & around[v])))
+            fits = fits & around[clique[-1]]
+        return clique
+
+    def _pay(self, clique: list[int]) -> set[int]:
+        """Pay each member what the lightest is owed. Return the vertices that lose a neighbour by it."""
+        self._check()
+        owed, around, touched = self._owed, self._around, set()
+        capacity = min(map(owed.__getitem__, clique))
+        self.cover.cliques.append(clique)
+        self.cover.capacities.append(capacity)
+        for vertex in clique:
+            owed[vertex] -= capacity
+            if not owed[vertex]:
+                for neighbour in around[vertex]:
+                    around[neighbour].remove(vertex)
+                touched |= around[vertex]
+                around[vertex].clear()
+        return touched
