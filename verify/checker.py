@@ -497,7 +497,8 @@ def check(head: dict[str, Any], lines: Lines) -> Proven:
         require(len(left) == len(rows), "a certificate with a graph has a market")
         check_ownership(graph, len(named), rows, number(base_price))
         weights, edges = [graph.weights[v] for v in range(len(named))], len(edges_of(rows))
-        facts = f" = base {bases} + {'weighted ' * any(w != 1 for w in weights)}independence number {optimum - bases} "
+        kind = "weighted independence" if set(weights) - {1} else "independence"
+        facts = f" = base {bases} + {kind} number {optimum - bases} "
         facts += f"(vertices: {len(weights)}, edges: {edges}); alpha <= 1 + {number(epsilon)}; monotone"
         proven = proven._replace(base=bases, chosen=sorted(chosen), weights=weights, about_the_graph=facts)
     bound = claims + bases + graph.bound(lines)
@@ -548,7 +549,7 @@ def set_in_file(proven: Proven, path: str, *, complement: bool) -> list[int]:
             elif line[:1] not in ("", "c"):
                 raise UnreadableError(f"line {place} of the graph is no edge, weight or comment that fits it")
     names, is_weighted = range(1, min(order, len(proven.items) + 1) + 1), set(proven.weights) - {1}
-    edges = set(combinations(range(len(names)), 2)) - edges if complement else edges
+    edges = {*combinations(range(len(names)), 2)} ^ edges if complement else edges
     weights = [given.get(v, 1) if is_weighted else 1 for v in names]
     return [v + 1 for v in set_within(proven, list(map(str, names)), edges, weights)]
 

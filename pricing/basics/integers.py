@@ -23,7 +23,8 @@ def peak(values: Integers | int) -> int:
     if isinstance(values, int):
         return abs(values)
     if values.size <= _FEW:
-        return int(max(map(abs, values.ravel().tolist()), default=0))
+        numbers = values.ravel().tolist() or [0]
+        return int(max(max(numbers), -min(numbers)))
     return max(int(values.max()), -int(values.min()))
 
 
@@ -68,22 +69,27 @@ def segment_sums(values: Integers, starts: Indices) -> Integers:
     """Sum ``values[starts[k]:starts[k + 1]]`` for each k. No segment may be empty."""
     if len(starts) == 1:
         return values[:0]
-    return np.add.reduceat(widened(values, _reach(values) * peak(np.diff(starts))), starts[:-1])
+    return np.add.reduceat(widened(values, _reach(values) * peak(starts[1:] - starts[:-1])), starts[:-1])
 
 
 def starts_of(sizes: Iterable[int] | Indices) -> Indices:
     """Return where each of some consecutive segments starts, and last where they end."""
     lengths = sizes if isinstance(sizes, np.ndarray) else np.fromiter(sizes, np.int64)
     starts = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=starts[1:])
+    lengths.cumsum(out=starts[1:])
     return starts
 
 
 def run_starts(values: NDArray[Any]) -> Indices:
     """Return the positions at which a run of equal values begins."""
-    changes = np.ones(len(values), bool)
-    changes[1:] = values[1:] != values[:-1]
-    return np.flatnonzero(changes)
+    changes = np.empty(len(values), bool)
+    changes[:1], changes[1:] = True, values[1:] != values[:-1]
+    return changes.nonzero()[0]
+
+
+def lengths_of(starts: Indices, end: int) -> Indices:
+    """Return the lengths of consecutive runs that begin at some positions."""
+    return np.concatenate([starts[1:], [end]])[: len(starts)] - starts
 
 
 def as_floats(values: Integers) -> Floats | None:
@@ -123,12 +129,12 @@ def ranked(values: Integers) -> tuple[Integers, Indices]:
     if most <= 4 * len(values):
         occurs = np.zeros(most + 1, bool)
         occurs[values] = True
-        return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[values]
+        return occurs.nonzero()[0], (occurs.cumsum() - 1)[values]
     if most << bits >= INT64_SAFE:
         order, ascending = in_order(values)
     else:
         tagged = np.sort(values << bits | np.arange(len(values)))
         order, ascending = tagged & (1 << bits) - 1, tagged >> bits
     firsts, places = run_starts(ascending), np.zeros(len(values), np.int64)
-    places[order] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
+    places[order] = np.arange(len(firsts)).repeat(lengths_of(firsts, len(values)))
     return ascending[firsts], places

@@ -6,7 +6,7 @@ set has at most one vertex of a clique. So its weight is the sum of the capaciti
 """
 
 import heapq
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple
 
 from pricing.basics.clock import Deadline
@@ -16,6 +16,7 @@ from pricing.conflicts.graph import ConflictGraph
 _MOST_DEGREE_OF_A_CORNER = 40
 # A growing clique picks its next member from among so many.
 _MOST_RIVALS = 256
+_STEPS_A_CHECK = 256
 
 
 class CliqueCover(NamedTuple):
@@ -42,7 +43,7 @@ class _Rest:
     def __init__(self, graph: ConflictGraph, deadline: Deadline) -> None:
         self._around: list[set[int]] = []
         for neighbours in graph.neighbours():
-            if not len(self._around) % 256:
+            if not len(self._around) % _STEPS_A_CHECK:
                 deadline.check()
             self._around.append(set(neighbours))
         self._owed: list[int] = graph.weights.tolist()
@@ -65,6 +66,8 @@ class _Rest:
         for vertex in self._by_degree():
             while len(self._around[vertex]) > 1 and len(clique := self._grown(vertex)) > 2:
                 self._pay(clique)
+            if len(self._around[vertex]) > _MOST_DEGREE_OF_A_CORNER:
+                self._check()
 
     def take_edges(self) -> None:
         """The vertex with fewest neighbours left goes first, so that few end up alone."""
@@ -78,7 +81,8 @@ class _Rest:
                     heapq.heappush(waiting, (len(around[touched]), touched))
 
     def _by_degree(self) -> list[int]:
-        return sorted((v for v, owed in enumerate(self._owed) if owed), key=lambda v: len(self._around[v]))
+        left = compress(range(len(self._owed)), self._owed)
+        return sorted(left, key=list(map(len, self._around)).__getitem__)
 
     def _grown(self, vertex: int) -> list[int]:
         """Add the candidate that keeps most of the others, while there is one."""
@@ -90,11 +94,12 @@ class _Rest:
 
     def _pay(self, clique: list[int]) -> set[int]:
         """Pay each member what the lightest is owed. Return the vertices that lose a neighbour by it."""
-        self._check()
         owed, around, touched = self._owed, self._around, set()
         capacity = min(map(owed.__getitem__, clique))
         self.cover.cliques.append(clique)
         self.cover.capacities.append(capacity)
+        if len(clique) > 3 or not len(self.cover.cliques) % _STEPS_A_CHECK:
+            self._check()
         for vertex in clique:
             owed[vertex] -= capacity
             if not owed[vertex]:

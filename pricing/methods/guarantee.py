@@ -32,12 +32,7 @@ class Guarantee:
 
     def between(self, digits: int = 30) -> tuple[Fraction, Fraction]:
         """Return rationals at most and at least the factor."""
-        low, high = ln_between(self.alpha, digits)
-        if self.log_base is not None:
-            base_low, base_high = ln_between(self.log_base, digits)
-            low, high = low / base_high, high / base_low
-        e_low, e_high = e_between(digits) if self.times_e else (1, 1)
-        return (self.constant + self.per_log * low) * e_low, (self.constant + self.per_log * high) * e_high
+        return _between(self, digits)
 
     def allows(self, value: Money, revenue: Money) -> bool:
         """Say whether value ≤ factor × revenue."""
@@ -65,6 +60,18 @@ class Guarantee:
     def __str__(self) -> str:
         is_plain = not self.per_log and self.formula == readable(self.constant)
         return self.formula if is_plain else f"{self.formula} ≈ {float(self):.6g}"
+
+
+@lru_cache(64)
+def _between(factor: Guarantee, digits: int) -> tuple[Fraction, Fraction]:
+    low, high = ln_between(factor.alpha, digits)
+    if factor.log_base is not None:
+        base_low, base_high = ln_between(factor.log_base, digits)
+        low, high = low / base_high, high / base_low
+    e_low, e_high = e_between(digits) if factor.times_e else (1, 1)
+    return (factor.constant + factor.per_log * low) * e_low, (
+        factor.constant + factor.per_log * high
+    ) * e_high
 
 
 def constant_guarantee(factor: Money, formula: str | None = None) -> Guarantee:

@@ -5,6 +5,7 @@ output. The process ends as soon as its input does, so none outlives a sweep tha
 """
 
 import contextlib
+import gc
 import os
 import pickle
 import select
@@ -94,5 +95,6 @@ def serve() -> None:
     receive, send = open_channel(chatter=2)
     import pricing.methods.cpsat.method  # noqa: F401  (Loaded now, so that the first case's time is its own.)
 
+    gc.freeze()  # Or every full collection would walk through all those modules.
     while True:
         send(run_case(*receive()))

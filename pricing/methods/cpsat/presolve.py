@@ -134,16 +134,15 @@ def sure_buyers(problem: GridProblem) -> Mask:
     heads, cost = run_starts(item), problem.least_cost
     most = np.maximum.reduceat(last * singles + (last - problem.least[item]) * others, heads)
     at_stake = problem.by_row(most - problem.least * singles[heads])
-    return (problem.instance.sizes > 1) & (cost <= problem.budgets) & (problem.counts * cost >= at_stake)
+    outweighs: Mask = problem.counts * cost >= at_stake
+    return outweighs & (problem.instance.sizes > 1) & (cost <= problem.budgets)
 
 
 def narrowed(problem: GridProblem, deadline: Deadline) -> GridProblem:
-    """Apply the price rules until nothing moves."""
-    for _ in range(_MOST_ROUNDS):
-        before = problem
-        for rule in (lowered, raised):
-            deadline.check()
-            problem = problem.within(rule(problem))
-        if problem is before:
+    """Apply the price rules in turn, until one of them finds nothing more."""
+    for step, rule in enumerate((lowered, raised) * _MOST_ROUNDS):
+        deadline.check()
+        before, problem = problem, problem.within(rule(problem))
+        if step and problem is before:
             break
     return problem

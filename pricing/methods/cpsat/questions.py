@@ -4,7 +4,7 @@ The *plain* question is whether some set meets every clique of a cover. A yes pr
 After a no come *cores*: cliques of which every set misses one. The last resort is to maximise the weight.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -61,8 +61,9 @@ class Questions:
         length = 1
         while self._is_open:
             for question, seconds in self._round():
-                if self._is_open:
-                    question(self._settings.deadline.share(1, seconds * length))
+                question(self._settings.deadline.share(1, seconds * length))
+                if not self._is_open:
+                    return
             length *= _GROWTH
 
     @property
@@ -71,18 +72,19 @@ class Questions:
             self.interrupted or self._settings.deadline.passed
         )
 
-    def _round(self) -> list[tuple[Callable[[Deadline], object], float]]:
+    def _round(self) -> Iterator[tuple[Callable[[Deadline], object], float]]:
         plain, cores, by_relaxation, by_cores = _SECONDS_IF_SPARSE if self._suits_cover else _SECONDS
-        for_capacity = partial(self._run, self._clauses.most_capacity, _CLAUSES_ONLY | BY_CORES)
-        for_weight = partial(self._run, self._clauses.most_weight)
-        first = [(self._ask_plainly, plain), (for_capacity, cores)]
-        if (parameters := all_strategies(self._settings.threads)) != BY_RELAXATION:
-            return [*first, (partial(for_weight, parameters), by_relaxation + by_cores)]
-        return [
-            *first,
-            (partial(for_weight, parameters), by_relaxation),
-            (partial(for_weight, BY_CORES), by_cores),
-        ]
+        yield self._ask_plainly, plain
+        yield partial(self._run, self._clauses.most_capacity, _CLAUSES_ONLY | BY_CORES), cores
+        for_weight, parameters = (
+            partial(self._run, self._clauses.most_weight),
+            all_strategies(self._settings.threads),
+        )
+        if parameters == BY_RELAXATION:
+            yield partial(for_weight, BY_RELAXATION), by_relaxation
+            yield partial(for_weight, BY_CORES), by_cores
+        else:
+            yield partial(for_weight, parameters), by_relaxation + by_cores
 
     def _ask_plainly(self, deadline: Deadline) -> None:
         """With no objective, CP-SAT's presolve eliminates most variables. So it is worth asking twice."""

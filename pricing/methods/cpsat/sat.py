@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -13,6 +14,7 @@ from pricing.basics.clock import Deadline, StuckError, run_native
 # Each worker runs another strategy, so eight prove far more than two do, even on two cores.
 _DEFAULT_WORKERS = 8
 _NARROW = 10**5
+_FEW_VARIABLES = 16
 # A solver that is still there so long after it was told to stop is left behind.
 _PATIENCE_SECONDS = 1.0
 # With several workers, OR-Tools 9.15 can deadlock on Apple Silicon. Once that is seen, it gets one.
@@ -54,6 +56,9 @@ class _Observer(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def on_solution_callback(self) -> None:
         self.values = list(self.response_proto.solution)
 
+    def so_far(self, *, interrupted: bool = False) -> SatOutcome:
+        return SatOutcome(self.values, self.bound, None, interrupted)
+
     def on_bound(self, bound: float) -> None:
         self.bound = math.ceil(bound)
 
@@ -88,22 +93,29 @@ def run_sat(
         return SatOutcome()
     solver, observer, maximises = cp_model.CpSolver(), _Observer(), model.has_objective()
     usual = {"random_seed": seed % 2**31, "max_time_in_seconds": deadline.remaining, "num_workers": 1}
-    for name, value in {**usual, "catch_sigint_signal": False, **parameters}.items():
+    # On a few clauses, a thread and a presolve each take longer than the search.
+    is_instant = not maximises and len(model.proto.variables) <= _FEW_VARIABLES
+    usual |= {"catch_sigint_signal": False, "cp_model_presolve": not is_instant}
+    for name, value in (usual | parameters).items():
         setattr(solver.parameters, name, value)
     if maximises:
         solver.best_bound_callback = observer.on_bound
+    solve, interrupted = partial(solver.solve, model, observer if on_poll and maximises else None), False
     try:
-        interrupted = run_native(
-            lambda: solver.solve(model, observer if on_poll and maximises else None),
-            solver.stop_search,
-            deadline,
-            lambda: on_poll and on_poll(SatOutcome(observer.values, observer.bound)),
-            patience=_PATIENCE_SECONDS,
-        )
+        if is_instant:
+            solve()
+        else:
+            interrupted = run_native(
+                solve,
+                solver.stop_search,
+                deadline,
+                lambda: on_poll and on_poll(observer.so_far()),
+                _PATIENCE_SECONDS,
+            )
     except StuckError as stuck:
         if solver.parameters.num_workers > 1 and stuck.is_idle:
             has_hung.set()
-        return SatOutcome(observer.values, observer.bound, None, stuck.interrupted)
+        return observer.so_far(interrupted=stuck.interrupted)
     response = solver.response_proto
     if response.status == cp_model.UNKNOWN:
         return SatOutcome(None, observer.bound, None, interrupted)  # Its own bound is unset, and reads as 0.

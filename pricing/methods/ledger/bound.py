@@ -17,6 +17,7 @@ from pricing.basics.integers import (
     Indices,
     Integers,
     Mask,
+    lengths_of,
     pack,
     plus,
     ranked,
@@ -117,19 +118,19 @@ def _steps(instance: Instance, values: Integers) -> _Steps:
     np.add.at(customers, cell_of, counts)
     item, level = np.divmod(cells, max(1, len(levels)))
     # Counting from the very last step, and then taking off all that belongs to later items.
-    later = np.append(np.cumsum(summable(customers)[::-1])[::-1], 0)
-    ends = np.append(run_starts(item)[1:], len(item))
-    return _Steps(item, levels[level], later[:-1] - np.repeat(later[ends], np.diff(ends, prepend=0)))
+    later, firsts = np.concatenate([summable(customers)[::-1].cumsum()[::-1], [0]]), run_starts(item)
+    lengths = lengths_of(firsts, len(item))
+    return _Steps(item, levels[level], later[:-1] - later[firsts + lengths].repeat(lengths))
 
 
 def _accounts(steps: _Steps, price: int) -> _Accounts:
     lowest = run_starts(steps.item)
-    bases = np.repeat(times(steps.demand[lowest], price), np.diff(lowest, append=len(steps.item)))
+    bases = times(steps.demand[lowest], price).repeat(lengths_of(lowest, len(steps.item)))
     gains = times(steps.valuation, steps.demand) - bases
     over = gains > 0
     item, valuation, demand, bases, gains = (column[over] for column in (*steps, bases, gains))
     firsts = run_starts(item)
-    lengths = np.diff(firsts, append=len(item))
+    lengths = lengths_of(firsts, len(item))
     surplus = np.maximum.reduceat(gains, firsts)
     best = np.flatnonzero(gains == np.repeat(surplus, lengths))
     return _Accounts(
@@ -155,7 +156,7 @@ def _conflicts(
         if size > 2 and (room := room - len(rows) * size * (size - 1) // 2) < 0:
             break
         ones, others = (
-            vertices[instance.starts[rows, None] + places].ravel() for places in np.triu_indices(size, 1)
+            vertices[instance.starts[rows, None] + places].ravel() for places in np.tri(size, k=-1).nonzero()
         )
         rows = np.repeat(rows, size * (size - 1) // 2)
         if not (both := (ones >= 0) & (others >= 0)).all():
