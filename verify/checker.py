@@ -496,7 +496,7 @@ def check(head: dict[str, Any], lines: Lines) -> Proven:
         check_graph(graph, chosen, optimum - bases, lines)
         require(len(left) == len(rows), "a certificate with a graph has a market")
         check_ownership(graph, len(named), rows, number(base_price))
-        weights, edges = [graph.weights[v] for v in range(len(named))], len(edges_of(rows))
+        weights, edges = [weight for _, weight in sorted(graph.weights.items())], len(edges_of(rows))
         kind = "weighted independence" if set(weights) - {1} else "independence"
         facts = f" = base {bases} + {kind} number {optimum - bases} "
         facts += f"(vertices: {len(weights)}, edges: {edges}); alpha <= 1 + {number(epsilon)}; monotone"

@@ -39,7 +39,7 @@ class SetSearch:
     def take_turn(
         self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None
     ) -> bool:
-        """Search for some seconds, and say if Ctrl-C came. Loading and shrinking have until the deadline."""
+        """Search for some seconds, and say if Ctrl-C came. The first bound has until the deadline."""
         if self.is_done or deadline.passed:
             return False
         from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts

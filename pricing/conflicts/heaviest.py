@@ -54,6 +54,8 @@ class HeaviestSet:
     def run(self, threads: int, deadline: Deadline, seconds: float = math.inf) -> None:
         if self.parts is None:
             self.parts = self._split(deadline)
+            for _, part in self.parts:
+                part.bound_by_cover(deadline.share(0.8))
         deadline = deadline.share(1, seconds)
         pending = [part for _, part in self.parts]
         while pending := [part for part in pending if not part.is_done]:

@@ -41,14 +41,17 @@ class Part:
     def is_done(self) -> bool:
         return self.best.weight == self.bound or (self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE)
 
+    def bound_by_cover(self, deadline: Deadline) -> None:
+        """On a dense part, the search's own cliques do as well."""
+        if self.is_too_large or self.graph.is_sparse:
+            with contextlib.suppress(OutOfTimeError):
+                self.bound = min(self.bound, clique_cover(self.graph, deadline).bound)
+
     def better_search(self, deadline: Deadline) -> BitsetSearch:
         """Return a new search, in the order that suits the best set."""
         return self._better_of(self._search_in(by_conflicts(self._matrix)), deadline)
 
     def run_round(self, threads: int, deadline: Deadline) -> None:
-        if not self._rounds and (self.is_too_large or self.graph.is_sparse):
-            with contextlib.suppress(OutOfTimeError):
-                self.bound = min(self.bound, clique_cover(self.graph, deadline).bound)
         threads = threads if self._rounds else 1
         growth = 2 ** min(self._rounds, _DOUBLINGS)
         if self.is_too_large:

@@ -4,6 +4,7 @@ The *plain* question is whether some set meets every clique of a cover. A yes pr
 After a no come *cores*: cliques of which every set misses one. The last resort is to maximise the weight.
 """
 
+import heapq
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -33,6 +34,8 @@ _SECONDS, _SECONDS_IF_SPARSE = (0.05, 0.05, 0.6, 4.0), (16.0, 3.0, 2.0, 2.0)
 _GROWTH = 4
 # The plain question is asked again if there are fewer disjoint cores, each found in this share of its time.
 _FEW_CORES, _SHARE_OF_A_CORE = 4, 1 / 32
+# So many cliques of each core may then be missed. With more, the question is much harder.
+_MISSABLE = 8
 
 
 class Questions:
@@ -98,13 +101,16 @@ class Questions:
             cores = self._disjoint_cores(deadline) if self._suits_cover else []
             # If no smaller core shows at once, all cliques together are one.
             cores = cores or [list(range(len(self._cover.cliques)))]
-            capacities = self._cover.capacities
-            losses = [min(map(capacities.__getitem__, core)) for core in cores]
+            losses = [min(map(self._cover.capacities.__getitem__, core)) for core in cores]
             self._take(SatOutcome(bound=self._cover.bound - sum(losses)))
-            lightest = [
-                [k for k in core if capacities[k] == loss] for core, loss in zip(cores, losses, strict=True)
-            ]
-            self._relaxed = lightest if self._suits_cover and len(cores) < _FEW_CORES else None
+            goes_on = self._suits_cover and len(cores) < _FEW_CORES
+            self._relaxed = list(map(self._best_to_miss, cores, losses)) if goes_on else None
+
+    def _best_to_miss(self, core: list[int], loss: int) -> list[int]:
+        """Return a few of a core's lightest cliques: those that stand in the way of most vertices."""
+        (cliques, capacities), degrees = self._cover, self._graph.degrees.tolist()
+        lightest = (k for k in core if capacities[k] == loss)
+        return heapq.nlargest(_MISSABLE, lightest, key=lambda k: min(degrees[v] for v in cliques[k]))
 
     def _disjoint_cores(self, deadline: Deadline) -> list[list[int]]:
         cores: list[list[int]] = []
