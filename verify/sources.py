@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from pricing.basics.errors import InputError, in_file, quoted, warn
 from pricing.basics.money import Number
+from pricing.formats.hints import NO_HINTS, Hints
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document
 from reductions.families.catalogue import FAMILIES
@@ -47,7 +48,7 @@ def names_a_family(source: str) -> bool:
     return is_spec(source)
 
 
-def named_graphs(source: str, format: str | None, seed: int) -> Iterator[NamedGraph]:
+def named_graphs(source: str, format: str | None, seed: int, hints: Hints = NO_HINTS) -> Iterator[NamedGraph]:
     if names_a_family(source):
         yield from (
             replace(built_graph(spec, seed), is_one_of_many=".." in source) for spec in expand_spec(source)
@@ -55,7 +56,7 @@ def named_graphs(source: str, format: str | None, seed: int) -> Iterator[NamedGr
     else:
         yield from (
             NamedGraph(name, content, None, name not in (source, "standard input"))
-            for name, content in load_graphs(source, format)
+            for name, content in load_graphs(source, format, hints)
         )
 
 
@@ -91,8 +92,8 @@ def _prepared(graph: SimpleGraph, options: GraphOptions) -> SimpleGraph:
     return graph.complement() if options.complement else graph
 
 
-def load_document(source: str, format: str | None, seed: int) -> Document:
+def load_document(source: str, format: str | None, seed: int, hints: Hints = NO_HINTS) -> Document:
     """Read an instance's file, or generate the instance that a spec names."""
     if names_a_family(source):
         return generated_document(generate_member(parse_spec(source), seed))
-    return read_document(source, format)
+    return read_document(source, format, hints)

@@ -1,68 +1,69 @@
-"""Instances as a spreadsheet keeps them: a row a customer, with valuation, bundle and an optional count."""
+"""Instances as a spreadsheet keeps them: a row for each customer, or for each item that a customer wants."""
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
-from itertools import chain, islice, zip_longest
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
-from pricing.basics.errors import InputError, counted, quoted, warn
-from pricing.basics.money import exact_text, plain_text, whole
-from pricing.formats.json_text import compact, parse_json
-from pricing.formats.labels import label_from_json, natural_labels, storable_labels
-from pricing.formats.source import at_line, content_lines
-from pricing.formats.tables import Table, heading, is_number
+from pricing.basics.errors import counted, quoted, warn
+from pricing.basics.money import Money, exact_text, plain_text, readable, whole
+from pricing.formats.bundles import decoded, labelled, listed_bundles, refuse_doubtful
+from pricing.formats.cells import LITERAL, MISSING, flag, heading, is_total
+from pricing.formats.columns import MOST_TITLES, Columns
+from pricing.formats.instance_columns import BUNDLE, VALUATION, check_unread, instance_columns
+from pricing.formats.json_text import compact
+from pricing.formats.labels import storable_labels
+from pricing.formats.source import Source, at_line, content_lines
+from pricing.formats.tables import Table, TableRow
 from pricing.problem.instance import Instance, from_rows, rows_of
 
-_HEADINGS = {
-    "valuation": ("valuation", "valuations", "value", "budget", "willingnesstopay", "wtp", "bid", "price"),
-    "bundle": ("bundle", "bundles", "items", "item", "products", "basket"),
-    "count": ("count", "counts", "quantity", "qty", "copies", "multiplicity", "customers", "demand"),
-}
-_HARMLESS_HEADINGS = {"", "id", "name", "customer", "customerid", "note", "notes", "comment", "comments"}
+Bundles = list[list[Hashable]]
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
-_PLAIN_NAME = re.compile(r"[^\W\d]\w*")
-_COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|(?:c(?=.*,))?\((.*)\)|\[(.*)\]|\{(.*)\}")
+_NAME = r"[^\W\d]\w*+"
+# Every release has written this form. Its names are literal, whatever they look like.
+_OWN_FORM = re.compile(
+    rf"valuation,bundle,count\n(?:[0-9./]++,(?:{_NAME}|\"{_NAME}(?:; {_NAME})++\""
+    r'|(?:0|[1-9][0-9]*+)(?: (?:0|[1-9][0-9]*+))*+|"\[(?:""|[-0-9\[tf]).*\]"),[0-9]++\n)*+'
+)
 
 
 def has_instance_header(text: str) -> bool:
-    for _, line in islice(content_lines(text), 11):
-        words = set(map(heading, re.split(r"[\t;,|]", line[:1000])))
-        if words.intersection(_HEADINGS["valuation"]) and words.intersection(_HEADINGS["bundle"]):
+    for _, line in islice(content_lines(text), MOST_TITLES + 1):
+        words = list(map(heading, re.split(r"[\t;,|]", line[:1000])))
+        is_wide = "valuation" in words and words[2:] and {"source", "from"}.isdisjoint(words)
+        if is_wide or (set(words) & set(VALUATION) and set(words) & set(BUNDLE)):
             return True
     return False
 
 
-def parse_csv(text: str) -> Instance:
-    table = Table.parse(text)
-    all_rows = table.rows
-    if columns := table.take_header(_HEADINGS, needed=("valuation", "bundle")):
-        header = next(row for row in all_rows if heading(row.cell(columns["bundle"])) in _HEADINGS["bundle"])
-        width = len(header.cells)
-        unread = [cell for k, cell in enumerate(header.cells) if k not in columns.values()]
-        if unread := [cell for cell in unread if heading(cell) not in _HARMLESS_HEADINGS]:
-            warn(f"ignored the {'columns' if unread[1:] else 'column'} {', '.join(map(quoted, unread))}")
-    else:
-        table.drop_titles()
-        if not table.rows or not is_number(table.rows[0].cells[0]):
-            line = table.rows[0].line if table.rows else 1
-            raise InputError("expected a header that names the columns valuation and bundle", line=line)
-        columns, width = {"valuation": 0, "bundle": 1, "count": 2}, 3
-    for row in table.rows:
-        if len(row.cells) > width:
-            raise InputError(
-                f"{len(row.cells)} cells for {width} columns: put the bundle in quotes", line=row.line
-            )
-
-    valuations = table.numbers(columns["valuation"], "valuation")
-    counts = []
-    for row, count in zip(
-        table.rows, table.numbers(columns.get("count", width), "count", "1", are_whole=True), strict=True
-    ):
-        with at_line(row.line):
-            counts.append(whole(count, "count"))
-    bundles = _bundles(table, columns["bundle"])
+def parse_csv(source: Source) -> Instance:
+    columns = instance_columns(Table(source, is_sheet=True))
+    rows = _rows(columns)
+    is_own = not source.hints.columns and _is_own(columns, rows)
+    literal = is_own or source.hints.literal
+    if not literal:
+        _refuse_named_totals(columns, rows)
+    bundles = _bundles(columns, rows, literal=literal)
+    if not is_own:
+        check_unread(columns, rows, bundles)
+    if "customer" in columns.roles:
+        rows, bundles = _gathered(columns, rows, bundles)
+    elif "present" in columns.roles:
+        bundles = [bundle for row, bundle in zip(rows, bundles, strict=True) if columns.is_present(row)]
+        rows = list(filter(columns.is_present, rows))
+    valuations, counts = columns.numbers("valuation", rows), [1] * len(rows)
+    for k, count in enumerate(columns.numbers("count", rows, "1") if "count" in columns.roles else ()):
+        with at_line(rows[k].line):
+            counts[k] = whole(count, "count")
+    if not literal:
+        _refuse_sum(source, rows, bundles, valuations)
+    if rows and not is_own:
+        is_spaced = len(bundles[0]) > 1 and ";" not in "".join(rows[0].cells)
+        columns.tell(
+            "csv", first_customer(rows[0].line, bundles[0], valuations[0], counts[0]), is_decided=is_spaced
+        )
     items = list(dict.fromkeys(chain.from_iterable(bundles)))
     if all(isinstance(item, int) for item in items):
         items.sort(key=lambda item: item if isinstance(item, int) else 0)
@@ -71,55 +72,99 @@ def parse_csv(text: str) -> Instance:
     return from_rows(position, zip(members, valuations, counts, strict=True))
 
 
-def _bundles(table: Table, column: int) -> list[list[Hashable]]:
-    cells = [row.cell(column) for row in table.rows]
-    try:
-        if all(cell.startswith("[") for cell in cells):
-            return [[label_from_json(name) for name in parse_json(cell)] for cell in cells]
-    except InputError:
-        pass  # Brackets around bare names, as in [a, b].
-    cells = _unwrapped(cells)
-    # One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
-    separator = next((mark for mark in (";", "|", ",", " + ") if any(mark in cell for cell in cells)), None)
-    names = [[name for part in cell.split(separator) if (name := _unquoted(part))] for cell in cells]
-    if separator is None:
-        _warn_of_split_name(names)
-    for row, bundle in zip(table.rows, names, strict=True):
-        if split := next((name for name in bundle[:-1] if _depth(name) > 0 > min(map(_depth, bundle))), None):
-            cause = f"{quoted(split)} opens a bracket that another item closes"
-            raise InputError(f"{cause}: separate the items by ; or write a JSON list", line=row.line)
-    distinct = list(dict.fromkeys(chain.from_iterable(names)))
-    label = dict(zip(distinct, natural_labels(distinct), strict=True))
-    return [[label[name] for name in bundle] for bundle in names]
+def first_customer(line: int, bundle: Sequence[Hashable], valuation: Money, count: int = 1) -> str:
+    shown = ", ".join([*map(quoted, bundle[:6]), *"…" * bool(bundle[6:])])
+    return f"line {line} is {counted(count, 'customer')} with the bundle {{{shown}}} at {readable(valuation)}"
 
 
-def _unwrapped(cells: list[str]) -> list[str]:
-    """Take off the brackets that Python and R print around a collection, unless they are around names."""
-    matches = zip(map(_COLLECTION.fullmatch, cells), cells, strict=True)
-    inner = [match[match.lastindex or 0] if match else cell for match, cell in matches]
-    closes_early = any(re.match(r"[^(\[{]*[)\]}].*[(\[{]", cell) for cell in set(inner).difference(cells))
-    return cells if closes_early else inner
+def _rows(columns: Columns) -> list[TableRow]:
+    rows, header = [TableRow(*row) for row in columns], columns.header
+    if header and (repeats := sum(row.cells == header.cells for row in rows)):
+        columns.source.decisions.append(f"{counted(repeats, 'repeat')} of the header skipped")
+        rows = [row for row in rows if row.cells != header.cells]
+    taken = [k + 1 for k in chain.from_iterable(columns.roles.values())]
+    width = max(len(columns.headings), *taken)
+    for line, cells in rows:
+        if len(cells) > width:
+            readings = "put the bundle in quotes", "or name its columns by --columns bundle=FIRST..LAST"
+            raise columns.source.doubt(line, f"{len(cells)} cells for {width} columns", *readings)
+    return rows
 
 
-def _depth(name: str) -> int:
-    return sum(map(name.count, "([{")) - sum(map(name.count, ")]}"))
+def _is_own(columns: Columns, rows: list[TableRow]) -> bool:
+    """No bundle was ever written with an item twice, as a row of 0s and 1s has it."""
+    cells = (row.cells[1].strip("[]").replace(",", " ").replace(";", " ").split() for row in rows)
+    numbers = (names for names in cells if not re.search(r'["\[]', "".join(names)))
+    return bool(_OWN_FORM.fullmatch(columns.table.text)) and all(len(set(n)) == len(n) for n in numbers)
 
 
-def _warn_of_split_name(bundles: list[list[str]]) -> None:
-    """A word that is always followed by the same word may be half of a name."""
-    followers = defaultdict(set)
-    for bundle in bundles:
-        for word, following in zip_longest(bundle, bundle[1:], fillvalue=""):
-            followers[word].add(following)
-    for word, (following, *others) in followers.items():
-        if following and not others and word.isalpha() and len(word) > 2:
-            warn(f"read {quoted(f'{word} {following}')} as two items; with ; between items, names stay whole")
-            return
+def _bundles(columns: Columns, rows: list[TableRow], *, literal: bool) -> Bundles:
+    source, (first, *others) = columns.source, columns.roles["bundle"]
+    if not others:
+        return listed_bundles(source, {row.line: row.cell(first) for row in rows}, literal=literal)
+    cells = [[row.cell(k) for k in (first, *others)] for row in rows]
+    if columns.header and None not in map(flag, set(chain.from_iterable(cells))):
+        source.decisions.append("a column for each item")
+        names = [columns.header.cell(k) for k in (first, *others)]
+        return labelled(
+            [[name for name, cell in zip(names, row, strict=True) if flag(cell)] for row in cells]
+        )
+    gaps = {""} if literal else {"", *MISSING}
+    if marks := gaps.intersection(chain.from_iterable(cells)) - {""}:
+        source.decisions.append(f"{', '.join(sorted(marks))} taken for missing")
+    bundles, lines = [[cell for cell in row if cell not in gaps] for row in cells], [row.line for row in rows]
+    if not literal:
+        bundles = decoded(source, lines, [list(map(str, row)) for row in labelled(bundles, are_cells=True)])
+        refuse_doubtful(source, lines, bundles)
+    return labelled(bundles, are_cells=True)
 
 
-def _unquoted(name: str) -> str:
-    name = name.strip()
-    return name[1:-1] if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"" else name
+def _gathered(columns: Columns, rows: list[TableRow], bundles: Bundles) -> tuple[list[TableRow], Bundles]:
+    """Make one row of each customer's rows. They must agree, or leave the numbers to one of them."""
+    [customer], source = columns.roles["customer"], columns.source
+    apart = f"if each row is a customer, pass --columns ignore={columns.name(customer)}"
+    first: dict[str, TableRow] = {}
+    wanted: dict[str, list[Hashable]] = defaultdict(list)
+    for row, bundle in zip(rows, bundles, strict=True):
+        if not (name := row.cell(customer)) or (name in MISSING and not source.hints.literal):
+            raise source.doubt(row.line, "this row names no customer", "fill that cell in", apart)
+        kept = first.setdefault(name, TableRow(row.line, row.cells + [""] * len(columns.headings)))
+        wanted[name] += bundle if columns.is_present(row) else []
+        for role, k in ((role, k) for role in ("valuation", "count") for k in columns.roles.get(role, ())):
+            if row.cell(k) and kept.cell(k) not in ("", row.cell(k)):
+                cause = f"the customer {quoted(name)} has another {role} on line {kept.line}"
+                raise source.doubt(row.line, cause, f"give all its rows the whole bundle's {role}", apart)
+            if role == "count" and row.cell(k) not in ("", "1") and not source.hints.of("count"):
+                raise columns.unclear(k, "count customers, not units of an item", "count")
+            kept.cells[k : k + 1] = [kept.cell(k) or row.cell(k)]
+    source.decisions.append("the rows of one customer make one bundle")
+    return list(first.values()), list(wanted.values())
+
+
+def _refuse_named_totals(columns: Columns, rows: list[TableRow]) -> None:
+    """A word for a total is an item if some bundle lists it with others. An empty bundle does no harm."""
+    listed = [[row.cell(k) for k in columns.roles["bundle"]] for row in rows]
+    words = {word for cells in listed if len(ws := re.findall(r"\w+", " ".join(cells))) > 1 for word in ws}
+    # Beside the bundle, only a label in the first column or in the last row can head a total.
+    for row, cells in zip(rows, listed, strict=True):
+        for cell in (row.cells if row is rows[-1] else [row.cells[0], *cells]) if any(cells) else ():
+            if is_total(cell) and cell not in words:
+                cause = f"{quoted(cell)} may head a row of totals"
+                raise columns.source.doubt(row.line, cause, "if so, delete the row", LITERAL)
+
+
+def _refuse_sum(source: Source, rows: list[TableRow], bundles: Bundles, valuations: list[Money]) -> None:
+    """In any language, a total is the sum of the rest. Unlike the bundle of all items, it has a label."""
+    for k in (-1, 0) if len(rows) > 3 and max(map(len, bundles)) > 1 else ():
+        others = [bundle for bundle in bundles if bundle is not bundles[k]]
+        is_new = not set(chain.from_iterable(others)).issuperset(bundles[k])
+        if 2 * valuations[k] == sum(valuations) and (is_new or len(set(bundles[k])) < len(bundles[k])):
+            cause = "this valuation is the sum of the others, so the row may hold totals"
+            raise source.doubt(rows[k].line, cause, "if so, delete it", "if it is a customer, pass --literal")
+
+
+def _is_plain(name: str) -> bool:
+    return bool(re.fullmatch(_NAME, name)) and name not in MISSING and not is_total(name)
 
 
 def csv_lines(instance: Instance) -> Iterator[str]:
@@ -127,7 +172,7 @@ def csv_lines(instance: Instance) -> Iterator[str]:
         warn(f"CSV has no place for {counted(unused, 'item')} that nobody wants")
     names = storable_labels(instance.items)
     plain = all(type(name) is int and 0 <= name < 10**15 for name in names) or all(
-        isinstance(name, str) and _PLAIN_NAME.fullmatch(name) for name in names
+        isinstance(name, str) and _is_plain(name) for name in names
     )
     yield "valuation,bundle,count\n"
     for bundle, valuation, count in rows_of(instance):

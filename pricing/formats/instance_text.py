@@ -6,12 +6,14 @@ from itertools import repeat
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import exact, exact_text, plain_text, whole
-from pricing.formats.source import at_line, content_lines
+from pricing.formats.bundles import decoded
+from pricing.formats.instance_csv import first_customer
+from pricing.formats.source import Source, at_line, content_lines
 from pricing.problem.instance import Instance, Row, from_rows, rows_of
 
 
-def parse_text(text: str) -> Instance:
-    lines = content_lines(text)
+def parse_text(source: Source) -> Instance:
+    lines = content_lines(source.text)
     number, header = next(lines, (1, ""))
     with at_line(number):
         if len(sizes := header.split()) != 2:
@@ -20,28 +22,42 @@ def parse_text(text: str) -> Instance:
         limits.ITEMS.check(num_items)
         limits.EXPANDED_CUSTOMERS.check(num_customers)
     # Expanded counts repeat a line many times, and it is parsed once.
-    parsed: dict[str, Row] = {}
+    places: dict[str, list[int]] = {}
     found = 0
     for found, (number, line) in enumerate(lines, 1):
         if found > num_customers:
             raise InputError(f"there are more customers than the {num_customers:,} announced", line=number)
-        bundle, valuation, count = parsed.get(line) or _row(line, number, num_items)
-        parsed[line] = bundle, valuation, count + 1
+        places.setdefault(line, [number, 0])[1] += 1
     if found < num_customers:
         cause = f"the file is truncated: it has {found:,} of {counted(num_customers, 'customer')}"
         raise InputError(cause, line=number)
-    return from_rows(range(num_items), parsed.values())
+    numbers, fields = [number for number, _ in places.values()], [line.split() for line in places]
+    names = [row[1:] for row in fields]
+    if not source.hints.literal:
+        names = decoded(source, numbers, names, num_items)
+    rows: list[Row] = []
+    for (number, count), (valuation, *_), bundle in zip(places.values(), fields, names, strict=True):
+        with at_line(number):
+            rows.append((tuple(whole(item, "item") for item in bundle), exact(valuation, "valuation"), count))
+    first = int(_count_from_one(rows, num_items, num_customers))
+    for number, (items, _, _) in zip(numbers, rows, strict=True):
+        if items and max(items) >= num_items + first:
+            cause = f"is out of range: items run from {first} to {num_items + first - 1}"
+            raise InputError(f"item {exact_text(max(items))} {cause}", line=number)
+    if first:
+        source.decisions.append("items numbered from 1")
+    if source.decisions:
+        source.decisions[:] = ["txt", *source.decisions, first_customer(numbers[0], *rows[0][:2])]
+        rows = [(tuple(item - first for item in items), value, count) for items, value, count in rows]
+    return from_rows(range(first, first + num_items), rows)
 
 
-def _row(line: str, number: int, num_items: int) -> Row:
-    with at_line(number):
-        first, *rest = line.split()
-        valuation, bundle = exact(first, "valuation"), tuple(whole(item, "item") for item in rest)
-        if bundle and max(bundle) >= num_items:
-            raise InputError(
-                f"item {exact_text(max(bundle))} is out of range: items run from 0 to {num_items - 1}"
-            )
-        return bundle, valuation, 0
+def _count_from_one(rows: list[Row], num_items: int, num_customers: int) -> bool:
+    """A graph below its sizes also counts from 1, with rows of one length or a row for each vertex."""
+    items = {item for bundle, _, _ in rows for item in bundle}
+    has_graph_shape = num_items == num_customers or {len(bundle) for bundle, _, _ in rows} in ({1}, {2})
+    may_be_graph = has_graph_shape and all(type(v) is int and v <= num_items for _, v, _ in rows)
+    return num_items in items and 0 not in items and not may_be_graph
 
 
 def text_lines(instance: Instance) -> Iterator[str]:

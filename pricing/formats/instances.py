@@ -7,6 +7,7 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.integers import peak
 from pricing.formats.atomic import write_text
+from pricing.formats.hints import NO_HINTS, ColumnChoice, Hints
 from pricing.formats.instance_cats import is_cats, parse_cats
 from pricing.formats.instance_csv import csv_lines, parse_csv
 from pricing.formats.instance_json import Document, document_lines, parse_document
@@ -17,11 +18,11 @@ from pricing.formats.source import PathLike, Source, content_lines, opened, suff
 from pricing.formats.tables import find_delimiter
 from pricing.problem.instance import Instance
 
-_READERS: dict[str, Callable[[str], Document]] = {
-    "json": parse_document,
-    "txt": lambda text: Document(parse_text(text), {}),
-    "csv": lambda text: Document(parse_csv(text), {}),
-    "cats": lambda text: Document(parse_cats(text), {}),
+_READERS: dict[str, Callable[[Source], Document]] = {
+    "json": lambda source: parse_document(source.text),
+    "txt": lambda source: Document(parse_text(source), {}),
+    "csv": lambda source: Document(parse_csv(source), {}),
+    "cats": lambda source: Document(parse_cats(source.text), {}),
 }
 _WRITERS: dict[str, Callable[[Document], Iterator[str]]] = {
     "json": document_lines,
@@ -34,9 +35,15 @@ READ_FORMATS = tuple(_READERS)
 WRITE_FORMATS = tuple(_WRITERS)
 
 
-def read_instance(path: PathLike, format: str | None = None) -> Instance:
-    """Read JSON, the benchmark's text format, CSV or CATS, compressed or not. ``-`` is standard input."""
-    return read_document(path, format).instance
+def read_instance(
+    path: PathLike, format: str | None = None, *, columns: ColumnChoice = None, literal: bool = False
+) -> Instance:
+    """Read JSON, the benchmark's text format, CSV or CATS, compressed or not. ``-`` is standard input.
+
+    ``columns`` gives a table's columns their roles, as in ``{"valuation": "price"}``. With ``literal``, no
+    name is taken for notation, a missing value or a total.
+    """
+    return read_document(path, format, Hints.checked(columns, literal)).instance
 
 
 def write_instance(instance: Instance, path: PathLike, format: str | None = None) -> None:
@@ -44,11 +51,12 @@ def write_instance(instance: Instance, path: PathLike, format: str | None = None
     write_document(Document(instance, {}), path, format)
 
 
-def read_document(path: PathLike, format: str | None = None) -> Document:
+def read_document(path: PathLike, format: str | None = None, hints: Hints = NO_HINTS) -> Document:
     if format is not None and format not in _READERS:
         raise InputError(f"there is no instance format {quoted(format)}; choose from {', '.join(_READERS)}")
-    with opened(path) as source:
-        document = _READERS[format or _detect(source)](source.text)
+    with opened(path, hints) as source:
+        document = _READERS[format or _detect(source)](source)
+        source.tell()
     if not document.instance.num_rows and "reduction" not in document.sections:
         warn("the instance has no customers")
     warn_of_lookalikes(document.instance.items, "item")

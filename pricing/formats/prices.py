@@ -8,25 +8,26 @@ from unicodedata import normalize
 
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import Money, exact, readable
+from pricing.formats.cells import heading, is_number
+from pricing.formats.columns import MOST_TITLES, Columns
+from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.json_text import parse_json
 from pricing.formats.labels import label_from_json, label_to_json
 from pricing.formats.solutions import Entry, gurobi_variables, solver_variables
-from pricing.formats.source import PathLike, content_lines, opened
-from pricing.formats.tables import Table, TableRow, find_delimiter, heading, is_number
+from pricing.formats.source import PathLike, Source, content_lines, opened
+from pricing.formats.tables import Table, TableRow, find_delimiter
 from pricing.lp.textbook import price_name
 from pricing.problem.evaluation import NEGLIGIBLE, Prices, exact_prices
 from pricing.problem.instance import Instance
 
-_HEADINGS = {
-    "item": ("item", "name", "vertex", "variable", "product", "label"),
-    "price": ("price", "prices", "value"),
-}
+_ITEM = ("item", "name", "vertex", "variable", "product", "label")
+_PRICE = ("price", "prices", "value")
 _FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
 
 
-def read_prices(path: PathLike, instance: Instance) -> Prices:
+def read_prices(path: PathLike, instance: Instance, *, columns: ColumnChoice = None) -> Prices:
     """Read prices for an instance, exactly as they are written, and return them in item order."""
-    with opened(path) as source:
+    with opened(path, Hints.checked(columns, literal=False)) as source:
         text = source.text
         if row := _in_a_row(text, instance.num_items):
             prices = [exact(cell, "price") for cell in row]
@@ -35,7 +36,8 @@ def read_prices(path: PathLike, instance: Instance) -> Prices:
         elif (entries := solver_variables(text, instance.items)) is not None:
             prices = _from_solver(entries, instance)
         else:
-            prices = _from_table(text, instance)
+            prices = _from_table(source, instance)
+        source.tell()
         return exact_prices(instance, prices, are_rounded=True)
 
 
@@ -90,47 +92,62 @@ def _from_solver(entries: list[Entry], instance: Instance) -> list[Money]:
     return [given.get(item, 0) for item in range(instance.num_items)]
 
 
-def _from_table(text: str, instance: Instance) -> list[Money]:
-    lines = [line for _, line in content_lines(text)]
-    spaced = not find_delimiter(text) or all(re.fullmatch(r"\S+ +[0-9]+(,[0-9]+)?", line) for line in lines)
-    if spaced:
+def _from_table(source: Source, instance: Instance) -> list[Money]:
+    text, lines = source.text, [line for _, line in content_lines(source.text)]
+    if not find_delimiter(text) or all(re.fullmatch(r"\S+ +[0-9]+(,[0-9]+)?", line) for line in lines):
         text = re.sub(r"(?m)^[#%].*| +(?=\S+ *$)", lambda match: "\t" * match[0].isspace(), text)
-    table = Table.parse(text)
-    all_rows = table.rows
-    columns = table.take_header(_HEADINGS, needed=("price",))
-    if columns is None:
-        table.drop_titles()
-        if table.rows and not is_number(table.rows[0].cells[-1]) and len(table.rows) > instance.num_items:
-            del table.rows[0]
-        columns = {"item": 0, "price": 1} if any(row.cells[1:] for row in table.rows) else {"price": 0}
-    elif "item" not in columns:
-        header = next(row for row in all_rows if heading(row.cell(columns["price"])) in _HEADINGS["price"])
-        columns |= _item_column(table, header, columns["price"], instance)
-    for row in table.rows:
-        if len(row.cells) > max(2, len(table.rows[0].cells)):
+    table = Table(source, text, is_sheet=True)
+    columns = Columns.as_hinted(table, "item", "price") or _below_header(table, instance)
+    columns.take_hinted("item", "price")
+    columns.take("price", _PRICE[:2], _PRICE)
+    # Any of these will do, as the names are checked against the instance.
+    columns.take("item", *([word] for word in _ITEM))
+    rows = [TableRow(*row) for row in columns if not columns.header or row[1] != columns.header.cells]
+    if "price" not in columns.roles:
+        free = columns.unread or [0]
+        columns.roles["price"] = free[1:2] if free[1:] and "item" not in columns.roles else free[:1]
+        columns.roles |= {"item": free[:1]} if free[0] in columns.unread else {}
+    elif "item" not in columns.roles:
+        columns.roles |= _item_column(columns, rows, instance)
+    for row in rows:
+        if len(row.cells) > max(2, len(rows[0].cells)):
             raise InputError("this row has more cells than the first", line=row.line)
-    prices = table.numbers(columns["price"], "price")
-    if "item" not in columns:
-        return prices
-    names = (row.cell(columns["item"]) for row in table.rows)
-    return _by_name(zip((row.line for row in table.rows), names, prices, strict=True), instance)
+    prices = columns.numbers("price", rows)
+    names = [row.cell(k) for k in columns.roles.get("item", ()) for row in rows]
+    if rows:
+        item = quoted(names[0]) if names else "the first item"
+        columns.tell("prices", f"line {rows[0].line} prices {item} at {readable(prices[0])}")
+    return (
+        _by_name(zip((row.line for row in rows), names, prices, strict=True), instance) if names else prices
+    )
 
 
-def _item_column(table: Table, header: TableRow, price_column: int, instance: Instance) -> dict[str, int]:
+def _below_header(table: Table, instance: Instance) -> Columns:
+    for k, row in enumerate(table.head[: MOST_TITLES + 1]):
+        if not set(map(heading, row.cells)).isdisjoint(_PRICE):
+            return Columns.below(table, k)
+    titles = next((k for k, row in enumerate(table.head) if row.cells[1:] or is_number(row.cells[0])), 0)
+    has_header = sum(1 for _ in table) > titles + instance.num_items and not is_number(
+        table.head[titles].cells[-1]
+    )
+    return Columns.below(table, titles) if has_header else Columns(table, titles)
+
+
+def _item_column(columns: Columns, rows: list[TableRow], instance: Instance) -> dict[str, list[int]]:
     """No heading says item, so look for the items' names. Numbers that fit may be a mere rank or count."""
-    names, others = set(map(str, instance.items)), [k for k in range(len(header.cells)) if k != price_column]
-    fitting = [k for k in others if {row.cell(k) for row in table.rows} == names]
+    names, others, [price] = set(map(str, instance.items)), columns.unread, columns.roles["price"]
+    fitting = [k for k in others if {row.cell(k) for row in rows} == names]
     sure = [
-        k for k in fitting if not all(map(is_number, names)) or re.search(r"(?i)(\b|_)id$", header.cells[k])
+        k for k in fitting if not all(map(is_number, names)) or re.search(r"(?i)(\b|_)id$", columns.name(k))
     ]
-    if len({tuple(row.cell(k) for row in table.rows) for k in sure}) > 1:
-        raise InputError("several columns may hold the items: name the right one item", line=header.line)
+    if len({tuple(row.cell(k) for row in rows) for k in sure}) > 1:
+        raise columns.rivalry("item", sure)
     if sure:
-        return {"item": sure[0]}
-    if any(fitting) or (others and not price_column):
-        order = "the first column" if price_column else "the order given"
+        return {"item": sure[:1]}
+    if any(fitting) or (others and not price):
+        order = "the first column" if price else "the order given"
         warn(f"no column is named item, so the prices were matched by {order}")
-    return {"item": 0} if price_column else {}
+    return {"item": [0]} if price else {}
 
 
 def _by_name(entries: Iterable[Entry], instance: Instance) -> list[Money]:

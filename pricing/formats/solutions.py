@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Hashable
 from typing import Any
 
-from pricing.basics.errors import InputError, warn
+from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.money import Money, exact
 from pricing.formats.json_text import field
 from pricing.formats.source import at_line, content_lines
@@ -52,6 +52,8 @@ def solver_variables(text: str, items: Collection[Hashable]) -> list[Entry] | No
             with at_line(number):
                 entries.append((number, name, exact(value, f"value of {name}")))
             is_rounded |= is_report and name.startswith("price") and _may_be_rounded(value)
+        elif entries and re.match(r"price_[0-9]+\b", line):
+            raise InputError(f"expected a variable and its value, not {quoted(line)}", line=number)
     if is_rounded:
         warn("this report rounds to six digits, so its prices may earn less than the solver's own")
     if not entries:

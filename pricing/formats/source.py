@@ -4,12 +4,13 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import PurePath
@@ -17,6 +18,7 @@ from typing import IO, Any
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted, warn
+from pricing.formats.hints import NO_HINTS, Hints
 
 PathLike = str | os.PathLike[str]
 
@@ -37,6 +39,7 @@ _BINARY_MARKS = {
     rb"PAR1\x15|ARROW1\x00|\x89HDF|MATLAB \d\.\d MAT": "Parquet, Arrow, HDF5 or MATLAB data: save it as CSV",
 }
 _CHUNK = 2**26
+READING_LOG = logging.getLogger("hardprice.reading")
 
 
 def suffix_of(path: PathLike) -> str:
@@ -45,11 +48,21 @@ def suffix_of(path: PathLike) -> str:
     return name.with_suffix("").suffix if name.suffix in COMPRESSIONS else name.suffix
 
 
-class Source:
-    """Decompressed input, to be taken either whole or a line at a time."""
+class Doubt(InputError):
+    """Text that may mean something else. Each of ``formats`` is advised if the file proves to fit it."""
 
-    def __init__(self, name: str, stream: IO[bytes]) -> None:
-        self.name = name
+    formats: Sequence[str] = ()
+
+
+class Source:
+    """Decompressed input, to be taken either whole or a line at a time.
+
+    A reader adds to ``decisions`` whatever it had to decide, in words for the user.
+    """
+
+    def __init__(self, name: str, stream: IO[bytes], hints: Hints) -> None:
+        self.name, self.hints = name, hints
+        self.decisions: list[str] = []
         self.suffix = suffix_of(name)
         self._stream = stream
         self.first_line = stream.readline(_CHUNK)
@@ -83,6 +96,18 @@ class Source:
             yield from (part.decode("latin-1") for part in line.splitlines())
             line = self._stream.readline(limits.FILE_BYTES.most)
 
+    def doubt(self, line: int, cause: str, *readings: str, formats: Sequence[str] = ()) -> Doubt:
+        """Make a refusal that shows the line, and says how to pick each reading."""
+        shown = next((text for number, text in numbered_lines(self.text) if number == line), "")
+        error = Doubt(f"{cause}, in {quoted(shown)}" + f": {'; '.join(readings)}" * bool(readings), line=line)
+        error.formats = formats
+        return error
+
+    def tell(self) -> None:
+        """Log how the file was read, if that was not plain."""
+        if self.decisions:
+            READING_LOG.info("%s: read as %s", self.name, "; ".join(self.decisions))
+
     def _check_size_ahead(self) -> None:
         """Seeking decompresses without keeping anything, so a huge file is refused in little memory."""
         position = self._stream.tell()
@@ -92,7 +117,7 @@ class Source:
 
 
 @contextmanager
-def opened(path: PathLike) -> Iterator[Source]:
+def opened(path: PathLike, hints: Hints = NO_HINTS) -> Iterator[Source]:
     """Open a file, or standard input for ``-``. Every fault becomes an InputError that names it."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not {quoted(path)}")
@@ -108,7 +133,7 @@ def opened(path: PathLike) -> Iterator[Source]:
                     can_seek = stream.seekable()
                     stream = stack.enter_context(COMPRESSIONS[suffix](stream))
                     stream.seekable = lambda can_seek=can_seek: can_seek
-            yield Source(name, stream)
+            yield Source(name, stream, hints)
     except InputError as error:
         error.file = error.file or name
         raise
@@ -186,14 +211,19 @@ def _narrow_encoding(data: bytes) -> str:
     return encoding
 
 
-def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Yield each line, stripped, with its number. Only a part of the text is split at a time."""
+def numbered_blocks(text: str) -> Iterator[tuple[int, str]]:
+    """Yield runs of whole lines, each with its first line's number, so that only a part is split at a time."""
     start, number = 0, 1
     while start < len(text):
         end = text.find("\n", start + 2**16) + 1 or len(text)
-        lines = text[start:end].removesuffix("\n").split("\n")
-        yield from enumerate(map(str.strip, lines), number)
-        start, number = end, number + len(lines)
+        yield number, text[start:end].removesuffix("\n")
+        start, number = end, number + text.count("\n", start, end)
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each line, stripped, with its number."""
+    for first, block in numbered_blocks(text):
+        yield from enumerate(map(str.strip, block.split("\n")), first)
 
 
 def content_lines(text: str, comments: tuple[str, ...] = ("#", "%")) -> Iterator[tuple[int, str]]:

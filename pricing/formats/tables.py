@@ -1,30 +1,26 @@
-"""Delimited text as spreadsheets save it: any separator, title rows, and numbers in the local style."""
+"""The one splitter of text into rows of cells, by white space or as in CSV, for graphs, instances and prices."""
 
 import csv
 import io
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from pricing.basics import limits
-from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Money, exact
-from pricing.formats.source import at_line, content_lines
+from pricing.basics.errors import InputError
+from pricing.formats.source import Source, content_lines, numbered_blocks
 
 _DELIMITERS = "\t;,|"
+# A table's shape is judged by this many rows.
+_HEAD = 1000
 # A tuple as Python prints it, nested up to three deep.
-TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
-_ENCLOSED = re.compile(rf'"[^"]*"|\{{.*\}}|{TUPLE}')
-# A header may follow this many title rows.
-_MOST_TITLE_ROWS = 10
-_GROUPED = {
-    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
-    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
-}
-_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=[0-9])[ '’\xa0\u202f](?=[0-9]{3}(?![0-9]))")  # noqa: RUF001
+_TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
+_ENCLOSED = re.compile(rf'"[^"]*"|\{{.*\}}|{_TUPLE}')
+_FIELD = re.compile(rf'"([^"]*)"(?!\S)|(\w*{_TUPLE}(?!\S)|\S+)')
+# What NetworkX writes after an edge.
+ATTRIBUTES = re.compile(r"\s\{(\}|['\"].*\})$")
 
 
 class TableRow(NamedTuple):
@@ -35,103 +31,95 @@ class TableRow(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-@dataclass
 class Table:
-    """The rows that hold anything, with cells trimmed and empty cells at the end removed."""
+    """The rows that hold anything, trimmed, and without empty cells at the end. It may be walked again.
 
-    rows: list[TableRow]
-    delimiter: str
+    ``comments`` holds the lines that were skipped on the way, by number.
+    """
 
-    @classmethod
-    def parse(cls, text: str) -> "Table":
+    def __init__(
+        self, source: Source, text: str | None = None, *, is_sheet: bool = False, has_tags: bool = False
+    ) -> None:
+        """``text`` replaces the source's, line for line. A sheet has no comments, and spaces split nothing.
+
+        With ``has_tags``, every word that starts with a comment mark is a label.
+        """
+        self.source, self.text = source, source.text if text is None else text
+        self.comments: dict[int, str] = {}
+        self.delimiter = (find_delimiter(self.text) or ",") if is_sheet else _sure_delimiter(self.text)
+        self._has_tags, self._tags = has_tags, set[str]()
+        self._rows = None
+        if self.delimiter:
+            self._rows = self._delimited_rows(self.text if is_sheet else self._uncommented(self.delimiter))
+        elif " #" in self.text or "\t#" in self.text:
+            self._tags = set(re.findall(r"(?m)^[ \t]*[^#%\s]\S*[ \t]+(#\S+)", self.text))
+        self.head = [TableRow(*row) for row in islice(self, _HEAD)]
+
+    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+        return self._spaced_rows() if self._rows is None else iter(self._rows)
+
+    def commented_cells(self, line: int) -> list[str]:
+        """Return the cells that a comment would have without its mark, or none if the line is no comment."""
+        cells = self.comments.get(line, "").lstrip("#%/").split(self.delimiter)
+        return bare([cell.strip() for cell in cells])
+
+    def _uncommented(self, delimiter: str) -> str:
+        """Between separators #tag is a label. A comment has a space after its mark, or no separator."""
+        text, line, start = self.text, 1, 0
+        comment = re.compile(rf"(?m)^(?:[#%] .*|[#%][^{re.escape(delimiter)}\n]*)$")
+        for match in comment.finditer(text) if "#" in text or "%" in text else ():
+            line, start = line + text.count("\n", start, match.start()), match.start()
+            self.comments[line] = match[0]
+        return comment.sub("", text) if self.comments else text
+
+    def _delimited_rows(self, text: str) -> list[tuple[int, list[str]]]:
         declared = re.match(r'"?sep=(.)"?\n', text)
-        delimiter = declared[1] if declared else find_delimiter(text) or ","
+        self.delimiter = mark = declared[1] if declared else find_delimiter(text) or ","
         csv.field_size_limit(limits.FILE_BYTES.most - 1)
         # A space after a closing quote is harmless, but the strict reader would refuse it.
-        trimmed = re.sub(rf'(?<=[^"]") +(?=[{re.escape(delimiter)}\n])', "", text)
-        reader = csv.reader(io.StringIO(trimmed), delimiter=delimiter, skipinitialspace=True, strict=True)
+        text = re.sub(rf'(?<=[^"]") +(?=[{re.escape(mark)}\n])', "", text) if '" ' in text else text
+        reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=True)
         rows = []
         try:
             for cells in islice(reader, bool(declared), None):
-                cells = [cell.strip() for cell in cells]
+                cells = list(map(str.strip, cells))
                 while cells and not cells[-1]:
                     cells.pop()
                 if cells:
-                    rows.append(TableRow(reader.line_num, cells))
+                    rows.append((reader.line_num, cells))
         except csv.Error as error:
-            raise InputError(
-                f"a quoted cell is not closed properly ({error})", line=reader.line_num
-            ) from None
-        while rows and not any(row.cells[0] for row in rows):
-            rows = [TableRow(row.line, row.cells[1:]) for row in rows]
-        return cls(rows, delimiter)
+            cause = f"a quoted cell is not closed properly ({error})"
+            raise InputError(cause, line=reader.line_num) from None
+        while rows and not any(cells[0] for _, cells in rows):
+            rows = [(line, cells[1:]) for line, cells in rows]
+        return rows
 
-    def take_header(
-        self, names: Mapping[str, Sequence[str]], needed: Collection[str]
-    ) -> dict[str, int] | None:
-        """Find the row that names the needed columns, remove it and all above, and return the columns.
+    def _spaced_rows(self) -> Iterator[tuple[int, list[str]]]:
+        for first, block in numbered_blocks(self.text):
+            if not any(mark in block for mark in '#%/"('):
+                yield from filter(itemgetter(1), enumerate(map(str.split, block.split("\n")), first))
+                continue
+            for number, line in enumerate(map(str.strip, block.split("\n")), first):
+                if line and line[0] in "#%/" and self._is_comment(line):
+                    self.comments[number] = line
+                elif line:
+                    has_groups = '"' in line or "(" in line
+                    cells = list(map("".join, _FIELD.findall(line))) if has_groups else line.split()
+                    yield number, cells[: cells.index("#")] if "#" in line and "#" in cells else cells
 
-        ``names`` gives the words that may head each column, best first.
-        """
-        for position, row in enumerate(self.rows[: _MOST_TITLE_ROWS + 1]):
-            words = [heading(cell) for cell in row.cells]
-            found = {key: next((word for word in names[key] if word in words), None) for key in names}
-            if all(found[key] for key in needed):
-                for word in filter(None, found.values()):
-                    if words.count(word) > 1:
-                        raise InputError(f"two columns are named {word}", line=row.line)
-                self.rows = [other for other in self.rows[position + 1 :] if other.cells != row.cells]
-                return {key: words.index(word) for key, word in found.items() if word}
-        return None
-
-    def drop_titles(self) -> None:
-        """Remove the leading rows that hold nothing but one cell of text."""
-        while len(self.rows) > 1 and len(self.rows[0].cells) == 1 and not is_number(self.rows[0].cells[0]):
-            del self.rows[0]
-
-    def numbers(self, column: int, what: str, blank: str = "", *, are_whole: bool = False) -> list[Money]:
-        """Read a column of numbers, whose decimal mark is told from the column as a whole."""
-        cells = [(row.line, _undecorated(row.cell(column)) or blank) for row in self.rows]
-        mark = self._decimal_mark(cells, are_whole=are_whole)
-        values = []
-        for line, cell in cells:
-            with at_line(line):
-                if not cell:
-                    raise InputError(f"the {what} is missing")
-                if _GROUPED[mark].fullmatch(cell):
-                    cell = cell.replace("," if mark == "." else ".", "")
-                values.append(exact(cell.replace(mark, ".") if cell.count(mark) == 1 else cell, what))
-        return values
-
-    def _decimal_mark(self, cells: list[tuple[int, str]], *, are_whole: bool) -> str:
-        doubtful = []
-        for line, cell in cells:
-            if _EITHER_WAY.fullmatch(cell):
-                doubtful.append((line, cell))
-            elif marks := re.findall("[.,]", cell):
-                repeated = marks.count(marks[-1]) > 1
-                return {".": ",", ",": "."}[marks[-1]] if repeated else str(marks[-1])
-        usual = "," if self.delimiter == ";" else "."
-        for line, cell in doubtful:
-            if usual not in cell and not are_whole:
-                advice = "write it without a thousands separator, or with a fourth decimal"
-                raise InputError(f"{quoted(cell)} could be a decimal or thousands: {advice}", line=line)
-        return usual
+    def _is_comment(self, line: str) -> bool:
+        """A word that starts with a mark is a label if it is one elsewhere, or has an edge's attributes."""
+        word = line.split()[0]
+        if line[0] == "/" or not word.strip("#%"):
+            return word.startswith(("#", "%", "//"))
+        if self._has_tags or word in self._tags:
+            return False
+        return not (ATTRIBUTES.search(line) and re.match(r"[#%]+[^\W\d]", word))
 
 
-def _undecorated(cell: str) -> str:
-    return cell if cell.isdigit() else _DECORATION.sub("", cell).replace("−", "-")
-
-
-def is_number(cell: str) -> bool:
-    return cell.isdigit() or bool(
-        re.fullmatch(r"[+-]?[.,]?[0-9][0-9.,/]*([eE][+-]?[0-9]+)?", _undecorated(cell))
-    )
-
-
-def heading(cell: str) -> str:
-    """Reduce a header cell to its word: ``Valuation (€)`` to ``valuation``."""
-    return re.sub(r"\(.*\)|[\W_]", "", cell[:100].lower())
+def bare(cells: list[str]) -> list[str]:
+    """Return a row without the dictionary of attributes, or the comment, that may end it."""
+    return cells[: next((k for k, cell in enumerate(cells) if k > 1 and cell[:1] in ("{", "#")), None)]
 
 
 def find_delimiter(text: str) -> str | None:
@@ -139,3 +127,17 @@ def find_delimiter(text: str) -> str | None:
     lines = [_ENCLOSED.sub("", line) for _, line in islice(content_lines(text), 200)]
     best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
     return best if any(best in line for line in lines) else None
+
+
+def _sure_delimiter(text: str) -> str | None:
+    delimiter = find_delimiter(text)
+    lines = [line for _, line in islice(content_lines(text), 200)]
+    if delimiter == "\t":  # Tabs may be mere white space, mixed with spaces or as padding.
+        has_cells = re.match(r"\s*(?<![^\n])\t\S", text) or any(" " in line or '"' in line for line in lines)
+        has_gaps = any("\t\t" in line for line in lines) and all(re.match(r"[^\t]+\t[^\t]", s) for s in lines)
+        is_throughout = all("\t" in line for line in lines[10:] or lines[-1:])
+        return delimiter if (has_cells or has_gaps) and is_throughout else None
+    if delimiter is None or 2 * sum(delimiter in line for line in lines) < len(lines):
+        return None
+    has_decimal_commas = all(re.fullmatch(r"([^\s,]+\s+){2}-?[0-9]+(,[0-9]+)?", line) for line in lines)
+    return None if has_decimal_commas else delimiter

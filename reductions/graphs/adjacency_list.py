@@ -1,15 +1,18 @@
 """Adjacency lists: a vertex, then its neighbours, on one line or in NetworkX's form of several."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from pricing.basics.errors import InputError, quoted
+from pricing.formats.cells import MISSING, is_count, is_number
 from pricing.formats.labels import natural_labels
-from reductions.graphs.edge_columns import names_its_ends
-from reductions.graphs.edge_list import warn_of_skipped_edges
-from reductions.graphs.rows import Rows
+from pricing.formats.tables import Table
+from reductions.graphs.edge_columns import header_position
+from reductions.graphs.edge_list import parse_edge_list, warn_of_skipped_edges
 from reductions.graphs.simple import SimpleGraph, is_symmetric
+from reductions.graphs.stray_rows import refuse_false_names
 
 # NetworkX opens both forms with the command line, the time and the graph's name.
 BANNER = re.compile(r"\s*#(?:.*\n){1,100}?# GMT \w{3} \w{3} [ 0-9:]+\n#.*\n")
@@ -17,27 +20,109 @@ BANNER = re.compile(r"\s*#(?:.*\n){1,100}?# GMT \w{3} \w{3} [ 0-9:]+\n#.*\n")
 Lists = list[tuple[int, list[str]]]
 
 
-def parse_adjacency_list(rows: Rows) -> SimpleGraph:
-    if banner := BANNER.match(rows.text):
-        rows = Rows("\n" * banner[0].count("\n") + rows.text[banner.end() :], has_tags=True)
-    elif has_colons(rows):
-        rows = Rows(re.sub(r"[,\[\]{}]", " ", re.sub(r"(?m)^([^:\n]*):", r"\1 ", rows.text)))
-    lists = lists_in_cells(rows) or gathered(rows, is_announced=bool(banner)) or list(rows)
+def parse_adjacency_list(table: Table) -> SimpleGraph:
+    """A missing value among the neighbours is a gap, except where NetworkX wrote it."""
+    source = table.source
+    if banner := BANNER.match(table.text):
+        table = Table(source, "\n" * banner[0].count("\n") + table.text[banner.end() :], has_tags=True)
+    elif has_colons(table):
+        table = Table(
+            source, re.sub(r"(?m)[,\[\]{}]|;$", " ", re.sub(r"(?m)^([^:\n]*):", r"\1 ", table.text))
+        )
+    elif not lists_in_cells(table) and (header_position(table.head) is not None or source.hints.columns):
+        return parse_edge_list(table, may_lack_ends=True)
+    lists = lists_in_cells(table) or gathered(table, is_announced=bool(banner)) or list(table)
     if not lists:
         raise InputError("there are no vertices in this adjacency list")
     for line, cells in lists:
         if any(cell.startswith("{") for cell in cells):
             raise InputError("attributes in braces belong to an edge list, or to a multiline list", line=line)
-    position, pairs = _numbered(lists)
     if banner:
         _check_complete(lists)
-    warn_of_skipped_edges(rows, position, width=None)
+    elif not source.hints.literal:
+        gaps = MISSING.difference(cells[0] for _, cells in lists)
+        lists = [(line, [cell for cell in cells if cell not in gaps]) for line, cells in lists]
+        _refuse_other_rows(table, lists)
+        refuse_false_names(table, list(_numbered(lists)[0]), iter(()))
+    position, pairs = _numbered(lists)
+    warn_of_skipped_edges(table, position, width=None)
+    source.decisions += ["adjlist", first_list(lists[0][1][0], lists[0][1][1:])]
     return SimpleGraph.from_neighbours(natural_labels(list(position)), pairs)
 
 
-def has_colons(rows: Rows) -> bool:
+def first_list(vertex: object, neighbours: Sequence[object]) -> str:
+    shown = ", ".join([*map(quoted, neighbours[:6]), *"…" * bool(neighbours[6:])])
+    return f"the first row joins {quoted(vertex)} to {shown or 'nothing'}"
+
+
+def _refuse_other_rows(table: Table, lists: Lists) -> None:
+    """Refuse what plainly is not a vertex and its neighbours: sizes, degrees, weights, a title or a footer."""
+    (line, first), rows = lists[0], [cells for _, cells in lists]
+    heads, labels = Counter(cells[0] for cells in rows), {cell for cells in rows[1:] for cell in cells}
+    listed = sum(len(cells) - 1 for cells in rows[1:])
+    cause = None
+    if len(first) < 4 and all(map(is_count, first)) and rows[2:]:
+        is_order = int(first[0]) in (len(rows) - 1, len(labels)) or (
+            first[0] not in labels and len(first) > 1
+        )
+        is_size = not first[1:] or int(first[-1]) in (
+            len(rows) - 1,
+            listed,
+            listed / 2,
+            (listed + len(rows) - 1) / 2,
+        )
+        # A row of the graph would be the only one of its vertex, and be borne out by the others.
+        if (
+            is_order
+            and is_size
+            and not fits_adjacency_list(table)
+            and (
+                heads.total() > len(heads)
+                or first[-1] not in heads
+                or (not first[1:] and int(first[0]) == len(rows) - 1 and first[0] in labels)
+            )
+        ):
+            cause = "this may be a size line, above edges, degrees or lists"
+    for k, place in enumerate(("first", "second")):
+        if (
+            not cause
+            and len(set(map(len, rows[1:]))) > 2
+            and all(row[k : k + 1] == [str(len(row) - k - 1)] for row in rows[1:])
+        ):
+            line, cause = lists[1][0], f"the {place} number of each row seems to be a degree"
+    for (number, cells), others in ((lists[0], rows[1:]), (lists[-1], rows[:-1])):
+        known = {cell for row in others for cell in row}
+        is_apart = all(map(is_number, known)) or (
+            cells[1:] and is_symmetric(_numbered([(0, row) for row in others])[1]) and listed > 2
+        )
+        if (
+            not cause
+            and len(others) > 1
+            and is_apart
+            and not is_number(cells[0])
+            and known.isdisjoint(word for word in cells if not is_number(word))
+            and cells[1:]
+        ):
+            line, cause = number, "this row stands apart, so it may be a header, a title or a footer"
+    for number, cells in lists if not cause else ():
+        if cells[2:] and (heads[cells[0]] > 1 or (is_count(cells[0]) and any("." in cell for cell in cells))):
+            line, cause = (
+                number,
+                "a vertex has several rows or a fraction for a neighbour, so some cells may be weights or counts",
+            )
+            break
+    if cause:
+        raise table.source.doubt(
+            line,
+            cause,
+            "if every row is a vertex and its neighbours, pass --literal",
+            formats=["sized", "metis"],
+        )
+
+
+def has_colons(table: Table) -> bool:
     """As in ``1: 2 3`` or ``1: [2, 3]``. With no space, as in ``a:b,c``, the colon may be part of a label."""
-    lines = [" ".join(row.cells) for row in rows.head]
+    lines = [" ".join(row.cells) for row in table.head]
     if all(re.match(r"[^\s:]+ ?:(\s|$)", line) for line in lines):
         return bool(lines)
     if not all(re.fullmatch(r"[^\s:]+:[^:]*", line) for line in lines):
@@ -46,29 +131,29 @@ def has_colons(rows: Rows) -> bool:
     return len(lists) == len(lines) and all(name in lists for others in lists.values() for name in others)
 
 
-def lists_in_cells(rows: Rows) -> Lists | None:
+def lists_in_cells(table: Table) -> Lists | None:
     """Read a table of two columns, whose second has cells such as ``2,3`` or ``[2, 3]``."""
-    if not rows.head or any(row.cells[2:] for row in rows.head):
+    if not table.head or any(row.cells[2:] for row in table.head):
         return None
-    skipped = int(bool(names_its_ends(rows.head) or re.match("(?i)neighb|adj", rows.head[0].cell(1))))
-    head = rows.head[skipped:]
+    skipped = int(header_position(table.head) == 0 or bool(re.match("(?i)neighb|adj", table.head[0].cell(1))))
+    head = table.head[skipped:]
     vertices = {row.cells[0] for row in head}
     several = [names for row in head if row.cell(1) not in vertices and (names := _listed(row.cell(1)))[1:]]
     are_numbers = "".join(vertices).isdigit() and all("".join(names).isdigit() for names in several)
     if not several or not (are_numbers or all(map(vertices.issuperset, several))):
         return None
-    return [(line, [cells[0], *_listed(" ".join(cells[1:]))]) for line, cells in islice(rows, skipped, None)]
+    return [(line, [cells[0], *_listed(" ".join(cells[1:]))]) for line, cells in islice(table, skipped, None)]
 
 
 def _listed(cell: str) -> list[str]:
     return re.findall(r"[^\s,;|'\[\]{}]+", cell)
 
 
-def gathered(rows: Rows, *, is_announced: bool = False) -> Lists | None:
+def gathered(table: Table, *, is_announced: bool = False) -> Lists | None:
     """Read the form with a line ``vertex degree``, then a line ``neighbour {attributes}`` for each."""
     lists: Lists = []
     awaited, has_neighbours = 0, False
-    for line, cells in rows:
+    for line, cells in table:
         if awaited and cells[1:] and cells[1].startswith("{"):
             lists[-1][1].append(cells[0])
             awaited, has_neighbours = awaited - 1, True
@@ -87,16 +172,16 @@ def gathered(rows: Rows, *, is_announced: bool = False) -> Lists | None:
     return lists if not awaited and (has_neighbours or is_announced) else None
 
 
-def fits_adjacency_list(rows: Rows) -> bool:
+def fits_adjacency_list(table: Table) -> bool:
     """Say whether every vertex has one row, and every edge is listed at one end or else every one at both."""
-    head = {row.cells[0]: set(row.cells[1:]) for row in rows.head}
+    head = {row.cells[0]: set(row.cells[1:]) for row in table.head}
     degrees = set(map(len, head.values()))
     # Rule out ordinary edge lists by their first rows, which is quick.
     is_one_way = len(degrees) == 1 and any(u not in head[v] for u in head for v in head[u] if v in head)
     if max(degrees) < 2 or is_one_way:
         return False
     lists: dict[str, tuple[int, list[str]]] = {}
-    for line, cells in rows:
+    for line, cells in table:
         if cells[0] in lists or _repeats(cells):
             return False
         lists[cells[0]] = line, cells

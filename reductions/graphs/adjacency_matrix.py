@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError
+from pricing.formats.cells import is_number, is_total
 from pricing.formats.labels import natural_labels
-from pricing.formats.tables import is_number
-from reductions.graphs.rows import Rows
+from pricing.formats.tables import Table
+from reductions.graphs.adjacency_list import first_list
 from reductions.graphs.simple import SimpleGraph
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
@@ -42,28 +43,37 @@ class Matrix:
         return SimpleGraph.from_neighbours(labels, np.argwhere(self.entries), directed=True)
 
 
-def parse_matrix(rows: Rows) -> SimpleGraph:
-    if (matrix := find_matrix(rows)) is None:
+def parse_matrix(table: Table) -> SimpleGraph:
+    if (matrix := find_matrix(table)) is None:
         raise InputError(
             "expected a square table of numbers; names above it and beside it must be the same, and distinct"
         )
-    return matrix.graph()
+    entries, last = np.nan_to_num(matrix.entries), (matrix.names or [""])[-1]
+    are_sums = len(entries) > 3 and entries[-1, -1] and np.allclose(entries[-1], entries[:-1].sum(axis=0))
+    if (are_sums or is_total(last)) and not table.source.hints.literal:
+        cause = "the last row and column may hold totals"
+        readings = "if so, delete them", "if they are a vertex, pass --literal"
+        raise table.source.doubt(max(line for line, _ in table), cause, *readings)
+    graph = matrix.graph()
+    neighbours = [graph.labels[k] for k in np.flatnonzero(entries[0])]
+    table.source.decisions += ["matrix", first_list(graph.labels[0], neighbours)]
+    return graph
 
 
-def find_matrix(rows: Rows) -> Matrix | None:
+def find_matrix(table: Table) -> Matrix | None:
     """Return the rows as a square of numbers, with or without names, if they have that shape."""
-    most = max((len(row.cells) for row in rows.head), default=0) + 1
+    most = max((len(row.cells) for row in table.head), default=0) + 1
     # Above the matrix there may be its size, or in a table a title.
     sizes = [str(most - 1)] * 2
     top = next(
-        (k for k, row in enumerate(rows.head) if row.cells[1:] and (row.cells != sizes or most < 4)), 0
+        (k for k, row in enumerate(table.head) if row.cells[1:] and (row.cells != sizes or most < 4)), 0
     )
-    table = [cells for _, cells in islice(rows, top, top + most + 1)]
-    above = {cell for row in rows.head[:top] for cell in row.cells}
-    if not table or len(table) > most or (above - {str(len(table))} and rows.delimiter is None):
+    lines = [cells for _, cells in islice(table, top, top + most + 1)]
+    above = {cell for row in table.head[:top] for cell in row.cells}
+    if not lines or len(lines) > most or (above - {str(len(lines))} and table.delimiter is None):
         return None
     number = cache(_number)
-    for names, body, is_framed in _layouts(table):
+    for names, body, is_framed in _layouts(lines):
         order = len(body)
         if order and all(len(row) == order for row in body) and (names is None or len(set(names)) == order):
             with suppress(ValueError):
@@ -71,9 +81,9 @@ def find_matrix(rows: Rows) -> Matrix | None:
     return None
 
 
-def _layouts(table: list[list[str]]) -> Iterator[tuple[list[str] | None, list[list[str]], bool]]:
+def _layouts(lines: list[list[str]]) -> Iterator[tuple[list[str] | None, list[list[str]], bool]]:
     """Names may stand above and beside the entries, nowhere, above, or beside."""
-    header, below = table[0], table[1:]
+    header, below = lines[0], lines[1:]
     names, beside = header[-len(below) :], [row[0] for row in below]
     corner = header[: -len(below)]
     is_entry = any(is_number(cell) or cell.lower() in ("true", "false") for cell in corner)
@@ -84,10 +94,10 @@ def _layouts(table: list[list[str]]) -> Iterator[tuple[list[str] | None, list[li
     if names == [f"V{k}" for k in range(1, len(below) + 1)] and names == [f"V{name}" for name in beside]:
         # R makes up these names for a matrix that has none.
         yield beside, [row[1:] for row in below], False
-    yield None, table, False
+    yield None, lines, False
     if len(header) == len(below):
         yield header, below, False
-    yield [row[0] for row in table], [row[1:] for row in table], False
+    yield [row[0] for row in lines], [row[1:] for row in lines], False
 
 
 def _number(cell: str) -> float:

@@ -1,6 +1,7 @@
 """Edge lists that announce their size: on a first line or two, or in KONECT's comments."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable
 from itertools import islice
 
@@ -9,12 +10,15 @@ import numpy as np
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import whole
+from pricing.formats.cells import counts_rows, is_count
 from pricing.formats.labels import natural_labels
-from reductions.graphs.edge_columns import Columns
-from reductions.graphs.edge_list import listed_edges
-from reductions.graphs.rows import Rows, bare, is_count
+from pricing.formats.tables import Table, TableRow, bare
+from reductions.graphs.doubts import check_lengths, check_matrix, refuse_absent_pairs
+from reductions.graphs.edge_columns import Ends
+from reductions.graphs.edge_list import listed_edges, two_sided
 from reductions.graphs.scanning import announced_sizes, check_edge_count
 from reductions.graphs.simple import SimpleGraph, is_symmetric
+from reductions.graphs.stray_rows import refuse_false_names
 
 KONECT = re.compile(
     # Below other comments, the kind counts only with one of KONECT's words for the weights.
@@ -24,25 +28,23 @@ KONECT = re.compile(
 )
 
 
-def parse_konect(rows: Rows) -> SimpleGraph:
+def parse_konect(table: Table) -> SimpleGraph:
     """The two sides of a bipartite file are both numbered from 1, and are different vertices."""
-    if not (header := KONECT.match(rows.text)):
+    if not (header := KONECT.match(table.text)):
         raise InputError("expected a first line '% sym', '% asym' or '% bip'", line=1)
     if header["weights"] == "dynamic":
         raise InputError(
             "this KONECT network adds and removes edges over time: save one moment of it", line=1
         )
-    names, ends, _ = listed_edges(rows, Columns(0, 0, 1, True))
+    names, ends, _ = listed_edges(Ends(table, 0).at(0, 1, are_named=True))
     if header["edges"]:
         check_edge_count(whole(header["edges"], "number of edges"), len(ends) // 2, len(ends) // 2, None)
-    numbers = natural_labels(names)
     left, right = (range(1, announced_sizes(header[side] or "0")[0] + 1) for side in ("left", "right"))
-    labels: list[Hashable] = list(numbers)
+    labels: list[Hashable] = list(natural_labels(names))
     announced: list[Hashable] = list(left)
     if header["kind"] == "bip":
         limits.VERTICES.check(len(left) + len(right))
-        sided, pairs = np.unique(np.add(np.reshape(ends, (-1, 2)), [0, len(names)]), return_inverse=True)
-        labels = [("right" if k >= len(names) else "left", numbers[k % len(names)]) for k in sided.tolist()]
+        labels, pairs = two_sided(labels, ends)
         announced = [*(("left", v) for v in left), *(("right", v) for v in right)]
         ends = pairs.ravel().tolist()
     if set(labels) <= set(announced):
@@ -52,14 +54,34 @@ def parse_konect(rows: Rows) -> SimpleGraph:
     return SimpleGraph.from_pairs(labels, ends, directed=header["kind"] == "asym")
 
 
-def parse_sized(rows: Rows) -> SimpleGraph:
+def parse_sized(table: Table) -> SimpleGraph:
     """Vertices are numbered from 1, or from 0 if that occurs. The number of edges may be missing."""
-    skipped, sizes = _sizes(rows)
+    skipped, sizes = _sizes(table)
     if not sizes:
         raise InputError("expected 'VERTICES EDGES', on one line or two, above the edges", line=1)
     order, announced = announced_sizes(sizes[0], sizes[-1])
-    names, ends, _ = listed_edges(rows, Columns(skipped, 0, 1, True))
+    columns = Ends(table, skipped).at(0, 1, are_named=False)
+    columns.take_hinted("present")
+    names, ends, _ = listed_edges(columns)
     listed = len(ends) // 2
+    if body := [TableRow(line, bare(cells)) for line, cells in columns.sample]:
+        _refuse_vertex_rows(table, body, order, ends, announced if sizes[1:] else None)
+        check_lengths(columns, body, is_guessed=not sizes[1:])
+        check_matrix(columns, body, is_guessed=False)
+        refuse_false_names(table, names, iter(()))
+        refuse_absent_pairs(columns, len(names), listed)
+        first = " and ".join(map(quoted, body[0].cells[:2]))
+        table.source.decisions += [
+            f"sized, with {counted(order, 'vertex', 'vertices')}",
+            f"line {body[0].line} lists {first}",
+        ]
+    if "present" in columns.roles:
+        ends = [
+            ends[2 * k + side]
+            for k, row in enumerate(columns)
+            if columns.is_present(TableRow(*row))
+            for side in (0, 1)
+        ]
     if sizes[1:] and not (listed == 2 * announced and is_symmetric(ends)):
         check_edge_count(announced, listed, listed, None)
     if not all(map(str.isdigit, names)):
@@ -75,27 +97,40 @@ def parse_sized(rows: Rows) -> SimpleGraph:
     return SimpleGraph.from_neighbours(range(first, first + order), np.array(numbers, np.int64)[ends] - first)
 
 
-def has_size_line(rows: Rows) -> bool:
+def _refuse_vertex_rows(
+    table: Table, body: list[TableRow], order: int, ends: list[int], size: int | None
+) -> None:
+    """Some formats give each vertex a row above the edges, with its degree or its weight."""
+    listed, rows = len(ends) // 2, body[:order]
+    if not 1 < order < listed or not counts_rows([row.cells[0] for row in rows]):
+        return
+    degrees = Counter(ends[2 * order :])
+    if size == listed - order or all(row.cells[1] == str(degrees[ends[2 * k]]) for k, row in enumerate(rows)):
+        cause = f"the next {order:,} rows seem to give each vertex a degree or a weight"
+        raise table.source.doubt(body[0].line, cause, "delete them")
+
+
+def has_size_line(table: Table) -> bool:
     """Say whether the first row or two can give the numbers of vertices and of edges."""
-    skipped, sizes = _sizes(rows)
-    body = [bare(row.cells) for row in rows.head[skipped:]]
+    skipped, sizes = _sizes(table)
+    body = [bare(row.cells) for row in table.head[skipped:]]
     if not sizes[1:] or len(set(map(len, body))) != 1 or len(body[0]) < 2:
         return False
     order, size = int(sizes[0]), int(sizes[-1])
     names = {name for cells in body for name in cells[:2]}
     if len(names) > order or any(is_count(name) and int(name) > order for name in names):
         return False
-    if not len(body) / 2 <= size <= rows.text.count("\n"):
+    if not len(body) / 2 <= size <= table.text.count("\n"):
         return False
-    listed = sum(1 for _ in islice(rows, skipped, skipped + 2 * size + 1))
+    listed = sum(1 for _ in islice(table, skipped, skipped + 2 * size + 1))
     return listed == size or (
-        listed == 2 * size and is_symmetric(listed_edges(rows, Columns(skipped, 0, 1, True))[1])
+        listed == 2 * size and is_symmetric(listed_edges(Ends(table, skipped).at(0, 1, are_named=True))[1])
     )
 
 
-def _sizes(rows: Rows) -> tuple[int, list[str]]:
+def _sizes(table: Table) -> tuple[int, list[str]]:
     """Return how many rows hold sizes, and those: n, n m, or n n m as Matrix Market has it."""
-    skipped = 2 if [len(row.cells) for row in rows.head[:2]] == [1, 1] else 1
-    sizes = [cell for row in rows.head[:skipped] for cell in row.cells]
+    skipped = 2 if [len(row.cells) for row in table.head[:2]] == [1, 1] else 1
+    sizes = [cell for row in table.head[:skipped] for cell in row.cells]
     fits = all(map(is_count, sizes)) and (len(sizes) < 3 or sizes[:-1] == sizes[:1] * 2)
     return skipped, sizes if fits else []

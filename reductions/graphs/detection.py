@@ -45,6 +45,17 @@ def detect_format(source: Source) -> str | None:
         return "graph6"
     if is_binary_dimacs(source):
         return "dimacs-binary"
+    if announced := announced_format(source):
+        return announced
+    if by_extension in (None, "dimacs", "metis"):
+        lines = [line for _, line in islice(content_lines(source.text), 1000)]
+        if lines and all(" " not in line for line in lines) and is_graph6(lines[0]):
+            return "graph6"
+    return None if by_extension == "edgelist" else by_extension
+
+
+def announced_format(source: Source, *, is_guessed: bool = True) -> str | None:
+    """Return the format that a text's opening names, and refuse those that are not read."""
     text = source.text
     if re.match(r"(?i)\s*%+ ?MatrixMarket", text):
         return "mtx"
@@ -57,9 +68,5 @@ def detect_format(source: Source) -> str | None:
     for name, pattern in _OPENINGS.items():
         if re.compile(pattern).match(text, opening.end()):
             return name
-    refuse_foreign(source, opening.end())
-    if by_extension in (None, "dimacs", "metis"):
-        lines = [line for _, line in islice(content_lines(text), 1000)]
-        if lines and all(" " not in line for line in lines) and is_graph6(lines[0]):
-            return "graph6"
-    return None if by_extension == "edgelist" else by_extension
+    refuse_foreign(source, opening.end(), is_guessed=is_guessed)
+    return None

@@ -1,12 +1,14 @@
 """DIMACS graphs in text and binary form, and PACE graphs, which leave the ``e`` off their edge lines."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
 from pricing.basics import limits
-from pricing.basics.errors import InputError, quoted, warn
+from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import starts_of
 from pricing.basics.money import Money, exact
 from pricing.formats.source import Source, at_line
@@ -16,13 +18,13 @@ from reductions.graphs.simple import SimpleGraph
 _PLAIN_EDGE = r"[ \t]*+(?:e[ \t]++)?[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
 _COMMENTS = ("c", "C", "#", "%")
 # Coordinates, parameters of the generator that made the graph, and the colours allowed to a vertex.
-_DESCRIPTORS = ("v", "x", "f")
+_DESCRIPTORS = ("d", "v", "x", "f")
 _OTHER_PROBLEMS = ("cnf", "wcnf", "hs", "min", "max", "asn")
 
 
 def read_dimacs(source: Source) -> Iterator[SimpleGraph]:
     scanner = EdgeScanner(source.text, _PLAIN_EDGE)
-    order, announced, weights = _scan(scanner)
+    order, announced, weights = _scan(scanner, source)
     pairs = scanner.pairs()
     if len(pairs) < announced:
         check_edge_count(announced, len(pairs), len(pairs), scanner.line)
@@ -32,33 +34,49 @@ def read_dimacs(source: Source) -> Iterator[SimpleGraph]:
     yield graph
 
 
-def _scan(scanner: EdgeScanner) -> tuple[int, int, list[Money] | None]:
-    announced, has_geometry = 0, False
+def _scan(scanner: EdgeScanner, source: Source) -> tuple[int, int, list[Money] | None]:
+    announced, described = 0, Counter[str]()
     weights: dict[int, Money] = {}
     for fields in scanner.other_lines(_COMMENTS):
-        kind = fields[0].lower()
+        kind, fields = fields[0].lower(), list(takewhile(lambda field: field[0] not in "#%", fields))
         with at_line(scanner.line):
             is_numeric = len(fields) > 2 and fields[1].isdigit() and fields[2].isdigit()
+            # After a d line, v lines are coordinates. Without it, some give weights so.
+            is_weight = kind == "n" or (
+                kind == "v" and "d" not in described and (len(fields) == 3 or bool(weights))
+            )
             if kind == "p" and not (is_numeric and scanner.order is not None):
                 if scanner.order is not None:
                     raise InputError("a second problem line: a DIMACS file holds one graph")
                 if len(fields) < 4 or fields[1].lower() in _OTHER_PROBLEMS:
                     raise InputError(f"expected 'p edge VERTICES EDGES', not {quoted(' '.join(fields))}")
                 scanner.order, announced = announced_sizes(fields[2], fields[3])
-            elif kind in ("e", "a", "p") or kind.isdigit():
-                scanner.add(fields if kind.isdigit() else fields[1:])
-            elif kind == "d":
-                has_geometry = True  # The v lines are then coordinates. Without it, some give weights so.
-            elif kind == "n" or (kind == "v" and len(fields) == 3 and is_numeric and not has_geometry):
-                if scanner.order is None or len(fields) != 3:
-                    raise InputError("expected 'n VERTEX WEIGHT', after the problem line")
+            elif is_weight:
+                if scanner.order is None or len(fields) != 3 or (kind == "v" and "v" in described):
+                    raise InputError(
+                        f"expected each line {kind} as '{kind} VERTEX WEIGHT', after the problem line"
+                    )
                 weight = exact(fields[2], "weight")
                 if weights.setdefault(vertex_position(fields[1], scanner.order), weight) != weight:
                     raise InputError(f"vertex {fields[1]} has two different weights")
-            elif kind not in _DESCRIPTORS:
+            elif kind in _DESCRIPTORS:
+                described[kind] += 1
+            elif (kind in ("e", "a", "p") or kind.isdigit()) and (fields[1:] or scanner.listed < announced):
+                scanner.add(fields if kind.isdigit() else fields[1:])
+            elif scanner.order is not None and scanner.listed >= announced and not is_numeric:
+                source.decisions.append(
+                    f"line {scanner.line}, {quoted(' '.join(fields))}, skipped as a footer"
+                )
+                if any(field.isdigit() for field in fields[1:]):
+                    warn(source.decisions[-1])
+            else:
                 raise InputError(f"a DIMACS line starts with c, p, e or n, not {quoted(fields[0])}")
     if scanner.order is None:
         raise InputError("there is no line 'p edge VERTICES EDGES'", line=scanner.line)
+    source.decisions += [
+        f"{counted(lines, 'line')} of the kind {kind} skipped" for kind, lines in described.items()
+    ]
+    source.decisions[:] = ["dimacs", *source.decisions[:5]] if source.decisions else []
     return scanner.order, announced, [weights.get(v, 1) for v in range(scanner.order)] if weights else None
 
 
@@ -76,7 +94,7 @@ def read_binary_dimacs(source: Source) -> Iterator[SimpleGraph]:
         raise InputError("expected the length of a preamble, then a preamble with a 'p edge' line", line=1)
     end = len(source.first_line) + int(source.first_line)
     preamble = source.data[len(source.first_line) : end].decode("latin-1")
-    order, announced, weights = _scan(EdgeScanner(f"\n{preamble}\n", _PLAIN_EDGE))
+    order, announced, weights = _scan(EdgeScanner(f"\n{preamble}\n", _PLAIN_EDGE), source)
     matrix = np.frombuffer(source.data[end:], np.uint8)
     blocks, rest = divmod(order, 8)
     if len(matrix) != (needed := (4 * blocks + rest) * (blocks + 1)):

@@ -2,80 +2,90 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from pricing.basics.errors import InputError
-from pricing.formats.tables import TableRow, heading, is_number
-from reductions.graphs.rows import ascend
+from pricing.formats.cells import flag, heading, is_number
+from pricing.formats.columns import MOST_TITLES, Columns
+from pricing.formats.tables import Table, TableRow
 
 _NAMED_ENDS = [
     ("source", "target"), ("from", "to"), ("src", "dst"), ("fromnodeid", "tonodeid"), ("node1", "node2"),
     ("vertex1", "vertex2"), ("id1", "id2"), ("source", "destination"), ("tail", "head"), ("start", "end"),
     ("nodea", "nodeb"), ("sourceid", "targetid"), ("fromnode", "tonode"), ("origin", "destination"),
-    ("startid", "endid"),
+    ("startid", "endid"), ("fromid", "toid"), ("origin", "dest"), ("von", "nach"), ("quelle", "ziel"),
+    ("origen", "destino"), ("source", "cible"), ("level0", "level1"), ("var1", "var2"),
 ]  # fmt: skip
 # These may as well be two vertices.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
-# These may as well be a period of time.
-VAGUE_ENDS = [("from", "to"), ("start", "end")]
-INDEX_HEADINGS = ("", "unnamed0", "id", "index", "edge", "edgeid")
+_ROLES = ("source", "target", "left", "right")
 # A year, a time stamp, a date, or a time of day.
 _TIME = re.compile(r"(1[5-9]|2[01])[0-9]{2}$|[0-9]{8}|[0-9]+[-:/][0-9]")
-ZERO_OR_ONE = re.compile(r"(?i)[01]([.,]0*)?(e\+0+)?|true|false")
 
 
-class Columns(NamedTuple):
-    """``skipped`` rows lie above the edges. Unless ``is_named``, the next one may yet be a header.
+class Ends(Columns):
+    """Unless the ends ``are_named``, by a header or by the user, the first row may yet be a header."""
 
-    ``names`` are the words that head the ends, and ``rivals`` another such pair in the same header.
-    """
+    are_named = False
 
-    skipped: int
-    left: int
-    right: int
-    is_named: bool
-    names: tuple[str, ...] = ()
-    rivals: tuple[str, ...] = ()
+    @property
+    def pair(self) -> tuple[int, int]:
+        tail, head = (self.roles[role][0] for role in _ROLES if role in self.roles)
+        return tail, head
+
+    def at(self, tail: int, head: int, *, are_named: bool) -> "Ends":
+        self.roles |= {"source": [tail], "target": [head]}
+        self.are_named = are_named
+        return self
+
+    @property
+    def option(self) -> str:
+        return "--columns source={},target={}".format(*map(self.name, self.pair))
 
 
-def find_columns(head: Sequence[TableRow]) -> Columns:
+def find_ends(table: Table) -> Ends:
     """Decide from the first rows."""
-    if columns := names_its_ends(head):
-        return columns
-    titles = _titles(head)
-    body = head[titles:]
-    if len(body) < 2 or body[0].cells[0] not in ("", "Unnamed: 0") or len(body[0].cells) < 3:
-        return Columns(titles, 0, 1, False)
-    # An empty corner marks a data frame, saved with its index.
-    are_bits = len(body) > 3 and all(
-        ZERO_OR_ONE.fullmatch(cell) for row in body[1:] for cell in row.cells[1:]
-    )
-    if len(body[0].cells) > 4 or not body[1].cells[0].isdigit() or are_bits:
-        cause = "this looks like a matrix, but its rows and columns have different names"
-        raise InputError(f"{cause}: if it lists edges, name two columns source and target", line=body[0].line)
-    return Columns(titles + 1, 1, 2, True)
+    titles, position = _titles(table.head), header_position(table.head)
+    ends = Ends.as_hinted(table, *_ROLES, "present")
+    ends = ends or (Ends(table, titles) if position is None else Ends.below(table, position))
+    if not ends.header and ends.sample:
+        # SNAP and NumPy put the header in a comment.
+        line, cells = ends.sample[0]
+        comment = TableRow(line - 1, table.commented_cells(line - 1))
+        if len(comment.cells) == len(cells) > 2 and header_position([comment]) == 0:
+            ends.header = comment
+        elif cells[0] in ("", "Unnamed: 0") and cells[2:] and ends.sample[1:]:
+            ends = Ends.below(table, titles)
+    ends.take_hinted(*_ROLES, "present")
+    if hinted := [role for role in _ROLES if role in ends.roles]:
+        if hinted not in (["source", "target"], ["left", "right"]):
+            raise ends.doubt("--columns must name both source and target, or both left and right")
+        ends.are_named = True
+        return ends
+    if pair := _named_pair(ends):
+        return ends.at(*pair, are_named=True)
+    if ends.headings[:1] in ([""], ["unnamed0"]):
+        _refuse_frame(ends)
+        ends.roles["ignore"] = sorted({0, *ends.roles.get("ignore", ())})
+    tail, head = [*ends.unread, 1, 2][:2] if ends.roles else (0, 1)
+    return ends.at(tail, head, are_named=False)
 
 
-def names_its_ends(head: Sequence[TableRow]) -> Columns | None:
+def header_position(head: Sequence[TableRow]) -> int | None:
     """Find a header such as ``source,target``."""
     titles = _titles(head)
     for k, row in enumerate(head[: titles + 2]):
-        words = [heading(cell) for cell in row.cells]
         has_no_number = not any(map(is_number, row.cells))
         # Below a title of several words, a header stands out by its length, or above numbers.
         is_above_numbers = has_no_number and any(map(is_number, head[-1].cells))
-        may_be_header = k <= titles or len(head[titles].cells) != len(words) or is_above_numbers
-        pairs = _NAMED_ENDS + SHORT_ENDS * (
-            has_no_number and len(words) > 2 and not _recurs(row, head[k + 1 :])
-        )
-        named = [pair for pair in pairs if pair[0] in words and pair[1] in words]
-        if named and may_be_header:
-            ends = next(
-                (pair for pair in named if not _is_a_period(pair, named, words, head[k + 1 :])), named[0]
-            )
-            rivals = next((pair for pair in named if set(pair).isdisjoint(ends)), ())
-            return Columns(k + 1, words.index(ends[0]), words.index(ends[1]), True, ends, rivals)
+        may_be_header = k <= titles or len(head[titles].cells) != len(row.cells) or is_above_numbers
+        may_be_short = has_no_number and len(row.cells) > 2 and not _recurs(row, head[k + 1 :])
+        if may_be_header and pairs_in(row, _NAMED_ENDS + SHORT_ENDS * may_be_short):
+            return k
     return None
+
+
+def pairs_in(header: TableRow, pairs: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:
+    words = [heading(cell) for cell in header.cells]
+    return [(words.index(one), words.index(other)) for one, other in pairs if one in words and other in words]
 
 
 def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
@@ -85,22 +95,59 @@ def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
     return any(other.cells[-1] == row.cells[-1] and other.cells[:2] != row.cells[:2] for other in body)
 
 
-def _is_a_period(
-    pair: tuple[str, str], named: list[tuple[str, str]], words: list[str], body: Sequence[TableRow]
-) -> bool:
+def _named_pair(ends: Ends) -> tuple[int, int] | None:
+    """The roles' own names settle it. Else one pair must be left, once periods of time are set aside."""
+    if not ends.header:
+        return None
+    pairs = pairs_in(ends.header, _NAMED_ENDS[:1]) or pairs_in(ends.header, _NAMED_ENDS + SHORT_ENDS)
+    pairs = [pair for pair in pairs if set(pair) <= set(ends.unread)]
+    vague = pairs_in(ends.header, [("from", "to"), ("start", "end")])
+    periods = [
+        pair
+        for pair in pairs
+        if pair in vague and _is_a_period(ends.sample, pair, any_numbers=pair != min(pairs))
+    ]
+    kept = [pair for pair in pairs if pair not in periods]
+    start = int(ends.headings[0] in ("", "id"))
+    if not kept and pairs and min(pairs[0]) >= start + 2:
+        kept = [(start, start + 1), *pairs]
+    if kept[1:]:
+        options = (Ends(ends.table, 0, ends.header).at(*pair, are_named=True).option for pair in kept)
+        cause = "several pairs of columns may hold the ends" + ", and one may be a period of time" * bool(
+            periods
+        )
+        raise ends.doubt(cause, f"pass {' or '.join(options)}")
+    return (kept or pairs or [None])[0]
+
+
+def _is_a_period(rows: Sequence[TableRow], pair: tuple[int, int], *, any_numbers: bool) -> bool:
     """After another pair of ends, any rising numbers will do for times."""
-    if pair not in VAGUE_ENDS or not named[1:]:
-        return False
-    start, end = map(words.index, pair)
-    is_late = any(words.index(other[0]) < start for other in named)
-    return are_periods([(row.cell(start), row.cell(end)) for row in body], of_any_numbers=is_late)
+    spans = [[row.cell(k) for k in pair if row.cell(k)] for row in rows]
+    are_times = all(_TIME.match(cell) or (any_numbers and is_number(cell)) for span in spans for cell in span)
+    return are_times and all(ascend(span) for span in spans if "".join(span).isdigit())
 
 
-def are_periods(pairs: Sequence[tuple[str, str]], *, of_any_numbers: bool = False) -> bool:
-    cells = [cell for pair in pairs for cell in pair if cell]
-    are_times = all(_TIME.match(cell) or (of_any_numbers and is_number(cell)) for cell in cells)
-    return are_times and all(ascend(pair) for pair in pairs if all(map(str.isdigit, pair)))
+def _refuse_frame(ends: Ends) -> None:
+    """An empty corner marks a data frame with its index. That may be a matrix as well as a list."""
+    rows = ends.sample
+    are_bits = len(rows) > 2 and all(
+        flag(cell) is not None and not cell.isalpha() for row in rows for cell in row.cells[1:]
+    )
+    if len(ends.headings) > 4 or not rows[0].cells[0].isdigit() or are_bits:
+        cause = "this looks like a matrix, but its rows and columns have different names"
+        raise ends.doubt(cause, "if it lists edges, pass --columns source=COLUMN,target=COLUMN")
 
 
 def _titles(head: Sequence[TableRow]) -> int:
-    return next((k for k, row in enumerate(head[:12]) if len(row.cells) > 1 or is_number(row.cells[0])), 0)
+    rows = enumerate(head[: MOST_TITLES + 2])
+    return next((k for k, row in rows if len(row.cells) > 1 or is_number(row.cells[0])), 0)
+
+
+def kind_of(cell: str) -> str:
+    if is_number(cell):
+        return "digits" if cell.isdigit() else "number"
+    return "time" if re.match(r"[0-9]+[-:][0-9]+", cell) else "word"
+
+
+def ascend(numbers: Sequence[str]) -> bool:
+    return list(numbers) == sorted(numbers, key=lambda digits: (len(digits), digits))

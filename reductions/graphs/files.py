@@ -1,17 +1,20 @@
 """Reading graphs from files of any supported format."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from pricing.basics import limits
-from pricing.basics.errors import InputError, quoted
+from pricing.basics.errors import InputError, passes, quoted
+from pricing.formats.hints import NO_HINTS, ColumnChoice, Hints
 from pricing.formats.instance_json import FORMAT, parse_document, parse_graph_json
 from pricing.formats.labels import warn_of_lookalikes
-from pricing.formats.source import PathLike, Source, opened
+from pricing.formats.source import Doubt, PathLike, Source, opened
+from pricing.formats.tables import Table
 from reductions.graphs.adjacency_list import parse_adjacency_list
 from reductions.graphs.adjacency_matrix import parse_matrix
 from reductions.graphs.cnf import read_cnf
 from reductions.graphs.counted_lists import parse_konect, parse_sized
-from reductions.graphs.detection import FORMAT_OF_EXTENSION, detect_format
+from reductions.graphs.detection import FORMAT_OF_EXTENSION, announced_format, detect_format
 from reductions.graphs.dimacs import read_binary_dimacs, read_dimacs
 from reductions.graphs.edge_list import parse_edge_list
 from reductions.graphs.gml import read_gml
@@ -21,7 +24,6 @@ from reductions.graphs.metis import read_metis
 from reductions.graphs.node_link import graph_from_json
 from reductions.graphs.pajek import read_pajek
 from reductions.graphs.plain import plain_format
-from reductions.graphs.rows import Rows
 from reductions.graphs.simple import Graph, SimpleGraph
 from reductions.graphs.xml_graphs import read_xml
 from reductions.independent_set import Reduction, graph_of
@@ -52,7 +54,7 @@ _READERS: dict[str, Callable[[Source], Iterator[SimpleGraph | Reduction]]] = {
     "cnf": read_cnf,
     "json": _read_json,
 }
-_ROW_READERS: dict[str, Callable[[Rows], SimpleGraph]] = {
+_ROW_READERS: dict[str, Callable[[Table], SimpleGraph]] = {
     "edgelist": parse_edge_list,
     "sized": parse_sized,
     "konect": parse_konect,
@@ -62,35 +64,47 @@ _ROW_READERS: dict[str, Callable[[Rows], SimpleGraph]] = {
 GRAPH_FORMATS = (*_READERS, *_ROW_READERS)
 
 
-def read_graphs(path: PathLike, format: str | None = None) -> Iterator[Graph]:
+def read_graphs(
+    path: PathLike, format: str | None = None, *, columns: ColumnChoice = None, literal: bool = False
+) -> Iterator[Graph]:
     """Yield the graphs of a file, or of standard input for ``-``, one at a time.
 
-    Vertex weights, where the file has them, are in the attribute ``weight``.
+    Vertex weights, where the file has them, are in the attribute ``weight``. ``columns`` gives a table's
+    columns their roles, as in ``{"source": "giver", "target": "taker"}``. With ``literal``, no name is taken
+    for notation, a missing value or a total.
     """
-    for _, found in load_graphs(path, format):
+    for _, found in load_graphs(path, format, Hints.checked(columns, literal)):
         yield (graph_of(found) if isinstance(found, Reduction) else found).to_networkx()
 
 
-def read_graph(path: PathLike, format: str | None = None) -> Graph:
+def read_graph(
+    path: PathLike, format: str | None = None, *, columns: ColumnChoice = None, literal: bool = False
+) -> Graph:
     """Read a file that holds one graph."""
-    graphs = read_graphs(path, format)
+    graphs = read_graphs(path, format, columns=columns, literal=literal)
     graph = next(graphs)
     if next(graphs, None) is not None:
         raise InputError("the file holds several graphs: use read_graphs", file=str(path))
     return graph
 
 
-def load_graphs(path: PathLike, format: str | None = None) -> Iterator[tuple[str, SimpleGraph | Reduction]]:
+def load_graphs(
+    path: PathLike, format: str | None = None, hints: Hints = NO_HINTS
+) -> Iterator[tuple[str, SimpleGraph | Reduction]]:
     """Yield each graph, or the reduction that a JSON file holds, with a name that tells it from the rest."""
     if format is not None and format not in GRAPH_FORMATS:
         raise InputError(f"there is no graph format {quoted(format)}; choose from {', '.join(GRAPH_FORMATS)}")
-    with opened(path) as source:
-        format = format or detect_format(source)
+    with opened(path, hints) as source:
+        if format not in _ROW_READERS:
+            format = format or detect_format(source)
+        elif (announced := announced_format(source, is_guessed=False)) not in (None, *_ROW_READERS):
+            raise InputError(f"this file says that it is {announced}, not {format}: leave out --format")
         for number, found in enumerate(_read(source, format), 1):
             if isinstance(found, SimpleGraph):
                 limits.VERTICES.check(found.order)
                 limits.EDGES.check(len(found.edges))
                 warn_of_lookalikes(found.labels, "vertex")
+            source.tell()
             is_one_of_many = number > 1 or format in ("graph6", "sparse6")
             yield f"{source.name}#{number}" if is_one_of_many else source.name, found
 
@@ -98,9 +112,21 @@ def load_graphs(path: PathLike, format: str | None = None) -> Iterator[tuple[str
 def _read(source: Source, format: str | None) -> Iterable[SimpleGraph | Reduction]:
     if format in _READERS:
         return _READERS[format](source)
-    rows = Rows(source.text)
-    if format is None:
-        format = plain_format(rows, is_named_edge_list=source.suffix in FORMAT_OF_EXTENSION)
-        if format == "edgelist":
-            return [parse_edge_list(rows, is_guessed=True)]
-    return [_ROW_READERS[format](rows)] if format in _ROW_READERS else _READERS[format](source)
+    table = Table(source)
+    try:
+        chosen = format or plain_format(table, is_named_edge_list=source.suffix in FORMAT_OF_EXTENSION)
+        source.decisions.clear()
+        return (
+            [parse_edge_list(table, is_guessed=True)]
+            if chosen == "edgelist" and not format
+            else _parsed(table, chosen)
+        )
+    except Doubt as doubt:
+        others = (name for name in doubt.formats if name != format)
+        if fitting := [f"--format {name}" for name in others if passes(partial(_parsed, table, name))]:
+            doubt.cause += f"; it can be read with {' or '.join(fitting)}"
+        raise
+
+
+def _parsed(table: Table, format: str) -> list[SimpleGraph | Reduction]:
+    return [_ROW_READERS[format](table)] if format in _ROW_READERS else list(_READERS[format](table.source))

@@ -25,6 +25,16 @@ _FORMATS = {
     "HTML": (".html .htm", r"(?i)<(!doctype html|html|table)\b"),
     "a table drawn in text, as in Markdown": (".md", r"(.*\n)?(?=.*---)[ :=+|-]*[+|][ :=+|-]*\n"),
     "a tree drawn in text": ("", r"[╟╙]|\+-- "),
+    "the output of nauty's showg": ("", r"Graph [0-9]+, order [0-9]+\."),
+    "a graph in Wolfram's notation": (
+        ".wl",
+        r"(Graph\[)?\{?\s*((Und|D)irectedEdge\[|\w+ ?(<->|\\\[\w+Edge\]) ?\w+,)",
+    ),
+    "the format of Julia's Graphs": ("", r"[0-9]+,[0-9]+,[ud],.*graph\n"),
+    "lines marked by their kind, as in DIMACS without its header or in gSpan": (
+        "",
+        r"(?i)(?=[cenptv][ \t].*\n(?:[cenptv][ \t].*\n)*?e[ \t]+[0-9]+[ \t]+[0-9])(?:[cenptv][ \t].*\n){2,}+\s*\Z",
+    ),
     "YAML": (".yaml .yml", None),
 }
 # These are nothing but labels and lines that start with #.
@@ -32,21 +42,29 @@ _LGL = re.compile(r"\s*(?:# \S+\n(?:[^#\s,;|]++(?: [0-9.eE+-]+)?\n)*+)++\s*")
 _TGF = re.compile(r"\s*(?P<nodes>(?:[^#\s].*\n)++)#[ \t]*\n(?P<edges>(?:[^#\s].*\n)++)\s*")
 
 
-def refuse_foreign(source: Source, start: int) -> None:
-    """``start`` is where the first line that is not a comment begins."""
+def refuse_foreign(source: Source, start: int, *, is_guessed: bool = True) -> None:
+    """``start`` is where the first line that is not a comment begins. A stated format overrules extensions."""
     if is_cats(source.text):
         raise InputError("this is a CATS auction, which is a pricing instance: give it to solve")
-    if has_instance_header(source.text):
-        raise InputError("its columns are those of a pricing instance; for a graph, pass --format edgelist")
+    if source.hints.of("source", "left"):
+        return
+    if is_guessed and has_instance_header(source.text):
+        raise InputError(
+            "its columns are those of a pricing instance; for a graph, pass --columns source=COLUMN,target=COLUMN"
+        )
     found = "LGL" if _is_lgl(source.text) else "Trivial Graph Format" if _is_tgf(source.text) else None
     for name, (suffixes, opening) in _FORMATS.items():
-        if source.suffix in suffixes.split() or (opening and re.compile(opening).match(source.text, start)):
+        if (is_guessed and source.suffix in suffixes.split()) or (
+            opening and re.compile(opening).match(source.text, start)
+        ):
             found = name
     if found:
-        raise InputError(
-            f"this looks like {found}, which is not read: save the graph as GraphML, or if it is an edge "
-            "list, pass --format edgelist"
+        line = source.text.count("\n", 0, start) + 1
+        readings = (
+            "save the graph as GraphML",
+            "if it is an edge list, pass --columns source=COLUMN,target=COLUMN",
         )
+        raise source.doubt(line, f"this looks like {found}, which is not read", *readings)
 
 
 def _is_lgl(text: str) -> bool:

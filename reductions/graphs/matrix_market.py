@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line, content_lines
 from reductions.graphs.scanning import EdgeScanner, announced_sizes
 from reductions.graphs.simple import SimpleGraph
 
 _PLAIN_ENTRY = r"[ \t]*+[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
+_NOT_FINITE = ("nan", "na", "inf", "infinity")
 _COMMENTED_SIZE = re.compile(r"(?:\s*+%.*\n)*?\s*+(%++) *([0-9]{1,18})[ \t]+\2[ \t]+([0-9]{1,18})[ \t]*\n")
 
 
@@ -18,14 +19,15 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
     if "matrixmarket" in banner and "array" in banner:
         raise InputError("this matrix is a dense array: save it in coordinate form", line=1)
     scanner = EdgeScanner(_with_size_line(source.text), _PLAIN_ENTRY)
-    announced = 0
+    announced = zeros = 0
     for fields in scanner.other_lines(("%", "#")):
         with at_line(scanner.line):
             if scanner.order is not None:
                 scanner.add(fields)
-                for value in fields[2:]:
-                    if value.lower().lstrip("+-") not in ("nan", "na", "inf", "infinity"):
-                        exact(value, "entry's value")
+                values = [
+                    v.lower().lstrip("+-") in _NOT_FINITE or exact(v, "entry's value") for v in fields[2:]
+                ]
+                zeros += bool(values) and not any(values) and fields[0] != fields[1]
             elif len(fields) not in (2, 3):
                 raise InputError(f"expected 'ROWS COLUMNS ENTRIES', not {quoted(' '.join(fields))}")
             else:
@@ -39,6 +41,8 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
         problem = "is truncated" if len(pairs) < announced else "is too long"
         cause = f"the file {problem}: it has {len(pairs):,} of {counted(announced, 'entry', 'entries')}"
         raise InputError(cause, line=scanner.line)
+    if zeros:
+        warn(f"took {counted(zeros, 'stored 0')} for edges, as every stored entry is one")
     yield SimpleGraph.from_pairs(range(1, scanner.order + 1), pairs)
 
 

@@ -14,7 +14,12 @@ from reductions.graphs.simple import SimpleGraph, differing_edge
 
 
 def read_metis(source: Source) -> Iterator[SimpleGraph]:
-    yield parse_metis(source.text)
+    graph = parse_metis(source.text)
+    if source.suffix not in (".graph", ".metis"):
+        source.decisions.append(
+            f"metis, with a row of neighbours for each of {counted(graph.order, 'vertex', 'vertices')}"
+        )
+    yield graph
 
 
 def parse_metis(text: str) -> SimpleGraph:

@@ -1,4 +1,4 @@
-"""Graphs in JSON: node-link and adjacency data as NetworkX and D3 write them, and Cytoscape's elements."""
+"""Graphs in JSON: node-link and adjacency data as NetworkX, D3 and Graphology write them, and Cytoscape's elements."""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -12,10 +12,13 @@ from reductions.graphs.simple import SimpleGraph
 
 
 def graph_from_json(document: dict[str, Any]) -> SimpleGraph:
-    directed = document.get("directed") is True
+    options = document.get("options")
+    directed = document.get("directed") is True or (
+        isinstance(options, dict) and options.get("type") == "directed"
+    )
     if "nodes" not in document:
         document = _from_cytoscape(field(document, "elements", dict))
-    nodes = [node if isinstance(node, dict) else {"id": node} for node in field(document, "nodes", list)]
+    nodes = [_unnested(n) if isinstance(n, dict) else {"id": n} for n in field(document, "nodes", list)]
     labels = _labels(nodes)
     weights = None
     if any("weight" in node for node in nodes):
@@ -48,6 +51,13 @@ def _from_cytoscape(elements: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _unnested(node: dict[str, Any]) -> dict[str, Any]:
+    """Graphology gives a node a key, and keeps all else under "attributes"."""
+    if "key" not in node or not node.keys() <= {"key", "attributes"}:
+        return node
+    return field({"attributes": {}} | node, "attributes", dict) | {"id": node["key"]}
+
+
 def _labels(nodes: list[dict[str, Any]]) -> list[Hashable]:
     key = next((key for key in ("id", "name") if any(key in node for node in nodes)), None)
     if key is None:
@@ -62,7 +72,12 @@ def _labels(nodes: list[dict[str, Any]]) -> list[Hashable]:
 def _ends(link: Any) -> list[Any]:
     if isinstance(link, list) and len(link) in (2, 3):
         return link[:2]
-    return [field(link, "source", object), field(link, "target", object)]
+    keys = (
+        ("from", "to")
+        if isinstance(link, dict) and "source" not in link and "from" in link
+        else ("source", "target")
+    )
+    return [field(link, key, object) for key in keys]
 
 
 def _positions(ends: list[Any], labels: list[Hashable]) -> list[int]:

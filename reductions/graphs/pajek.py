@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator
 
-from pricing.basics.errors import InputError, quoted
+from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line, content_lines
 from reductions.graphs.scanning import announced_sizes, vertex_position
@@ -30,6 +30,8 @@ def read_pajek(source: Source) -> Iterator[SimpleGraph]:
                     continue
                 section = fields[0].lower()
                 if unread_rows or (section in _OTHER_OBJECTS and order is not None):
+                    if not unread_rows:
+                        warn(f"skipped the rest of the file from line {number}, {quoted(line)}")
                     break
                 if section == "*vertices" and order is None and fields[1:]:
                     order = announced_sizes(fields[1])[0]

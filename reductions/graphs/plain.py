@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from pricing.basics.errors import InputError, passes, warn
+from pricing.basics.errors import passes, warn
+from pricing.formats.cells import is_count
 from pricing.formats.instance_text import parse_text
+from pricing.formats.tables import Table, bare
 from reductions.graphs.adjacency_list import fits_adjacency_list, gathered, has_colons, lists_in_cells
 from reductions.graphs.adjacency_matrix import Matrix, find_matrix
 from reductions.graphs.counted_lists import has_size_line
 from reductions.graphs.doubts import has_measurements
-from reductions.graphs.edge_columns import SHORT_ENDS, names_its_ends
+from reductions.graphs.edge_columns import SHORT_ENDS, header_position, pairs_in
 from reductions.graphs.metis import parse_metis
-from reductions.graphs.rows import Rows, bare, is_count
 
 _RIVALS = {
     "metis": "the first line may be a size line",
@@ -21,36 +22,36 @@ _RIVALS = {
 }
 
 
-def plain_format(rows: Rows, *, is_named_edge_list: bool) -> str:
+def plain_format(table: Table, *, is_named_edge_list: bool) -> str:
     """``is_named_edge_list`` if the extension says so, which rules out the formats that have their own."""
-    if not rows.head:
+    if not table.head or table.source.hints.of("source", "left"):
         return "edgelist"
-    if lists_in_cells(rows):
+    if lists_in_cells(table):
         cause = "the second column seems to list several neighbours in a cell"
-        raise InputError(f"{cause}: pass --format adjlist or --format edgelist", line=rows.head[0].line)
-    columns = names_its_ends(rows.head)
-    if columns and columns.names not in SHORT_ENDS:
+        raise table.source.doubt(table.head[0].line, cause, formats=["adjlist", "edgelist"])
+    header = header_position(table.head)
+    if header is not None and not pairs_in(table.head[header], SHORT_ENDS):
         return "edgelist"
-    if has_colons(rows) or (rows.text.find("{") > 0 and gathered(rows)):
+    if has_colons(table) or (table.text.find("{") > 0 and gathered(table)):
         return "adjlist"
-    matrix = find_matrix(rows)
-    if matrix and _is_surely_a_matrix(matrix, rows):
+    matrix = find_matrix(table)
+    if matrix and _is_surely_a_matrix(matrix, table):
         return "matrix"
-    if columns and (not matrix or matrix.entries.diagonal().any()):
+    if header is not None and (not matrix or matrix.entries.diagonal().any()):
         return "edgelist"
-    is_open = not is_named_edge_list and rows.delimiter is None
-    first = rows.head[0]
-    rivals = ["metis"] * (is_open and _is_metis(rows))
-    if is_open and not rivals and _may_be_an_instance(rows):
+    is_open = not is_named_edge_list and table.delimiter is None
+    first = table.head[0]
+    rivals = ["metis"] * (is_open and _is_metis(table))
+    if is_open and not rivals and _may_be_an_instance(table):
         cause = "this reads as a pricing instance, or has a size line above vertices that start at 0"
-        raise InputError(f"{cause}: for a graph, pass --format sized or --format edgelist", line=first.line)
-    if has_size_line(rows):
-        rivals.append("mtx" if is_open and _is_bare_matrix_market(rows) else "sized")
-    if matrix and _may_be_a_matrix(matrix, rows):
+        raise table.source.doubt(first.line, cause, formats=["sized", "edgelist"])
+    if has_size_line(table):
+        rivals.append("mtx" if is_open and _is_bare_matrix_market(table) else "sized")
+    if matrix and _may_be_a_matrix(matrix, table):
         rivals.append("matrix")
-    is_even = len({len(bare(row.cells)) for row in rows.head}) == 1
+    is_even = len({len(bare(row.cells)) for row in table.head}) == 1
     # Three rows that fit are a triangle either way.
-    if not (is_even and len(rows.head) == 3) and fits_adjacency_list(rows):
+    if not (is_even and len(table.head) == 3) and fits_adjacency_list(table):
         rivals.append("adjlist")
     if not rivals:
         if matrix and not matrix.names and len(matrix.entries) > 2 and matrix.is_symmetric:
@@ -58,11 +59,10 @@ def plain_format(rows: Rows, *, is_named_edge_list: bool) -> str:
         return "edgelist"
     if len(rivals) == 1 and not is_even and rivals != ["matrix"]:
         return rivals[0]
-    choices = " or ".join(f"--format {name}" for name in [*rivals, "edgelist"])
-    raise InputError(f"{_RIVALS[rivals[0]]}: pass {choices}", line=first.line)
+    raise table.source.doubt(first.line, _RIVALS[rivals[0]], formats=[*rivals, "edgelist"])
 
 
-def _is_surely_a_matrix(matrix: Matrix, rows: Rows) -> bool:
+def _is_surely_a_matrix(matrix: Matrix, table: Table) -> bool:
     """A small square of whole numbers is also a short list of edges, with weights and time stamps."""
     entries, order = matrix.entries, len(matrix.entries)
     is_loopless = not entries.diagonal().any()
@@ -70,28 +70,28 @@ def _is_surely_a_matrix(matrix: Matrix, rows: Rows) -> bool:
         # A data frame of two or three edges has the same numbers above and beside it.
         is_counted = list(matrix.names or ()) == list(map(str, range(order)))
         if order > 3 or not is_counted:
-            return order > 1 or not rows.head[0].cells[0]
+            return order > 1 or not table.head[0].cells[0]
         return is_loopless and matrix.is_symmetric
     if order > 3 and _are_bits(matrix):
         return True
-    if order < 2 or not matrix.is_symmetric or (order == 2 and len(rows.head[-1].cells) > 2):
+    if order < 2 or not matrix.is_symmetric or (order == 2 and len(table.head[-1].cells) > 2):
         return False
-    has_plain_ends = all(cell.isdigit() for row in rows.head[-2:] for cell in row.cells[:2])
+    has_plain_ends = all(cell.isdigit() for row in table.head[-2:] for cell in row.cells[:2])
     is_no_edge_list = not has_plain_ends or not entries.any() or (order == 3 and _are_bits(matrix))
     return order > 4 or (is_loopless and (order > 3 or is_no_edge_list))
 
 
-def _may_be_a_matrix(matrix: Matrix, rows: Rows) -> bool:
+def _may_be_a_matrix(matrix: Matrix, table: Table) -> bool:
     entries, order = matrix.entries, len(matrix.entries)
     is_loopless = not entries.diagonal().any()
     if matrix.is_framed:
         return is_loopless
     if order < 3:
         # Two columns are an edge list, unless names stand beside them.
-        return order == 2 and is_loopless and len(rows.head[-1].cells) == 3
+        return order == 2 and is_loopless and len(table.head[-1].cells) == 3
     # As an edge list, these entries would be vertices.
-    ends = entries[:, : 2 - (len(rows.head[-1].cells) - order)]
-    is_wide = order > 4 and (matrix.names is None or not entries.all()) and not has_measurements(rows.head)
+    ends = entries[:, : 2 - (len(table.head[-1].cells) - order)]
+    is_wide = order > 4 and (matrix.names is None or not entries.all()) and not has_measurements(table.head)
     return is_loopless or is_wide or _are_bits(matrix) or bool((ends != ends.round()).any())
 
 
@@ -99,22 +99,22 @@ def _are_bits(matrix: Matrix) -> bool:
     return bool(np.isin(matrix.entries, (0, 1)).all())
 
 
-def _is_metis(rows: Rows) -> bool:
-    order = rows.head[0].cells[0]
-    if not (is_count(order) and int(order) <= rows.text.count("\n")):
+def _is_metis(table: Table) -> bool:
+    order = table.head[0].cells[0]
+    if not (is_count(order) and int(order) <= table.text.count("\n")):
         return False
-    has_more_rows = any(k > int(order) for k, _ in enumerate(rows))
-    return not has_more_rows and passes(lambda: parse_metis(rows.text).order)
+    has_more_rows = any(k > int(order) for k, _ in enumerate(table))
+    return not has_more_rows and passes(lambda: parse_metis(table.text).order)
 
 
-def _is_bare_matrix_market(rows: Rows) -> bool:
+def _is_bare_matrix_market(table: Table) -> bool:
     """It has its size on one line, and an entry for each edge, numbered from 1."""
-    sizes, *entries = (row.cells for row in rows.head)
+    sizes, *entries = (row.cells for row in table.head)
     are_numbered = all(end.isdigit() and end != "0" for cells in entries for end in cells[:2])
-    return len(sizes) > 1 and are_numbered and int(sizes[-1]) == sum(1 for _ in rows) - 1
+    return len(sizes) > 1 and are_numbered and int(sizes[-1]) == sum(1 for _ in table) - 1
 
 
-def _may_be_an_instance(rows: Rows) -> bool:
-    first, *others = (row.cells for row in rows.head)
+def _may_be_an_instance(table: Table) -> bool:
+    first, *others = (row.cells for row in table.head)
     is_sized = len(first) == 2 and all(map(str.isdigit, first))
-    return is_sized and any("0" in cells for cells in others) and passes(lambda: parse_text(rows.text))
+    return is_sized and any("0" in cells for cells in others) and passes(lambda: parse_text(table.source))

@@ -51,6 +51,10 @@ class EdgeScanner:
             raise InputError("an edge needs two vertices: the line is cut short")
         self._single_ends += [vertex_position(field, self.order) for field in fields[:2]]
 
+    @property
+    def listed(self) -> int:
+        return (sum(map(len, self._blocks)) + len(self._single_ends)) // 2
+
     def pairs(self) -> Indices:
         return np.concatenate([*self._blocks, np.array(self._single_ends, np.int32)]).reshape(-1, 2)
 

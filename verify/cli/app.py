@@ -16,7 +16,7 @@ from pricing.basics.clock import NATIVE_THREAD
 from pricing.basics.errors import InputError, InputWarning
 from pricing.basics.version import __version__
 from verify.cli import check, compare, generate, inspect, reduce, replay, report, solve, stress, sweep, verify
-from verify.cli.terminal import Exit, complain, show_warning
+from verify.cli.terminal import Exit, complain, show_warning, showing_readings
 
 app = typer.Typer(
     add_completion=False,
@@ -64,7 +64,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), showing_readings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show_warning
         try:

@@ -7,6 +7,7 @@ from typer import Argument
 from pricing.basics.errors import warn
 from pricing.basics.integers import total
 from pricing.basics.money import exact_text, readable
+from pricing.formats.hints import Hints
 from pricing.formats.instances import read_document
 from pricing.formats.labels import label_to_json
 from pricing.formats.prices import read_prices
@@ -28,6 +29,8 @@ def command(
         str, Argument(metavar="PRICES", help="JSON, CSV, or a solver's solution file; or -.")
     ],
     format: o.InstanceFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: o.AsJson = False,
 ) -> int:
     """Work out exactly what anyone's prices earn.
@@ -35,12 +38,13 @@ def command(
     Where rounding has priced out a buyer, it also gives the revenue after repair. For a saved reduction
     it decodes the independent set.
     """
+    hints = Hints.checked(columns, literal)
     batch = Batch(as_json=as_json)
     with batch.working_on(instance_file):
-        document = read_document(instance_file, format)
+        document = read_document(instance_file, format, hints)
         instance, reduction, optimum = document.instance, stored_reduction(document), known_optimum(document)
         with batch.working_on(prices_file):
-            given = read_prices(prices_file, instance)
+            given = read_prices(prices_file, instance, columns=columns)
             repaired = repair_prices(instance, given)
             record: dict[str, Any] = {"source": instance_file}
             rows = []

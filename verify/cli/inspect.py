@@ -7,6 +7,7 @@ from typer import Argument
 from pricing.basics.integers import peak
 from pricing.basics.money import Money, exact_text, readable
 from pricing.choice import choose_method
+from pricing.formats.hints import Hints
 from pricing.formats.instance_json import Document
 from pricing.formats.labels import label_to_json
 from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
@@ -26,6 +27,8 @@ def command(
     slack: o.Slack = None,
     seed: o.Seed = 0,
     format: o.InstanceFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: o.AsJson = False,
 ) -> int:
     """Show an instance's structure.
@@ -33,10 +36,11 @@ def command(
     That is its sizes, its inhomogeneity, whether it is monotone, and the guarantees that apply.
     """
     choose_delta(1, slack)
+    hints = Hints.checked(columns, literal)
     batch = Batch(as_json=as_json)
     for source in instances:
         with batch.working_on(source):
-            record, rows = _facts(load_document(source, format, seed), slack)
+            record, rows = _facts(load_document(source, format, seed, hints), slack)
             if as_json:
                 say_json({"source": source, **record})
             else:

@@ -27,6 +27,10 @@ ClaimedGuarantee = Annotated[
     str | None,
     Option("--guarantee", metavar="FORMULA", help="The claimed factor, such as 2 or '1 + ln(alpha)'."),
 ]
+Columns = Annotated[
+    str | None,
+    Option(metavar="ROLE=COLUMN,...", help="Name a table's columns, as in valuation=price,bundle=3."),
+]
 Complement = Annotated[bool, Option("--complement", help="Use the complement, as clique benchmarks need.")]
 Delta = Annotated[
     str | None, Option(metavar="NUMBER", help="Scaling's class ratio δ, or theorem2, in place of a slack.")
@@ -39,6 +43,9 @@ GraphFormat = Annotated[
 ]
 InstanceFormat = Annotated[
     str | None, Option("--format", metavar="NAME", help=f"The instance's format: {', '.join(READ_FORMATS)}.")
+]
+LiteralNames = Annotated[
+    bool, Option("--literal", help="Take no name for notation, a missing value or a total.")
 ]
 OutputFormat = Annotated[
     str | None, Option("--to", metavar="NAME", help=f"The output's format: {', '.join(WRITE_FORMATS)}.")

@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from pricing.basics.errors import InputError
 from pricing.basics.money import exact_text, readable
+from pricing.formats.hints import Hints
 from reductions.storage import reduction_document
 from verify.cli import options as o
 from verify.cli.batch import Batch
@@ -31,6 +32,8 @@ def command(
     base_price: o.BasePrice = None,
     seed: o.Seed = 0,
     format: o.GraphFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     to: o.OutputFormat = None,
     as_json: o.AsJson = False,
 ) -> int:
@@ -41,10 +44,11 @@ def command(
     """
     options = o.graph_options(epsilon, base_price, complement, weighted)
     to = chosen_format(output, to, [graph])
+    hints = Hints.checked(columns, literal)
     batch = Batch(as_json=as_json)
     with batch.working_on(graph), spinner() as doing:
         doing(f"{graph}: reducing")
-        found = named_graphs(graph, format, seed)
+        found = named_graphs(graph, format, seed, hints)
         named = next(found)
         if next(found, None):
             raise InputError("there are several graphs here, and reduce writes one instance")

@@ -12,6 +12,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import approximately, readable
 from pricing.certificates.writing import certified, check_destination
+from pricing.formats.hints import Hints
 from pricing.formats.labels import label_to_json
 from pricing.formats.prices import read_prices
 from pricing.problem.instance import Instance
@@ -43,6 +44,8 @@ def command(
     mip_solver: Annotated[str, Option(metavar="NAME", help="For mip: highs or scip.")] = "highs",
     seed: o.Seed = 0,
     format: o.InstanceFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: o.AsJson = False,
 ) -> int:
     """Price the items of instances.
@@ -64,14 +67,15 @@ def command(
     check_destination(certificate, [*instances, start or "-"])
     if certificate is not None and len(instances) > 1:
         raise InputError("--certificate is for one instance, and there are several")
+    hints = Hints.checked(columns, literal)
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:
             with batch.working_on(source):
                 doing(f"{source}: solving")
-                document = load_document(source, format, seed)
+                document = load_document(source, format, seed, hints)
                 instance, reduction = document.instance, stored_reduction(document)
-                prices = None if start is None else read_prices(start, instance)
+                prices = None if start is None else read_prices(start, instance, columns=columns)
                 limited = replace(settings, deadline=Deadline.after(time_limit), start=prices)
                 watcher = partial(_announce, partial(doing, source)) if is_watched() else None
                 result = run(instance, method, limited, watcher)

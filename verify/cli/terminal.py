@@ -1,6 +1,7 @@
 """Output: results on standard output, and progress, warnings and errors on standard error."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from pricing.basics.errors import counted
+from pricing.formats.source import READING_LOG
 from pricing.problem.instance import Instance
 
 _COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
@@ -88,6 +90,24 @@ def complain(message: str) -> None:
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     about = f"{subject.get()}: " if subject.get() else ""
     say(f"{_coloured('warning', sys.stderr)}: {printable(about + str(message))}", error=True)
+
+
+class _ReadingHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(printable(record.getMessage()), error=True)
+
+
+@contextmanager
+def showing_readings() -> Iterator[None]:
+    """Show how each file was read, where a reader had to decide."""
+    handler, level = _ReadingHandler(), READING_LOG.level
+    READING_LOG.addHandler(handler)
+    READING_LOG.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        READING_LOG.removeHandler(handler)
+        READING_LOG.setLevel(level)
 
 
 def is_watched() -> bool:

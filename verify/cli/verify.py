@@ -11,6 +11,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, counted
 from pricing.basics.money import Money, exact_text, readable
 from pricing.certificates.writing import check_destination
+from pricing.formats.hints import Hints
 from pricing.solving import checked_settings
 from reductions.independent_set import graph_of
 from verify.cli import options as o
@@ -40,6 +41,8 @@ def command(
     threads: o.Threads = None,
     seed: o.Seed = 0,
     format: o.GraphFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     plot: Annotated[
         str | None,
         Option(metavar="FILE", help="Draw the graph, the decoded set and the prices: .svg, .pdf or .png."),
@@ -68,12 +71,13 @@ def command(
             raise InputError("--plot and --certificate name the same file")
         if len(graphs) > 1:
             raise InputError("--plot draws one graph, and there are several")
+    hints = Hints.checked(columns, literal)
     batch, lacks_certificate = Batch(as_json=as_json), False
     with spinner() as doing:
         for source in graphs:
             with batch.working_on(source):
                 doing(source, "reading")
-                for named in named_graphs(source, format, seed):
+                for named in named_graphs(source, format, seed, hints):
                     limited = settings.until(Deadline.after(time_limit))
                     reduction = reduced(named, options)
                     if certificate is not None and named.is_one_of_many:

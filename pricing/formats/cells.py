@@ -1,0 +1,124 @@
+"""What the text of a cell may be: a number in the local style, a flag, a missing value, a total, or notation."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.money import Money, exact
+from pricing.formats.source import at_line
+
+LITERAL = "if it is a name, pass --literal"
+MISSING = frozenset(
+    r"NA na N/A n/a NaN nan NAN NaT None none NULL Null null nil <NA> #N/A #NV \N missing - ? . — –".split()  # noqa: SIM905
+)
+_FLAG = re.compile(
+    r"(?i)(?P<yes>1(?:[.,]0*)?(?:e\+0+)?|true|t|yes|y|x|ja|wahr|oui|vrai|s[ií]|verdadero|present|✓|✔)"
+    r"|0(?:[.,]0*)?(?:e\+0+)?|false|f|no|n|nein|falsch|non|faux|falso|absent|"
+)
+_TOTAL = re.compile(
+    r"(?i)(grand |sub-?)?total(s|e|es)?|sum(me|a)?|somme|totaal|(ins)?gesamt(summe|ergebnis)?|all|mean|average"
+    r"|итого|合[计計]"
+)
+_NOTATION = {
+    r"(?:\.\.\.+|…)": "may stand for what was left out when a long list was printed",
+    r".*(?:<->|->|<-|=>|[→←↔⟷]| -- | : ).*|[-<>=&+:|~]+": "may be notation that joins names",
+    r"[0-9]+(?: +[0-9]+)+": "may be several numbers, with another separator than the rest",
+    r"""['"].*['"]: .*""": "may be an entry of a dictionary",
+}
+_SUSPECT = re.compile(rf"(?m)^(?:{'|'.join(_NOTATION)}|.*[][(){{}}].*)$")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
+}
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NUMBER = re.compile(r"[+-]?[.,]?[0-9][0-9.,/]*([eE][+-]?[0-9]+)?")
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0*|(\.[0-9]{1,30})?[eE]\+[01][0-9])?")
+_DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=[0-9])[ '’\xa0\u202f](?=[0-9]{3}(?![0-9]))")  # noqa: RUF001
+
+
+def heading(cell: str) -> str:
+    """Reduce a header cell to its word: ``Valuation (€)`` to ``valuation``."""
+    return re.sub(r"\(.*\)|[\W_]", "", cell[:100].lower())
+
+
+def is_number(cell: str) -> bool:
+    return cell.isdigit() or bool(_NUMBER.fullmatch(_undecorated(cell)))
+
+
+def is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 19
+
+
+def flag(cell: str) -> bool | None:
+    """Return what a cell says if it can only be yes or no. An empty or missing one says no."""
+    match = _FLAG.fullmatch("" if cell in MISSING else cell)
+    return bool(match["yes"]) if match else None
+
+
+def is_total(cell: str) -> bool:
+    return bool(_TOTAL.fullmatch(cell.strip(":* ")))
+
+
+def counts_rows(column: Sequence[str]) -> bool:
+    return any(all(cell == str(k) for k, cell in enumerate(column, start)) for start in (0, 1))
+
+
+def doubtful_names(names: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Yield the names that may be none, each with what else it may be."""
+    listed = "\n".join(names)
+    if listed.replace("\n", "").isdigit():
+        return
+    for name in sorted(MISSING.intersection(names)):
+        yield name, "may mark a missing value"
+    if "-1" in names and all(name.isdigit() or name == "-1" for name in names):
+        yield "-1", "may mark a missing value"
+    for name in _SUSPECT.findall(listed):
+        if sum(map(name.count, "([{")) != sum(map(name.count, ")]}")):
+            yield name, "opens a bracket or closes one, so it may be part of some notation"
+        yield from ((name, cause) for pattern, cause in _NOTATION.items() if re.fullmatch(pattern, name))
+    known = set(names)
+    for name in re.findall(r"(?m)^.+(?:[+&;/]| and ).+$", listed):
+        if known.issuperset(re.split(r" *[+&;/] *| and ", name)):
+            yield name, "may be several names"
+
+
+def whole_numbers(names: Sequence[str]) -> list[str]:
+    """Numerical software writes the label 2 as 2.0 or 2.000e+00, and may do so in one column only."""
+    if all(map(str.isdigit, names)) or not all(map(_WHOLE.fullmatch, names)):
+        return list(names)
+    values = [exact(name) for name in names]
+    return list(map(str, values) if all(isinstance(value, int) for value in values) else names)
+
+
+def numbers(cells: list[tuple[int, str]], what: str, usual_mark: str, *, are_whole: bool) -> list[Money]:
+    """Read a column of numbers with their lines. The decimal mark is told from the column as a whole."""
+    cells = [(line, _undecorated(cell)) for line, cell in cells]
+    mark = _decimal_mark(cells, usual_mark, are_whole=are_whole)
+    values = []
+    for line, cell in cells:
+        with at_line(line):
+            if not cell:
+                raise InputError(f"the {what} is missing")
+            if _GROUPED[mark].fullmatch(cell):
+                cell = cell.replace("," if mark == "." else ".", "")
+            values.append(exact(cell.replace(mark, ".") if cell.count(mark) == 1 else cell, what))
+    return values
+
+
+def _decimal_mark(cells: list[tuple[int, str]], usual: str, *, are_whole: bool) -> str:
+    doubtful = []
+    for line, cell in cells:
+        if _EITHER_WAY.fullmatch(cell):
+            doubtful.append((line, cell))
+        elif marks := re.findall("[.,]", cell):
+            repeated = marks.count(marks[-1]) > 1
+            return {".": ",", ",": "."}[marks[-1]] if repeated else str(marks[-1])
+    for line, cell in doubtful:
+        if usual not in cell and not are_whole:
+            advice = "write it without a thousands separator, or with a fourth decimal"
+            raise InputError(f"{quoted(cell)} could be a decimal or thousands: {advice}", line=line)
+    return usual
+
+
+def _undecorated(cell: str) -> str:
+    return cell if cell.isdigit() else _DECORATION.sub("", cell).replace("−", "-")

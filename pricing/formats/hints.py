@@ -1,0 +1,45 @@
+"""What a user may say about a table: which column is which, and that names are literal."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from pricing.basics.errors import InputError, quoted
+
+# Either ``"valuation=price,bundle=2"``, or a mapping from a role to a column or a list of columns.
+ColumnChoice = str | Mapping[str, str | int | Sequence[str | int]] | None
+ROLES = "valuation bundle count customer source target left right item price present ignore".split()  # noqa: SIM905
+
+
+class Hints(NamedTuple):
+    """``columns`` pairs a role with a heading, a position from 1, or ``FIRST..LAST`` of either."""
+
+    columns: tuple[tuple[str, str], ...] = ()
+    literal: bool = False
+
+    @classmethod
+    def checked(cls, columns: ColumnChoice, literal: bool) -> "Hints":
+        if isinstance(columns, str):
+            parts = (part.partition("=") for part in columns.split(","))
+            pairs = [(role.strip().lower(), column.strip()) for role, _, column in parts]
+        elif isinstance(columns, Mapping | None):
+            lists = {role: c if isinstance(c, list | tuple) else [c] for role, c in (columns or {}).items()}
+            pairs = [(role, str(column)) for role in lists for column in lists[role]]
+        else:
+            raise InputError(f"columns is a mapping such as {{'valuation': 'price'}}, not {quoted(columns)}")
+        for role, column in pairs:
+            if role not in ROLES or not column:
+                shown = quoted(f"{role}={column}")
+                raise InputError(f"columns are given as ROLE=COLUMN, not {shown}; roles: {', '.join(ROLES)}")
+        return cls(tuple(pairs), literal)
+
+    def of(self, *roles: str) -> list[str]:
+        return [column for role, column in self.columns if role in roles]
+
+    @property
+    def options(self) -> list[str]:
+        """The same, for a command line."""
+        listed = ",".join(map("=".join, self.columns))
+        return ["--columns", listed] * bool(listed) + ["--literal"] * self.literal
+
+
+NO_HINTS = Hints()
