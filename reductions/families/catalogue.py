@@ -6,7 +6,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, exact, readable, whole
-from reductions.families import graphs, instances, suites
+from reductions.families import graphs, instances, markets, suites
 
 
 @dataclass(frozen=True)
@@ -146,6 +146,18 @@ FAMILIES = {
         instances.balanced,
         (_ITEMS, _CUSTOMERS, Parameter("spread", _amount, 100), _count("size", 1, 8)),
         "Every price level is equally tempting. Far harder than random at the same size.",
+        is_seeded=True,
+    ),
+    "toll": Family(
+        markets.toll,
+        (_count("segments", 1), _count("drivers", 1, 20)),
+        "A road, with that many drivers on each trip. Hardness grows with the segments.",
+        is_seeded=True,
+    ),
+    "shop": Family(
+        markets.shop,
+        (_ITEMS, _count("baskets", 1), _CUSTOMERS),
+        "Baskets of one to four items, some far more popular than others.",
         is_seeded=True,
     ),
     "suite": Family(

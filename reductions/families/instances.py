@@ -62,7 +62,7 @@ def mixed(items: int, poor: int, rich: int, density: Money, seed: int) -> BuiltI
 
 
 def intervals(items: int, customers: int, seed: int) -> BuiltInstance:
-    _check_size(items, customers, Fraction(1, 3))
+    check_size(items, customers, Fraction(1, 3))
     rng = random.Random(seed)
     spans = (sorted(rng.sample(range(items + 1), 2)) for _ in range(customers))
     return BuiltInstance(
@@ -94,7 +94,7 @@ def balanced(items: int, customers: int, spread: Money, size: int, seed: int) ->
         raise InputError(f"the spread must lie between 1 and {_MOST_SPREAD:,}")
     if size > items:
         raise InputError(f"there are no bundles of size {size} among {items} items: give a smaller size")
-    _check_size(items, customers, Fraction(size, items))
+    check_size(items, customers, Fraction(size, items))
     rng = random.Random(seed)
     rows: list[Row] = []
     for _ in range(customers):
@@ -117,7 +117,7 @@ def _made_monotone(rows: list[Row]) -> list[Row]:
     return [(bundle, valuation, count) for (bundle, _, count), valuation in zip(rows, raised, strict=True)]
 
 
-def _check_size(items: int, customers: int, density: Money) -> None:
+def check_size(items: int, customers: int, density: Money) -> None:
     limits.ITEMS.check(items)
     _ROWS.check(customers)
     limits.BUNDLE_ENTRIES.check(int(items * customers * density))
@@ -125,7 +125,7 @@ def _check_size(items: int, customers: int, density: Money) -> None:
 
 def _bundles(items: int, customers: int, density: Money, rng: random.Random) -> list[tuple[int, ...]]:
     """Put each item in each bundle with the same probability. An empty bundle gets one item."""
-    _check_size(items, customers, density)
+    check_size(items, customers, density)
     # The gaps between a bundle's items are geometric, so the work is in proportion to its size.
     rate = -math.log1p(-float(density)) if float(density) < 1 else math.inf
     bundles = []

@@ -89,6 +89,9 @@ def command(
     alpha: Value = None,
     monotone: Switch = None,
     spread: Value = None,
+    segments: Value = None,
+    drivers: Value = None,
+    baskets: Value = None,
     name: Value = None,
     number: Value = None,
 ) -> int:

@@ -1,0 +1,94 @@
+"""Markets with many customers for each bundle, and drawing bundles by the million."""
+
+import math
+import random
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+from numpy.random import RandomState
+
+from pricing.basics.errors import InputError
+from pricing.basics.integers import Floats, Indices, starts_of
+from pricing.problem.instance import Instance, select_rows
+from reductions.families.instances import BuiltInstance, check_size
+
+_LARGEST_BASKET = 4
+
+
+def toll(segments: int, drivers: int, seed: int) -> BuiltInstance:
+    """A road. Each trip along it has that many drivers, and its worth grows slower than its length."""
+    check_size(segments, math.comb(segments + 1, 2) * drivers, Fraction(1, 3))
+    rng = generator(seed)
+    milestones = np.cumsum([0, *rng.uniform(20, 100, segments)])
+    entries, exits = np.triu_indices(segments + 1, 1)
+    starts = starts_of(exits - entries)
+    members = np.arange(starts[-1]) + np.repeat(entries - starts[:-1], exits - entries)
+    trips = Instance.from_arrays(segments, starts, members, np.ones_like(entries))
+    worths = 10 * (milestones[exits] - milestones[entries]) ** 0.9
+    return _with_customers(trips, worths, np.repeat(np.arange(len(entries)), drivers), rng)
+
+
+def shop(items: int, baskets: int, customers: int, seed: int) -> BuiltInstance:
+    """A basket is worth what its items are, and the k-th draws customers in proportion to 1/k."""
+    largest = min(items, _LARGEST_BASKET)
+    check_size(items, max(baskets, customers), Fraction(largest, items))
+    rng = generator(seed)
+
+    def draw(count: int) -> Indices:
+        padded = subsets(items, largest, count, rng)
+        # Sorting random keys picks the places to leave empty.
+        padded[rng.random(padded.shape).argsort(1) > rng.randint(largest, size=(count, 1))] = -1
+        return np.sort(padded)
+
+    table = distinct(draw, baskets, sum(math.comb(items, size + 1) for size in range(largest)))
+    table = table[rng.permutation(baskets)]
+    wanted = Instance.from_arrays(items, starts_of((table >= 0).sum(1)), table[table >= 0], [1] * baskets)
+    worths = np.add.reduceat(rng.uniform(100, 1000, items)[wanted.members], wanted.starts[:-1])
+    popularity = 1 / np.arange(1, baskets + 1)
+    return _with_customers(
+        wanted, worths, rng.choice(baskets, customers, p=popularity / popularity.sum()), rng
+    )
+
+
+def _with_customers(bundles: Instance, worths: Floats, wants: Indices, rng: RandomState) -> BuiltInstance:
+    """Each bundle has a taste, and each customer her own. Those who agree share a row."""
+    tastes = rng.lognormal(0, 0.25, len(worths))[wants] * rng.lognormal(0, 0.4, len(wants))
+    valuations = np.maximum(1, np.rint(worths[wants] * tastes)).astype(np.int64)
+    pairs, counts = np.unique(wants << 32 | valuations, return_counts=True)
+    rows, used = select_rows(bundles, pairs >> 32)
+    return BuiltInstance(
+        Instance.from_arrays(bundles.num_items, rows.starts, used[rows.members], pairs % 2**32, 1, counts)
+    )
+
+
+def generator(seed: int) -> RandomState:
+    """NumPy keeps the numbers of this generator alone the same from release to release."""
+    rng = random.Random(seed)
+    return RandomState([rng.getrandbits(32) for _ in range(8)])
+
+
+def subsets(items: int, size: int, count: int, rng: RandomState) -> Indices:
+    """Return that many rows, each a random set of ``size`` items in ascending order."""
+    table = np.empty((count, size), np.int32)
+    for column in range(size):
+        drawn = rng.randint(items - column, size=count)
+        for taken in table[:, :column].T:
+            drawn += drawn >= taken
+        table[:, column] = drawn
+        table[:, : column + 1].sort()
+    return table
+
+
+def distinct(draw: Callable[[int], Indices], count: int, possible: int) -> Indices:
+    """Return the first ``count`` different rows that are drawn."""
+    if count > possible:
+        raise InputError(f"these items make only {possible:,} different bundles: give more items")
+    table = draw(count + count // 16)
+    while True:
+        order = np.lexsort(table.T)
+        is_new = np.r_[True, np.diff(table[order], axis=0).any(1)]
+        table = table[np.sort(order[is_new])]
+        if len(table) >= count:
+            return table[:count]
+        table = np.concatenate([table, draw(count)])
