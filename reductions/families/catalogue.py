@@ -6,7 +6,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, exact, readable, whole
-from reductions.families import graphs, instances, markets, suites
+from reductions.families import graphs, instances, markets, planted, suites
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ def _switch(value: Any, what: str) -> bool:
 
 _VERTICES, _ITEMS, _CUSTOMERS = _count("vertices", 0), _count("items", 1), _count("customers", 1)
 _DENSITY = Parameter("density", _share, "0.2")
+_BUNDLES, _PLANTED = _count("bundles", 1), "the sum of each bundle's own best revenue"
 _PLAIN = "A plain graph, for trying things out."
 
 FAMILIES = {
@@ -160,10 +161,38 @@ FAMILIES = {
         "Baskets of one to four items, some far more popular than others.",
         is_seeded=True,
     ),
+    "parity": Family(
+        planted.parity,
+        (_count("items", 3), _BUNDLES, _count("high", 2, 10)),
+        "Planted equations modulo 2. Hard to approximate, unless a solver sees them.",
+        _PLANTED,
+        is_seeded=True,
+    ),
+    "moduli": Family(
+        planted.moduli,
+        (_count("items", 30), _BUNDLES),
+        "Planted equations modulo 2, 3, 5 and 7. With two bundles an item, too few to eliminate.",
+        _PLANTED,
+        is_seeded=True,
+    ),
+    "hidden": Family(
+        planted.hidden,
+        (_count("items", 10), _BUNDLES, _count("choices", 1, 4)),
+        "A planted cost among decoys. Easy to approximate, and hard to solve even when small.",
+        _PLANTED,
+        is_seeded=True,
+    ),
+    "ladder": Family(
+        planted.ladder,
+        (_count("items", 6), _count("bundles", 2), Parameter("alpha", _amount)),
+        "Holds a uniform price near its guarantee at any α. A linear program solves it.",
+        "the sum of all valuations",
+        is_seeded=True,
+    ),
     "suite": Family(
         suites.suite,
         (Parameter("name", suites.suite_name), _count("number", 1, f"1..{suites.SUITE_SIZE}")),
-        "Fixed instances to race on. The name is easy, medium or hard.",
+        "Fixed instances to race on. The name is easy, medium, hard, gap or small.",
         "known, with a witness",
     ),
     "petersen": Family(graphs.petersen, (), _PLAIN),

@@ -14,6 +14,7 @@ from pricing.problem.instance import Instance, select_rows
 from reductions.families.instances import BuiltInstance, check_size
 
 _LARGEST_BASKET = 4
+_MOST_ROUNDS = 200
 
 
 def toll(segments: int, drivers: int, seed: int) -> BuiltInstance:
@@ -80,15 +81,20 @@ def subsets(items: int, size: int, count: int, rng: RandomState) -> Indices:
     return table
 
 
-def distinct(draw: Callable[[int], Indices], count: int, possible: int) -> Indices:
-    """Return the first ``count`` different rows that are drawn."""
+def distinct(draw: Callable[[int], Indices], count: int, possible: int, width: int | None = None) -> Indices:
+    """Return the first ``count`` rows drawn whose bundles, in the first ``width`` columns, differ.
+
+    ``draw`` makes a given number of attempts, and may reject some.
+    """
     if count > possible:
         raise InputError(f"these items make only {possible:,} different bundles: give more items")
-    table = draw(count + count // 16)
-    while True:
-        order = np.lexsort(table.T)
-        is_new = np.r_[True, np.diff(table[order], axis=0).any(1)]
+    attempts = count + count // 16 + 1000
+    table = draw(attempts)
+    for _ in range(_MOST_ROUNDS):
+        order = np.lexsort(table[:, :width].T)
+        is_new = np.diff(table[order, :width], axis=0, prepend=-2).any(1)
         table = table[np.sort(order[is_new])]
         if len(table) >= count:
             return table[:count]
-        table = np.concatenate([table, draw(count)])
+        table = np.concatenate([table, draw(attempts)])
+    raise InputError("these items make too few suitable bundles: give more items")

@@ -1,6 +1,7 @@
 """Specs, which name a member of a family: ``petersen``, ``gnp:60,0.15``, ``tight:2,3,sharp``.
 
-A value may be a range, ``20..80`` or ``20..80..10``, and the spec then names one member for each.
+A value may be a range, ``20..80``, ``20..80..10`` or ``10..1e6..x10``, and the spec then names one member
+for each.
 """
 
 import re
@@ -135,21 +136,25 @@ def _combinations(values: Sequence[Any], *, ranges: bool) -> Iterator[tuple[Any,
 
 
 def expand_range(value: Any) -> Iterator[Any]:
-    """Yield the values of ``FIRST..LAST`` or ``FIRST..LAST..STEP``, ends included, or the value itself."""
+    """Yield the values of ``FIRST..LAST``, ``FIRST..LAST..STEP`` or ``FIRST..LAST..xFACTOR``, or the value.
+
+    >>> list(expand_range("2..54..x3"))
+    [2, 6, 18, 54]
+    """
     if not isinstance(value, str) or not re.fullmatch(r"[^.]+(\.[0-9]+)?(\.\.[^.]+(\.[0-9]+)?){1,2}", value):
         yield value
         return
     first, last, step = [*value.split(".."), "1"][:3]
-    current, end, stride = (
-        exact(first, "start of a range"),
-        exact(last, "end of a range"),
-        positive(step, "step"),
-    )
+    current, end = exact(first, "start of a range"), exact(last, "end of a range")
+    is_factor = step.startswith(("x", "*", "×"))
+    factor, stride = (exact(step[1:], "factor"), 0) if is_factor else (1, positive(step, "step"))
+    if is_factor and (factor <= 1 or current <= 0):
+        raise InputError(f"the range {value} needs a positive start and a factor above 1")
     if current > end:
         raise InputError(f"the range {value} is empty")
     while current <= end:
         yield current
-        current += stride
+        current = current * factor + stride
 
 
 def _text(value: Any) -> str:

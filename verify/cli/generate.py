@@ -92,6 +92,9 @@ def command(
     segments: Value = None,
     drivers: Value = None,
     baskets: Value = None,
+    bundles: Value = None,
+    high: Value = None,
+    choices: Value = None,
     name: Value = None,
     number: Value = None,
 ) -> int:
