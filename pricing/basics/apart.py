@@ -12,13 +12,14 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NoReturn
 
 from pricing.basics.clock import Deadline, run_native
 
 # Once told to stop, a process has this long to hand in its answer.
 _GRACE_SECONDS = 0.3
+_started_ahead: "list[subprocess.Popen[bytes]]" = []
 
 
 def python_calling(function: Callable[[], object]) -> list[str]:
@@ -79,6 +80,21 @@ def open_channel(chatter: int) -> tuple[Callable[[], Any], Callable[[object], No
     return received.get, send
 
 
+@contextlib.contextmanager
+def started_ahead(load: Callable[[], object]) -> Iterator[None]:
+    """Start the next call's process now, and wait while it calls ``load``. The call's time is then its own."""
+    process: Any = start_server(serve_one_call)
+    _started_ahead.append(process)
+    try:
+        pickle.dump(load, process.stdin)
+        process.stdin.flush()
+        pickle.load(process.stdout)
+        yield
+    finally:
+        _started_ahead.clear()
+        end_server(process)
+
+
 class Apart:
     """One call of ``function(*arguments, deadline, send)`` in a new process. ``latest`` is its last word."""
 
@@ -92,7 +108,7 @@ class Apart:
         """Say if Ctrl-C came. The process is gone when this ends."""
         if deadline.passed:
             return False
-        process = start_server(serve_one_call)
+        process = _started_ahead.pop() if _started_ahead else start_server(serve_one_call)
         try:
             return run_native(
                 lambda: self._exchange(process, deadline), lambda: self._stop(process), deadline, on_poll
@@ -122,7 +138,10 @@ class Apart:
 
 def serve_one_call() -> NoReturn:
     receive, send = open_channel(os.open(os.devnull, os.O_WRONLY))
-    function, arguments, ends_at = receive()
+    while callable(request := receive()):
+        request()
+        send("loaded")
+    function, arguments, ends_at = request
     deadline = Deadline.after(max(1e-9, ends_at - time.time())).stoppable()
 
     def stop_when_told() -> None:

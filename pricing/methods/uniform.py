@@ -45,5 +45,5 @@ def best_candidate(
             settings.report(partial(Answer, best))
             settings.deadline.check()
     except (OutOfTimeError, KeyboardInterrupt) as stop:
-        return Answer(best, interrupted=isinstance(stop, KeyboardInterrupt), note=CUT_SHORT)
+        return Answer(best, interrupted=isinstance(stop, KeyboardInterrupt), note=CUT_SHORT, cut_short=True)
     return Answer(best, note=f"guarantee {guarantee}")

@@ -47,6 +47,7 @@ class Answer:
     upper_bound: Money | None = None
     interrupted: bool = False
     note: str = ""
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Result:
 
     ``interrupted`` says that Ctrl-C ended the search. A loop over instances should stop on it.
     ``certificate`` is the file that was written, if one was asked for and could be had.
+    ``cut_short`` says that an approximation was stopped before it had earned its guarantee.
     """
 
     prices: Prices
@@ -65,6 +67,7 @@ class Result:
     interrupted: bool = False
     note: str = ""
     certificate: str | None = None
+    cut_short: bool = False
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:

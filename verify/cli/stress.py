@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from itertools import islice
+from itertools import cycle, islice
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -26,7 +26,7 @@ from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import Subject, save_finding
 from verify.stress.trial import DEFAULT_SECONDS, Trial, ratio_text, run_trial
 
-# Without a source: the worst cases, a reduction, and random instances of each kind.
+# Without a source: the worst cases, a reduction, random instances of each kind, and the planted markets.
 _TOUR = [
     "tight:2,3",
     "tight:1.01,233,sharp",
@@ -35,6 +35,12 @@ _TOUR = [
     "mixed:25,15,15",
     "intervals:20,30",
     "spread:15,30,100",
+    "toll:4",
+    "shop:6,12,200",
+    "parity:200,1200",
+    "moduli:1250,2500",
+    "hidden:56,125",
+    "ladder:200,1000,1000",
 ]
 
 
@@ -45,8 +51,23 @@ def command(
             metavar="[SOURCE]...", help="Instance files, or specs such as tight:2,3 or random:25,10..50..10."
         ),
     ] = None,
-    algorithm: o.AlgorithmName = "scaling",
-    guarantee: o.ClaimedGuarantee = None,
+    algorithms: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithm",
+            "-a",
+            metavar="NAME",
+            help="A method of solve, or your own as module:function. May be repeated.  [default: scaling]",
+        ),
+    ] = None,
+    guarantees: Annotated[
+        list[str] | None,
+        Option(
+            "--guarantee",
+            metavar="FORMULA",
+            help="The claimed factor, such as 2 or '1 + ln(alpha)': one for all algorithms, or one for each.",
+        ),
+    ] = None,
     polish: o.Polish = False,
     slack: o.Slack = None,
     delta: o.Delta = None,
@@ -79,10 +100,10 @@ def command(
     optimum, or else with an upper bound. Without a source it takes a tour of the families.
     """
     settings = checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
-    tested, batch = Algorithm(algorithm, guarantee), Batch(as_json=as_json)
+    tested, batch = _algorithms(algorithms or ["scaling"], guarantees or []), Batch(as_json=as_json)
     if search and sources:
         raise InputError("--search makes its own instances: give it no source")
-    _check_output(output, search=search)
+    _check_output(output, search=search, several=len(tested) > 1)
 
     def report(name: str, trial: Trial, document: Document, *, briefly: bool) -> None:
         batch.outcomes[trial.verdict] += 1
@@ -99,11 +120,13 @@ def command(
                 }
             )
         else:
-            _show(name, trial, saved, briefly=briefly, classes=classes)
+            title = f"{trial.algorithm} on {name}" if len(tested) > 1 else name
+            _show(title, trial, saved, briefly=briefly, classes=classes)
 
     with spinner() as doing:
-        if search:
-            adversary = Adversary(tested, settings, max_alpha, max_rows, max_items)
+        for algorithm in tested if search else []:
+            limited = settings.until(Deadline.after(time_limit))
+            adversary = Adversary(algorithm, limited, max_alpha, max_rows, max_items)
             try:
                 trial = adversary.search(
                     steps, lambda step, ratio: doing(f"step {step}", f"ratio {ratio:.4f}")
@@ -113,22 +136,32 @@ def command(
                     report("worst instance so far", reached, Document(reached.instance, {}), briefly=False)
                 raise
             report("worst instance found", trial, Document(trial.instance, {}), briefly=False)
-            return batch.status
-        names = sources or _TOUR
+        names = [] if search else sources or _TOUR
         for source in names:
             with batch.working_on(source):
                 doing(source)
                 for name, subject in _subjects(source, format, range(seed, seed + count), epsilon):
-                    limited = settings.until(Deadline.after(time_limit or DEFAULT_SECONDS))
-                    trial = run_trial(subject.document.instance, tested, limited, subject.known)
-                    is_one_of_many = len(names) > 1 or count > 1 or _names_several(source)
-                    report(name, trial, subject.document, briefly=is_one_of_many and not classes)
+                    is_one_of_many = len(names) * len(tested) * count > 1 or _names_several(source)
+                    known = subject.known
+                    for algorithm in tested:
+                        limited = settings.until(Deadline.after(time_limit or DEFAULT_SECONDS))
+                        trial = run_trial(subject.document.instance, algorithm, limited, known)
+                        known = trial.optimum_bounds
+                        report(name, trial, subject.document, briefly=is_one_of_many and not classes)
     batch.summarise()
     return batch.status
 
 
-def _check_output(output: str, *, search: bool) -> None:
+def _algorithms(names: list[str], guarantees: list[str]) -> list[Algorithm]:
+    if len(guarantees) not in (0, 1, len(names)):
+        raise InputError("give one --guarantee for all algorithms, or one for each")
+    return list(map(Algorithm, names, cycle(guarantees or [None])))
+
+
+def _check_output(output: str, *, search: bool, several: bool) -> None:
     is_file = suffix_of(output)[1:] in WRITE_FORMATS
+    if is_file and several:
+        raise InputError("each algorithm may have a finding: give a folder", file=output)
     if is_file and not search:
         raise InputError("without --search there may be several findings: give a folder", file=output)
     if not is_file and suffix_of(output) and not os.path.isdir(output):
@@ -160,7 +193,8 @@ def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes:
     if trial.ratio is None and trial.verdict == "undecided":
         ratio = "no prices in time"
     alpha = near_one(inhomogeneity(instance))
-    headline(trial.verdict, f"{name}: α {alpha}, {ratio}, guarantee {trial.guarantee:.6g}")
+    claim = "no guarantee claimed" if trial.guarantee is None else f"guarantee {trial.guarantee:.6g}"
+    headline(trial.verdict, f"{name}: α {alpha}, {ratio}, {claim}")
     if briefly and trial.verdict != "refuted":
         return
     say()

@@ -20,9 +20,10 @@ from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
 from verify.outside.groups import GRACE_SECONDS, SECONDS_TO_OBEY, ProcessGroup, Sink, ending
-from verify.outside.loading import PricingFunction, check_loaded, imported
+from verify.outside.loading import PricingFunction, Sources, check_loaded, imported
 
 _SECONDS_TO_LOAD = 120
+_IS_EDITED = "is it edited?"
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Reply:
     """
 
     prices: Prices | None = None
-    failure: Literal["raised", "invalid", "late", "died"] | None = None
+    failure: Literal["raised", "invalid", "late", "died", "edited"] | None = None
     detail: str = ""
     trace: str = ""
     seconds: float = 0.0
@@ -43,19 +44,19 @@ class Reply:
 _LATE = Reply(failure="late", detail="was stopped at the time limit", was_stopped=True)
 
 
-class _Late(KeyboardInterrupt):
+class Late(KeyboardInterrupt):
     """To the function, and to any solver that it has called, the time limit looks like Ctrl-C."""
 
 
 def call_here(function: PricingFunction, instance: Instance, seconds: float) -> Reply:
     """A function that fails to load code raises an InputError. Native code is stopped only as it returns."""
     try:
-        with _alarm(seconds + GRACE_SECONDS) as rung, contextlib.redirect_stdout(sys.stderr):
+        with alarm(seconds + GRACE_SECONDS) as rung, contextlib.redirect_stdout(sys.stderr):
             reply = _called(function, instance)
         if rung.is_set():
             return _LATE if reply.failure else replace(reply, detail=_LATE.detail, was_stopped=True)
         return reply
-    except _Late:
+    except Late:
         return _LATE
 
 
@@ -76,7 +77,8 @@ def _called(function: PricingFunction, instance: Instance) -> Reply:
 
 
 @contextlib.contextmanager
-def _alarm(seconds: float) -> Iterator[threading.Event]:
+def alarm(seconds: float) -> Iterator[threading.Event]:
+    """Raise :class:`Late` in the main thread when the time is up."""
     rung = threading.Event()
     if seconds > 1e8 or os.name != "posix" or threading.current_thread() is not threading.main_thread():
         yield rung
@@ -84,7 +86,7 @@ def _alarm(seconds: float) -> Iterator[threading.Event]:
 
     def ring(*_: object) -> None:
         rung.set()
-        raise _Late
+        raise Late
 
     started, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
     delay, interval = signal.setitimer(signal.ITIMER_REAL, seconds, GRACE_SECONDS)
@@ -120,6 +122,13 @@ class Host:
             if (reply := self._ask(self._reference, _SECONDS_TO_LOAD)).failure:
                 cause = f"over {_SECONDS_TO_LOAD} s" if reply.failure == "late" else reply.detail
                 raise InputError(f"cannot import {self._reference}: its process did not get ready ({cause})")
+
+    def refresh(self) -> None:
+        """Load the function, and anew if any of its code has been edited since."""
+        with self._lock:
+            if self._running and self._ask(_IS_EDITED, _SECONDS_TO_LOAD).failure:
+                self.close()
+            self.load()
 
     def call(self, instance: Instance, seconds: float) -> Reply:
         with self._lock:
@@ -164,12 +173,20 @@ def _exchange(group: ProcessGroup, connection: Connection, request: object, seco
 
 def serve() -> None:
     sys.set_int_max_str_digits(0)
+    # Python takes stored bytecode for current after an edit within a second that keeps the file's size.
+    sys.dont_write_bytecode = True
     connection = Connection(int(sys.argv.pop()))
     with contextlib.suppress(EOFError, ConnectionError):
         try:
-            function = imported(connection.recv(), os.getcwd())
-            connection.send(Reply())
+            reference = connection.recv()
+            sources = Sources(os.path.abspath(reference.rpartition(":")[0]))
+            function, reply = imported(reference, os.getcwd()), Reply()
             while True:
-                connection.send(call_here(function, *connection.recv()))
+                sources.note_imports()
+                connection.send(reply)
+                if (request := connection.recv()) == _IS_EDITED:
+                    reply = Reply(failure="edited" if sources.are_edited() else None)
+                else:
+                    reply = call_here(function, *request)
         except (InputError, KeyboardInterrupt) as error:
             connection.send(error)

@@ -7,7 +7,6 @@ import os
 import runpy
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import Any
 
 from pricing.basics.errors import InputError, quoted
@@ -16,7 +15,39 @@ from pricing.problem.instance import Instance
 PricingFunction = Callable[[Instance], Any]
 
 
-@cache
+class Sources:
+    """The code that this process loads from now on: a script, and the files of the modules that it imports."""
+
+    def __init__(self, script: str) -> None:
+        self._earlier = set(sys.modules)
+        self._stamps = {script: _stamp(script)}
+
+    def note_imports(self) -> None:
+        for name in sys.modules.keys() - self._earlier:
+            self._earlier.add(name)
+            if isinstance(path := getattr(sys.modules[name], "__file__", None), str):
+                self._stamps.setdefault(path, _stamp(path))
+
+    def are_edited(self) -> bool:
+        return any(_stamp(path) != stamp for path, stamp in self._stamps.items())
+
+
+def _stamp(path: str) -> tuple[int, ...]:
+    with contextlib.suppress(OSError):
+        status = os.stat(path)
+        return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+    return ()
+
+
+def check_named_for_others(reference: str) -> None:
+    place, _, name = reference.rpartition(":")
+    if place == "__main__":
+        raise InputError(
+            f"the cases run in other processes, which cannot see this program's __main__: "
+            f"put {name} in a file, and name it as FILE.py:{name}"
+        )
+
+
 def imported(reference: str, folder: str) -> PricingFunction:
     """Return the function that ``module:function`` or ``file.py:function`` names."""
     place, _, name = reference.rpartition(":")

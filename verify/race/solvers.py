@@ -2,13 +2,15 @@
 
 import os
 import re
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from pricing.basics.apart import started_ahead
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money
+from pricing.methods.mip.method import load_highs
 from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.solving import METHODS, solve
@@ -16,6 +18,7 @@ from reductions.generation import generate
 from verify.outside.commands import Command
 from verify.outside.functions import Host, Reply
 from verify.outside.groups import Tail, ending
+from verify.outside.loading import check_named_for_others
 
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.*)", re.DOTALL)
 
@@ -57,6 +60,7 @@ class Solver:
     def check(self) -> None:
         """Refuse a function that cannot be loaded."""
         if not self.command and self.name not in METHODS:
+            check_named_for_others(self.name)
             with closing(Host(self.name, Tail())) as host:
                 host.load()
 
@@ -69,17 +73,19 @@ class Solver:
 def _by_method(method: str, instance: Instance, seconds: float) -> Entry:
     warm_up(method)
     try:
-        result = solve(instance, method, time_limit=seconds, threads=1)
+        with started_ahead(load_highs) if method == "mip" else nullcontext():
+            result = solve(instance, method, time_limit=seconds, threads=1)
     except InputError as refusal:
         return Entry(0.0, remarks={"detail": f"it refused: {refusal}"})
-    remarks = {"detail": result.note}
+    was_stopped = result.cut_short or (result.status != "optimal" and result.seconds >= seconds)
+    remarks = {"detail": result.note, "stopped": was_stopped}
     return Entry(result.seconds, result.prices, bound=result.upper_bound, remarks=remarks)
 
 
 @cache
 def warm_up(method: str) -> None:
     """Load and compile now, so that the first run's time is its own."""
-    small = ["random:2,4,0.7"] if method == "grid" else ["random:6,12,0.4", "petersen"]
+    small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,12,0.4", "petersen"]
     for spec in small + ["gnp:70,0.3"] * (method in ("auto", "ledger")):
         solve(generate(spec).instance, method, threads=1)
 

@@ -107,7 +107,7 @@ class Adversary:
             floor = current.ratio * (
                 1 + _HEAT * max(0.0, 1 - progress) ** 2 * math.log(1 - self._rng.random())
             )
-            if progress < 1:
+            if progress < 1 or current.guarantee == math.inf:
                 candidate = self._evaluate(genome, floor)
             else:
                 candidate = self._evaluate(genome, 0, margin=current.ratio / current.guarantee)
@@ -129,8 +129,8 @@ class Adversary:
             instance, settings, self._settings.deadline.share(1, _SECONDS_A_SOLVE)
         )
         guarantee = self._algorithm.guarantee(instance, settings)
-        factor = max(float(guarantee), 1e-9)
-        floor = max(floor, margin * factor)
+        factor = math.inf if guarantee is None else max(float(guarantee), 1e-9)
+        floor = max(floor, margin and margin * factor)
         bounds: Bounds = (attempt.revenue, instance.total_valuation)
         if attempt.is_cut_short:
             raise _StalledError(_Candidate(genome, instance, attempt, bounds, 0, factor, breaks=False))
@@ -140,7 +140,7 @@ class Adversary:
         if bounds[0] < bounds[1] and not attempt.fault:
             best = uninterrupted(run(instance, "branch", replace(settings, polish=False)))
             bounds = (max(best.revenue, attempt.revenue), best.upper_bound)
-        breaks = bool(attempt.fault) or guarantee.allows(bounds[0], attempt.revenue) is False
+        breaks = bool(attempt.fault or (guarantee and guarantee.allows(bounds[0], attempt.revenue) is False))
         ratio = _ratio(bounds[0], attempt)
         return (
             _Candidate(genome, instance, attempt, bounds, ratio, factor, breaks)

@@ -3,8 +3,8 @@
 import atexit
 import os
 import sys
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, quoted
@@ -16,10 +16,11 @@ from pricing.methods.halves import halves_guarantee
 from pricing.methods.uniform import CUT_SHORT
 from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
-from pricing.problem.result import Settings, uninterrupted
+from pricing.problem.progress import Progress
+from pricing.problem.result import Answer, Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import METHODS, run
-from verify.outside.functions import Host, call_here
+from verify.outside.functions import Host, Reply, call_here
 from verify.outside.loading import PricingFunction, imported
 from verify.stress.claims import Claim
 
@@ -44,10 +45,8 @@ class Algorithm:
     claimed: Number | None = None
 
     def __post_init__(self) -> None:
-        if self.source not in METHODS:
-            self._function()
-            if self.claimed is None:
-                raise InputError("an algorithm of your own needs a guarantee, such as 2 or '1 + ln(alpha)'")
+        if self.source not in METHODS and isinstance(self._function, Host):
+            self._function.refresh()
         if self.claimed is not None:
             Claim.about(Instance.from_customers([([0], 1), ([0, 1], 7, 4)]), self.claimed)
 
@@ -55,10 +54,12 @@ class Algorithm:
     def name(self) -> str:
         return self.source if isinstance(self.source, str) else getattr(self.source, "__name__", "function")
 
-    def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim:
-        """Unless claimed, it is the method's own, or else the best uniform price's, which it matches."""
+    def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim | None:
+        """Unless claimed, a function has none, and a method its own or else the best uniform price's."""
         if self.claimed is not None:
             return Claim.about(instance, self.claimed)
+        if self.source not in METHODS:
+            return None
         match self.source:
             case "scaling":
                 return choose_delta(inhomogeneity(instance), settings.slack, settings.delta)[1]
@@ -73,21 +74,35 @@ class Algorithm:
         if isinstance(self.source, str) and self.source in METHODS:
             result = uninterrupted(run(instance, self.source, settings))
             return Attempt(result.revenue, is_cut_short=CUT_SHORT in result.note)
-        seconds, function = limit.remaining, self._function()
+        reply = self._call(instance, settings, limit)
+        if reply.failure == "died":
+            raise InputError(f"the case crashed its worker ({reply.detail})")
+        if reply.prices is None:
+            return Attempt(0, is_cut_short=True) if reply.failure == "late" else Attempt(0, reply.detail)
+        return Attempt(revenue(instance, reply.prices), is_cut_short=reply.was_stopped)
+
+    def solve(self, instance: Instance, settings: Settings) -> Result:
+        """Make a result of a user's function. Its bound is ours, whatever the function claims."""
+        progress, reply = Progress(instance), self._call(instance, settings, settings.deadline)
+        if reply.prices is None:
+            raise InputError(f"{self.name} {'ended with ' * (reply.failure == 'died')}{reply.detail}")
+        if settings.start is not None:
+            progress.begin(settings.start)
+        progress.take(self.name, Answer(reply.prices, note=reply.detail, cut_short=reply.was_stopped))
+        return progress.result()
+
+    def _call(self, instance: Instance, settings: Settings, limit: Deadline) -> Reply:
+        function, seconds = self._function, limit.remaining
         reply = (
             function.call(instance, seconds)
             if isinstance(function, Host)
             else call_here(function, instance, seconds)
         )
-        if reply.failure == "died":
-            raise InputError(f"the case crashed its worker ({reply.detail})")
-        if reply.prices is None:
-            return Attempt(0, is_cut_short=True) if reply.failure == "late" else Attempt(0, reply.detail)
-        prices = (
-            polish_until(instance, reply.prices, settings.deadline)[0] if settings.polish else reply.prices
-        )
-        return Attempt(revenue(instance, prices), is_cut_short=reply.was_stopped)
+        if reply.prices is None or not settings.polish:
+            return reply
+        return replace(reply, prices=polish_until(instance, reply.prices, settings.deadline)[0])
 
+    @cached_property
     def _function(self) -> PricingFunction | Host:
         """A named function gets a process of its own, unless its module is part of this program already."""
         if not isinstance(self.source, str):
@@ -108,6 +123,5 @@ class Algorithm:
 def _host(reference: str, folder: str, owner: int) -> Host:
     """One for each folder, in which the name is looked up, and for each fork of this process."""
     host = Host(reference, lambda chunk: sys.stderr.write(chunk.decode("utf-8", "replace")))
-    host.load()
     atexit.register(host.close)
     return host

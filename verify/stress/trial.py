@@ -22,13 +22,14 @@ from verify.stress.lemmas import check_lemma1, check_lemma2
 DEFAULT_SECONDS = 10.0
 # Some prices earn the first, and none earn more than the second.
 Bounds = tuple[Money, Money]
+_STOPPED = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
 
 
 @dataclass(frozen=True, repr=False)
 class Trial:
     """An algorithm's revenue on an instance, against ``optimum_bounds``, which are equal where it is proven.
 
-    ``classes`` are the scaling algorithm's, and empty for any other.
+    ``guarantee`` is None if none is claimed. ``classes`` are the scaling algorithm's, and empty for any other.
     """
 
     checks: tuple[Check, ...]
@@ -36,7 +37,7 @@ class Trial:
     algorithm: str
     revenue: Money
     optimum_bounds: Bounds
-    guarantee: float
+    guarantee: float | None
     classes: tuple[ScalingClass, ...]
     solve_seconds: float
 
@@ -91,8 +92,9 @@ def stress_test(
 ) -> Trial:
     """Hold a built-in method, or a function from an instance to prices, against a guarantee.
 
-    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. The time limit covers the
-    algorithm and the search for the optimum. Ctrl-C raises KeyboardInterrupt.
+    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. Without one, a function is only
+    measured. The time limit covers the algorithm and the search for the optimum. Ctrl-C raises
+    KeyboardInterrupt.
 
     >>> from reductions import generate
     >>> stress_test(generate("tight:2,3").instance).ratio == Fraction(96, 56)
@@ -134,6 +136,9 @@ def judged(
         checks, classes = _paper_checks(instance, settings, bounds)
     if attempt.fault:
         checks.append(Check("prices", "failed", f"the algorithm {attempt.fault}"))
+    elif guarantee is None:
+        measured = Check("prices", "passed", f"valid, with ratio {ratio_text(bounds, attempt.revenue)}")
+        checks.append(replace(_STOPPED, name="prices") if attempt.is_cut_short else measured)
     elif (
         not checks
         or algorithm.claimed is not None
@@ -141,11 +146,9 @@ def judged(
         or settings.delta not in (None, "theorem2")
     ):
         check = check_guarantee("guarantee", guarantee, attempt.revenue, bounds)
-        if attempt.is_cut_short and check.status != "passed":
-            check = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
-        checks.append(check)
-    name = algorithm.name + " + polish" * settings.polish
-    return Trial(tuple(checks), instance, name, attempt.revenue, bounds, float(guarantee), classes, seconds)
+        checks.append(_STOPPED if attempt.is_cut_short and check.status != "passed" else check)
+    name, factor = algorithm.name + " + polish" * settings.polish, guarantee and float(guarantee)
+    return Trial(tuple(checks), instance, name, attempt.revenue, bounds, factor, classes, seconds)
 
 
 def _paper_checks(

@@ -14,6 +14,7 @@ from pricing.basics.money import Number, exact_text, positive, whole
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
 from reductions.independent_set import DEFAULT_EPSILON
+from verify.outside.loading import check_named_for_others
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import save_finding
 from verify.sweep.cases import Case, Job, Plan, Record
@@ -61,6 +62,7 @@ def run_sweep(
         raise InputError(f"the task is auto, verify or stress, not {quoted(task)}")
     if not isinstance(algorithm, str):
         raise InputError("a sweep runs in other processes, so name the algorithm as module:function")
+    check_named_for_others(algorithm)
     Algorithm(algorithm, guarantee)
     plan = Plan(
         task=task,

@@ -39,6 +39,10 @@ def solve_mip(instance: Instance, settings: Settings) -> Answer:
     return Answer(prices, None, interrupted, f"{name} {claim} in floating point, which is no proof")
 
 
+def load_highs() -> None:
+    run_textbook(Instance.from_customers([([0], 1)]), "highs", Deadline())
+
+
 def _serve(
     instance: Instance, solver: str, seed: int, deadline: Deadline, send: Callable[[object], None]
 ) -> None:
