@@ -8,6 +8,7 @@ from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import peak, ranked
 from pricing.lp.ladder import fits_tableau
 from pricing.methods.ledger.bound import Ledger, ledger_of
+from pricing.problem.curves import curves_of
 from pricing.problem.instance import Instance
 from pricing.problem.price_grid import valuation_unit
 from pricing.problem.structure import average_range, component_sizes
@@ -17,7 +18,7 @@ _FEW_STEPS = 1000
 # Up to this many items in conflict, CP-SAT is done before the ledger's kernels are loaded.
 FEW_VERTICES = 60
 # Past these sizes a proof is out of reach, and the time is better spent on prices alone.
-_MOST_ROWS_TO_PROVE = 400
+_MOST_BUNDLES_TO_PROVE = 400
 _FEW_ITEMS = 12
 
 
@@ -51,10 +52,10 @@ def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choic
 
 def general_method(instance: Instance) -> Choice:
     """Choose between the two methods that serve any bundles and any numbers."""
-    rows, items = component_sizes(instance)
-    provable = ((rows <= _MOST_ROWS_TO_PROVE) | (items <= _FEW_ITEMS)) & fits_tableau(rows, items)
-    if most := peak(rows[~provable & (items > 1) & (rows > 1)]):
-        return Choice("local", f"{most:,} linked customer rows are too many for a proof")
+    bundles, items = component_sizes(curves_of(instance).bundles)
+    provable = ((bundles <= _MOST_BUNDLES_TO_PROVE) | (items <= _FEW_ITEMS)) & fits_tableau(bundles, items)
+    if most := peak(bundles[~provable & (bundles > 1)]):
+        return Choice("local", f"{most:,} linked bundles are too many for a proof")
     return Choice("branch", "small enough to search for a proof over real prices")
 
 

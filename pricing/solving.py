@@ -8,7 +8,7 @@ from typing import Any
 
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Number, whole
+from pricing.basics.money import Money, Number, whole
 from pricing.certificates.writing import certified, check_destination
 from pricing.choice import Choice, choose_method, general_method
 from pricing.formats.source import PathLike
@@ -16,6 +16,7 @@ from pricing.methods.guarantee import choose_delta
 from pricing.methods.ledger.bound import Ledger
 from pricing.methods.ledger.method import LedgerSearch
 from pricing.methods.uniform import uniform_prices
+from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import PricesLike, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.progress import Progress, Watcher
@@ -132,6 +133,11 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
     if not progress.method or progress.method == method:
         return progress.result(reason)
     return progress.result(reason, f"then {progress.method} did better")
+
+
+def best_bound(instance: Instance, deadline: Deadline) -> Money:
+    """Return the best upper bound on revenue that can be had by the deadline without a tree."""
+    return own_bound(instance)
 
 
 def _apply(method: str, progress: Progress, settings: Settings) -> None:

@@ -1,21 +1,21 @@
 """The Python side of the dense kernels: building their arrays, and reading their frames in exact numbers."""
 
 import math
+import os
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.basics.integers import Floats, Indices, Integers, peak, starts_of
+from pricing.basics.integers import DOUBLE_EXACT, Floats, Indices, Integers, peak, starts_of
 from pricing.basics.money import Money
-from pricing.lp.ladder import LEAVES, TOP, UNDECIDED
+from pricing.lp.ladder import STEEPNESS
 from pricing.lp.node import (
     BOUND,
     BRANCH,
     CURRENT,
     DEPTH,
     FRAME,
-    LADDER,
     NO_BRANCH,
     Market,
     Node,
@@ -26,57 +26,82 @@ from pricing.native.chance import random_state
 from pricing.native.lanes import WIDTH
 from pricing.native.layout import aligned_zeros, whole_vectors
 from pricing.native.text import new_text
+from pricing.problem.curves import curves_of
+from pricing.problem.evaluation import Prices, sales
 from pricing.problem.instance import Instance
 
 # Far smaller valuations and counts are rounded up to this, so that no product underflows.
 _TINY = 1e-60
+TUNE = np.zeros(32)
+TUNE[[3, 6, 9, 10, 11]] = 0.1, 0.8, 1, 0.5, 0.5
+
+
+class Ranges(NamedTuple):
+    """Each variable's first and last level, and its top."""
+
+    first: Indices
+    last: Indices
+    tops: Floats
 
 
 class DenseInstance:
     """An instance as a :class:`Market`, and the scales between the two."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        rows, items = instance.num_rows, instance.num_items
-        below, valuation, valuation_scale = _enclosed(instance.numerators)
-        _, count, count_scale = _enclosed(instance.counts)
-        self.price_unit = Fraction(valuation_scale, instance.denominator)
+        self.instance, self.curves = instance, curves_of(instance)
+        curves, bundles = self.curves, self.curves.bundles
+        rows, items = bundles.num_rows, instance.num_items
+        self._scale, count_scale = (1 << peak(v).bit_length() for v in (curves.numerators, curves.buyers))
+        below, valuation = enclosed(curves.numerators, self._scale)
+        buyers = enclosed(curves.buyers, count_scale)[1]
+        self.price_unit = Fraction(self._scale, instance.denominator)
         self.revenue_unit = self.price_unit * count_scale
+        floor = np.roll(below, 1)
+        floor[curves.starts[:-1]] = 0
+        is_paid = buyers > 0
+        customers = enclosed((curves.buyers - np.roll(curves.buyers, -1))[is_paid], count_scale)[1]
         row_room, item_room, words = whole_vectors(rows), whole_vectors(items), (items + 63) // 64
         wanted = aligned_zeros(items * row_room).reshape(items, row_room)
-        wanted[instance.members, np.repeat(np.arange(rows), instance.sizes)] = 1
+        wanted[bundles.members, np.repeat(np.arange(rows), bundles.sizes)] = 1
         bits = np.zeros((rows, 64 * words), bool)
         bits[:, :items] = wanted[:, :rows].T
         masks = np.packbits(bits, axis=1, bitorder="little").view("<i8").astype(np.int64)
-        links, linked = _dominance(instance, masks)
-        offsets = FRAME.offsets(row_room, item_room)
+        links, linked = _nesting(masks)
+        # Each price has a level of its own, after those of the bundles.
+        levels = np.concatenate([curves.starts, curves.starts[-1] + 1 + np.arange(items)])
+        ladders = starts_of((2 * np.diff(levels) + 3 + WIDTH - 1) & -WIDTH)
+        offsets = FRAME.offsets(row_room, item_room, int(ladders[-1]))
         self.market = Market(
-            rows=rows,
+            bundles=rows,
             items=items,
             row_room=row_room,
             item_room=item_room,
             words=words,
             frame_size=int(offsets[-1]),
-            typical_worth=float(np.median(valuation * count)),
+            typical_worth=float(np.median(valuation[is_paid] * customers)),
             primal_tolerance=_tolerance(valuation),
-            dual_tolerance=_tolerance(count),
+            dual_tolerance=_tolerance(customers),
+            steepness=float(os.environ.get("STEEP", STEEPNESS)),
             offsets=offsets,
-            valuation=valuation,
-            valuation_below=below,
-            count=count,
-            size=instance.sizes.astype(float),
+            levels=levels,
+            ladders=ladders,
+            valuation=np.concatenate([np.where(is_paid, valuation, math.inf), np.full(items, math.inf)]),
+            floor=np.concatenate([floor, np.zeros(items)]),
+            buyers=np.concatenate([buyers, np.zeros(items)]),
+            size=bundles.sizes.astype(float),
             wanted=wanted.ravel(),
             masks=masks.ravel(),
             links=links,
             linked=linked,
+            tune=TUNE,
         )
         # About a millisecond's worth.
-        self.pivots_a_slice = max(1, 4_000_000 // (row_room * item_room + 2000))
+        self.pivots_a_slice = max(1, 4_000_000 // (row_room * item_room + 2000 + len(floor) - 2 * rows))
 
     def workspace(self, frames: int, cutoff: Floats, seed: int, stream: int) -> Workspace:
         market = self.market
         by_item, by_row = market.item_room + WIDTH, market.row_room
-        losses, steps = np.zeros((2, 2 * market.rows + 2))
+        losses, steps = np.zeros((2, 2 * market.bundles + 2))
         losses[-2:], steps[-2:] = 1e-9 * market.typical_worth, 1e-9 * market.typical_worth
         progress = np.zeros(CURRENT + 1, np.int64)
         progress[DEPTH] = -1
@@ -92,11 +117,12 @@ class DenseInstance:
             keys=aligned_zeros(by_item),
             touched=np.zeros(by_item, np.int64),
             factors=np.zeros(by_item),
-            reduced_costs=np.zeros(by_item),
+            rates=np.zeros(by_item),
             multipliers=aligned_zeros(by_row),
-            buyers=np.zeros(by_row, np.int64),
-            buyer_thrift=aligned_zeros(by_row),
-            buyer_masks=aligned_zeros(by_row * market.words).view(np.int64),
+            terms=np.zeros(by_row),
+            covers=np.zeros(by_row, np.int64),
+            cover_thrift=aligned_zeros(by_row),
+            cover_masks=aligned_zeros(by_row * market.words).view(np.int64),
             uncovered=np.zeros(market.words + WIDTH, np.int64),
             proof=new_text(),
             multiplier_steps=0.0,
@@ -109,18 +135,20 @@ class DenseInstance:
         bounds: Floats = space.frames[figures + BOUND :: self.market.frame_size]
         return bounds
 
-    def root_tops(self) -> Floats:
-        """Above the highest valuation of those who want it, an item sells to nobody."""
-        instance, market = self.instance, self.market
-        prices = np.zeros(market.items)
-        np.maximum.at(prices, instance.members, np.repeat(market.valuation, instance.sizes))
-        bundles = np.add.reduceat(prices[instance.members], instance.starts[:-1])
-        return np.concatenate([bundles * (1 + (market.size + 2) * 2.0**-52), prices])
+    def root(self) -> Ranges:
+        curves, levels = self.curves, self.market.levels
+        last, bundles = levels[1:] - 1, self.market.bundles
+        last[:bundles] -= curves.tops[:bundles] == curves.bundles.numerators
+        return Ranges(levels[:-1], last, enclosed(curves.tops, self._scale)[1])
 
-    def states(self, of_rows: Any = UNDECIDED) -> Integers:
-        states = np.full(self.market.rows + self.market.items, LEAVES, np.int8)
-        states[: self.market.rows] = of_rows
-        return states
+    def at(self, prices: Prices) -> Ranges:
+        """Return the ranges that hold each bundle to the level of its cost."""
+        market, (costs, denominator, _) = self.market, sales(self.curves.bundles, prices)
+        levels = market.levels[:-1].copy()
+        for bundle, cost in enumerate(costs.tolist()):
+            levels[bundle] = self.curves.level(bundle, Fraction(cost, denominator))
+        most = np.concatenate([market.size, np.ones(market.items)])
+        return Ranges(levels, levels, np.minimum(market.valuation[levels], most))
 
     def below(self, revenue: Money, *, strictly: bool = False) -> float:
         """Return the greatest double, in the market's scale, that is not above a revenue."""
@@ -138,23 +166,24 @@ class Frame:
 
     def __init__(self, dense: DenseInstance, space: Workspace, index: int) -> None:
         market = dense.market
-        variables = market.rows + market.items
+        variables = market.bundles + market.items
         self._dense = dense
         self.data = space.frames[index * market.frame_size : (index + 1) * market.frame_size]
         self.node = node = FRAME.views(self.data, market.offsets)
-        self.tops = node.ladder[TOP::LADDER][:variables]
-        self.states, self.rungs = node.state[:variables], node.rung[:variables]
+        self.ranges = Ranges(node.first[:variables], node.last[:variables], node.top[:variables])
+        self.rungs = node.rung[:variables]
 
-    def fill(self, bound: float, states: Integers, tops: Floats) -> None:
+    def fill(self, bound: float, ranges: Ranges) -> None:
         self.node.figures[:], self.node.counters[:] = 0, 0
         self.node.figures[BOUND], self.node.counters[BRANCH] = bound, NO_BRANCH
-        self.states[:], self.tops[:] = states, tops
+        for own, given in zip(self.ranges, ranges, strict=True):
+            own[:] = given
 
-    def region(self) -> Region:
-        tops = [top.as_integer_ratio() for top in self.tops.tolist()]
-        return Region(
-            self.states[: self._dense.market.rows].tolist(), tops, self._dense.price_unit, self.rungs.tolist()
-        )
+    def region(self, steepness: int = STEEPNESS) -> Region:
+        (first, last, tops), dense = self.ranges, self._dense
+        levels = list(zip(first.tolist(), last.tolist(), strict=True))[: dense.market.bundles]
+        ratios = [top.as_integer_ratio() for top in tops.tolist()]
+        return Region(levels, ratios, dense.price_unit, steepness, self.rungs.tolist())
 
 
 def _tolerance(values: Floats) -> float:
@@ -162,22 +191,20 @@ def _tolerance(values: Floats) -> float:
     return float(np.clip(1e-5 * values.min(), 1e-15, 1e-10))
 
 
-def _enclosed(values: Integers) -> tuple[Floats, Floats, int]:
-    """Scale by a power of two to at most 1. Return that rounded down and up, and the power."""
-    scale = 1 << peak(values).bit_length()
-    if scale <= 2**53:
-        exact = values / scale
-        return exact, exact, scale
+def enclosed(values: Integers, scale: int) -> tuple[Floats, Floats]:
+    """Divide by a power of two. Return that rounded down, and rounded up."""
+    if max(scale, peak(values)) <= DOUBLE_EXACT:
+        exact = values.astype(float) / scale
+        return exact, exact
     nearest = np.array([value / scale for value in values.tolist()])
-    return np.nextafter(nearest, 0), np.clip(np.nextafter(nearest, 2), _TINY, 1), scale
+    above = np.maximum(np.nextafter(nearest, math.inf), _TINY)
+    return np.nextafter(nearest, 0), np.where(values > 0, above, 0)
 
 
-def _dominance(instance: Instance, masks: Integers) -> tuple[Indices, Indices]:
-    """List for each row those who buy if she does, then those who leave if she does."""
-    ranks = np.unique(instance.numerators, return_inverse=True)[1]
-    implied = ranks[:, None] <= ranks
+def _nesting(masks: Integers) -> tuple[Indices, Indices]:
+    """List for each bundle those that it contains, then those that contain it."""
+    contains = ~np.eye(len(masks), dtype=bool)
     for word in masks.T:
-        implied &= word & ~word[:, None] == 0
-    np.fill_diagonal(implied, False)
-    both = np.stack([implied, implied.T], axis=1).reshape(-1, len(ranks))
+        contains &= word & ~word[:, None] == 0
+    both = np.stack([contains, contains.T], axis=1).reshape(-1, len(masks))
     return starts_of(both.sum(axis=1)), np.ascontiguousarray(np.nonzero(both)[1])

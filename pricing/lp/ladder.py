@@ -1,38 +1,37 @@
 """The relaxation that the compiled and the rational simplex share.
 
-The variables are the cost t of each row's bundle, then each item's price. Each has a concave worth:
+The variables are the cost t of each distinct bundle, then each item's price. A node gives each a *range*: its
+first and last level, and a *top*. Its *floor* is the valuation below the first level, or 0. Its worth is the
+concave envelope of its revenue, t × buyers, from floor to top. A price has one level, with no buyers.
 
-    a buyer       count · t                                  on [0, v]
-    a leaver      0                                          on [0, U]
-    undecided     count · min(t, v · (U − t) / (U − v))      on [0, U]
-    a price       0                                          on [0, U]
+A variable's *ladder* lists the worth's breakpoints and slopes in turn, between two sentinels:
 
-A variable's *ladder* lists the worth's slopes and breakpoints in turn, between two sentinels:
+    +∞,  0,  slope,  breakpoint,  …,  slope,  top,  −∞
 
-    +∞,  0,  rising slope,  kink,  falling slope,  top,  −∞
+Below a floor the worth falls steeply, but goes on to 0. So prices of zero are always feasible.
 
-With one piece only, the kink is the top and the falling slope is −∞. A basis puts each variable on a
-*rung*. A nonbasic one stands on a breakpoint, and its multiplier must lie between the slopes beside it.
-A basic one has a slope as its multiplier, and its value must lie between the breakpoints beside it.
+A basis puts each variable on a *rung*. A nonbasic one stands on a breakpoint, and its multiplier must lie
+between the slopes beside it. A basic one has a slope as its multiplier, and its value must lie between the
+breakpoints beside it.
 """
 
 from typing import Any
 
-ZERO, RISING, KINK, FALLING, TOP = 1, 2, 3, 4, 5
+# The first rungs of every ladder.
+ZERO, RISING, KINK = 1, 2, 3
 # The two sides of a rung: towards lower values, and towards higher ones.
 DOWN, UP = -1, 1
+# The slope below a floor, as a multiple of the bundle's customers. Any from 1 up would be valid.
+STEEPNESS = 256
 
-# What a node of the search has settled about a row. A price counts as a leaver, whose worth it has.
-UNDECIDED, BUYS, LEAVES = 0, 1, 2
-
-# A node takes 8 bytes an entry, and dominance is worked out between all pairs of rows.
+# A node takes 8 bytes an entry, and nesting is worked out between all pairs of bundles.
 _MOST_TABLEAU_ENTRIES = 1_000_000
 _MOST_TABLEAU_ROWS = 3000
 
 
-def fits_tableau(rows: Any, items: Any) -> Any:
+def fits_tableau(bundles: Any, items: Any) -> Any:
     """It takes two numbers, or two arrays."""
-    return (rows <= _MOST_TABLEAU_ROWS) & (rows * items <= _MOST_TABLEAU_ENTRIES)
+    return (bundles <= _MOST_TABLEAU_ROWS) & (bundles * items <= _MOST_TABLEAU_ENTRIES)
 
 
 def is_slope(rung: int) -> bool:

@@ -3,14 +3,10 @@
 from typing import Annotated, NamedTuple
 
 from pricing.lp import ladder
-from pricing.lp.ladder import TOP
 from pricing.native.compiling import inlined, kernel
 from pricing.native.lanes import WIDTH, load, store
 from pricing.native.layout import Extent, Layout
 from pricing.native.pointers import Pointer, shifted, window
-
-# A ladder takes one cache line.
-LADDER = 8
 
 # The entries of Node.figures.
 BOUND = 0  # Proven: no prices in the node earn more.
@@ -22,7 +18,7 @@ STEP = 3  # How far the branch to this node cut into the parent's solution.
 ROWS = 0  # In the tableau.
 BRANCH = 1  # The branch to this node while pseudo-costs have yet to learn from it, else NO_BRANCH.
 NODE_PIVOTS = 2
-NEW_BUYERS = 3  # Since bundles were last covered.
+NEW_TOPS = 3  # Set at valuations since bundles were last covered.
 REPAIRS = 4  # Of its figures first, and then of its whole tableau.
 NO_BRANCH = -1
 
@@ -34,29 +30,35 @@ CURRENT = 3  # The frame that holds the annealing's present winners.
 
 
 class Market(NamedTuple):
-    """An instance scaled so that valuations and counts are at most 1. Both are rounded up."""
+    """An instance's curves, scaled so that valuations and buyers are at most 1. Both are rounded up."""
 
-    rows: int
+    bundles: int
     items: int
     row_room: int  # Sizes rounded up to whole vectors.
     item_room: int
     words: int
     frame_size: int
-    typical_worth: float
+    typical_worth: float  # Of those who share a bundle and a valuation.
     # Below these, a violation by a value or by a multiplier is taken for noise.
     primal_tolerance: float
     dual_tolerance: float
+    steepness: float  # With 0, the ladders have no floors.
     offsets: Pointer  # Of a node's fields in its frame.
+    # By variable: where its levels start, and its ladder.
+    levels: Pointer
+    ladders: Pointer
+    # By level.
     valuation: Pointer
-    valuation_below: Pointer  # Rounded down instead.
-    count: Pointer
+    floor: Pointer  # The valuation of the level before, rounded down, or 0.
+    buyers: Pointer
+    # By bundle.
     size: Pointer
-    wanted: Pointer  # 1 at [item * row_room + row] where the row's bundle has the item.
-    masks: Pointer  # The same as bits, at [row * words + item // 64].
-    # Row j buys only if the rows in linked[links[2j]:links[2j + 1]] do, and leaves only if those up
-    # to links[2j + 2] do.
+    wanted: Pointer  # 1 at [item * row_room + bundle] where the bundle has the item.
+    masks: Pointer  # The same as bits, at [bundle * words + item // 64].
+    # Bundle j contains those in linked[links[2j]:links[2j + 1]], and lies within those up to links[2j + 2].
     links: Pointer
     linked: Pointer
+    tune: Pointer
 
 
 class Workspace(NamedTuple):
@@ -65,48 +67,53 @@ class Workspace(NamedTuple):
     progress: Pointer
     random: Pointer
     cutoff: Pointer  # One number, shared by all workers: a node with no more than this is pruned.
-    # By branch, and last by side for all rows together.
+    # By branch, and last by side for all bundles together.
     losses: Pointer
     steps: Pointer
     # By column or item.
     pivot_row: Pointer
     keys: Pointer  # Of the ratio test.
-    reduced_costs: Pointer  # Rounded up.
+    rates: Pointer  # Rounded up.
     # The columns that a pivot changes: where each starts, and its factor.
     touched: Pointer
     factors: Pointer
-    # By row.
+    # By bundle: its part in the last bound.
     multipliers: Pointer
-    buyers: Pointer
-    buyer_thrift: Pointer  # 1 / valuation.
-    buyer_masks: Pointer
+    terms: Pointer
+    # The bundles that may cover others.
+    covers: Pointer
+    cover_thrift: Pointer  # 1 / top.
+    cover_masks: Pointer
     uncovered: Pointer
-    # The text of a certificate, if one is being written. Multipliers, and tops that come from reduced
-    # costs, are then whole numbers of steps. These powers of two say how many steps make 1.
+    # The text of a certificate, if one is being written. Multipliers, and tops that come from
+    # narrowing, are then whole numbers of steps. These powers of two say how many steps make 1.
     proof: Pointer
     multiplier_steps: float
     top_steps: float
 
 
-def _by_variable(kind: type, entries: int = 1) -> Extent:
-    return Extent(kind, lambda rows, items: entries * (rows + items))
+def _by_variable(kind: type) -> Extent:
+    return Extent(kind, lambda rows, items, rungs: rows + items)
 
 
 def _by_row(kind: type) -> Extent:
-    return Extent(kind, lambda rows, items: rows)
+    return Extent(kind, lambda rows, items, rungs: rows)
 
 
 def _by_column(kind: type) -> Extent:
-    return Extent(kind, lambda rows, items: items)
+    return Extent(kind, lambda rows, items, rungs: items)
 
 
 class Node(NamedTuple):
     """The fields of one frame. The basic variable of row r is Σ tableau[c * row_room + r] · column c's."""
 
-    figures: Annotated[Pointer, Extent(float, lambda rows, items: STEP + 1)]
-    counters: Annotated[Pointer, Extent(int, lambda rows, items: REPAIRS + 1)]
-    ladder: Annotated[Pointer, _by_variable(float, LADDER)]
-    state: Annotated[Pointer, _by_variable(int)]
+    figures: Annotated[Pointer, Extent(float, lambda rows, items, rungs: STEP + 1)]
+    counters: Annotated[Pointer, Extent(int, lambda rows, items, rungs: REPAIRS + 1)]
+    # The ranges, on which a proof rests. All that follows them only steers.
+    first: Annotated[Pointer, _by_variable(int)]
+    last: Annotated[Pointer, _by_variable(int)]
+    top: Annotated[Pointer, _by_variable(float)]
+    length: Annotated[Pointer, _by_variable(int)]  # Of its ladder.
     rung: Annotated[Pointer, _by_variable(int)]
     slot: Annotated[Pointer, _by_variable(int)]  # Its row if basic, else its column; −1 once deleted.
     basic: Annotated[Pointer, _by_row(int)]
@@ -119,12 +126,13 @@ class Node(NamedTuple):
     dual: Annotated[Pointer, _by_column(float)]
     dual_low: Annotated[Pointer, _by_column(float)]
     dual_high: Annotated[Pointer, _by_column(float)]
-    tableau: Annotated[Pointer, Extent(float, lambda rows, items: rows * items)]
+    ladder: Annotated[Pointer, Extent(float, lambda rows, items, rungs: rungs)]
+    tableau: Annotated[Pointer, Extent(float, lambda rows, items, rungs: rows * items)]
 
 
 FRAME = Layout(Node)
 _fields = FRAME.pointers()
-_TABLEAU = Node._fields.index("tableau")
+_LADDER, _TABLEAU = map(Node._fields.index, ("ladder", "tableau"))
 
 is_slope, beside, next_alike = inlined(ladder.is_slope), inlined(ladder.beside), inlined(ladder.next_alike)
 
@@ -137,12 +145,22 @@ def node_at(market: Market, space: Workspace, frame: int) -> Node:
 
 @kernel
 def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame: int) -> None:
-    """The tableau comes last. Its entries past the rows in use are never read, and are not copied."""
+    """Ladders and tableau come last. Their entries past those in use are never read, and are not copied."""
     source = window(space.frames, source_frame * market.frame_size, market.frame_size)
     target = window(space.frames, target_frame * market.frame_size, market.frame_size)
-    tableau, rows = market.offsets[_TABLEAU], node_at(market, space, source_frame).counters[ROWS]
-    for k in range(0, tableau, WIDTH):
+    node, ladders, tableau = (
+        node_at(market, space, source_frame),
+        market.offsets[_LADDER],
+        market.offsets[_TABLEAU],
+    )
+    rows = node.counters[ROWS]
+    for k in range(0, ladders, WIDTH):
         store(target, k, load(source, k))
+    for variable in range(market.bundles + market.items):
+        start = ladders + market.ladders[variable]
+        store(target, start, load(source, start))
+        for k in range(start + WIDTH, start + node.length[variable], WIDTH):
+            store(target, k, load(source, k))
     for column in range(market.items):
         start = tableau + column * market.row_room
         for k in range(start, start + rows, WIDTH):
@@ -150,13 +168,24 @@ def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame
 
 
 @inlined
-def ladder_of(node: Node, variable: int) -> Pointer:
-    return window(node.ladder, LADDER * variable, LADDER)
+def ladder_of(market: Market, node: Node, variable: int) -> Pointer:
+    start = market.ladders[variable]
+    return window(node.ladder, start, market.ladders[variable + 1] - start)
 
 
 @inlined
-def top_of(node: Node, variable: int) -> float:
-    return float(ladder_of(node, variable)[TOP])
+def is_undecided(node: Node, variable: int) -> bool:
+    return bool(node.first[variable] < node.last[variable])
+
+
+@inlined
+def level_at(market: Market, node: Node, bundle: int, cost: float) -> int:
+    """Return the level in a bundle's range that holds a cost, or is nearest to it."""
+    low, high = node.first[bundle], node.last[bundle]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if market.valuation[middle] < cost else (low, middle)
+    return int(low)
 
 
 @inlined

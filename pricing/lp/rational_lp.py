@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from pricing.basics.clock import Deadline
 from pricing.basics.money import Money, ratio
-from pricing.lp.ladder import DOWN, FALLING, KINK, RISING, UP, ZERO, beside, is_slope, next_alike
+from pricing.lp.ladder import DOWN, RISING, UP, ZERO, beside, is_slope, next_alike
 
 Rational = Any
 # None stands for an infinite slope.
@@ -22,7 +22,6 @@ _NOUGHT = fmpq(0)
 class Optimum(NamedTuple):
     """The values and the rungs of all variables, rows first, and the multipliers of the rows."""
 
-    objective: Rational
     values: list[Rational]
     rungs: list[int]
     multipliers: list[Rational]
@@ -37,11 +36,7 @@ def money(value: Rational) -> Money:
 
 
 def straight(slope: Rational, top: Rational) -> Ladder:
-    return None, _NOUGHT, slope, top, None, top, None
-
-
-def kinked(slope: Rational, kink: Rational, top: Rational) -> Ladder:
-    return None, _NOUGHT, slope, kink, -slope * kink / (top - kink), top, None
+    return None, _NOUGHT, slope, top, None
 
 
 def maximise_exactly(
@@ -60,7 +55,7 @@ def maximise_exactly(
         values = simplex.values()
         excesses = simplex.excesses(values)
         if not excesses:
-            return Optimum(simplex.objective(values), values, simplex.rungs, simplex.row_multipliers())
+            return Optimum(values, simplex.rungs, simplex.row_multipliers())
         # The largest excess is quick, and after that the least index (Bland's rule) cannot cycle.
         steps += 1
         variable = (
@@ -80,10 +75,7 @@ class _Simplex:
     def start_from(self, rungs: Sequence[int]) -> bool:
         """Take a basis if it is one, and stand each nonbasic variable where its multiplier wants it."""
         ladders = self._ladders
-        self.rungs = [
-            next_alike(r, DOWN) if r >= FALLING and ladders[k][FALLING] is None else r
-            for k, r in enumerate(rungs)
-        ]
+        self.rungs = [min(r, len(ladders[k]) - (3 if is_slope(r) else 2)) for k, r in enumerate(rungs)]
         self._factor()
         if len(self._tight) != len(self._free):
             return False
@@ -124,13 +116,6 @@ class _Simplex:
                 if not low <= value <= high:
                     found[k] = value - (high if value > high else low)
         return found
-
-    def objective(self, values: list[Rational]) -> Rational:
-        total = _NOUGHT
-        for ladder, value in zip(self._ladders[: self._rows], values, strict=False):
-            beyond = value - ladder[KINK]
-            total += ladder[RISING] * ladder[KINK] + ladder[FALLING if beyond > 0 else RISING] * beyond
-        return total
 
     def row_multipliers(self) -> list[Rational]:
         rungs = enumerate(self.rungs[: self._rows])

@@ -3,35 +3,58 @@
 import threading
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from pricing.basics.clock import Deadline
 from pricing.basics.money import Money
-from pricing.lp.ladder import BUYS, FALLING, KINK, LEAVES, RISING, TOP, UNDECIDED
-from pricing.lp.rational_lp import Ladder, Rational, kinked, maximise_exactly, money, rational, straight
+from pricing.lp.rational_lp import Ladder, Rational, maximise_exactly, money, rational, straight
+from pricing.problem.curves import curves_of
 from pricing.problem.evaluation import Prices, revenue
-from pricing.problem.instance import Instance, rows_of
+from pricing.problem.instance import Instance, bundles_of
+
+_NOUGHT = rational(0)
 
 
 class Region(NamedTuple):
-    """A node: each row's state, each variable's top as a ratio of ``unit``, and a basis to start from."""
+    """A node: each bundle's first and last level, each top as a ratio of ``unit``, and a basis to start from."""
 
-    states: list[int]
+    levels: list[tuple[int, int]]
     tops: list[tuple[int, int]]
     unit: Fraction
+    steepness: int
     rungs: list[int]
+
+
+class Split(NamedTuple):
+    """A branch at one of a bundle's valuations, which are counted from its least."""
+
+    bundle: int
+    valuation: int
+
+
+class _Envelope(NamedTuple):
+    """The worth over a range. Its ``corners`` are costs with their worths, from the cost 0 up."""
+
+    first: int
+    last: int
+    corners: list[tuple[Rational, Rational]]
+    ladder: Ladder
+
+    def worth(self, cost: Rational) -> Rational:
+        """A concave function is the least of its pieces."""
+        pieces = zip(self.corners, self.ladder[2:-1:2], strict=False)
+        return min(height + slope * (cost - corner) for (corner, height), slope in pieces)
 
 
 class Incumbent:
     """The best prices so far, which several threads may offer to improve."""
 
     def __init__(self, instance: Instance, prices: Prices) -> None:
-        self.instance = instance
+        self.instance, self._curves = instance, curves_of(instance)
         self.best: tuple[Money, Prices] = (revenue(instance, prices), prices)
         self._lock = threading.Lock()
-        rows = list(rows_of(instance))
-        self._bundles = [bundle for bundle, _, _ in rows]
-        self._buyers = [straight(rational(count), rational(valuation)) for _, valuation, count in rows]
+        self._bundles = bundles_of(self._curves.bundles)
 
     @property
     def revenue(self) -> Money:
@@ -48,34 +71,54 @@ class Incumbent:
         for _ in self.nodes(region, deadline):
             pass
 
-    def nodes(self, region: Region, deadline: Deadline) -> Iterator[int | list[Rational]]:
-        """Yield each node's branching row, whose buying is searched first, or a leaf's multipliers."""
-        rows, unit, zero = len(self._bundles), rational(region.unit), rational(0)
+    def nodes(self, region: Region, deadline: Deadline) -> Iterator[Split | list[Rational]]:
+        """Yield each node's split, whose cheap side is searched first, or a leaf's multipliers."""
+        curves, bundles, unit = self._curves, len(self._bundles), rational(region.unit)
         tops = [unit * top / bottom for top, bottom in region.tops]
-        leaver = straight(zero, sum(tops[rows:], unit))
-        ladders = [self._ladder(row, state, tops[row], leaver) for row, state in enumerate(region.states)]
-        stack = [(ladders + [straight(zero, top) for top in tops[rows:]], region.rungs)]
+        prices = [straight(_NOUGHT, top) for top in tops[bundles:]]
+
+        def envelope(bundle: int, first: int, last: int) -> _Envelope:
+            deadline.check()
+            return self._envelope(bundle, first, last, tops[bundle], region.steepness)
+
+        stack = [([envelope(j, *levels) for j, levels in enumerate(region.levels)], region.rungs)]
         while stack:
-            ladders, rungs = stack.pop()
-            objective, values, rungs, multipliers = maximise_exactly(self._bundles, ladders, rungs, deadline)
-            if money(objective) > self.revenue:
-                self.offer(tuple(map(money, values[rows:])))
-            if money(objective) > self.revenue:
-                # The relaxation promised more than its prices earn, so someone pays who is priced out.
-                row = max(range(rows), key=lambda row: _false_payment(ladders[row], values[row]))
-                stack += [
-                    ([*ladders[:row], end, *ladders[row + 1 :]], rungs) for end in (leaver, self._buyers[row])
-                ]
-                yield row
+            envelopes, rungs = stack.pop()
+            ladders = [own.ladder for own in envelopes] + prices
+            values, rungs, multipliers = maximise_exactly(self._bundles, ladders, rungs, deadline)
+            worths = [own.worth(cost) for own, cost in zip(envelopes, values, strict=False)]
+            if (promised := money(sum(worths, _NOUGHT))) > self.revenue:
+                levels = [curves.level(j, money(cost)) for j, cost in enumerate(values[:bundles])]
+                unpaid = [worths[j] - values[j] * int(curves.buyers[k]) for j, k in enumerate(levels)]
+                if promised - money(sum(unpaid, _NOUGHT)) > self.revenue:
+                    self.offer(tuple(map(money, values[bundles:])))
+            if promised > self.revenue:
+                # The relaxation promised more than its prices earn, so some cost lies past its first level.
+                j = max(range(bundles), key=unpaid.__getitem__)
+                for side in (levels[j], envelopes[j].last), (envelopes[j].first, levels[j] - 1):
+                    stack.append(([*envelopes[:j], envelope(j, *side), *envelopes[j + 1 :]], rungs))
+                yield Split(j, levels[j] - 1 - int(curves.starts[j]))
             else:
                 yield multipliers
 
-    def _ladder(self, row: int, state: int, top: Rational, leaver: Ladder) -> Ladder:
-        buyer = self._buyers[row]
-        if state == BUYS or (state == UNDECIDED and top <= buyer[KINK]):
-            return buyer
-        return leaver if state == LEAVES else kinked(buyer[RISING], buyer[KINK], top)
+    def _envelope(self, bundle: int, first: int, last: int, top: Rational, steepness: int) -> _Envelope:
+        curves, denominator = self._curves, self.instance.denominator
+        start, buyers = int(curves.starts[bundle]), curves.buyers[first : last + 1].tolist()
+        has_floor = first > start and steepness > 0
+        floor = rational(int(curves.numerators[first - 1])) / denominator if has_floor else _NOUGHT
+        corners = [(floor, floor * buyers[0])]
+        for numerator, sold in zip(curves.numerators[first : last + 1].tolist(), buyers, strict=True):
+            cost = min(top, rational(numerator) / denominator) if sold else top
+            if cost > corners[-1][0]:
+                corner = (cost, cost * sold)
+                while len(corners) > 1 and _slope(corners[-1], corner) >= _slope(*corners[-2:]):
+                    corners.pop()
+                corners.append(corner)
+        if has_floor:
+            corners.insert(0, (_NOUGHT, floor * (buyers[0] - steepness * int(curves.buyers[start]))))
+        rungs = [rung for left, right in pairwise(corners) for rung in (_slope(left, right), right[0])]
+        return _Envelope(first, last, corners, (None, _NOUGHT, *(rungs or [_NOUGHT, _NOUGHT]), None))
 
 
-def _false_payment(ladder: Ladder, cost: Rational) -> Rational:
-    return ladder[FALLING] * (cost - ladder[TOP]) if cost > ladder[KINK] else rational(0)
+def _slope(left: tuple[Rational, Rational], right: tuple[Rational, Rational]) -> Rational:
+    return (right[1] - left[1]) / (right[0] - left[0])

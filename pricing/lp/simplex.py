@@ -56,7 +56,7 @@ def optimise(market: Market, space: Workspace, node: Node, floor: float, last_pi
             return PAUSED
         space.progress[PIVOTS] += 1
         node.counters[NODE_PIVOTS] += 1
-        is_cycling = node.counters[NODE_PIVOTS] > 50 * (market.rows + market.items)
+        is_cycling = node.counters[NODE_PIVOTS] > 50 * (market.bundles + market.items)
         if is_cycling or not _step(market, space, node, row):
             return STUCK
     return BELOW_FLOOR
@@ -98,7 +98,7 @@ def _least_key(market: Market, space: Workspace) -> float:
 def _step(market: Market, space: Workspace, node: Node, row: int) -> bool:
     """Move the multiplier of an infeasible row for as long as that lowers the objective."""
     variable = node.basic[row]
-    ladder, rung = ladder_of(node, variable), node.rung[variable]
+    ladder, rung = ladder_of(market, node, variable), node.rung[variable]
     sign = UP if node.value[row] > node.high[row] else DOWN
     slope = ladder[rung]
     for column in range(market.items):
@@ -122,18 +122,18 @@ def _step(market: Market, space: Workspace, node: Node, row: int) -> bool:
         length = reach
         if key >= own:
             rung = next_alike(rung, sign)
-            seat_basic(node, variable, row, rung)
+            seat_basic(market, node, variable, row, rung)
             excess -= node.high[row] - node.low[row]
             continue
         other = node.nonbasic[column]
         next_rung = next_alike(node.rung[other], DOWN if entry > 0.0 else UP)
-        level = ladder_of(node, other)[next_rung]
+        level = ladder_of(market, node, other)[next_rung]
         relief = abs(entry * (level - node.level[column]))
         if relief >= excess - market.primal_tolerance:
             entering = column
         else:
             excess -= relief
-            seat_nonbasic(node, other, column, next_rung)
+            seat_nonbasic(market, node, other, column, next_rung)
             move_column(market, node, column, level)
             _set_keys(market, space, node, column & -WIDTH, column + 1)
 
@@ -152,8 +152,8 @@ def _exchange(market: Market, space: Workspace, node: Node, row: int, column: in
     target = node.high[row] if sign == UP else node.low[row]
     move_column(market, node, column, node.level[column] + sign * (target - node.value[row]) / entry)
     node.value[row], node.level[column] = node.level[column], target
-    seat_basic(node, entering, row, beside(node.rung[entering], DOWN if entry > 0.0 else UP))
-    seat_nonbasic(node, leaving, column, beside(node.rung[leaving], sign))
+    seat_basic(market, node, entering, row, beside(node.rung[entering], DOWN if entry > 0.0 else UP))
+    seat_nonbasic(market, node, leaving, column, beside(node.rung[leaving], sign))
     _pivot(market, space, node, row, column, sign)
 
 

@@ -1,63 +1,72 @@
 """Changing a node's relaxation while its basis, values, multipliers and objective stay consistent."""
 
-import math
-
-from pricing.lp.ladder import BUYS, DOWN, FALLING, KINK, LEAVES, RISING, TOP, UNDECIDED, UP, ZERO
+from pricing.lp.envelope import write_envelope
+from pricing.lp.ladder import DOWN, KINK, RISING, UP, ZERO
 from pricing.lp.node import (
-    LADDER,
     OBJECTIVE,
     ROWS,
     Market,
     Node,
     beside,
     is_basic,
+    is_slope,
     ladder_of,
     next_alike,
-    top_of,
     value_of,
 )
-from pricing.native.compiling import kernel
+from pricing.native.compiling import inlined, kernel
 from pricing.native.lanes import WIDTH, load, splat, store
 from pricing.native.pointers import window
 
-# An undecided row's top stays this far above her valuation, which keeps the falling slope moderate.
-_LEAST_HEADROOM = 1.001
+
+@inlined
+def _floor_rung(market: Market, node: Node, variable: int) -> int:
+    return KINK if market.steepness * market.floor[node.first[variable]] > 0.0 else ZERO
 
 
 @kernel
-def set_ladder(market: Market, node: Node, variable: int, state: int, top: float) -> None:
-    ladder = ladder_of(node, variable)
-    node.state[variable] = state
-    ladder[beside(ZERO, DOWN)], ladder[ZERO], ladder[beside(TOP, UP)] = math.inf, 0.0, -math.inf
-    ladder[RISING] = 0.0 if state == LEAVES else market.count[variable]
-    if state == UNDECIDED:
-        valuation = market.valuation[variable]
-        ladder[KINK], ladder[TOP] = valuation, max(top, valuation * _LEAST_HEADROOM)
-        ladder[FALLING] = -ladder[RISING] * valuation / (ladder[TOP] - valuation)
-    else:
-        ladder[KINK] = ladder[TOP] = min(top, market.valuation[variable]) if state == BUYS else top
-        ladder[FALLING] = -math.inf
+def _set_ladder(market: Market, node: Node, variable: int) -> None:
+    ladder, first, last = ladder_of(market, node, variable), node.first[variable], node.last[variable]
+    ladder[RISING], ladder[KINK] = (
+        market.steepness * market.buyers[market.levels[variable]],
+        market.floor[first],
+    )
+    node.length[variable] = write_envelope(
+        ladder,
+        _floor_rung(market, node, variable),
+        market.valuation,
+        market.buyers,
+        first,
+        last,
+        node.top[variable],
+    )
 
 
 @kernel
-def worth(node: Node, variable: int, value: float) -> float:
+def worth(market: Market, node: Node, variable: int, value: float) -> float:
     """Return the worth along the piece that the variable's rung belongs to, extended beyond its ends."""
-    ladder = ladder_of(node, variable)
-    if node.rung[variable] < FALLING:
-        return float(ladder[RISING] * value)
-    return float(ladder[RISING] * ladder[KINK] + ladder[FALLING] * (value - ladder[KINK]))
+    ladder, rung, corner = (
+        ladder_of(market, node, variable),
+        node.rung[variable],
+        _floor_rung(market, node, variable),
+    )
+    height = market.buyers[node.first[variable]] * ladder[corner]
+    while next_alike(corner, UP) <= rung:
+        height += ladder[beside(corner, UP)] * (ladder[next_alike(corner, UP)] - ladder[corner])
+        corner = next_alike(corner, UP)
+    return float(height + ladder[rung if is_slope(rung) else RISING] * (value - ladder[corner]))
 
 
 @kernel
-def seat_basic(node: Node, variable: int, row: int, rung: int) -> None:
-    ladder = ladder_of(node, variable)
+def seat_basic(market: Market, node: Node, variable: int, row: int, rung: int) -> None:
+    ladder = ladder_of(market, node, variable)
     node.basic[row], node.slot[variable], node.rung[variable] = variable, row, rung
     node.low[row], node.high[row] = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
 
 
 @kernel
-def seat_nonbasic(node: Node, variable: int, column: int, rung: int) -> None:
-    ladder = ladder_of(node, variable)
+def seat_nonbasic(market: Market, node: Node, variable: int, column: int, rung: int) -> None:
+    ladder = ladder_of(market, node, variable)
     node.nonbasic[column], node.slot[variable], node.rung[variable] = variable, column, rung
     node.dual_high[column], node.dual_low[column] = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
 
@@ -76,13 +85,15 @@ def move_column(market: Market, node: Node, column: int, level: float) -> None:
 def _restand(market: Market, node: Node, column: int, old_worth: float) -> None:
     """Put a nonbasic variable on the nearest breakpoint that suits its multiplier."""
     variable, dual = node.nonbasic[column], node.dual[column]
-    ladder, rung = ladder_of(node, variable), node.rung[variable]
+    ladder, rung = ladder_of(market, node, variable), node.rung[variable]
     while dual > ladder[beside(rung, DOWN)] + market.dual_tolerance:
         rung = next_alike(rung, DOWN)
     while dual < ladder[beside(rung, UP)] - market.dual_tolerance:
         rung = next_alike(rung, UP)
-    seat_nonbasic(node, variable, column, rung)
-    gain = worth(node, variable, ladder[rung]) - old_worth - dual * (ladder[rung] - node.level[column])
+    seat_nonbasic(market, node, variable, column, rung)
+    gain = (
+        worth(market, node, variable, ladder[rung]) - old_worth - dual * (ladder[rung] - node.level[column])
+    )
     node.figures[OBJECTIVE] += gain
     move_column(market, node, column, ladder[rung])
 
@@ -96,23 +107,27 @@ def restore_dual_feasibility(market: Market, node: Node) -> None:
             dual > node.dual_high[column] + market.dual_tolerance
             or dual < node.dual_low[column] - market.dual_tolerance
         ):
-            _restand(market, node, column, worth(node, node.nonbasic[column], node.level[column]))
+            _restand(market, node, column, worth(market, node, node.nonbasic[column], node.level[column]))
 
 
 @kernel
-def reshape(market: Market, node: Node, variable: int, state: int, top: float) -> None:
-    """Give a variable another state or top."""
+def reshape(market: Market, node: Node, variable: int, first: int, last: int, top: float) -> None:
+    """Give a variable another range. If it is basic, it takes the slope that is nearest to its old one."""
     slot, rung, value = node.slot[variable], node.rung[variable], value_of(node, variable)
-    old_worth, old_slope = worth(node, variable, value), ladder_of(node, variable)[rung]
-    set_ladder(market, node, variable, state, top)
-    if state != UNDECIDED and rung >= FALLING:
-        rung = node.rung[variable] = next_alike(rung, DOWN)
+    ladder = ladder_of(market, node, variable)
+    old_worth, old_slope = worth(market, node, variable, value), ladder[rung]
+    node.first[variable], node.last[variable], node.top[variable] = first, last, top
+    _set_ladder(market, node, variable)
     if not is_basic(node, variable):
+        node.rung[variable] = min(rung, node.length[variable] - 2)
         _restand(market, node, slot, old_worth)
         return
-    seat_basic(node, variable, slot, rung)
-    node.figures[OBJECTIVE] += worth(node, variable, value) - old_worth
-    change = ladder_of(node, variable)[rung] - old_slope
+    rung = RISING
+    while ladder[rung] + ladder[next_alike(rung, UP)] > 2 * old_slope:
+        rung = next_alike(rung, UP)
+    seat_basic(market, node, variable, slot, rung)
+    node.figures[OBJECTIVE] += worth(market, node, variable, value) - old_worth
+    change = ladder[rung] - old_slope
     if change != 0.0:
         for column in range(market.items):
             node.dual[column] -= change * node.tableau[column * market.row_room + slot]
@@ -120,10 +135,10 @@ def reshape(market: Market, node: Node, variable: int, state: int, top: float) -
 
 @kernel
 def delete_row(market: Market, node: Node, row: int) -> None:
-    """Remove a basic leaver, who adds nothing to the relaxation. The last row takes her place."""
+    """Remove a basic bundle that sells nothing, and so give up its floor. The last row takes its place."""
     last = node.counters[ROWS] = node.counters[ROWS] - 1
     gone, moved = node.basic[row], node.basic[last]
-    seat_basic(node, moved, row, node.rung[moved])
+    seat_basic(market, node, moved, row, node.rung[moved])
     node.slot[gone] = -1
     node.value[row], node.norm[row] = node.value[last], node.norm[last]
     node.value[last] = node.low[last] = node.high[last] = 0.0
@@ -143,17 +158,17 @@ def refresh(market: Market, node: Node) -> None:
         for row in range(rows):
             variable = node.basic[row]
             node.value[row] += entries[row] * node.level[column]
-            dual -= entries[row] * ladder_of(node, variable)[node.rung[variable]]
+            dual -= entries[row] * ladder_of(market, node, variable)[node.rung[variable]]
         node.dual[column] = dual
-        objective += worth(node, node.nonbasic[column], node.level[column])
+        objective += worth(market, node, node.nonbasic[column], node.level[column])
     for row in range(rows):
-        objective += worth(node, node.basic[row], node.value[row])
+        objective += worth(market, node, node.basic[row], node.value[row])
     node.figures[OBJECTIVE] = objective
 
 
 @kernel
 def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
-    """Start from the basis of all prices at zero, keeping only each variable's state and top."""
+    """Start from the basis of all prices at zero, keeping only each variable's range."""
     for k in range(market.row_room):
         node.value[k] = node.low[k] = node.high[k] = node.norm[k] = 0.0
     for k in range(market.item_room):
@@ -161,19 +176,20 @@ def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
     for k in range(market.items * market.row_room):
         node.tableau[k] = 0.0
     rows = 0
-    for variable in range(market.rows + market.items):
-        set_ladder(market, node, variable, node.state[variable], top_of(node, variable))
-        if variable >= market.rows:
-            seat_nonbasic(node, variable, variable - market.rows, ZERO)
-        elif node.state[variable] == LEAVES and not with_leavers:
-            node.slot[variable], node.rung[variable] = -1, RISING
+    for variable in range(market.bundles + market.items):
+        _set_ladder(market, node, variable)
+        rung = beside(_floor_rung(market, node, variable), UP)
+        slope = ladder_of(market, node, variable)[rung]
+        if variable >= market.bundles:
+            seat_nonbasic(market, node, variable, variable - market.bundles, ZERO)
+        elif slope == 0.0 and not with_leavers:
+            node.slot[variable], node.rung[variable] = -1, rung
         else:
-            seat_basic(node, variable, rows, RISING)
+            seat_basic(market, node, variable, rows, rung)
             node.norm[rows] = market.size[variable]
             for item in range(market.items):
-                entry = node.tableau[item * market.row_room + rows] = market.wanted[
-                    item * market.row_room + variable
-                ]
-                node.dual[item] -= entry * node.ladder[LADDER * variable + RISING]
+                entry = market.wanted[item * market.row_room + variable]
+                node.tableau[item * market.row_room + rows] = entry
+                node.dual[item] -= entry * slope
             rows += 1
     node.counters[ROWS], node.figures[OBJECTIVE] = rows, 0.0

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.basics.errors import InputError, counted, quoted, warn
-from pricing.basics.integers import Indices, Integers, pack, starts_of, times, total
+from pricing.basics.integers import Indices, Integers, pack, ranked, starts_of, times, total
 from pricing.basics.money import Money, exact, over_common_denominator, ratio, whole
 
 Provenance = Mapping[str, str | int | bool]
@@ -189,12 +189,17 @@ def anonymous(instance: Instance) -> Instance:
     return replace(instance, items=tuple(range(instance.num_items)), provenance={})
 
 
-def select_rows(instance: Instance, rows: Indices) -> tuple[Instance, Indices]:
-    """Return the instance of some rows and the items they want, and those items' old positions."""
+def entries_of(instance: Instance, rows: Indices) -> tuple[Indices, Indices]:
+    """Return where some rows would start if they stood together, and their places in ``members``."""
     sizes = instance.sizes[rows]
     starts = starts_of(sizes)
-    entries = np.repeat(instance.starts[rows] - starts[:-1], sizes) + np.arange(starts[-1])
-    used, members = np.unique(instance.members[entries], return_inverse=True)
+    return starts, np.repeat(instance.starts[rows] - starts[:-1], sizes) + np.arange(starts[-1])
+
+
+def select_rows(instance: Instance, rows: Indices) -> tuple[Instance, Indices]:
+    """Return the instance of some rows and the items they want, and those items' old positions."""
+    starts, entries = entries_of(instance, rows)
+    used, members = ranked(instance.members[entries].astype(np.int64))
     names = [instance.items[i] for i in used.tolist()]
     part = Instance.from_arrays(
         names, starts, members, instance.numerators[rows], instance.denominator, instance.counts[rows]

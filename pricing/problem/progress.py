@@ -8,6 +8,7 @@ from functools import partial
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import joined
 from pricing.basics.money import Money, simplest
+from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import Prices, revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Result, Settings
@@ -26,7 +27,7 @@ class Progress:
         self._started = self._next_report = time.perf_counter()
         self.prices: Prices = (0,) * instance.num_items
         self.revenue: Money = 0
-        self.bound = instance.total_valuation
+        self.bound = own_bound(instance)
         self.method = ""
         self.interrupted = False
         self._notes: dict[str, str] = {}

@@ -1,6 +1,6 @@
 """Everything that prunes or narrows a node. Each step holds whatever errors the tableau has gathered.
 
-A node stands for the price vectors at which its buyers buy, its leavers do not, and no variable is above
+A node stands for the price vectors at which each variable lies in one of its levels, and not above
 its top. The optimum with the least sum of prices lies in some node until it is matched or beaten.
 docs/branch.md has the argument for each margin against rounding.
 """
@@ -9,15 +9,14 @@ import math
 
 import numpy as np
 
-from pricing.lp.ladder import BUYS, LEAVES, RISING, UNDECIDED
 from pricing.lp.node import (
-    NEW_BUYERS,
+    NEW_TOPS,
     Market,
     Node,
     Workspace,
     is_basic,
     ladder_of,
-    top_of,
+    is_undecided,
     value_of,
 )
 from pricing.lp.tableau import delete_row, reshape
@@ -42,12 +41,15 @@ from pricing.native.text import LENGTH, add_number, begin_line, end_line, is_kep
 _EPSILON = 2.0**-52
 # More than all the products of one bound can lose by being too small for a double.
 _UNDERFLOW = 1e-300
-# A row whose bundle costs less than this share of her valuation gains nothing yet from a lower top.
+# A bundle that costs less than this share of its last valuation gains nothing yet from a lower top.
 _WORTH_COVERING = 0.9
+_WORTH_CAPPING = 1.25
 _FEW_ITEMS = 2
 _NOBODY = -1
 _COVER = letters("cover")
 _MOST_STEPS = 2.0**62
+# Below this no sum overflows.
+_MOST_MULTIPLIER = 1e200
 
 
 @inlined
@@ -60,30 +62,39 @@ def _raised(value: float, roundings: float) -> float:
 def proven_bound(market: Market, space: Workspace, node: Node) -> float:
     """Bound the node's revenue by Lagrangian duality, from the market's own data.
 
-    For any multipliers y, revenue = Σ (payment − y · t) over rows + Σ (Aᵀy) · price over items. The
-    tableau only proposes y. Each term is then maximised alone, so none is negative.
+    For any multipliers y, revenue = Σ (revenue − y · t) over bundles + Σ (Aᵀy) · price over items. The
+    tableau only proposes y. Each term is then maximised alone.
     """
-    total = 0.0
-    for row in range(market.rows):
-        ladder = ladder_of(node, row)
-        y = ladder[node.rung[row]] if is_basic(node, row) else node.dual[node.slot[row]]
-        if not abs(y) < math.inf:
+    total = sizes = 0.0
+    for bundle in range(market.bundles):
+        y = (
+            ladder_of(market, node, bundle)[node.rung[bundle]]
+            if is_basic(node, bundle)
+            else node.dual[node.slot[bundle]]
+        )
+        if not abs(y) < _MOST_MULTIPLIER:
             return math.inf
         if is_kept(space.proof):
             steps = max(-_MOST_STEPS, min(y * space.multiplier_steps, _MOST_STEPS))
             y = np.rint(steps) / space.multiplier_steps
-        space.multipliers[row] = y
-        total += max(0.0, (ladder[RISING] - y) * market.valuation[row], -y * top_of(node, row))
+        first, last = node.first[bundle], node.last[bundle]
+        term = max(
+            (market.buyers[first] - y) * market.floor[first], (market.buyers[last] - y) * node.top[bundle]
+        )
+        for level in range(first, last):
+            term = max(term, (market.buyers[level] - y) * market.valuation[level])
+        space.multipliers[bundle], space.terms[bundle] = y, term
+        total, sizes = total + term, sizes + abs(term)
     for item in range(market.items):
-        reduced = space.reduced_costs[item] = _reduced_cost(market, space, item)
-        if not reduced <= 0.0:
-            total += reduced * top_of(node, market.rows + item)
-    return _raised(total, market.rows + market.items + 2) + _UNDERFLOW
+        rate = space.rates[item] = _rate(market, space, item)
+        term = max(0.0, rate) * node.top[market.bundles + item]
+        total, sizes = total + term, sizes + term
+    return total + sizes * ((market.bundles + market.items + 3) * _EPSILON) + _UNDERFLOW
 
 
 @inlined
-def _reduced_cost(market: Market, space: Workspace, item: int) -> float:
-    """Sum the multipliers of an item's customers, rounding up. They cancel, so their sizes set the error."""
+def _rate(market: Market, space: Workspace, item: int) -> float:
+    """Sum the multipliers of an item's bundles, rounding up. They cancel, so their sizes set the error."""
     wanted, zero = window(market.wanted, item * market.row_room, market.row_room), splat(0.0)
     sums, sizes = zero, zero
     for r in range(0, market.row_room, WIDTH):
@@ -94,158 +105,212 @@ def _reduced_cost(market: Market, space: Workspace, item: int) -> float:
 
 
 @kernel
-def fix_by_reduced_costs(market: Market, space: Workspace, node: Node, bound: float, cutoff: float) -> None:
-    """Right after proven_bound, rule out whatever alone would bring that bound down to the cutoff."""
+def narrow(market: Market, space: Workspace, node: Node, bound: float, cutoff: float) -> None:
+    """Right after proven_bound, cut from each range the ends that alone would close the gap to the cutoff."""
     gap = bound - cutoff
     for item in range(market.items):
-        loss = -space.reduced_costs[item]
-        if loss * top_of(node, market.rows + item) > 1.25 * gap:
-            top = _raised(gap / loss, 2)
-            if is_kept(space.proof):
-                top = np.ceil(top * space.top_steps) / space.top_steps
-            reshape(market, node, market.rows + item, LEAVES, top)
-    for row in range(market.rows):
-        if node.state[row] == UNDECIDED:
-            y = space.multipliers[row]
-            # Were she to leave, her term of the bound would fall from ``gain`` or more to −y · t, with
-            # t above her valuation. Each side of the comparison is a sum of positive numbers.
-            gain = max(0.0, (market.count[row] - y) * market.valuation[row])
-            gain += max(0.0, y) * market.valuation_below[row]
-            if gain >= _raised(gap + max(0.0, -y) * top_of(node, row), 5):
-                make_buyer(market, node, row)
-
-
-@kernel
-def make_buyer(market: Market, node: Node, row: int) -> None:
-    """She buys, and so does everyone who values a part of her bundle at least as highly."""
-    valuation = market.valuation[row]
-    node.counters[NEW_BUYERS] += 1
-    reshape(market, node, row, BUYS, valuation)
-    for k in range(market.links[2 * row], market.links[2 * row + 1]):
-        if node.state[market.linked[k]] == UNDECIDED:
-            reshape(market, node, market.linked[k], BUYS, market.valuation[market.linked[k]])
-    for word in range(market.words):
-        bits = _bundle(market, row)[word]
-        while bits:
-            price = market.rows + 64 * word + lowest_bit(bits)
-            bits &= bits - 1
-            if top_of(node, price) > valuation:
-                reshape(market, node, price, LEAVES, valuation)
-
-
-@kernel
-def make_leaver(market: Market, node: Node, row: int) -> None:
-    """She leaves, and so does everyone who values a larger bundle no higher."""
-    _drop(market, node, row)
-    for k in range(market.links[2 * row + 1], market.links[2 * row + 2]):
-        if node.state[market.linked[k]] == UNDECIDED:
-            _drop(market, node, market.linked[k])
-
-
-@kernel
-def _drop(market: Market, node: Node, row: int) -> None:
-    reshape(market, node, row, LEAVES, top_of(node, row))
-    if is_basic(node, row):
-        delete_row(market, node, node.slot[row])
+        loss, price = -space.rates[item], market.bundles + item
+        if loss * node.top[price] > _WORTH_CAPPING * gap:
+            _cap(market, node, price, _top_for(space, gap, loss))
+    for bundle in range(market.bundles):
+        if is_undecided(node, bundle):
+            _narrow_bundle(market, space, node, bundle, gap)
 
 
 @inlined
-def _bundle(market: Market, row: int) -> Pointer:
-    return window(market.masks, row * market.words, market.words)
+def _narrow_bundle(market: Market, space: Workspace, node: Node, bundle: int, gap: float) -> None:
+    y, term = space.multipliers[bundle], space.terms[bundle]
+    # Prices that beat the cutoff keep the bundle's term above this.
+    least = term - gap - 4 * _EPSILON * (abs(term) + gap)
+    first, last, top = node.first[bundle], node.last[bundle], node.top[bundle]
+    while first < last and _most_in(market, last, top, y) <= least:
+        last -= 1
+        top = min(top, market.valuation[last])
+    while first < last and _most_in(market, first, top, y) <= least:
+        first += 1
+    loss = y - market.buyers[last]
+    if first < last and loss > 0.0 and least < 0.0:
+        lowest = market.floor[last]
+        if loss * (lowest + market.tune[6] * (top - lowest)) > -least:
+            top = min(top, _top_for(space, -least, loss))
+    if last < node.last[bundle] or top < node.top[bundle]:
+        keep_up_to(market, node, bundle, last, top)
+    if first > node.first[bundle]:
+        keep_from(market, node, bundle, min(first, node.last[bundle]))
+
+
+@inlined
+def _most_in(market: Market, level: int, top: float, y: float) -> float:
+    """Return the greatest revenue − y · cost in a level."""
+    slope = market.buyers[level] - y
+    return float(max(slope * market.floor[level], slope * min(top, market.valuation[level])))
+
+
+@inlined
+def _top_for(space: Workspace, room: float, loss: float) -> float:
+    top = _raised(room / loss, 2)
+    return float(np.ceil(top * space.top_steps) / space.top_steps) if is_kept(space.proof) else top
+
+
+@inlined
+def _cap(market: Market, node: Node, price: int, top: float) -> None:
+    if top < node.top[price]:
+        reshape(market, node, price, node.first[price], node.last[price], top)
+
+
+@kernel
+def keep_up_to(market: Market, node: Node, bundle: int, last: int, top: float) -> None:
+    """Rule out the costs above a level or a top. No part of the bundle costs more than the whole."""
+    before = node.last[bundle]
+    _lower(market, node, bundle, last, min(top, node.top[bundle], market.valuation[last]))
+    if node.last[bundle] == before:
+        return
+    top = node.top[bundle]
+    node.counters[NEW_TOPS] += 1
+    for k in range(market.links[2 * bundle], market.links[2 * bundle + 1]):
+        part = market.linked[k]
+        if is_undecided(node, part) and top < node.top[part]:
+            _lower(market, node, part, node.last[part], top)
+    for word in range(market.words):
+        bits = _mask(market, bundle)[word]
+        while bits:
+            _cap(market, node, market.bundles + 64 * word + lowest_bit(bits), top)
+            bits &= bits - 1
+
+
+@inlined
+def _lower(market: Market, node: Node, bundle: int, last: int, top: float) -> None:
+    """A level's costs lie strictly above its floor."""
+    while last > node.first[bundle] and top <= market.floor[last]:
+        last -= 1
+    reshape(market, node, bundle, node.first[bundle], last, top)
+
+
+@kernel
+def keep_from(market: Market, node: Node, bundle: int, first: int) -> None:
+    """Rule out the costs below a level. Whoever values a larger bundle no higher leaves too."""
+    _raise(market, node, bundle, first)
+    for k in range(market.links[2 * bundle + 1], market.links[2 * bundle + 2]):
+        whole = market.linked[k]
+        level = node.first[whole]
+        while level < node.last[whole] and market.valuation[level] <= market.floor[first]:
+            level += 1
+        if level > node.first[whole]:
+            _raise(market, node, whole, level)
+
+
+@kernel
+def _raise(market: Market, node: Node, bundle: int, first: int) -> None:
+    reshape(market, node, bundle, first, node.last[bundle], node.top[bundle])
+    if (
+        market.tune[0] == 0
+        and is_basic(node, bundle)
+        and ladder_of(market, node, bundle)[node.rung[bundle]] == 0.0 == market.buyers[first]
+    ):
+        delete_row(market, node, node.slot[bundle])
+
+
+@inlined
+def _mask(market: Market, bundle: int) -> Pointer:
+    return window(market.masks, bundle * market.words, market.words)
 
 
 @kernel
 def cover_bundles(market: Market, space: Workspace, node: Node) -> None:
-    """Lower undecided rows' tops: a bundle costs no more than the buyers' bundles that cover it."""
-    buyers = _list_buyers(market, space, node)
-    for row in range(market.rows):
-        if node.state[row] == UNDECIDED and value_of(node, row) > _WORTH_COVERING * market.valuation[row]:
+    """Lower undecided bundles' tops: a bundle costs no more than some bundles that cover it."""
+    covers = _list_covers(market, space, node)
+    for bundle in range(market.bundles):
+        last = node.last[bundle]
+        if (
+            is_undecided(node, bundle)
+            and (market.buyers[last] == 0.0 or market.tune[7] > 0)
+            and value_of(node, bundle) > _WORTH_COVERING * market.floor[last]
+        ):
             written = space.proof[LENGTH]
             if is_kept(space.proof):
                 begin_line(space.proof, _COVER)
-                add_number(space.proof, row)
-            cost = _raised(_greedy_cover(market, space, node, row, buyers), market.size[row])
+                add_number(space.proof, bundle)
+            cost = _raised(_greedy_cover(market, space, node, bundle, covers), market.size[bundle])
             if is_kept(space.proof):
                 end_line(space.proof)
-            if cost <= market.valuation_below[row]:
-                make_buyer(market, node, row)
-            elif cost < top_of(node, row):
-                reshape(market, node, row, UNDECIDED, cost)
+            if cost < node.top[bundle]:
+                keep_up_to(market, node, bundle, last, cost)
             else:
                 space.proof[LENGTH] = written  # The cover was of no use.
-    node.counters[NEW_BUYERS] = 0
+    node.counters[NEW_TOPS] = 0
 
 
 @kernel
-def _list_buyers(market: Market, space: Workspace, node: Node) -> int:
-    buyers = 0
-    for row in range(market.rows):
-        if node.state[row] == BUYS:
-            space.buyers[buyers], space.buyer_thrift[buyers] = row, 1.0 / market.valuation[row]
+def _list_covers(market: Market, space: Workspace, node: Node) -> int:
+    """List the bundles that someone is sure to buy."""
+    covers = 0
+    for bundle in range(market.bundles):
+        if market.buyers[node.last[bundle]] > 0.0:
+            space.covers[covers], space.cover_thrift[covers] = bundle, 1.0 / (node.top[bundle] + _UNDERFLOW)
             for word in range(market.words):
-                space.buyer_masks[word * market.row_room + buyers] = _bundle(market, row)[word]
-            buyers += 1
-    for padding in range(buyers, (buyers + WIDTH - 1) & -WIDTH):
-        space.buyer_thrift[padding] = 0.0
-    return buyers
+                space.cover_masks[word * market.row_room + covers] = _mask(market, bundle)[word]
+            covers += 1
+    for padding in range(covers, (covers + WIDTH - 1) & -WIDTH):
+        space.cover_thrift[padding] = 0.0
+    return covers
 
 
 @kernel
-def _greedy_cover(market: Market, space: Workspace, node: Node, row: int, buyers: int) -> float:
-    """Return the most that a row's bundle can cost, or infinity if that is no better than her top."""
+def _greedy_cover(market: Market, space: Workspace, node: Node, bundle: int, covers: int) -> float:
+    """Return the most that a bundle can cost, or infinity if that is no better than its top."""
     for word in range(market.words):
-        space.uncovered[word] = _bundle(market, row)[word]
-    cost, left = 0.0, int(market.size[row])
+        space.uncovered[word] = _mask(market, bundle)[word]
+    cost, left = 0.0, int(market.size[bundle])
     # Invariant: the items taken out of ``uncovered`` cost at most ``cost``, and ``left`` remain.
     while left:
-        buyer = _thriftiest_buyer(market, space, buyers)
-        if buyer == _NOBODY:
-            return cost + _sum_of_tops(market, space, node, row)
-        covered = _uncovered_items(market, space, buyer)
-        # A few items may cost less one by one than their buyer's whole valuation.
-        apart = _sum_of_tops(market, space, node, buyer) if covered <= _FEW_ITEMS else math.inf
-        if is_kept(space.proof) and market.valuation[buyer] < apart:
-            add_number(space.proof, buyer)
-        cost, left = cost + min(apart, market.valuation[buyer]), left - covered
-        if cost >= top_of(node, row):
+        other = _thriftiest_cover(market, space, covers)
+        if other == _NOBODY:
+            return cost + _sum_of_tops(market, space, node, bundle)
+        covered = _uncovered_items(market, space, other)
+        # A few items may cost less one by one than their whole bundle.
+        apart = _sum_of_tops(market, space, node, other) if covered <= _FEW_ITEMS else math.inf
+        if is_kept(space.proof) and node.top[other] < apart:
+            add_number(space.proof, other)
+        cost, left = cost + min(apart, node.top[other]), left - covered
+        if cost >= node.top[bundle]:
             return math.inf
         for word in range(market.words):
-            space.uncovered[word] &= ~_bundle(market, buyer)[word]
+            space.uncovered[word] &= ~_mask(market, other)[word]
     return cost
 
 
 @inlined
-def _thriftiest_buyer(market: Market, space: Workspace, buyers: int) -> int:
-    """Pick the buyer with most uncovered items for her valuation. Any choice would be valid."""
+def _thriftiest_cover(market: Market, space: Workspace, covers: int) -> int:
+    """Pick the bundle with most uncovered items for its top. Any choice would be valid."""
     best = splat(0.0)
-    for k in range(0, buyers, WIDTH):
-        shared = shared_bits(space.buyer_masks, k, space.uncovered[0])
+    for k in range(0, covers, WIDTH):
+        shared = shared_bits(space.cover_masks, k, space.uncovered[0])
         for word in range(1, market.words):
             shared = shared + shared_bits(
-                space.buyer_masks, word * market.row_room + k, space.uncovered[word]
+                space.cover_masks, word * market.row_room + k, space.uncovered[word]
             )
         # The quarter keeps a tagged zero from being a subnormal number, which is slow.
-        best = maximum(tagged(as_doubles(shared) * load(space.buyer_thrift, k) + splat(0.25), k), best)
+        best = maximum(tagged(as_doubles(shared) * load(space.cover_thrift, k) + splat(0.25), k), best)
     score = greatest_of(best)
-    # Valuations are at most 1, so exactly those who cover something score above 1.
-    return int(space.buyers[tag_of(score)]) if score > 1.0 else _NOBODY
+    # These tops are at most 1, so exactly those that cover something score above 1.
+    return int(space.covers[tag_of(score)]) if score > 1.0 else _NOBODY
 
 
 @inlined
-def _uncovered_items(market: Market, space: Workspace, row: int) -> int:
+def _uncovered_items(market: Market, space: Workspace, bundle: int) -> int:
     count = 0
     for word in range(market.words):
-        count += bit_count(space.uncovered[word] & _bundle(market, row)[word])
+        count += bit_count(space.uncovered[word] & _mask(market, bundle)[word])
     return count
 
 
 @inlined
-def _sum_of_tops(market: Market, space: Workspace, node: Node, row: int) -> float:
-    """Add up the tops of the uncovered items in a row's bundle."""
+def _sum_of_tops(market: Market, space: Workspace, node: Node, bundle: int) -> float:
+    """Add up the tops of the uncovered items in a bundle."""
     total = 0.0
     for word in range(market.words):
-        bits = space.uncovered[word] & _bundle(market, row)[word]
+        bits = space.uncovered[word] & _mask(market, bundle)[word]
         while bits:
-            total += top_of(node, market.rows + 64 * word + lowest_bit(bits))
+            total += node.top[market.bundles + 64 * word + lowest_bit(bits)]
             bits &= bits - 1
     return total

@@ -1,4 +1,4 @@
-"""The ``branch`` method: branch and bound on who buys, for any bundles and real prices."""
+"""The ``branch`` method: branch and bound on what each bundle costs, for any bundles and real prices."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pricing.methods.branch.tree_search import TreeSearch, warm_up_search
 from pricing.methods.local.annealing import PriceSearch
 from pricing.methods.uniform import first_prices, uniform_prices
 from pricing.native.compiling import load_kernels
+from pricing.problem.curves import curves_of, own_bound
 from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance, select_rows
 from pricing.problem.result import Answer, Settings
@@ -27,9 +28,9 @@ class _Part:
     def __init__(self, whole: Instance, rows: Indices, start: Prices) -> None:
         self.instance, self.items = part, items = select_rows(whole, rows)
         self._prices = best_of(part, uniform_prices(part), tuple(start[item] for item in items.tolist()))
-        self._bound = earnings(part, self._prices) if part.num_items == 1 else part.total_valuation
+        self._bound = own_bound(part)
         self.is_solved = earnings(part, self._prices) == self._bound
-        self.is_too_large = not fits_tableau(part.num_rows, part.num_items)
+        self.is_too_large = not fits_tableau(curves_of(part).bundles.num_rows, part.num_items)
         self._search: TreeSearch | None = None
 
     def known(self) -> tuple[Prices, Money]:
@@ -62,7 +63,7 @@ class _Whole:
     def work(self, deadline: Deadline) -> None:
         if deadline.passed:
             return
-        if np.count_nonzero(component_sizes(self._instance)[0] > 1) > _MANY_PARTS:
+        if np.count_nonzero(component_sizes(curves_of(self._instance).bundles)[0] > 1) > _MANY_PARTS:
             # Time may run out before most parts have had a turn, so all get good prices first.
             search = PriceSearch(self._instance, self._settings.seed)
             self._start = search.run(self._start, _SWEEPS_IF_MANY_PARTS, deadline.share(0.3))
@@ -84,10 +85,10 @@ class _Whole:
             pending = [part for part in pending if not part.is_solved and not part.is_too_large]
 
     def answer(self, interrupted: bool = False, note: str = "") -> Answer:
-        prices, bound, parts = list(self._prices), self._instance.total_valuation, list(self._parts)
+        prices, bound, parts = list(self._prices), own_bound(self._instance), list(self._parts)
         for part in parts:
-            own_prices, own_bound = part.known()
-            bound += own_bound - part.instance.total_valuation
+            own_prices, most = part.known()
+            bound += most - own_bound(part.instance)
             for item, price in zip(part.items.tolist(), own_prices, strict=True):
                 prices[item] = price
         if any(part.is_too_large and not part.is_solved for part in parts):

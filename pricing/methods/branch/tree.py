@@ -1,13 +1,12 @@
-"""Depth-first branch and bound on who buys. It works on a stack of frames, and can pause at any pivot."""
+"""Depth-first branch and bound on what bundles cost. It works on a stack of frames, and can pause at any pivot."""
 
 import math
 
-from pricing.lp.ladder import FALLING, UNDECIDED
 from pricing.lp.node import (
     BOUND,
     BRANCH,
     DEPTH,
-    NEW_BUYERS,
+    NEW_TOPS,
     NO_BRANCH,
     NODE_PIVOTS,
     NODES,
@@ -20,17 +19,20 @@ from pricing.lp.node import (
     Node,
     Workspace,
     copy_frame,
+    is_undecided,
+    is_basic,
+    ladder_of,
+    level_at,
     node_at,
-    top_of,
     value_of,
 )
 from pricing.lp.simplex import BELOW_FLOOR, PAUSED, STUCK, optimise
 from pricing.lp.tableau import rebuild, refresh, worth
 from pricing.methods.branch.bounds import (
     cover_bundles,
-    fix_by_reduced_costs,
-    make_buyer,
-    make_leaver,
+    keep_from,
+    keep_up_to,
+    narrow,
     proven_bound,
 )
 from pricing.native.chance import random_unit
@@ -42,8 +44,8 @@ from pricing.native.text import add_number, begin_line, end_line, is_kept, lette
 # holds better prices, or a tie that rounding hides.
 STACK_EMPTY, OUT_OF_PIVOTS, STACK_FULL, NEEDS_EXACT = range(4)
 _PRUNED, _OPEN = 4, 5
-# A branch is 2 · row + side.
-_SIDES, _BUYING, _LEAVING = 2, 0, 1
+# A branch is 2 · bundle + side.
+_SIDES, _CHEAP, _DEAR = 2, 0, 1
 
 # Pruning cuts a solve short and hides the true loss, so pseudo-costs learn from a sample solved in full.
 _ALWAYS_SAMPLED_NODES = 200
@@ -52,17 +54,18 @@ _SAMPLED_SHARE = 1 / 16
 _LEAST_GAP_TO_COVER = 1.0
 # Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
 _TOLERATED_DRIFT, _LEAST_DRIFT = 1e-6, 1e-14
+_LEAST_CREDIT = 1e-12
 _REFRESHED, _REBUILT = 1, 2
 _LEAF, _NARROW, _BRANCH = map(letters, ("leaf", "narrow", "branch"))
 
 
 @entry_point
 def explore(arrays: Market, workspace: Workspace, pivots: int, fresh: bool) -> int:
-    """Work on the stack. A ``fresh`` top frame holds only states and tops, and gets its tableau here."""
+    """Work on the stack. A ``fresh`` top frame holds only ranges, and gets its tableau here."""
     market, space = with_pointers(arrays), with_pointers(workspace)
     last_pivot = space.progress[PIVOTS] + pivots
     if fresh:
-        rebuild(market, node_at(market, space, space.progress[DEPTH]), False)
+        rebuild(market, node_at(market, space, space.progress[DEPTH]), market.tune[0] > 0)
     # Invariant: the frames up to DEPTH hold all that is left of this worker's part of the tree.
     while space.progress[DEPTH] >= 0:
         depth = space.progress[DEPTH]
@@ -73,12 +76,12 @@ def explore(arrays: Market, workspace: Workspace, pivots: int, fresh: bool) -> i
             continue
         if outcome != _OPEN:
             return outcome
-        row = _branching_row(market, space, node)
-        if row < 0:
+        bundle = _branching_bundle(market, space, node)
+        if bundle < 0:
             return NEEDS_EXACT
         if depth + 1 == space.capacity:
             return STACK_FULL
-        _branch(market, space, depth, row)
+        _branch(market, space, depth, bundle)
         space.progress[DEPTH] += 1
         space.progress[NODES] += 2
     return STACK_EMPTY
@@ -89,10 +92,7 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
     cutoff = space.cutoff[0]
     if node.figures[BOUND] <= cutoff:
         return _PRUNED
-    if (
-        node.counters[NEW_BUYERS]
-        and node.figures[BOUND] - cutoff > _LEAST_GAP_TO_COVER * market.typical_worth
-    ):
+    if node.counters[NEW_TOPS] and node.figures[BOUND] - cutoff > market.tune[9] * market.typical_worth:
         cover_bundles(market, space, node)
     sampled = space.progress[NODES] < _ALWAYS_SAMPLED_NODES or random_unit(space.random) < _SAMPLED_SHARE
     floor = -math.inf if sampled else cutoff
@@ -106,14 +106,14 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
         if bound <= cutoff:
             _write_multipliers(market, space, _LEAF)
             return _PRUNED
-        tolerance = _TOLERATED_DRIFT * market.rows * market.typical_worth + _LEAST_DRIFT * (1 + 30 * bound)
+        tolerance = _TOLERATED_DRIFT * market.bundles * market.typical_worth + _LEAST_DRIFT * (1 + 30 * bound)
         drifted = not abs(bound - node.figures[OBJECTIVE]) < tolerance
         if drifted and outcome != STUCK and not node.counters[REPAIRS]:
             node.counters[REPAIRS] = _REFRESHED
             refresh(market, node)
         elif (drifted or outcome == STUCK) and node.counters[REPAIRS] < _REBUILT:
             node.counters[NODE_PIVOTS], node.counters[REPAIRS], node.counters[BRANCH] = 0, _REBUILT, NO_BRANCH
-            rebuild(market, node, False)
+            rebuild(market, node, market.tune[0] > 0)
         elif outcome == BELOW_FLOOR and floor > -math.inf:
             floor = -math.inf
         else:
@@ -121,7 +121,7 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
     if bound < math.inf:
         node.figures[BOUND] = min(node.figures[BOUND], bound)
         _write_multipliers(market, space, _NARROW)
-        fix_by_reduced_costs(market, space, node, bound, cutoff)
+        narrow(market, space, node, bound, cutoff)
     return _OPEN
 
 
@@ -129,73 +129,101 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
 def _write_multipliers(market: Market, space: Workspace, word: int) -> None:
     if is_kept(space.proof):
         begin_line(space.proof, word)
-        for row in range(market.rows):
-            add_number(space.proof, int(space.multipliers[row] * space.multiplier_steps))
+        for bundle in range(market.bundles):
+            add_number(space.proof, int(space.multipliers[bundle] * space.multiplier_steps))
         end_line(space.proof)
 
 
 @inlined
-def _branch_of(row: int, side: int) -> int:
-    return _SIDES * row + side
+def _branch_of(bundle: int, side: int) -> int:
+    return _SIDES * bundle + side
 
 
 @kernel
 def _learn(market: Market, space: Workspace, node: Node) -> None:
     branch, loss = node.counters[BRANCH], node.figures[PARENT_OBJECTIVE] - node.figures[OBJECTIVE]
     if branch != NO_BRANCH and loss >= 0.0:
-        for k in (branch, _branch_of(market.rows, branch % _SIDES)):
+        for k in (branch, _branch_of(market.bundles, branch % _SIDES)):
             space.losses[k] += loss
             space.steps[k] += node.figures[STEP]
         node.counters[BRANCH] = NO_BRANCH
 
 
 @inlined
-def _credit(market: Market, node: Node, row: int) -> float:
-    """What the relaxation has a row pay, kept above 0 as it is divided by."""
-    return max(worth(node, row, value_of(node, row)), 1e-12 * market.typical_worth)
+def _steps(market: Market, node: Node, bundle: int) -> tuple[int, float, float]:
+    """Return the level of a bundle's cost, and how far each branch below that level cuts into the solution.
+
+    The cheap branch must lower the cost. The dear one loses what the relaxation credits and nobody pays.
+    """
+    cost = value_of(node, bundle)
+    level = level_at(market, node, bundle, cost - 10 * market.primal_tolerance)
+    if level == node.first[bundle]:
+        return level, 0.0, 0.0
+    credit = worth(market, node, bundle, cost) - market.buyers[level] * cost
+    over = cost - market.valuation[level - 1]
+    if is_basic(node, bundle):
+        over += market.tune[1] * (
+            market.valuation[level - 1]
+            - min(market.valuation[level - 1], ladder_of(market, node, bundle)[node.rung[bundle] - 1])
+        )
+    return level, over, credit
 
 
 @kernel
 def _expected_loss(market: Market, space: Workspace, branch: int, step: float) -> float:
-    """Blend a branch's own rate of loss with one more observation at the rate of all rows."""
-    overall = _branch_of(market.rows, branch % _SIDES)
+    """Blend a branch's own rate of loss with one more observation at the rate of all bundles."""
+    overall = _branch_of(market.bundles, branch % _SIDES)
     prior = space.losses[overall] / space.steps[overall]
     return float(step * (space.losses[branch] + prior * step) / (space.steps[branch] + step))
 
 
 @kernel
-def _branching_row(market: Market, space: Workspace, node: Node) -> int:
-    """Among those who pay in the relaxation though priced out, pick one whose branches both lose much."""
+def _branching_bundle(market: Market, space: Workspace, node: Node) -> int:
+    """Among those that earn less than the relaxation has them, pick one whose branches both lose much."""
     best, best_score, gap = -1, -1.0, node.figures[BOUND] - space.cutoff[0]
-    for row in range(market.rows):
-        if node.rung[row] >= FALLING and node.state[row] == UNDECIDED:
-            cost = value_of(node, row)
-            overshoot = cost - market.valuation[row]
-            if overshoot > 10 * market.primal_tolerance:
-                if_buys = _expected_loss(market, space, _branch_of(row, _BUYING), overshoot)
-                if_leaves = _expected_loss(
-                    market, space, _branch_of(row, _LEAVING), _credit(market, node, row)
+    for bundle in range(market.bundles):
+        if is_undecided(node, bundle) and is_basic(node, bundle):
+            level, overshoot, credit = _steps(market, node, bundle)
+            if credit > _LEAST_CREDIT * market.typical_worth:
+                if_cheap = _expected_loss(market, space, _branch_of(bundle, _CHEAP), overshoot)
+                if_dear = _expected_loss(market, space, _branch_of(bundle, _DEAR), credit)
+                ladder, rung = ladder_of(market, node, bundle), node.rung[bundle]
+                width = ladder[rung + 1] - ladder[rung - 1]
+                score = (
+                    (if_cheap + market.tune[2] * gap) * (if_dear + market.tune[3] * gap) * math.sqrt(width)
                 )
-                headroom = top_of(node, row) - market.valuation[row]
-                score = if_buys * (if_leaves + 0.1 * gap) * math.sqrt(headroom)
+                if market.tune[4] != 0 or market.tune[5] != 0 or market.tune[12] != 0:
+                    score = (
+                        score
+                        * width ** market.tune[4]
+                        * credit ** market.tune[5]
+                        * (node.last[bundle] - node.first[bundle]) ** market.tune[12]
+                    )
                 if score > best_score:
-                    best, best_score = row, score
+                    best, best_score = bundle, score
     return best
 
 
 @kernel
-def _branch(market: Market, space: Workspace, depth: int, row: int) -> None:
-    """The child, which goes first, has her buy. The node itself becomes the branch in which she leaves."""
+def _branch(market: Market, space: Workspace, depth: int, bundle: int) -> None:
+    """Split at the valuation below the cost. The child, which goes first, is the cheap side."""
     node, child = node_at(market, space, depth), node_at(market, space, depth + 1)
-    cost = value_of(node, row)
+    level, overshoot, credit = _steps(market, node, bundle)
+    if market.tune[13] > 0:
+        ladder, rung, cost = ladder_of(market, node, bundle), node.rung[bundle], value_of(node, bundle)
+        aim = cost + market.tune[13] * (
+            ladder[rung - 1] + market.tune[14] * (ladder[rung + 1] - ladder[rung - 1]) - cost
+        )
+        level = max(node.first[bundle] + 1, level_at(market, node, bundle, aim))
     node.figures[PARENT_OBJECTIVE], node.counters[NODE_PIVOTS] = node.figures[OBJECTIVE], 0
     node.counters[REPAIRS] = 0
     copy_frame(market, space, depth, depth + 1)
-    child.counters[BRANCH], child.figures[STEP] = _branch_of(row, _BUYING), cost - market.valuation[row]
-    node.counters[BRANCH], node.figures[STEP] = _branch_of(row, _LEAVING), _credit(market, node, row)
-    make_buyer(market, child, row)
-    make_leaver(market, node, row)
+    child.counters[BRANCH], child.figures[STEP] = _branch_of(bundle, _CHEAP), overshoot
+    node.counters[BRANCH], node.figures[STEP] = _branch_of(bundle, _DEAR), credit
+    keep_up_to(market, child, bundle, level - 1, math.inf)
+    keep_from(market, node, bundle, level)
     if is_kept(space.proof):
         begin_line(space.proof, _BRANCH)
-        add_number(space.proof, row)
+        add_number(space.proof, bundle)
+        add_number(space.proof, level - 1 - market.levels[bundle])
         end_line(space.proof)

@@ -15,15 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import Floats, Integers
 from pricing.basics.money import Money
 from pricing.basics.pool import Pool, in_parallel
-from pricing.lp.dense import DenseInstance, Frame
+from pricing.lp.dense import DenseInstance, Frame, Ranges
 from pricing.lp.node import DEPTH, Workspace
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, STACK_FULL, explore
 from pricing.methods.local.annealing import PriceSearch, WinnerSearch
 from pricing.methods.local.warm_up import warm_up_annealing
+from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.problem.price_grid import proven_grid
@@ -47,8 +47,7 @@ class OpenNode(NamedTuple):
 
     negated_bound: float
     ticket: int
-    states: Integers
-    tops: Floats
+    ranges: Ranges
 
 
 class TreeSearch:
@@ -57,10 +56,10 @@ class TreeSearch:
         self._seed = seed
         self.incumbent = Incumbent(instance, PriceSearch(instance, seed).run(start, _FIRST_SWEEPS, deadline))
         self._winners = WinnerSearch(dense, self.incumbent, seed)
-        self._grid = proven_grid(instance)
+        self._grid, self._own_bound = proven_grid(instance), own_bound(instance)
         self._cutoff = np.array([-math.inf])
         self._tickets = count()
-        self._pool = Pool([OpenNode(-math.inf, next(self._tickets), dense.states(), dense.root_tops())])
+        self._pool = Pool([OpenNode(-math.inf, next(self._tickets), dense.root())])
         self._cutoff_lock = threading.Lock()
         self._calls = self._annealing_calls = 0
 
@@ -69,7 +68,7 @@ class TreeSearch:
         first = self._pool.first()
         if first is None or -first.negated_bound <= self._cutoff[0]:
             return self.incumbent.revenue
-        most = self._dense.instance.total_valuation
+        most = self._own_bound
         if first.negated_bound > -math.inf:
             most = min(most, Fraction(-first.negated_bound) * self._dense.revenue_unit)
         return max(self.incumbent.revenue, most // self._grid.step * self._grid.step if self._grid else most)
@@ -80,12 +79,12 @@ class TreeSearch:
 
     def _work(self, number: int, deadline: Deadline) -> None:
         market = self._dense.market
-        frames = max(2, min(market.rows + 2, _STACK_BYTES // (8 * market.frame_size)))
+        frames = max(2, min(len(market.floor), _STACK_BYTES // (8 * market.frame_size)))
         space = self._dense.workspace(frames, self._cutoff, self._seed, number + 1)
 
         def search(node: OpenNode) -> None:
             if -node.negated_bound > self._cutoff[0]:
-                Frame(self._dense, space, 0).fill(-node.negated_bound, node.states, node.tops)
+                Frame(self._dense, space, 0).fill(-node.negated_bound, node.ranges)
                 space.progress[DEPTH] = 0
                 with contextlib.suppress(OutOfTimeError):
                     self._dive(space, deadline, anneals=not number)
@@ -95,7 +94,7 @@ class TreeSearch:
 
     def _dive(self, space: Workspace, deadline: Deadline, *, anneals: bool) -> None:
         dense = self._dense
-        pool_limit = _POOL_BYTES // (9 * (dense.market.rows + dense.market.items) + 400)
+        pool_limit = _POOL_BYTES // (16 * (dense.market.bundles + dense.market.items) + 500)
         for calls in count():
             deadline.check()
             if anneals:
@@ -114,7 +113,7 @@ class TreeSearch:
                 Frame(dense, space, 0).data[:] = Frame(dense, space, depth).data
                 space.progress[DEPTH] = 0
             elif (
-                calls >= _CALLS_A_DIVE * (1 + dense.market.rows // 200) ** 2
+                calls >= _CALLS_A_DIVE * (1 + dense.market.bundles // 200) ** 2
                 and depth
                 and len(self._pool) < pool_limit
             ):
@@ -144,7 +143,7 @@ class TreeSearch:
         """Move open nodes from the frames below ``end`` to the pool, the shallowest first."""
         bounds = self._dense.bounds(space)
         for index in np.flatnonzero(bounds[:end] > self._cutoff[0]).tolist()[:most]:
-            frame = Frame(self._dense, space, index)
-            states, tops = frame.states.astype(np.int8), frame.tops.copy()
-            self._pool.put(OpenNode(-float(bounds[index]), next(self._tickets), states, tops))
+            first, last, tops = Frame(self._dense, space, index).ranges
+            ranges = Ranges(first.astype(np.int32), last.astype(np.int32), tops.copy())
+            self._pool.put(OpenNode(-float(bounds[index]), next(self._tickets), ranges))
             bounds[index] = -math.inf

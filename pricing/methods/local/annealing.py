@@ -11,13 +11,13 @@ from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import peak, starts_of, times, widened
 from pricing.basics.money import ratio
 from pricing.lp.dense import DenseInstance, Frame
-from pricing.lp.ladder import BUYS, LEAVES
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.local.price_moves import Walk, anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
-from pricing.problem.evaluation import Prices, best_of, earnings, sales
+from pricing.problem.curves import own_bound
+from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance
 
 # Temperatures are shares of what a typical row is worth.
@@ -71,7 +71,7 @@ class PriceSearch:
         # which no move of one or two prices would reach from a uniform price.
         self._price_one_by_one(deadline)
         best = best_of(instance, start, self.prices())
-        if deadline.passed or earnings(instance, best) == instance.total_valuation:
+        if deadline.passed or earnings(instance, best) == own_bound(instance):
             return best
         if best is start:
             self._move_to(start)
@@ -129,17 +129,14 @@ class WinnerSearch:
     def __init__(self, dense: DenseInstance, incumbent: Incumbent, seed: int) -> None:
         self._dense, self._incumbent = dense, incumbent
         self._space = dense.workspace(BEST_FRAME + 1, np.zeros(1), seed, 0)
-        self._pivots = 8 * dense.market.rows
+        self._pivots = 8 * dense.market.bundles
         self.idle_rounds = 0
 
     def run_round(self, deadline: Deadline) -> int:
         """Return the number of pivots that the round was given."""
-        dense, space, market = self._dense, self._space, self._dense.market
+        dense, space, market = self._dense, self._space, self._dense.market._replace(steepness=0.0)
         earned, prices = self._incumbent.best
-        states = dense.states(np.where(sales(dense.instance, prices).buys, BUYS, LEAVES))
-        Frame(dense, space, space.progress[CURRENT]).fill(
-            0, states, np.concatenate([market.size, np.ones(market.items)])
-        )
+        Frame(dense, space, space.progress[CURRENT]).fill(0, dense.at(prices))
         best = Frame(dense, space, BEST_FRAME)
         best.node.figures[OBJECTIVE] = dense.below(earned)
         calls = max(_STAGES // 2, self._pivots // (4 * dense.pivots_a_slice))
@@ -153,7 +150,7 @@ class WinnerSearch:
             )
         if improved:
             with contextlib.suppress(OutOfTimeError):
-                self._incumbent.exhaust(best.region(), deadline)
+                self._incumbent.exhaust(best.region(steepness=0), deadline)
         self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
-        spent, self._pivots = self._pivots, min(2 * self._pivots, 4000 * market.rows)
+        spent, self._pivots = self._pivots, min(2 * self._pivots, 4000 * market.bundles)
         return spent

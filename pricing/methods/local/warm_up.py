@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from pricing.lp.dense import DenseInstance, Frame
-from pricing.lp.ladder import BUYS
 from pricing.methods.local.annealing import PriceSearch
 from pricing.methods.local.price_moves import anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
@@ -17,7 +16,7 @@ def warm_up_annealing() -> DenseInstance:
     """Return the tiny instance that was used."""
     dense = DenseInstance(Instance.from_customers([([0], 1)]))
     space = dense.workspace(BEST_FRAME + 1, np.zeros(1), 0, 0)
-    Frame(dense, space, 0).fill(0, dense.states(BUYS), dense.root_tops())
+    Frame(dense, space, 0).fill(0, dense.root())
     anneal_winners(dense.market, space, 0, 0.0, True)
     walk = PriceSearch(dense.instance, 0).walk
     fit_prices(walk, 0, 0)

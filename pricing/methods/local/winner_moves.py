@@ -1,8 +1,11 @@
-"""Simulated annealing over sets of winners, each priced by its linear program."""
+"""Simulated annealing over sets of winners, each priced by its linear program.
+
+A set is one level of each bundle. The market has no floors, so a cost may fall below its level.
+"""
 
 import math
 
-from pricing.lp.ladder import BUYS, KINK, LEAVES
+from pricing.lp.ladder import KINK
 from pricing.lp.node import (
     CURRENT,
     NODE_PIVOTS,
@@ -18,7 +21,7 @@ from pricing.lp.node import (
 from pricing.lp.simplex import SOLVED, optimise
 from pricing.lp.tableau import rebuild, reshape
 from pricing.native.chance import random_unit
-from pricing.native.compiling import entry_point, kernel
+from pricing.native.compiling import entry_point, inlined, kernel
 from pricing.native.pointers import with_pointers
 
 # Frames 0 and 1 take turns as the current set and the trial. This one keeps the best.
@@ -30,7 +33,7 @@ _NO_LIMIT = 2**62
 def anneal_winners(
     arrays: Market, workspace: Workspace, pivots: int, temperature: float, fresh: bool
 ) -> bool:
-    """Spend some pivots, and say if the best frame improved. A ``fresh`` frame holds only states and tops."""
+    """Spend some pivots, and say if the best frame improved. A ``fresh`` frame holds only ranges."""
     market, space = with_pointers(arrays), with_pointers(workspace)
     last_pivot, best = space.progress[PIVOTS] + pivots, node_at(market, space, BEST_FRAME)
     current = node_at(market, space, space.progress[CURRENT])
@@ -50,38 +53,51 @@ def anneal_winners(
         space.progress[PIVOTS] += 1  # A trial costs as much, even if it needs no pivot.
         trial = node_at(market, space, 1 - space.progress[CURRENT])
         floor = current.figures[OBJECTIVE] + temperature * math.log(random_unit(space.random))
-        if _try_flip(market, space, current, trial, floor):
+        if _try_move(market, space, current, trial, floor):
             space.progress[CURRENT], current = 1 - space.progress[CURRENT], trial
 
 
 @kernel
-def _try_flip(market: Market, space: Workspace, current: Node, trial: Node, floor: float) -> bool:
-    """Let a leaver buy, or let go a buyer who holds the prices down."""
-    row = 0
+def _try_move(market: Market, space: Workspace, current: Node, trial: Node, floor: float) -> bool:
+    """Let go some buyers who hold the prices down, or let some others buy."""
+    bundle = level = 0
     for _ in range(20):
-        row = int(random_unit(space.random) * market.rows)
-        if current.state[row] == BUYS:
-            if current.rung[row] == KINK:
-                break
-        elif value_of(current, row) * random_unit(space.random) < market.valuation[row]:
+        bundle = int(random_unit(space.random) * market.bundles)
+        own, lowest, end = current.first[bundle], market.levels[bundle], market.levels[bundle + 1]
+        # Most moves are to the next level, and a long curve gets some long ones.
+        reach = int(random_unit(space.random) ** -market.tune[10]) if end - lowest > 2 else 1
+        if (
+            current.rung[bundle] == KINK
+            and own < end - 1
+            and (own == lowest or random_unit(space.random) < market.tune[11])
+        ):
+            level = min(own + reach, end - 1)
+            break
+        level = max(own - reach, lowest)
+        if level < own and value_of(current, bundle) * random_unit(space.random) < market.valuation[level]:
             break
     copy_frame(market, space, space.progress[CURRENT], 1 - space.progress[CURRENT])
     trial.counters[NODE_PIVOTS] = 0
-    reshape(market, trial, row, LEAVES if trial.state[row] == BUYS else BUYS, market.size[row])
+    _hold(market, trial, bundle, level)
     while optimise(market, space, trial, floor, _NO_LIMIT) == SOLVED:
         if not _admit_those_who_can_pay(market, trial):
             return True
     return False
 
 
+@inlined
+def _hold(market: Market, node: Node, bundle: int, level: int) -> None:
+    reshape(market, node, bundle, level, level, min(market.valuation[level], market.size[bundle]))
+
+
 @kernel
 def _admit_those_who_can_pay(market: Market, node: Node) -> bool:
     admitted = False
-    for row in range(market.rows):
-        if (
-            node.state[row] == LEAVES
-            and value_of(node, row) <= market.valuation[row] + market.primal_tolerance
-        ):
-            reshape(market, node, row, BUYS, market.valuation[row])
+    for bundle in range(market.bundles):
+        level, cost = node.first[bundle], value_of(node, bundle) - market.primal_tolerance
+        while level > market.levels[bundle] and cost <= market.valuation[level - 1]:
+            level -= 1
+        if level < node.first[bundle]:
+            _hold(market, node, bundle, level)
             admitted = True
     return admitted

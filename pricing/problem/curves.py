@@ -1,0 +1,131 @@
+"""Demand curves: the customers of each distinct bundle, and the bound that they give by themselves."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from pricing.basics.integers import (
+    INT64_SAFE,
+    Indices,
+    Integers,
+    pack,
+    ranked,
+    segment_sums,
+    starts_of,
+    summable,
+    times,
+    total,
+)
+from pricing.basics.money import Money, ratio
+from pricing.problem.instance import Instance, entries_of
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The distinct bundles in order of first appearance, each with its *levels*.
+
+    Bundle j has the levels from ``starts[j]`` up to ``starts[j + 1]``. Level k holds the costs above the
+    valuation of the level before it, and up to its own, ``numerators[k]``. There ``buyers[k]`` customers buy.
+    A bundle's last level is that of the costs which nobody pays. It has no buyers, and repeats a valuation.
+    """
+
+    # One row for each bundle, with its highest valuation and all its customers.
+    bundles: Instance
+    of_rows: Indices
+    starts: Indices
+    numerators: Integers
+    buyers: Integers
+
+    @cached_property
+    def peaks(self) -> Integers:
+        """The most that each bundle can earn, over the denominator."""
+        return np.maximum.reduceat(times(self.numerators, self.buyers), self.starts[:-1])
+
+    @cached_property
+    def tops(self) -> Integers:
+        """The most that each bundle, and then each item, need cost. An item above that sells to nobody."""
+        bundles = self.bundles
+        prices = np.zeros(bundles.num_items, bundles.numerators.dtype)
+        np.maximum.at(prices, bundles.members, np.repeat(bundles.numerators, bundles.sizes))
+        return np.concatenate([segment_sums(prices[bundles.members], bundles.starts), prices])
+
+    def level(self, bundle: int, cost: Money) -> int:
+        least = -(-cost.numerator * self.bundles.denominator // cost.denominator)
+        first, last = int(self.starts[bundle]), int(self.starts[bundle + 1]) - 1
+        return bisect_left(self.numerators, least, first, last, key=int)
+
+
+def curves_of(instance: Instance) -> Curves:
+    """An instance is immutable, so it keeps its curves as it does its cached properties."""
+    kept = vars(instance)
+    if "_curves" not in kept:
+        kept["_curves"] = _curves(instance)
+    curves: Curves = kept["_curves"]
+    return curves
+
+
+def own_bound(instance: Instance) -> Money:
+    """Return the sum of what each bundle would earn at its own best cost. No prices earn more.
+
+    >>> own_bound(Instance.from_customers([("a".split(), 2), ("a".split(), 3), ("a b".split(), 1)]))
+    5
+    """
+    return ratio(total(curves_of(instance).peaks), instance.denominator) if instance.num_rows else 0
+
+
+def _curves(instance: Instance) -> Curves:
+    leaders, of_rows = _distinct_bundles(instance)
+    if len(leaders) == instance.num_rows:
+        starts, entries = instance.starts, slice(None)
+        owners, valuations, customers = of_rows, instance.numerators, instance.counts
+    else:
+        starts, entries = entries_of(instance, leaders)
+        distinct, ranks = ranked(instance.numerators)
+        keys, of_levels = ranked(of_rows * len(distinct) + ranks)
+        owners, valuations = keys // len(distinct), distinct[keys % len(distinct)]
+        counts = summable(instance.counts)
+        customers = np.zeros(len(keys), counts.dtype)
+        np.add.at(customers, of_levels, counts)
+    sizes = np.bincount(owners, minlength=len(leaders))
+    ends = np.cumsum(sizes)
+    so_far = np.cumsum(summable(customers))
+    buyers = pack(so_far[ends - 1][owners] - so_far + customers)
+    highest, everyone = valuations[ends - 1], buyers[ends - sizes]
+    bundles = Instance(
+        instance.items, starts, instance.members[entries], highest, instance.denominator, everyone
+    )
+    return Curves(
+        bundles,
+        of_rows,
+        starts_of(sizes + 1),
+        np.insert(valuations, ends, highest),
+        np.insert(buyers, ends, 0),
+    )
+
+
+def _distinct_bundles(instance: Instance) -> tuple[Indices, Indices]:
+    """Return the first row of each bundle, and each row's bundle. A hash groups them, and is then checked."""
+    rows = np.arange(instance.num_rows)
+    for attempt in count():
+        hashes, places = ranked(_hashes(instance, attempt)) if len(rows) else (rows, rows)
+        if len(hashes) == len(rows):
+            break
+        firsts = np.full(len(hashes), len(rows))
+        np.minimum.at(firsts, places, rows)
+        leaders = firsts[places]
+        is_first = leaders == rows
+        repeats = np.flatnonzero(~is_first)
+        (starts, own), (their_starts, theirs) = (entries_of(instance, r) for r in (repeats, leaders[repeats]))
+        members = instance.members
+        if np.array_equal(starts, their_starts) and np.array_equal(members[own], members[theirs]):
+            return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[leaders]
+    return rows, rows
+
+
+def _hashes(instance: Instance, attempt: int) -> Integers:
+    of_items = np.random.default_rng(attempt).integers(INT64_SAFE, size=instance.num_items)
+    hashes: Integers = np.add.reduceat(of_items[instance.members], instance.starts[:-1]) & INT64_SAFE - 1
+    return hashes
