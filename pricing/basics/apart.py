@@ -82,7 +82,7 @@ def open_channel(chatter: int) -> tuple[Callable[[], Any], Callable[[object], No
 
 @contextlib.contextmanager
 def started_ahead(load: Callable[[], object]) -> Iterator[None]:
-    """Start the next call's process now, and wait while it calls ``load``. The call's time is then its own."""
+    """Start the next call's process now, and wait while it calls ``load``, so that neither is timed."""
     process: Any = start_server(serve_one_call)
     _started_ahead.append(process)
     try:

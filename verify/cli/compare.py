@@ -24,7 +24,9 @@ _SOLVER_HELP = (
 def command(
     sources: Annotated[
         list[str],
-        Argument(metavar="SOURCE...", help="suite:easy, suite:medium, suite:hard, files, folders or specs."),
+        Argument(
+            metavar="SOURCE...", help="Suites such as suite:easy or suite:gap, files, folders or specs."
+        ),
     ],
     solvers: Annotated[list[str], Option("--solver", "-s", metavar="SOLVER", help=_SOLVER_HELP)],
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The results, a JSON line a run.")],

@@ -8,12 +8,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import exact_text, readable
 from pricing.basics.version import __version__
+from pricing.certificates.writing import certified, check_destination
 from pricing.formats.atomic import write_text
 from pricing.formats.instances import WRITE_FORMATS, output_format
 from pricing.formats.source import suffix_of
+from pricing.problem.curves import own_bound
+from pricing.problem.result import Result, Settings
 from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
 from reductions.families.specs import Spec, expand_spec, usage
 from reductions.generation import Generated, generate_member, generated_document
@@ -63,6 +67,7 @@ def command(
     seed: o.Seed = 0,
     epsilon: o.Epsilon = None,
     to: o.OutputFormat = None,
+    certificate: o.Certificate = None,
     as_json: o.AsJson = False,
     # These are read from the context.
     vertices: Value = None,
@@ -109,11 +114,18 @@ def command(
     first, second = next(specs), next(specs, None)
     if count is not None and count > 1 and not first.family.is_seeded:
         raise InputError("this family takes no seed, so --count would repeat one instance", file=family)
+    check_destination(certificate)
+    if certificate is not None and (count is not None or second is not None):
+        raise InputError("--certificate is for one instance, and there are several")
+    if certificate is not None and os.path.abspath(certificate) == os.path.abspath(output):
+        raise InputError("the instance and its certificate need a file each", file=output)
     with spinner() as doing:
         if count is None and second is None:
             doing(str(first))
             to = chosen_format(output, to, [str(value) for value in first.values.values()])
             generated = generate_member(first, seed, epsilon)
+            if certificate is not None:
+                _certify(generated, certificate)
             deliver(generated_document(generated), output, to)
             if output != "-":
                 _report(output, generated, as_json=as_json)
@@ -137,6 +149,16 @@ def command(
         finally:
             manifest.save()
     return 0
+
+
+def _certify(generated: Generated, path: str) -> None:
+    """The proof needs no search, as the witness meets the bundles' own bound."""
+    instance, witness, bound = generated.instance, generated.witness, own_bound(generated.instance)
+    if witness is None or generated.optimum != bound:
+        raise InputError("only a planted market comes with a certificate: try solve --certificate")
+    planted = Result(witness, bound, bound, "planted", 0)
+    if not (result := certified(instance, planted, path, Settings(Deadline()))).certificate:
+        raise KeyboardInterrupt if result.interrupted else InputError(result.note)
 
 
 class _Manifest:

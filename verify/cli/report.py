@@ -11,14 +11,19 @@ from verify.report.page import write_report
 
 def command(
     results: Annotated[list[str], Argument(metavar="RESULTS...", help="Files that sweep or compare wrote.")],
-    output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The page, which works offline.")],
-    plots: Annotated[str | None, Option(metavar="FOLDER", help="Also save each plot here.")] = None,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="FILE", help="The page, which works offline.")
+    ] = None,
+    plots: Annotated[str | None, Option(metavar="FOLDER", help="Save each plot here.")] = None,
     plot_format: Annotated[str, Option(metavar="NAME", help="svg, pdf or png.")] = "svg",
-    csv: Annotated[str | None, Option(metavar="FILE", help="Also write the table of cases here.")] = None,
+    csv: Annotated[str | None, Option(metavar="FILE", help="Write the table of cases here.")] = None,
+    latex: Annotated[
+        str | None, Option(metavar="FILE", help="Write the summary as a booktabs table.")
+    ] = None,
 ) -> int:
-    """Write the results of sweeps and races as one HTML page."""
+    """Write the results of sweeps and races as one HTML page, or as a paper's plots and table."""
     with spinner() as doing:
         doing("drawing")
-        verdicts = write_report(results, output, plots=plots, plot_format=plot_format, csv=csv)
-    say(f"wrote {printable(', '.join(filter(None, [output, plots, csv])))}: {summary(verdicts)}")
+        verdicts = write_report(results, output, plots=plots, plot_format=plot_format, csv=csv, latex=latex)
+    say(f"wrote {printable(', '.join(filter(None, [output, plots, csv, latex])))}: {summary(verdicts)}")
     return 0

@@ -16,7 +16,7 @@ PricingFunction = Callable[[Instance], Any]
 
 
 class Sources:
-    """The code that this process loads from now on: a script, and the files of the modules that it imports."""
+    """The files that this process loads from now on: a script, and the modules that it imports."""
 
     def __init__(self, script: str) -> None:
         self._earlier = set(sys.modules)

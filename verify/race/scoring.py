@@ -100,7 +100,9 @@ class Race:
         ):
             made = generate_member(content, seed, case.epsilon)
         else:
-            named = built_graph(content, seed) if isinstance(content, Spec) else NamedGraph(case.name, content)
+            named = (
+                built_graph(content, seed) if isinstance(content, Spec) else NamedGraph(case.name, content)
+            )
             reduction = reduced(named, GraphOptions(case.epsilon, None, self.complement, self.weighted))
             made = Generated(reduction.instance, reduction)
         return made.instance, made.optimum, made.reduction, lambda: generated_document(made)

@@ -1,5 +1,6 @@
 """The records of a race, judged together, and summed up by solver."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -12,9 +13,12 @@ from verify.race.scoring import outcome_of
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import OUTCOMES, RACE, checked_records
 
+_PARTICULARS = re.compile(r"[0-9][0-9.,e+/-]*|'[^']*'")
+_STOPPED = "it ran into the time limit, and its prices by then count"
+
 
 class Run(NamedTuple):
-    """``best`` is the optimum, or else the most that any solver earned on the instance."""
+    """The optimum lies between ``best``, which some prices earn, and ``upper_bound``, if one is recorded."""
 
     outcome: str
     solver: str
@@ -32,11 +36,22 @@ class Run(NamedTuple):
     definition: str
     time_limit: float
     instance: str
+    inhomogeneity: Money | None
+    upper_bound: Money | None
+    stopped: bool
+    warnings: str
 
     @property
     def ratio(self) -> Fraction | None:
-        """None without prices, and for prices that earn nothing."""
-        return None if self.revenue is None or self.best is None else ratio_of(self.best, self.revenue)
+        """The least that optimum / revenue can be. None without prices, and for prices that earn nothing."""
+        return self._ratio_of(self.best)
+
+    @property
+    def ratio_bound(self) -> Fraction | None:
+        return self._ratio_of(self.upper_bound)
+
+    def _ratio_of(self, amount: Money | None) -> Fraction | None:
+        return None if self.revenue is None or amount is None else ratio_of(amount, self.revenue)
 
     @property
     def surplus(self) -> Money | None:
@@ -51,15 +66,18 @@ class Run(NamedTuple):
 
 
 def load_runs(paths: Iterable[PathLike]) -> list[Run]:
-    """An optimum that one run has proven holds for all runs on that instance."""
+    """A bound that one run has proven holds for all runs on that instance, and prices may meet it."""
     runs = list(dict(checked_records(paths, RACE, _keyed_run)).values())
-    optima: dict[str, Money] = {}
+    bounds: dict[str, Money] = {}
     most: dict[str, Money] = {}
     for run in runs:
-        if run.optimum is not None:
-            optima[run.instance] = min(run.optimum, optima.get(run.instance, run.optimum))
+        if run.upper_bound is not None:
+            bounds[run.instance] = min(run.upper_bound, bounds.get(run.instance, run.upper_bound))
         if run.revenue is not None:
             most[run.instance] = max(run.revenue, most.get(run.instance, 0))
+    settled = {run.instance for run in runs if run.optimum is not None}
+    optima = {key: bound for key, bound in bounds.items() if key in settled or most.get(key, -1) >= bound}
+    alphas = {run.instance: run.inhomogeneity for run in runs if run.inhomogeneity}
     labels, judged = _labels(runs), []
     for run in runs:
         optimum = optima.get(run.instance)
@@ -70,6 +88,8 @@ def load_runs(paths: Iterable[PathLike]) -> list[Run]:
                 outcome=outcome_of(run.revenue or 0, optimum) if is_open else run.outcome,
                 optimum=optimum,
                 best=optima.get(run.instance, most.get(run.instance)),
+                upper_bound=bounds.get(run.instance),
+                inhomogeneity=alphas.get(run.instance),
             )
         )
     return judged
@@ -79,7 +99,7 @@ def _keyed_run(record: dict[str, Any]) -> tuple[tuple[str, str], Run]:
     def amount(key: str) -> Money | None:
         return None if record.get(key) is None else exact(record[key])
 
-    settings = record["settings"]
+    settings, detail = record["settings"], str(record.get("detail", ""))
     last_words = (
         str(record.get("stderr") or "").strip().splitlines()[-1:] if record["revenue"] is None else []
     )
@@ -97,11 +117,15 @@ def _keyed_run(record: dict[str, Any]) -> tuple[tuple[str, str], Run]:
         base_revenue=amount("base_revenue"),
         proven=bool(record.get("proven")),
         detail="; its last words: ".join(
-            [str(record.get("detail", "")), *(line[-200:] for line in last_words)]
+            [detail, *(line[-200:] for line in last_words if line not in detail)]
         ),
         definition=str(record["definition"]),
         time_limit=float(settings["time_limit"]),
         instance=f"{record['instance']}{'c' * settings['complement']}{'w' * settings['weighted']}",
+        inhomogeneity=amount("inhomogeneity"),
+        upper_bound=amount("upper_bound" if record["optimum"] is None else "optimum"),
+        stopped=bool(record.get("stopped")),
+        warnings="\n".join(record.get("warnings", [])),
     )
 
 
@@ -129,8 +153,22 @@ class Standing(NamedTuple):
     @property
     def worst_ratio(self) -> Fraction | None:
         """Over the runs with prices. None if there are none, or if some earn nothing."""
-        ratios = [run.ratio for run in self.runs if run.revenue is not None]
-        return None if None in ratios else max(filter(None, ratios), default=None)
+        return _greatest([run.ratio for run in self.runs if run.revenue is not None])
+
+    @property
+    def worst_ratio_bound(self) -> Fraction | None:
+        return _greatest([run.ratio_bound for run in self.runs if run.revenue is not None])
+
+    @property
+    def troubles(self) -> list[tuple[str, str, list[Run]]]:
+        """Failures, time-outs and warnings, each with its first words and all runs that say much the same."""
+        found: dict[tuple[str, str], tuple[str, str, list[Run]]] = {}
+        for run in self.runs:
+            has_failed = run.revenue is None or run.outcome == "refuted"
+            own = [(run.outcome, run.detail)] if has_failed else [("stopped", _STOPPED)] * run.stopped
+            for kind, words in own + [("warning", line) for line in run.warnings.splitlines()]:
+                found.setdefault((kind, _PARTICULARS.sub("", words)), (kind, words, []))[2].append(run)
+        return sorted(found.values(), key=lambda trouble: (trouble[0] == "warning", -len(trouble[2])))
 
     @property
     def surplus_share(self) -> float | None:
@@ -148,9 +186,14 @@ class Standing(NamedTuple):
             "outcomes": dict(self.outcomes),
             "proven": self.proofs,
             "worst_ratio": self.worst_ratio and exact_text(self.worst_ratio),
+            "worst_ratio_bound": self.worst_ratio_bound and exact_text(self.worst_ratio_bound),
             "surplus_share": self.surplus_share,
             "seconds": round(self.seconds, 3),
         }
+
+
+def _greatest(ratios: list[Fraction | None]) -> Fraction | None:
+    return None if None in ratios else max(filter(None, ratios), default=None)
 
 
 def standings(runs: Sequence[Run]) -> list[Standing]:
@@ -175,8 +218,9 @@ def standings(runs: Sequence[Run]) -> list[Standing]:
 def standings_table(ranked: Sequence[Standing]) -> list[list[str]]:
     """Return a header and a row a solver. A column that would be empty is left out."""
     columns = {"solver": [s.solver for s in ranked], "runs": [f"{len(s.runs):,}" for s in ranked]}
+    knows_an_optimum = any(run.optimum is not None for s in ranked for run in s.runs)
     for outcome in OUTCOMES:
-        if outcome == "optimal" or any(s.outcomes[outcome] for s in ranked):
+        if (outcome == "optimal" and knows_an_optimum) or any(s.outcomes[outcome] for s in ranked):
             columns[outcome] = [f"{s.outcomes[outcome]:,}" for s in ranked]
     columns["own proofs"] = [f"{s.proofs:,}" if s.proofs else "–" for s in ranked]
     columns["worst ratio"] = [_worst(s) for s in ranked]
@@ -186,7 +230,13 @@ def standings_table(ranked: Sequence[Standing]) -> list[list[str]]:
     return [list(row) for row in zip(*kept, strict=True)]
 
 
+def interval_text(least: Fraction, most: Fraction | None) -> str:
+    if most is None:
+        return f"≥ {near_one(least)}"
+    return near_one(least) if least == most else f"{near_one(least)} to {near_one(most)}"
+
+
 def _worst(standing: Standing) -> str:
     if standing.worst_ratio is not None:
-        return near_one(standing.worst_ratio)
+        return interval_text(standing.worst_ratio, standing.worst_ratio_bound)
     return "infinite" if any(run.revenue is not None for run in standing.runs) else "–"

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from pricing.basics.money import Money, readable, saturated
 from verify.report.figures import caption
 
 # More points than this are drawn as one image, which keeps the page small.
@@ -32,9 +33,27 @@ def make_logarithmic(set_scale: Callable[[str], None], axis: Any) -> None:
     """With plain numbers on the ticks, and over a short range on the minor ones too."""
     set_scale("log")
     low, high = axis.get_view_interval()
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _power(value) if high > 10**5 else f"{value:g}"))
     some = FuncFormatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in "235" else "")
     axis.set_minor_formatter(some if high < 100 * low else NullFormatter())
+
+
+def _power(value: float) -> str:
+    exponent = round(math.log10(value))
+    return (
+        f"{value:g}" if exponent < 2 else "10" + "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(exponent))
+    )
+
+
+def draw_theorems(axes: Axes, least: float, widest: float, slack: Money) -> None:
+    """Draw scaling's two guarantees over a range of α."""
+    alphas, style = (
+        np.geomspace(least, max(widest, 1.05) ** 1.02, 200),
+        {"color": "#444444", "linewidth": 1.2},
+    )
+    axes.plot(alphas, math.e * (2 + np.log(alphas)), "--", label="Theorem 2: e(2 + ln α)", **style)
+    label = f"Theorem 3: 1 + ln α + {readable(slack)}"
+    axes.plot(alphas, 1 + np.log(alphas) + saturated(slack), label=label, **style)
 
 
 def legend_below(figure: Figure, axes: Axes) -> None:

@@ -4,12 +4,18 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pricing.basics.money import readable, saturated
-from verify.report.axes import legend_below, legend_label, make_logarithmic, new_figure, scatter
+from pricing.basics.money import saturated
+from verify.report.axes import (
+    draw_theorems,
+    legend_below,
+    legend_label,
+    make_logarithmic,
+    new_figure,
+    scatter,
+)
 from verify.report.figures import ALARM, COLOURS, house_style
 from verify.report.rows import CaseRow
 
@@ -106,17 +112,7 @@ def ratio_plot(rows: Sequence[CaseRow]) -> Figure | None:
     with house_style():
         figure, axes = new_figure("inhomogeneity α", "optimum / revenue")
         widest, slack = max(point(row)[0] for row in rated), max(row.slack for row in rated)
-        alphas = np.geomspace(1, max(widest, 1.05) ** 1.02, 200)
-        axes.plot(
-            alphas,
-            math.e * (2 + np.log(alphas)),
-            "--",
-            color="#444444",
-            linewidth=1.2,
-            label="Theorem 2: e(2 + ln α)",
-        )
-        label = f"Theorem 3: 1 + ln α + {readable(slack)}"
-        axes.plot(alphas, 1 + np.log(alphas) + saturated(slack), color="#444444", linewidth=1.2, label=label)
+        draw_theorems(axes, 1, widest, slack)
         for name, colour, members in _families(rated, rows):
             scatter(
                 axes,

@@ -12,7 +12,7 @@ from pricing.methods.scaling import ScalingClass, scaling_classes
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
-from pricing.solving import checked_settings, run
+from pricing.solving import best_bound, checked_settings, run
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.outside.loading import PricingFunction, loading_solvers
 from verify.stress.algorithms import Algorithm, Attempt
@@ -20,6 +20,7 @@ from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
 
 DEFAULT_SECONDS = 10.0
+_SHARE_FOR_THE_BOUND = 0.25
 # Some prices earn the first, and none earn more than the second.
 Bounds = tuple[Money, Money]
 _STOPPED = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
@@ -29,7 +30,7 @@ _STOPPED = Check("guarantee", "undecided", "the algorithm was stopped at the tim
 class Trial:
     """An algorithm's revenue on an instance, against ``optimum_bounds``, which are equal where it is proven.
 
-    ``guarantee`` is None if none is claimed. ``classes`` are the scaling algorithm's, and empty for any other.
+    ``guarantee`` is None if none is claimed. ``classes`` are scaling's, and empty for any other algorithm.
     """
 
     checks: tuple[Check, ...]
@@ -115,6 +116,8 @@ def run_trial(
     attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
     low, high = known or (0, instance.total_valuation)
     low, started = max(low, attempt.revenue), time.perf_counter()
+    if low < high:
+        high = min(high, best_bound(instance, settings.deadline.share(_SHARE_FOR_THE_BOUND)))
     if low < high and not attempt.fault:
         best = uninterrupted(run(instance, "auto", replace(settings, polish=False)))
         low, high = max(low, best.revenue), min(high, best.upper_bound)
