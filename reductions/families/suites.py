@@ -1,4 +1,4 @@
-"""Fixed instances to race on, in three classes of hardness, each with a known optimum.
+"""Fixed instances to race on, each with a known optimum.
 
 ``suites.json`` lists the members. One whose family plants no optimum has its witness there: the optimal
 prices, or a maximum independent set. ``hardprice solve suite:NAME,NUMBER`` repeats the proof.
@@ -11,7 +11,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 
-SUITES = ("easy", "medium", "hard")
+SUITES = ("easy", "medium", "hard", "gap", "small")
 SUITE_SIZE = 15
 
 

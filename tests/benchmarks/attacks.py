@@ -68,7 +68,12 @@ def anneal(starts, bundles, curves, curve_of, costs, prices, levels, heats, seed
     for heat in heats:
         for item in range(len(prices)):
             old, near = prices[item], bundles[starts[item] : starts[item + 1]]
-            new = levels[0] + levels[1] - old if len(levels) == 2 else np.random.choice(levels)
+            if len(levels) == 2:
+                new = levels[0] + levels[1] - old
+            elif np.random.random() < 0.5:
+                new = np.random.choice(levels)
+            else:
+                new = min(max(old + 2 * np.random.randint(2) - 1, levels[0]), levels[-1])
             gain = 0.0
             for bundle in near:
                 gain += curves[curve_of[bundle], costs[bundle] + new - old]
@@ -103,10 +108,10 @@ def annealing(market, seconds):
     hot, cold = (0.17, 0.03) if len(market.levels) == 2 else (0.04, 0.004)
     for turn in count():
         sweeps = int(100 * 1.5**turn)
-        for curves, warmth in ((earned, 1), (peaks, 2)):
+        for curves, warmth, reheated in ((earned, 1, 0.03), (earned, 1, 0.07), (peaks, 2, 0.01)):
             start = rng.choice(market.levels, wanted.shape[1])
             prices = run(curves, start, market.levels, warmth * hot, warmth * cold, sweeps)
-            yield run(earned, prices, np.arange(2 * top), 0.03, 0.002, sweeps // 2)
+            yield run(earned, prices, np.arange(top + top // 4), reheated, 0.003, sweeps)
 
 
 def belief_propagation(market, seconds):
@@ -189,7 +194,8 @@ def lp_rounding(market, seconds):
     rng, wants, menus = np.random.default_rng(0), market.wants, market.menus
     between = sparse.vstack([wants, -wants]), np.r_[menus[:, -1], -menus[:, 0]]
     for weights in (wants.T @ rng.normal(tilt, 1, len(menus)) for _ in count() for tilt in (1, 0, -1)):
-        prices = linprog(weights, *between, bounds=market.levels[[0, -1]], options={"time_limit": seconds}).x
+        limits = {"bounds": market.levels[[0, -1]], "options": {"time_limit": seconds}}
+        prices = linprog(weights, *between, method="highs-ipm", **limits).x
         if prices is None:
             return
         for start in (market.levels[abs(prices[:, None] - market.levels).argmin(1)], prices):

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from pricing import METHODS
 from pricing.basics.money import near_one
-from reductions.families.suites import SUITES
 from tests.benchmarks.measuring import report
 from verify import compare
 from verify.race.standings import load_runs, standings
 
+SUITES = ("easy", "medium", "hard")
 SECONDS_TO_PROVE = 60
 SECONDS_IN_THE_TABLE = 2
 PROOF_TIMES = {"easy": (0, 1), "medium": (1, 60)}

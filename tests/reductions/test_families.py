@@ -121,6 +121,10 @@ PINNED = {
     "mixed:9,5,5": "7f443a047e9c",
     "intervals:9,20": "7a61e699d168",
     "spread:9,20,50,monotone": "8d73c184f5af",
+    "toll:3,4": "a98f2295c620",
+    "shop:6,9,30": "dbb11379d9e6",
+    "parity:9,20": "0a2794fca80e",
+    "ladder:12,20,50": "f5b67dbb8c6b",
 }
 
 
@@ -152,6 +156,13 @@ def test_ranges_are_crossed():
         ("gnp:5,0.1,3", "too many values"),
         ("gnp:5,vertices=4", "given twice"),
         ("cycle:9..3", "empty"),
+        ("cycle:3..9..x1", "factor above 1"),
+        ("gnp:5,0..1..x2", "positive start"),
+        ("parity:4,5", "only 4 different bundles"),
+        ("hidden:10,45", "too few suitable bundles"),
+        ("hidden:20,5,9", "at most 8 choices"),
+        ("ladder:9,9,0.5", "alpha must lie"),
+        ("moduli:99,1e12", "too many"),
         ("regular:5,3", "even"),
         ("tight:1,3", "greater than 1"),
         ("tight:2,1e9", "too many digits"),

@@ -9,6 +9,8 @@ from reductions.families.specs import expand_spec
 from reductions.families.suites import SUITES, suite
 
 DIGESTS = {"easy": "ac80677d4baf0183", "medium": "8abb315f77534601", "hard": "3ad62b139db6d9fb"}
+DIGESTS |= {"gap": "09701ea31e278ed4", "small": "3db68e7f2d4f4c29"}
+MOST_ROWS = {"gap": 5000, "small": 500}
 
 
 def members(name):
@@ -23,12 +25,13 @@ def test_a_suite_stays_the_same_with_known_optima_and_numbers_that_doubles_hold(
         assert member.optimum > solve(instance, "uniform").revenue
         assert (instance.denominator, peak(instance.numerators) < 50_000) == (1, True)
         assert instance.total_valuation < 10**9
+        assert instance.num_rows <= MOST_ROWS.get(name, 10**6)
         for array in (instance.starts, instance.members, instance.numerators, instance.counts):
             digest.update(array.astype("<i8").tobytes())
         digest.update(str(member.optimum).encode())
     assert len({member.instance for member in generated}) == 15
     assert {member.reduction is None for member in generated} == (
-        {False} if name == "hard" else {True, False}
+        {False} if name == "hard" else {True} if name in MOST_ROWS else {True, False}
     )
     assert digest.hexdigest()[:16] == DIGESTS[name]
 

@@ -3,17 +3,24 @@ import re
 import shlex
 import shutil
 import signal
+import time
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from pricing import InputError, read_prices, revenue
+from pricing import InputError, inhomogeneity, read_prices, revenue, solve
+from pricing.basics import apart
 from reductions import generate
+from reductions.families.specs import parse_spec
 from tests.processes import is_running, start, wait_until
 from tests.public_data import ROOT
-from verify import compare, read_results
+from verify import compare, read_results, run_sweep
 from verify.outside.commands import Command
+from verify.race import scoring
+from verify.race.scoring import Race
 from verify.race.standings import load_runs, standings
+from verify.sweep.cases import Case, run_case
 
 TIGHT = generate("tight:2,3").instance
 SHELL = {
@@ -266,3 +273,41 @@ def test_format_version_1_still_resumes_and_is_no_place_for_a_sweep(hardprice, t
 def test_a_real_solver_reaches_the_optimum(tmp_path):
     cbc = "cbc=cbc {instance.lp} timeMode elapsed sec {seconds} solve solution {prices}"
     assert compare(["rb:4", "tight:2,3"], cbc, tmp_path / "r.jsonl").verdicts == {"optimal": 2}
+
+
+def run_once(spec, solver, seconds=60):
+    spec = parse_spec(spec)
+    case = Case("compare", str(spec), spec.name, spec, str(spec), solver=solver)
+    return run_case(Race(seconds, False, False), case).record
+
+
+def test_a_run_records_alpha_and_a_bound_and_meeting_the_bound_is_optimal():
+    market, record = generate("toll:3").instance, run_once("toll:3", "zero=echo 0 0 0")
+    assert (record["optimum"], Fraction(record["inhomogeneity"])) == (None, inhomogeneity(market))
+    assert solve(market).revenue <= Fraction(record["upper_bound"]) < 0.7 * market.total_valuation
+    [(_, valuation, _)] = generate("random:1,1").instance.customers()
+    record = run_once("random:1,1", f"all=echo [{valuation}]")
+    assert (record["outcome"], record["proven"]) == ("optimal", False)
+
+
+def test_scoring_repairs_no_exact_prices_and_gives_up_on_a_repair_that_outlasts_the_limit(monkeypatch):
+    monkeypatch.setattr(scoring, "repair_prices", lambda *_: time.sleep(600))
+    monkeypatch.setattr(scoring, "GRACE_SECONDS", 0.01)
+    assert "warnings" not in run_once("tight:2,3", "scaling")
+    record = run_once("tight:2,3", "mine=echo [8,8,8]", 0.05)
+    assert (record["revenue"], "no time to repair" in record["warnings"][0]) == ("56", True)
+
+
+def test_the_process_of_mip_starts_before_its_clock(monkeypatch):
+    events, start_server = [], apart.start_server
+    monkeypatch.setattr("verify.race.solvers.warm_up", lambda _: None)
+    monkeypatch.setattr(apart, "start_server", lambda serve: events.append("process") or start_server(serve))
+    monkeypatch.setattr("verify.race.solvers.solve", lambda *given, **named: events.append("clock") or solve(*given, **named))
+    assert (run_once("tight:2,3", "mip")["outcome"], events) == ("optimal", ["process", "clock"])
+
+
+def test_a_function_of_the_main_program_is_refused_with_the_way_out(tmp_path):
+    with pytest.raises(InputError, match=r"name it as FILE\.py:f"):
+        compare("petersen", "__main__:f", tmp_path / "r.jsonl")
+    with pytest.raises(InputError, match=r"name it as FILE\.py:f"):
+        run_sweep("petersen", tmp_path / "r.jsonl", algorithm="__main__:f")

@@ -1,10 +1,12 @@
 import base64
 import csv
 import json
+import math
 import os
 import re
 import shutil
 import subprocess
+from itertools import product
 from xml.etree import ElementTree
 
 import pytest
@@ -12,12 +14,13 @@ import pytest
 from pricing import InputError, InputWarning
 from tests.public_data import ROOT
 from verify import write_report
-from verify.race.standings import load_runs, standings
+from verify.race.standings import load_runs, standings, standings_table
 from verify.report.plots import optimum_plot, ratio_plot, time_plot
-from verify.report.race_plots import ratios_plot, solved_plot, surplus_plot
+from verify.report.race_plots import alpha_plot, ratios_plot, solved_plot, surplus_plot
 from verify.report.rows import load_rows
 
 HOSTILE = "=<script>document.title='run'</script> $\\frac$ _x"
+NAME = "[a_b] \\input{x} 5% & #$ αé日"
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 RACE = ROOT / "tests/samples/race-v1.jsonl"
 MARKS = {"svg": b"<?xml", "pdf": b"%PDF", "png": b"\x89PNG"}
@@ -119,6 +122,66 @@ def test_a_race_has_its_table_on_the_page_alone_or_beside_a_sweep(results, tmp_p
     assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<img") == 6
     with pytest.raises(InputError, match="report them apart"):
         write_report([race, results], tmp_path / "r.html", csv=tmp_path / "r.csv")
+
+
+@pytest.fixture
+def open_race(tmp_path):
+    """Three seeds at two values of α, with no optimum known. The best prices earn 60, and the best bound is 90."""
+    template, records = json.loads(RACE.read_text().splitlines()[0]) | {"optimum": None}, []
+    for alpha, seed in product((10, 1000), range(3)):
+        run = template | {"source": f"f:{alpha}", "seed": seed, "instance": f"{alpha} {seed}"}
+        run |= {"outcome": "unproven", "inhomogeneity": str(alpha + seed)}
+        records += [
+            run | {"solver": "good", "revenue": "60", "upper_bound": "120", "stopped": seed == 0},
+            run | {"solver": NAME, "revenue": str(10 * (seed + 1)), "upper_bound": "90", "warnings": [f"lost {seed}"]},
+            run | {"solver": "bad", "revenue": None, "outcome": "crashed", "detail": "it broke"},
+        ]
+    lines = (json.dumps(record | {"case": str(number)}) + "\n" for number, record in enumerate(records))
+    (tmp_path / "open.jsonl").write_text("".join(lines))
+    return tmp_path / "open.jsonl"
+
+
+def test_without_an_optimum_a_ratio_is_an_interval_in_the_table_and_the_plot(open_race):
+    ranked = standings(load_runs([open_race]))
+    columns = {title: cells for title, *cells in zip(*standings_table(ranked), strict=True)}
+    assert (columns["worst ratio"], "optimal" in columns) == (["1 to 1.5", "6 to 9", "–"], False)
+    axes = alpha_plot(ranked).axes[0]
+    good, poor, *_, theorem2, theorem3 = (line for line in axes.lines if line.get_label()[0] != "_")
+    assert (good.get_xydata().tolist(), poor.get_xydata().tolist()) == ([[11, 1], [1001, 1]], [[11, 3], [1001, 3]])
+    assert good.get_marker() != poor.get_marker()
+    band, bars = axes.collections[2:]
+    assert set(band.get_paths()[0].vertices[:, 1]) == {2, 6}
+    assert [bar[:, 1].tolist() for bar in bars.get_segments()] == [[3, 4.5]] * 2
+    for curve, factor in ((theorem2, lambda ln: math.e * (2 + ln)), (theorem3, lambda ln: 1.1 + ln)):
+        assert curve.get_ydata()[-1] == pytest.approx(factor(math.log(curve.get_xdata()[-1])))
+
+
+def test_prices_that_meet_another_runs_bound_are_optimal_and_an_old_record_has_half_an_interval(open_race):
+    open_race.write_text(open_race.read_text().replace('"90"', '"60"'))
+    assert standings(load_runs([open_race]))[0].outcomes == {"optimal": 6}
+    open_race.write_text(open_race.read_text().replace('"upper_bound"', '"other"'))
+    assert "≥ 6" in standings_table(standings(load_runs([open_race])))[2]
+
+
+def test_the_page_has_each_solvers_troubles_and_a_pdf_has_real_fonts(open_race, tmp_path):
+    write_report(open_race, tmp_path / "r.html", plots=tmp_path, plot_format="pdf")
+    table = re.search(r'(?s)id="troubles".*?</table>', (tmp_path / "r.html").read_text(encoding="utf-8"))[0]
+    assert re.findall(r'verdict">(\w+)</td><td>(\d+)<.*seed 0: (\w+ \w+)', table) == [
+        ("stopped", "2", "it ran"),
+        ("warning", "6", "lost 0"),
+        ("crashed", "6", "it broke"),
+    ]
+    assert b"/Type3" not in (tmp_path / "alpha.pdf").read_bytes()
+
+
+def test_names_stay_text_in_latex(hardprice, open_race, results, tmp_path):
+    assert hardprice("report", open_race, results, "--latex", "t.tex").status == 0
+    table = (tmp_path / "t.tex").read_text(encoding="ascii")
+    assert r"{[}a\_b] \texttt{\char92}input\{x\} 5\% \& \#\$ $\alpha$\'{e}{[}U+65E5] & 6 & 6 & 0 & 6 to 9" in table
+    assert table.count(r"\toprule") == 2
+    if shutil.which("pdflatex"):
+        paper = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
+        subprocess.run(["pdflatex", "-halt-on-error", paper], check=True, capture_output=True, timeout=120)
 
 
 def test_a_case_given_twice_counts_once(results, tmp_path):

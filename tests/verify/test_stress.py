@@ -272,3 +272,44 @@ def test_the_time_limit_stops_a_function_in_a_search():
 def test_a_named_function_of_this_program_shares_its_state(monkeypatch):
     monkeypatch.setattr(f"{__name__}.sleeps", lambda _: [32, 16, 8])
     assert stress_test(TIGHT, f"{__name__}:sleeps", guarantee=1).verdict == "confirmed"
+
+
+def test_a_function_without_a_guarantee_is_measured():
+    trial = stress_test(TIGHT, lambda _: [1, 1, 1])
+    assert (trial.ratio, trial.guarantee, statuses(trial)) == (Fraction(96, 7), None, [("prices", "passed")])
+    assert stress_test(TIGHT, lambda _: [1]).verdict == "refuted"
+    worst = search_worst_case(lambda instance: solve(instance, "uniform").prices, steps=40)
+    assert (worst.verdict, worst.guarantee, worst.ratio > 1.3) == ("confirmed", None, True)
+
+
+def test_each_of_several_algorithms_is_tried_against_its_own_guarantee(hardprice):
+    both = ["stress", "tight:2,3", "-a", "uniform", "-a", "halves", "--json"]
+    records = hardprice(*both, "--guarantee", 1.5, "--guarantee", 1).records
+    assert [(r["algorithm"], r["guarantee"], r["verdict"]) for r in records] == [
+        ("uniform", 1.5, "refuted"),
+        ("halves", 1, "confirmed"),
+    ]
+    assert "one for each" in hardprice(*both, *["--guarantee", 2] * 3).err
+
+
+def test_edited_code_is_judged_anew_and_other_code_keeps_its_process(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    script = "calls = []\ndef f(_):\n    import level\n    calls.append(1)\n    return [level.p - {} * len(calls)] * 3"
+    (tmp_path / "algo.py").write_text(script.format(1))
+    (tmp_path / "level.py").write_text("p = 9")
+    assert [stress_test(TIGHT, "algo.py:f").revenue for _ in range(2)] == [7 * 8, 7 * 7]
+    (tmp_path / "algo.py").write_text(script.format(3))
+    assert stress_test(TIGHT, "algo.py:f").revenue == 7 * 6
+    (tmp_path / "level.py").write_text("p = 5")
+    assert stress_test(TIGHT, "algo.py:f").revenue == 7 * 2
+
+
+def test_a_function_can_stand_in_for_a_method():
+    settings = checked_settings(None, 1, 0)
+    result = Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, settings)
+    assert (result.status, result.revenue, result.upper_bound) == ("feasible", 56, 96)
+    assert Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, replace(settings, polish=True)).status == "optimal"
+    assert Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, replace(settings, start=(16, 16, 8))).revenue == 80
+    with pytest.raises(InputError, match="raised ZeroDivisionError"):
+        Algorithm(lambda _: 1 / 0).solve(TIGHT, settings)
