@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 from itertools import combinations
 
@@ -36,6 +37,18 @@ def graphs(draw, vertices=7):
     graph = nx.empty_graph(draw(st.integers(0, vertices)))
     graph.add_edges_from(pair for pair in combinations(list(graph), 2) if draw(st.booleans()))
     return graph
+
+
+def formula_graph(variables, clauses, seed=0):
+    """An edge a variable and a triangle a clause. It can be satisfied, so a set has a vertex of each."""
+    rng, graph = random.Random(seed), nx.Graph(((x, True), (x, False)) for x in range(variables))
+    for clause in range(clauses):
+        corners = [f"{clause}.{place}" for place in range(3)]
+        graph.add_edges_from(combinations(corners, 2))
+        signs = [True, rng.random() < 0.3, rng.random() < 0.3]
+        for corner, x, sign in zip(corners, rng.sample(range(variables), 3), signs, strict=True):
+            graph.add_edge(corner, (x, not sign))
+    return nx.convert_node_labels_to_integers(graph)
 
 
 @st.composite

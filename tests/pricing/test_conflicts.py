@@ -20,6 +20,7 @@ from pricing.conflicts.search import BitsetSearch, Heaviest, Worker
 from pricing.conflicts.shrinking import Core
 from pricing.conflicts.tree import STACK_EMPTY
 from reductions import graph_from_spec
+from tests.strategies import formula_graph
 
 any_weights = pytest.mark.parametrize("heaviest", [1, 3, 40, 2**55])
 
@@ -67,6 +68,9 @@ def assert_keeps_the_optimum(graph, core):
     chosen = core.lifted(a_best_set(core.graph))
     assert graph.is_independent(chosen)
     assert graph.weight_of(chosen) == core.gain + optimum(core.graph) == optimum(graph)
+    projected = core.projected(a_best_set(graph))
+    assert core.graph.is_independent(projected)
+    assert core.graph.weight_of(projected) == optimum(core.graph)
 
 
 @pytest.fixture
@@ -219,8 +223,15 @@ def test_a_graph_too_large_for_bitsets_gets_a_good_set_and_a_bound(monkeypatch):
     monkeypatch.setattr(part, "_ROUNDS_IF_TOO_LARGE", 2)
     solver = HeaviestSet(weighted(nx.random_regular_graph(5, 9000, seed=1), 1), 0)
     solver.run(2, Deadline())
-    assert 0.35 * 9000 < solver.standing().weight < solver.standing().bound == 4500
-    assert "only local search" in solver.obstacle
+    assert 0.35 * 9000 < solver.standing().weight < solver.standing().bound <= 4500
+    assert "no branch and bound" in solver.obstacle
+
+
+@pytest.mark.parametrize("clauses", [600, 3000])
+def test_a_sparse_part_of_any_size_has_its_covers_bound_at_once(clauses):
+    solver = HeaviestSet(weighted(formula_graph(clauses // 4, clauses), 1), 0)
+    solver.run(1, Deadline(), seconds=0)
+    assert solver.standing().bound == clauses + clauses // 4
 
 
 def test_the_order_by_cliques_finds_hidden_groups():

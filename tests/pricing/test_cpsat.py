@@ -1,12 +1,15 @@
 import random
 from fractions import Fraction
+from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 
 from pricing import Instance, solve
 from pricing.basics.clock import Deadline
-from pricing.methods.cpsat.presolve import GridProblem, lowered, presolve, raised, sure_buyers
+from pricing.methods.cpsat.presolve import GridProblem, lowered, narrowed, raised, sure_buyers
+from pricing.methods.cpsat.terms import Terms
 from tests import brute_force
 from tests.strategies import SMALL, VALUATIONS, instances
 
@@ -46,19 +49,25 @@ def test_an_optimum_off_the_grid_is_not_claimed():
     assert result.upper_bound == 6
 
 
+def problem_of(customers, items):
+    instance = Instance.from_customers(customers, items=range(items))
+    return GridProblem(instance, instance.numerators)
+
+
 def random_problem(rng):
     items = rng.randint(2, 3)
     customers = [
         (tuple(sorted(rng.sample(range(items), size))), rng.randint(size, 4 * size), rng.choice([1, 1, 2, 9]))
         for size in (rng.choice([1, 1, 2, items]) for _ in range(rng.randint(3, 7)))
     ]
-    return customers, GridProblem(items, *map(list, zip(*customers, strict=True)))
+    return customers, problem_of(customers, items)
 
 
 def allowed(problem):
-    return [
-        [price for first, last in domain for price in range(first, last + 1)] for domain in problem.domains
-    ]
+    prices = [[] for _ in problem.least]
+    for item, first, last in zip(*problem.domains, strict=True):
+        prices[item] += range(first, last + 1)
+    return prices
 
 
 @pytest.mark.parametrize("rule", [lowered, raised])
@@ -68,12 +77,10 @@ def test_a_price_rule_keeps_an_optimum_whenever_it_fires(rule):
         customers, problem = random_problem(rng)
         optimum = brute_force.grid_optimum(customers, allowed(problem))
         for step in (lowered, raised) * 2:
-            for item in range(len(problem.domains)):
-                before = allowed(problem)
-                problem.restrict(item, step(problem, item))
-                if step is rule and allowed(problem) != before:
-                    fired += 1
-                    assert brute_force.grid_optimum(customers, allowed(problem)) == optimum
+            before, problem = problem, problem.within(step(problem))
+            if step is rule and problem is not before:
+                fired += 1
+                assert brute_force.grid_optimum(customers, allowed(problem)) == optimum
     assert fired > 100
 
 
@@ -89,13 +96,36 @@ def test_sure_buyers_all_buy_in_some_optimum():
         bundles = [
             (b, rng.randint(4 * len(b), 5 * len(b)), rng.randint(1, 2)) for b in rng.sample(BUNDLES, 2)
         ]
-        customers = singles + bundles
-        problem = GridProblem(3, *map(list, zip(*customers, strict=True)))
-        everything = allowed(problem)
-        presolve(problem, Deadline())
+        problem = problem_of(singles + bundles, 3)
+        customers, everything = brute_force.rows(problem.instance), allowed(problem)
+        problem = narrowed(problem, Deadline())
+        sure = np.flatnonzero(sure_buyers(problem))
         # A customer who buys at any allowed prices does not put the rule to the test.
-        if any(problem.greatest_cost[row] > problem.budgets[row] for row in sure_buyers(problem)):
+        if (problem.greatest_cost > problem.budgets)[sure].any():
             fired += 1
-            constrained = brute_force.grid_optimum(customers, allowed(problem), problem.sure_buyers)
+            constrained = brute_force.grid_optimum(customers, allowed(problem), sure)
             assert constrained == brute_force.grid_optimum(customers, everything)
     assert fired > 30
+
+
+def test_a_problem_is_taken_for_a_graph_only_if_it_is_one():
+    """Items have two prices in any case, and the pairs' budgets allow raising both, either, one or none."""
+    rng, kinds = random.Random(3), set()
+    for _ in range(600):
+        singles = [((k,), value, rng.randint(1, 9)) for k in range(4) for value in (10, rng.randint(11, 13))]
+        pairs = [(rng.sample(range(4), rng.choice([2, 2, 2, 3])), 0, rng.randint(1, 3)) for _ in range(3)]
+        problem = problem_of(singles + [(b, 10 * len(b) + rng.randint(-1, 5), n) for b, _, n in pairs], 4)
+        high = np.array([value for _, value, _ in singles[1::2]])
+        ends = np.column_stack([np.full(4, 10), high]).ravel()
+        problem = problem.within(type(problem.domains)(np.arange(4).repeat(2), ends, ends))
+        sure = (problem.instance.sizes > 1) & (problem.least_cost <= problem.budgets) & (rng.random() < 0.8)
+        terms, customers = Terms(problem, sure), brute_force.rows(problem.instance)
+        if found := terms.as_graph():
+            graph = found[1]
+            sets = (np.array(bits, bool) for bits in product([0, 1], repeat=graph.order))
+            best = max(graph.weight_of(chosen) for chosen in sets if graph.is_independent(chosen))
+            assert terms.constant + best == brute_force.grid_optimum(
+                customers, allowed(problem), sure.nonzero()[0]
+            )
+        kinds.add(found and min(2, len(found[1].edges)))
+    assert kinds == {None, 0, 1, 2}

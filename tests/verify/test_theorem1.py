@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pricing import InputError, Instance, solve
+from pricing import InputError, Instance, solve, turns
 from pricing.basics.clock import Deadline
 from pricing.conflicts.door import SetSearch
 from pricing.conflicts.graph import Standing
@@ -18,7 +18,7 @@ from reductions import generate, graph_from_spec, reduce_independent_set
 from reductions.graphs.simple import SimpleGraph
 from tests import brute_force
 from tests.public_data import DATA, expected, needs_data
-from tests.strategies import graphs, instances
+from tests.strategies import formula_graph, graphs, instances
 from verify import both_sides, oracles, theorem1, verify_theorem1
 from verify.equivalence import check_equivalence
 from verify.optimum import plain_scaling_revenue
@@ -140,7 +140,8 @@ def wrongly(monkeypatch, module, **changes):
 
 @pytest.fixture
 def without_cpsat(monkeypatch):
-    monkeypatch.setattr(both_sides, "_CPSAT_SECONDS", 1e-9)
+    monkeypatch.setattr(turns, "_SHORT_SECONDS", 1e-9)
+    monkeypatch.setattr(turns, "_SHORT_SHARE", 0)
 
 
 def test_a_wrong_cpsat_is_caught(monkeypatch):
@@ -214,10 +215,13 @@ def test_a_short_turn_of_cpsat_loses_nothing_of_an_earlier_one(monkeypatch):
     reduction = reduce_independent_set(nx.petersen_graph())
     solved = solve(reduction.instance)
     first = replace(solved, upper_bound=1205)
-    turns = iter([first, replace(first, prices=(10,) * 10, revenue=1200, upper_bound=1299, interrupted=True)])
-    monkeypatch.setattr(both_sides, "run", lambda *_: next(turns))
+    results = iter(
+        [first, replace(first, prices=(10,) * 10, revenue=1200, upper_bound=1299, interrupted=True)]
+    )
+    monkeypatch.setattr(both_sides, "run", lambda *_: next(results))
     monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
     monkeypatch.setattr(SetSearch, "take_turn", lambda *_: False)
+    monkeypatch.setattr(both_sides, "take_turns", lambda *given, **_: [given[3](1), given[3](2)])
     verification = theorem1.verify_reduction(reduction, Settings(Deadline()))
     assert verification.independence_bounds == (4, 5)
 
@@ -228,6 +232,22 @@ def test_cpsat_gives_the_independence_number_where_the_search_does_not(monkeypat
     verification = verify_theorem1(nx.petersen_graph())
     assert (verification.verdict, verification.independence_bounds) == ("confirmed", (4, 4))
     assert verification.oracle == "CP-SAT with the equivalence"
+
+
+def test_a_cover_of_the_graph_itself_confirms_cpsat_without_a_search(monkeypatch):
+    monkeypatch.delattr(SetSearch, "take_turn")
+    verification = verify_theorem1(formula_graph(200, 700))
+    assert (verification.verdict, verification.independence_bounds) == ("confirmed", (900, 900))
+    assert (verification.method, verification.oracle) == ("cpsat", "a clique cover")
+
+
+def test_cpsat_is_caught_if_it_stops_short_of_the_cover(monkeypatch):
+    reduction = reduce_independent_set(nx.path_graph(301))
+    short = reduction.threshold(150)
+    wrongly(
+        monkeypatch, both_sides, prices=reduction.encode(range(1, 301, 2)), revenue=short, upper_bound=short
+    )
+    assert "optimum" in failed(verify_theorem1(reduction, method="cpsat"))
 
 
 def test_without_solving_the_number_is_not_given(hardprice):
