@@ -4,14 +4,14 @@ The names listed here are the public interface. The modules below are free to ch
 """
 
 from verify.checks import Check
+from verify.proofs.replaying import Replay, replay
 from verify.race.runner import compare
-from verify.replaying import Replay, replay
 from verify.report.page import write_report
 from verify.stress.adversary import search_worst_case
 from verify.stress.trial import Trial, stress_test
 from verify.sweep.journal import read_results
 from verify.sweep.runner import SweepProgress, run_sweep
-from verify.theorem1 import Verification, verify_theorem1
+from verify.theorem.verification import Verification, verify_theorem1
 
 __all__ = [
     "Check",

@@ -14,7 +14,8 @@ import networkx as nx
 from pricing import read_instance, solve
 from reductions import generate, reduce_independent_set
 from tests.benchmarks.measuring import best_of, clique_graph, public, report, timed, with_clique_weights
-from verify import checker, replay, verify_theorem1
+from verify import replay, verify_theorem1
+from verify.proofs import checker
 
 # It runs the checker, and prints the peak memory of that process alone.
 REPLAY = (

@@ -21,7 +21,9 @@ from reductions import generate, reduce_independent_set
 from tests import brute_force
 from tests.public_data import ROOT
 from tests.strategies import instances
-from verify import both_sides, checker, replay, verify_theorem1
+from verify import replay, verify_theorem1
+from verify.proofs import checker
+from verify.theorem import both_sides
 
 SAMPLES = ROOT / "tests/samples"
 

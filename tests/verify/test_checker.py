@@ -23,8 +23,9 @@ from reductions import reduce_independent_set
 from tests import brute_force
 from tests.public_data import ROOT
 from tests.strategies import damaged
-from verify import checker, replay, verify_theorem1
-from verify.checker import Cover, Graph, Market, Part, RejectedError, Row
+from verify import replay, verify_theorem1
+from verify.proofs import checker
+from verify.proofs.checker import Cover, Graph, Market, Part, RejectedError, Row
 
 SOURCE = Path(checker.__file__).read_text(encoding="utf-8")
 SAMPLES = sorted((ROOT / "tests/samples").glob("certificate-*.jsonl"))

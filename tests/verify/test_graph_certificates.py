@@ -17,7 +17,8 @@ from reductions import generate, reduce_independent_set
 from tests import brute_force
 from tests.public_data import ROOT, expected, needs_data
 from tests.strategies import formula_graph
-from verify import checker, replay, verify_theorem1
+from verify import replay, verify_theorem1
+from verify.proofs import checker
 
 HOUSE = ROOT / "docs/examples/house.clq"
 PENTAGON = "c a pentagon\np edge 5 5\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 5 1\n"

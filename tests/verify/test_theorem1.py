@@ -19,9 +19,11 @@ from reductions.graphs.simple import SimpleGraph
 from tests import brute_force
 from tests.public_data import DATA, expected, needs_data
 from tests.strategies import formula_graph, graphs, instances
-from verify import both_sides, oracles, theorem1, verify_theorem1
-from verify.equivalence import check_equivalence
-from verify.optimum import plain_scaling_revenue
+from verify import verify_theorem1
+from verify.theorem import both_sides, oracles
+from verify.theorem import verification as theorem1
+from verify.theorem.equivalence import check_equivalence
+from verify.theorem.optimum import plain_scaling_revenue
 
 CHECKS = [
     "gadget",

@@ -19,8 +19,8 @@ from reductions.storage import known_optimum, stored_reduction
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.terminal import listing, say_json, table
-from verify.optimum import over_base
-from verify.shape import check_gadget
+from verify.theorem.optimum import over_base
+from verify.theorem.shape import check_gadget
 
 
 def command(

@@ -24,7 +24,7 @@ from reductions.generation import Generated, generate_member, generated_document
 from verify.cli import options as o
 from verify.cli.delivery import chosen_format, deliver
 from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
-from verify.optimum import over_base
+from verify.theorem.optimum import over_base
 
 MANIFEST = "manifest.jsonl"
 _PARAMETERS = {parameter.name for family in FAMILIES.values() for parameter in family.parameters}

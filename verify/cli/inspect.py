@@ -18,8 +18,8 @@ from reductions.storage import known_optimum, stored_reduction
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.terminal import printable, say, say_json, table
-from verify.shape import describe
 from verify.sources import load_document
+from verify.theorem.shape import describe
 
 
 def command(

@@ -10,11 +10,11 @@ from typer import Argument, Option
 from pricing.basics.errors import InputError
 from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import graph_of
-from verify import checker
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.terminal import Exit, headline, printable, say, say_json, spinner
-from verify.replaying import replay_against
+from verify.proofs import checker
+from verify.proofs.replaying import replay_against
 from verify.sources import GraphOptions, load_document, named_graphs, reduced
 
 

@@ -17,9 +17,9 @@ from reductions.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.terminal import Exit, headline, is_watched, listing, printable, say, say_json, spinner, table
-from verify.optimum import over_base
 from verify.sources import named_graphs, reduced
-from verify.theorem1 import Verification, checked_prover, verify_reduction, with_certificate
+from verify.theorem.optimum import over_base
+from verify.theorem.verification import Verification, checked_prover, verify_reduction, with_certificate
 
 
 def command(

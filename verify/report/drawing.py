@@ -11,9 +11,9 @@ from pricing.basics.limits import Limit
 from pricing.basics.money import Money, readable, signed
 from pricing.formats.source import PathLike
 from reductions.independent_set import Reduction, graph_of
-from verify.optimum import over_base
 from verify.report.figures import COLOURS, caption, house_style, save_figure
-from verify.theorem1 import Verification
+from verify.theorem.optimum import over_base
+from verify.theorem.verification import Verification
 
 _VERTICES = Limit("vertices to draw", 2000)
 _EDGES = Limit("edges to draw", 100_000)

@@ -20,7 +20,7 @@ from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import Subject
 from verify.stress.trial import run_trial
 from verify.sweep.journal import SWEEP
-from verify.theorem1 import verify_reduction
+from verify.theorem.verification import verify_reduction
 
 Record = dict[str, Any]
 # A graph up to this size is kept in its record, as graph6.

@@ -15,8 +15,8 @@ from pricing.lp.node import (
     Node,
     Workspace,
     is_basic,
-    ladder_of,
     is_undecided,
+    ladder_of,
     value_of,
 )
 from pricing.lp.tableau import delete_row, reshape

@@ -14,7 +14,7 @@ from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.problem.instance import Instance, rows_of
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
-from verify import checker
+from verify.proofs import checker
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,11 @@ from reductions.independent_set import (
     overachievers,
     reduce_independent_set,
 )
-from verify import shape
-from verify.both_sides import Announce, BothSides
 from verify.checks import Check, Verdict, verdict_of
-from verify.equivalence import check_equivalence
-from verify.optimum import check_decoding, check_encoding, check_optimum, check_scaling
+from verify.theorem import shape
+from verify.theorem.both_sides import Announce, BothSides
+from verify.theorem.equivalence import check_equivalence
+from verify.theorem.optimum import check_decoding, check_encoding, check_optimum, check_scaling
 
 # Once a check has failed the verdict stands, and the solvers only add detail.
 _SECONDS_WHEN_REFUTED = 5.0

@@ -15,7 +15,7 @@ from pricing.problem.result import Result, Settings
 from pricing.problem.structure import inhomogeneity
 from reductions.independent_set import Reduction, graph_of
 from verify.checks import Check, status_of
-from verify.oracles import IndependentSet
+from verify.theorem.oracles import IndependentSet
 
 
 def over_base(reduction: Reduction, amount: Money) -> str:
