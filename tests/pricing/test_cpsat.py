@@ -73,7 +73,7 @@ def allowed(problem):
 @pytest.mark.parametrize("rule", [lowered, raised])
 def test_a_price_rule_keeps_an_optimum_whenever_it_fires(rule):
     rng, fired = random.Random(1), 0
-    for _ in range(300):
+    for _ in range(500):
         customers, problem = random_problem(rng)
         optimum = brute_force.grid_optimum(customers, allowed(problem))
         for step in (lowered, raised) * 2:
@@ -110,11 +110,11 @@ def test_sure_buyers_all_buy_in_some_optimum():
 
 def test_a_problem_is_taken_for_a_graph_only_if_it_is_one():
     """Items have two prices in any case, and the pairs' budgets allow raising both, either, one or none."""
-    rng, kinds = random.Random(3), set()
+    rng, kinds, rooms = random.Random(3), set(), (-1, 1, 2, 3, 3, 3, 3, 4, 6)
     for _ in range(600):
-        singles = [((k,), value, rng.randint(1, 9)) for k in range(4) for value in (10, rng.randint(11, 13))]
+        singles = [((k,), value, rng.randint(1, 9)) for k in range(4) for value in (10, rng.randint(12, 13))]
         pairs = [(rng.sample(range(4), rng.choice([2, 2, 2, 3])), 0, rng.randint(1, 3)) for _ in range(3)]
-        problem = problem_of(singles + [(b, 10 * len(b) + rng.randint(-1, 5), n) for b, _, n in pairs], 4)
+        problem = problem_of(singles + [(b, 10 * len(b) + rng.choice(rooms), n) for b, _, n in pairs], 4)
         high = np.array([value for _, value, _ in singles[1::2]])
         ends = np.column_stack([np.full(4, 10), high]).ravel()
         problem = problem.within(type(problem.domains)(np.arange(4).repeat(2), ends, ends))

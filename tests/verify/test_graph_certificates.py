@@ -82,7 +82,7 @@ def test_a_proof_that_rests_on_learnt_clauses_says_so(path, monkeypatch):
         (PENTAGON.replace("5 5\n", "5 4\n").replace("e 5 1\n", ""), 1),
         (PENTAGON.replace("5 5\n", "6 5\n"), 1),
         (PENTAGON.replace("e 5 1", "e 5 1\ne 6 1"), 2),
-        (PENTAGON + "x 1 3\n", 2),
+        (PENTAGON + "q 1 3\n", 2),
     ],
 )
 def test_both_checkers_hold_a_proof_to_a_graph_file(hardprice, text, status):

@@ -172,7 +172,7 @@ def test_the_plain_scaling_is_the_method(instance, delta):
 
 @pytest.mark.parametrize("rival", ["CP-SAT", "NetworkX"])
 def test_a_wrong_search_is_caught_by_either_of_the_others(monkeypatch, rival):
-    graph = nx.disjoint_union_all([nx.complete_graph(35)] * 2)
+    graph = nx.disjoint_union(nx.complete_graph(34), nx.complete_graph(36))
     monkeypatch.setattr(SetSearch, "standing", lambda _: Standing(np.arange(70) == 0, 1, 1))
     if rival == "CP-SAT":
         monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
