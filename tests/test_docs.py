@@ -1,4 +1,4 @@
-"""The manual's examples are run, and must print what it shows."""
+"""The manual's examples are run, and must print what it shows. A line "…" stands for the rest."""
 
 import doctest
 import re
@@ -24,7 +24,7 @@ def comparable(output):
     """Times differ from run to run, and a solver may pick any of several optimal sets."""
     output = re.sub(r"; first use: .*", "", output)
     return re.sub(
-        r"(?m)[0-9.]+ s(\)|$)|(decoded set:|prices  |set  (size|weight) [1-9][0-9]*:).*", "", output
+        r"(?m)[0-9.]+ s(\)|$)|(decoded set:|independent set:|prices  |set  (size|weight) [1-9][0-9]*:).*", "", output
     ).strip()
 
 
@@ -36,7 +36,8 @@ def comparable(output):
 def test_examples_print_what_is_shown(hardprice, tmp_path, page):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     for command, shown in EXAMPLE.findall(text_of(page)):
-        assert comparable(hardprice(*shlex.split(command)).out) == comparable(shown)
+        printed, (shown, is_cut, _) = hardprice(*shlex.split(command)).out, shown.partition("\n…\n")
+        assert comparable(printed)[: len(comparable(shown)) if is_cut else None] == comparable(shown)
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
 
 
