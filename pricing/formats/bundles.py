@@ -17,6 +17,8 @@ _COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|(?:c(?=.*[,\"]))?\((.*)\)|\
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _RANGE = re.compile(r"([0-9]{1,9})([-–:]|\.\.)([0-9]{1,9})")
 _JOINER = r"\s*[+&]\s*(?=[\w'\"])|\s+(?:and|und|et)\s+"
+_BITS = re.compile("[01]{2,}|[YN]{3,}|[TF]{3,}")
+_NUMBERED = re.compile("1[01]*")
 # So many rows do not start with their own length by chance.
 _FEW_ROWS = 3
 
@@ -27,10 +29,12 @@ def listed_bundles(source: Source, cells: dict[int, str], *, literal: bool) -> l
     if (listed := _from_json(texts)) is not None:
         names = [[repr(name) for name in bundle] for bundle in listed]
         return listed if literal or (plain := decoded(source, lines, names)) is names else labelled(plain)
+    # NumPy breaks a long array anywhere, and a spreadsheet's user between items.
+    marks = (";", "|", ",", " + ", *"\n" * (_unwrapped(texts) == texts))
     texts = _unwrapped(texts)
-    unquoted = re.sub(rf"(?<!\w)(?:{_QUOTED})", "q", "\n".join(texts))
+    unquoted = re.sub(rf"(?<!\w)(?:{_QUOTED})", "q", "\0".join(texts))
     # One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
-    separator = next((re.escape(mark) for mark in (";", "|", ",", " + ") if mark in unquoted), r"\s")
+    separator = next((re.escape(mark) for mark in marks if mark in unquoted), r"\s")
     if not literal:
         texts = [re.sub(r"(?<![\w'\"])([0-9]+) (?:[-–:]|to) (?=[0-9]+\b)", r"\1-", text) for text in texts]
         if separator == r"\s" and _are_joined(unquoted):
@@ -61,12 +65,10 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
     hardprice writes them, is taken for anything else.
     """
     decisions, rows = source.decisions, [bundle for bundle in bundles if bundle]
-    are_words = all(len(row) == 1 and re.fullmatch("[01]{2,}", row[0]) for row in rows)
-    bits = (
-        [list("".join(row)) for row in bundles]
-        if are_words and any(r[0][0] == "0" for r in rows)
-        else bundles
-    )
+    words = ["".join(row).strip("'").removeprefix("0b") for row in bundles]
+    # Without a leading zero anywhere, strings of bits may be numbers.
+    are_bits = all(len(row) == 1 for row in rows) and all(map(_BITS.fullmatch, words))
+    bits = list(map(list, words)) if are_bits and not all(map(_NUMBERED.fullmatch, words)) else bundles
     is_even = len({len(row) for row in bits if row} | ({width} - {None})) == 1
     repeating = [k for k, row in enumerate(bundles) if len(set(row)) < len(row)]
     is_coded = repeating or bits is not bundles or {("0", "1"), ("1", "0")} == set(map(tuple, rows))
@@ -79,19 +81,19 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
             return [row[1:] for row in bundles]
         if len(set(map(tuple, rows))) >= _FEW_ROWS:
             warn("every bundle starts with what may be its length, and that was read as an item")
-    are_numbers = all(is_count(name) for k in repeating for name in bundles[k])
-    if len(set(map(len, rows))) == 1 and repeating and are_numbers and 3 * len(repeating) > len(rows):
-        cause = "the bundles are equally long and repeat numbers, which may be quantities or padding"
-        raise source.doubt(
-            lines[repeating[0]], cause, "list each item once", "if they are items, pass --literal"
-        )
+    firsts = {row[0] for row in rows}
+    is_padded = any(bundles[k][-1] == bundles[k][-2] not in firsts | MISSING for k in repeating)
+    are_amounts = 3 * len(repeating) > len(rows) and all(map(is_count, chain.from_iterable(rows)))
+    if len(set(map(len, rows))) == 1 < len(rows) and (is_padded or are_amounts):
+        cause = "the bundles are equally long and repeat what may be quantities or padding"
+        raise source.doubt(lines[repeating[0]], cause, "list each item once", "or pass --literal")
     return bundles
 
 
 def refuse_doubtful(source: Source, lines: Sequence[int], bundles: Names) -> None:
     names = dict.fromkeys(name for name in chain.from_iterable(bundles) if not re.fullmatch(_QUOTED, name))
     are_single = all(len(bundle) < 2 for bundle in bundles)
-    for name, cause in chain(doubtful_names(names), _packed(list(names)) if are_single else ()):
+    for name, cause in chain(doubtful_names(names), _packed(list(names)) if are_single else _infix(bundles)):
         line = next((line for line, bundle in zip(lines, bundles, strict=True) if name in bundle), lines[0])
         raise source.doubt(line, f"{quoted(name)} {cause}", "list just the items, with ; between", LITERAL)
 
@@ -117,7 +119,7 @@ def _are_joined(text: str) -> bool:
     """A sign with spaces around it joins items. Without them, as in R&D, only if the parts occur apart."""
     if re.search(r" (&|and|und|et) ", text):
         return True
-    return " " not in text and bool(_shared(re.split(_JOINER, cell) for cell in set(text.split("\n"))))
+    return " " not in text and bool(_shared(re.split(_JOINER, cell) for cell in set(text.split("\0"))))
 
 
 def _shared(lists: Iterable[list[str]]) -> set[str]:
@@ -176,6 +178,17 @@ def _packed(names: list[str]) -> Iterable[tuple[str, str]]:
             yield name, "may be several items"
         elif are_bits and name[1:]:
             yield name, "may have a 0 or 1 for each item"
+
+
+def _infix(bundles: Names) -> Iterable[tuple[str, str]]:
+    """In any language, a word that stands at every second place, and nowhere else, may join the others."""
+    between = {name for bundle in bundles for name in bundle[1::2]}
+    others = {name for bundle in bundles for name in bundle[::2]}
+    if len(between) == 1 and between.isdisjoint(others) and all(len(bundle) % 2 for bundle in bundles):
+        [word] = between
+        is_unlike = not any(name.isalpha() and name.islower() for name in others)
+        if word.islower() and word.isalpha() and (is_unlike or sum(b.count(word) for b in bundles) > 2):
+            yield word, "may be a word that joins items"
 
 
 def _warn_of_split_name(bundles: Names) -> None:

@@ -1,4 +1,4 @@
-"""What the text of a cell may be: a number in the local style, a flag, a missing value, a total, or notation."""
+"""What a cell may be: a number in the local style, a flag, a missing value, a total, or notation."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -16,16 +16,16 @@ _FLAG = re.compile(
     r"|0(?:[.,]0*)?(?:e\+0+)?|false|f|no|n|nein|falsch|non|faux|falso|absent|"
 )
 _TOTAL = re.compile(
-    r"(?i)(grand |sub-?)?total(s|e|es)?|sum(me|a)?|somme|totaal|(ins)?gesamt(summe|ergebnis)?|all|mean|average"
-    r"|итого|合[计計]"
+    r"(?i)(grand |sub-?)?total(s|e|es)?|sum(me|a)?|somme|totaal|(ins)?gesamt(summe|ergebnis)?"
+    r"|all|mean|average|σ|итого|合[计計]"
 )
 _NOTATION = {
-    r"(?:\.\.\.+|…)": "may stand for what was left out when a long list was printed",
-    r".*(?:<->|->|<-|=>|[→←↔⟷]| -- | : ).*|[-<>=&+:|~]+": "may be notation that joins names",
+    r"(?:.*[0-9])?(?:\.\.\.+|…)(?:[0-9].*)?": "may stand for what was left out when a long list was printed",
+    r".*(?:<->|->|<-|=>|[→←↔⟷]| -- | : ).*|[-<>=&+:|~/*]+": "may be notation that joins names",
     r"[0-9]+(?: +[0-9]+)+": "may be several numbers, with another separator than the rest",
     r"""['"].*['"]: .*""": "may be an entry of a dictionary",
 }
-_SUSPECT = re.compile(rf"(?m)^(?:{'|'.join(_NOTATION)}|.*[][(){{}}].*)$")
+_SUSPECT = re.compile(rf"(?m)^(?:{'|'.join(_NOTATION)}|.*[][(){{}}<].*)$")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
@@ -70,16 +70,19 @@ def doubtful_names(names: Collection[str]) -> Iterator[tuple[str, str]]:
         return
     for name in sorted(MISSING.intersection(names)):
         yield name, "may mark a missing value"
-    if "-1" in names and all(name.isdigit() or name == "-1" for name in names):
+    if "-1" in names and listed.count("\n-") + listed.startswith("-") == 1:
         yield "-1", "may mark a missing value"
     for name in _SUSPECT.findall(listed):
-        if sum(map(name.count, "([{")) != sum(map(name.count, ")]}")):
+        if sum(map(name.count, "([{")) != sum(map(name.count, ")]}")) or re.fullmatch("<[^-=>]+", name):
             yield name, "opens a bracket or closes one, so it may be part of some notation"
         yield from ((name, cause) for pattern, cause in _NOTATION.items() if re.fullmatch(pattern, name))
     known = set(names)
     for name in re.findall(r"(?m)^.+(?:[+&;/]| and ).+$", listed):
         if known.issuperset(re.split(r" *[+&;/] *| and ", name)):
             yield name, "may be several names"
+    for name, vertex in re.findall(r"(?m)^((.+):[0-9.]+)$", listed):
+        if vertex in known:
+            yield name, "may be a name with a weight or a quantity"
 
 
 def whole_numbers(names: Sequence[str]) -> list[str]:

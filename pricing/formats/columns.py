@@ -7,7 +7,7 @@ from typing import Self
 
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import Money
-from pricing.formats.cells import flag, heading, numbers
+from pricing.formats.cells import counts_rows, flag, heading, numbers
 from pricing.formats.source import Doubt
 from pricing.formats.tables import Table, TableRow
 
@@ -80,6 +80,12 @@ class Columns:
         headings, unread = self.headings, self.unread
         for words in vocabularies if self.header and role not in self.roles else ():
             if fitting := [k for k in unread if headings[k] in words]:
+                # What merely counts the rows is no rival, nor is anything to the only column with lists.
+                cells = {k: [row.cell(k) for row in self.sample] for k in fitting}
+                lists = [k for k in fitting if role == "bundle" and re.search("[;,|]", "".join(cells[k]))]
+                fitting = (
+                    lists or [k for k in fitting if not counts_rows(cells[k]) or not cells[k][2:]] or fitting
+                )
                 if fitting[1:]:
                     raise self.rivalry(role, fitting)
                 self.roles[role] = fitting

@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 
 from pricing.basics.errors import quoted, warn
-from pricing.formats.cells import counts_rows, flag, heading, is_number, is_total
+from pricing.formats.cells import counts_rows, flag, heading, is_count, is_number, is_total
 from pricing.formats.columns import INDEX_HEADINGS, MOST_TITLES, Columns
 from pricing.formats.tables import Table, TableRow
 
@@ -14,6 +14,7 @@ _COUNT = ("count", "counts", "quantity", "qty", "copies", "multiplicity", "custo
 _ITEM = ("product", "goods", "itemid", "itemname", "productid", "productname", "sku")
 _CUSTOMER = re.compile(r"(customer|client|buyer|bidder|user|order|basket|cart|transaction)(id|no|name)?")
 _REMARKS = ("name", "note", "notes", "comment", "comments")
+_DECIMAL = re.compile("[0-9]+,[0-9]+")
 # Words that may be a role's, but as often mean something else.
 _MAY_BE = {
     "valuation": re.compile(rf".*({'|'.join(VALUATION)}|amount|offer|worth|pay|reserv|max).*(?<!id)"),
@@ -117,12 +118,21 @@ def check_unread(columns: Columns, rows: Sequence[TableRow], bundles: Sequence[S
     if count and not hints.of("count") and cells[count[0]] == sizes and len(set(sizes)) > 1 < len(rows) - 1:
         raise columns.unclear(count[0], "count customers, though it equals the bundles' sizes", "count")
     is_vague = not hints.of("valuation") and words[valuation] not in VALUATION[:2]
-    is_id = words[valuation] == "bid" or (len(rows) > 2 and counts_rows(cells[valuation]))
+    ids = [int(cell) for cell in cells[valuation] if is_count(cell)]
+    is_id = (
+        len(ids) == len(rows) > 2
+        and ids == sorted(set(ids))
+        and (words[valuation] == "bid" or ids[-1] - ids[0] < len(ids))
+    )
     for k in (k for k in _unknown(columns) if all(map(is_number, cells[k])) and cells[k] != sizes):
         if is_vague and (is_id or _MAY_BE["valuation"].fullmatch(words[k])):
             raise columns.rivalry("valuation", [valuation, k])
         if not count and _MAY_BE["count"].fullmatch(words[k]) and all(map(str.isdigit, cells[k])):
             raise columns.unclear(k, "count customers", "count")
+    has_lists = any(re.search("[;,|]", cell) for k in columns.roles["bundle"] for cell in cells[k])
+    for k in _unknown(columns) if not has_lists and not hints.of("bundle") else ():
+        if _share_parts(cells[k], r"\s*[;,|+ ]\s*" if are_single else r"\s*[;,|+]\s*"):
+            raise columns.unclear(k, "hold the items", "bundle")
     if are_single:
         _check_beside_single_items(columns, cells, {str(name) for bundle in bundles for name in bundle})
     if unread := [quoted(columns.header.cells[k]) for k in _unknown(columns) if columns.header]:
@@ -131,10 +141,9 @@ def check_unread(columns: Columns, rows: Sequence[TableRow], bundles: Sequence[S
 
 def _check_positions(columns: Columns, cells: dict[int, list[str]], *, are_single: bool) -> None:
     is_id = len(cells[0]) > 2 and counts_rows(cells[0])
-    is_long = are_single and len(set(cells[0])) == len(set(zip(cells[0], cells[2], strict=True))) < len(
-        cells[0]
-    )
-    if is_id or is_long or (are_single and all(map(is_number, cells[1]))):
+    stated = {(first, third) for first, third in zip(cells[0], cells[2], strict=True) if third}
+    is_long = are_single and len(set(cells[0])) == len(stated) < len(cells[0])
+    if any(cells[2]) and (is_id or is_long or (are_single and all(map(is_number, cells[1])))):
         readings = (
             "valuation=1,bundle=2,count=3",
             "valuation=1,bundle=2..3",
@@ -145,30 +154,31 @@ def _check_positions(columns: Columns, cells: dict[int, list[str]], *, are_singl
 
 
 def _check_beside_single_items(columns: Columns, cells: dict[int, list[str]], items: set[str]) -> None:
-    """With one item a row, another column may gather rows into bundles, mark some absent, or hold items."""
-    words, hints = columns.headings, columns.source.hints
-    repeating = [k for k in columns.unread if any(cells[k]) and len(set(cells[k])) < len(cells[k])]
+    """With one item a row, another column may mark some absent, hold items, or gather rows into bundles."""
+    words = columns.headings
     for k in _unknown(columns):
         if set(map(flag, cells[k])) == {True, False} and "present" not in columns.roles:
             raise columns.unclear(k, "say which rows count", "present")
-        holds_items = any(re.search(r"\w[;,|+] ?\w", cell) and not is_number(cell) for cell in cells[k])
-        words_of = {word for cell in cells[k] for word in cell.split() if not is_number(word)}
-        is_listing = holds_items or words_of & items or _shares_words(cells[k])
-        if is_listing and not hints.of("bundle"):
+        if not columns.source.hints.of("bundle") and not all(map(is_number, items.intersection(cells[k]))):
             raise columns.unclear(k, "hold items", "bundle")
-    if "customer" not in columns.roles:
-        # Where customers have several orders, it is not for us to say which of them is a bundle.
-        groupings = {tuple(map(cells[k].index, cells[k][:1000])) for k in repeating if _is_customer(words[k])}
-        named = [k for k in repeating if _is_customer(words[k])]
-        if len(groupings) > 1:
+    repeating = [k for k in columns.unread if any(cells[k]) and len(set(cells[k])) < len(cells[k])]
+    if "customer" in columns.roles:
+        return
+    if named := [k for k in repeating if _is_customer(words[k])]:
+        # Where customers have several orders, it is not for us to say which of the two is a bundle.
+        if (
+            len(
+                {len(set(cells[k])) for k in named}
+                | {len(set(zip(*map(cells.__getitem__, named), strict=True)))}
+            )
+            > 1
+        ):
             raise columns.rivalry("customer", named)
-        if named:
-            columns.roles["customer"] = named[:1]
-        for k in repeating if not named else ():
-            if words[k] not in _REMARKS[1:]:
-                raise columns.unclear(k, "name customers whose rows make one bundle", "customer")
+        columns.roles["customer"] = named[:1]
+    elif others := [k for k in repeating if words[k] not in _REMARKS[1:]]:
+        raise columns.unclear(others[0], "name customers whose rows make one bundle", "customer")
 
 
-def _shares_words(cells: list[str]) -> bool:
-    words = [word for cell in set(cells) for word in set(cell.split())]
-    return len(set(words)) < len(words)
+def _share_parts(cells: list[str], separator: str) -> bool:
+    lists = [set(re.split(separator, cell)) for cell in set(cells) if not _DECIMAL.fullmatch(cell)]
+    return len(set().union(*lists)) < sum(map(len, lists))

@@ -10,7 +10,7 @@ import numpy as np
 from pricing.basics.errors import counted, quoted, warn
 from pricing.basics.money import Money, exact_text, plain_text, readable, whole
 from pricing.formats.bundles import decoded, labelled, listed_bundles, refuse_doubtful
-from pricing.formats.cells import LITERAL, MISSING, flag, heading, is_total
+from pricing.formats.cells import LITERAL, MISSING, flag, heading, is_number, is_total
 from pricing.formats.columns import MOST_TITLES, Columns
 from pricing.formats.instance_columns import BUNDLE, VALUATION, check_unread, instance_columns
 from pricing.formats.json_text import compact
@@ -123,6 +123,7 @@ def _gathered(columns: Columns, rows: list[TableRow], bundles: Bundles) -> tuple
     """Make one row of each customer's rows. They must agree, or leave the numbers to one of them."""
     [customer], source = columns.roles["customer"], columns.source
     apart = f"if each row is a customer, pass --columns ignore={columns.name(customer)}"
+    shared = [(role, k) for role in ("valuation", "count") for k in columns.roles.get(role, ())]
     first: dict[str, TableRow] = {}
     wanted: dict[str, list[Hashable]] = defaultdict(list)
     for row, bundle in zip(rows, bundles, strict=True):
@@ -130,7 +131,7 @@ def _gathered(columns: Columns, rows: list[TableRow], bundles: Bundles) -> tuple
             raise source.doubt(row.line, "this row names no customer", "fill that cell in", apart)
         kept = first.setdefault(name, TableRow(row.line, row.cells + [""] * len(columns.headings)))
         wanted[name] += bundle if columns.is_present(row) else []
-        for role, k in ((role, k) for role in ("valuation", "count") for k in columns.roles.get(role, ())):
+        for role, k in shared:
             if row.cell(k) and kept.cell(k) not in ("", row.cell(k)):
                 cause = f"the customer {quoted(name)} has another {role} on line {kept.line}"
                 raise source.doubt(row.line, cause, f"give all its rows the whole bundle's {role}", apart)
@@ -155,10 +156,17 @@ def _refuse_named_totals(columns: Columns, rows: list[TableRow]) -> None:
 
 def _refuse_sum(source: Source, rows: list[TableRow], bundles: Bundles, valuations: list[Money]) -> None:
     """In any language, a total is the sum of the rest. Unlike the bundle of all items, it has a label."""
-    for k in (-1, 0) if len(rows) > 3 and max(map(len, bundles)) > 1 else ():
-        others = [bundle for bundle in bundles if bundle is not bundles[k]]
-        is_new = not set(chain.from_iterable(others)).issuperset(bundles[k])
-        if 2 * valuations[k] == sum(valuations) and (is_new or len(set(bundles[k])) < len(bundles[k])):
+    for k in (len(rows) - 1, 0) if len(rows) > 3 and max(map(len, bundles)) > 1 else ():
+        if 2 * valuations[k] != sum(valuations):
+            continue
+        names = list(map(str, bundles[k]))
+        known = {str(name) for bundle in bundles[:k] + bundles[k + 1 :] for name in bundle}
+        # A data frame's sum strings the other bundles together.
+        is_new = known.isdisjoint(names) or (
+            len(names) > max(map(len, bundles[:k] + bundles[k + 1 :])) and not known.issuperset(names)
+        )
+        is_labelled = [is_number(row.cells[0]) for row in rows].count(is_number(rows[k].cells[0])) == 1
+        if names and (is_new or is_labelled or len(set(names)) < len(names)):
             cause = "this valuation is the sum of the others, so the row may hold totals"
             raise source.doubt(rows[k].line, cause, "if so, delete it", "if it is a customer, pass --literal")
 

@@ -212,7 +212,7 @@ def _narrow_encoding(data: bytes) -> str:
 
 
 def numbered_blocks(text: str) -> Iterator[tuple[int, str]]:
-    """Yield runs of whole lines, each with its first line's number, so that only a part is split at a time."""
+    """Yield runs of whole lines, each with its first line's number, to be split one at a time."""
     start, number = 0, 1
     while start < len(text):
         end = text.find("\n", start + 2**16) + 1 or len(text)

@@ -1,4 +1,4 @@
-"""The one splitter of text into rows of cells, by white space or as in CSV, for graphs, instances and prices."""
+"""The one splitter of text into rows of cells, for graphs, instances and prices."""
 
 import csv
 import io

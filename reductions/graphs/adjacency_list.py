@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from pricing.basics.errors import InputError, quoted
 from pricing.formats.cells import MISSING, is_count, is_number
@@ -26,9 +26,8 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
     if banner := BANNER.match(table.text):
         table = Table(source, "\n" * banner[0].count("\n") + table.text[banner.end() :], has_tags=True)
     elif has_colons(table):
-        table = Table(
-            source, re.sub(r"(?m)[,\[\]{}]|;$", " ", re.sub(r"(?m)^([^:\n]*):", r"\1 ", table.text))
-        )
+        listed = re.sub(r"(?m)^([^:\n]*):", r"\1 ", table.text)
+        table = Table(source, re.sub(r"(?m)[,\[\]{}]|;$", " ", listed))
     elif not lists_in_cells(table) and (header_position(table.head) is not None or source.hints.columns):
         return parse_edge_list(table, may_lack_ends=True)
     lists = lists_in_cells(table) or gathered(table, is_announced=bool(banner)) or list(table)
@@ -42,8 +41,10 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
     elif not source.hints.literal:
         gaps = MISSING.difference(cells[0] for _, cells in lists)
         lists = [(line, [cell for cell in cells if cell not in gaps]) for line, cells in lists]
-        _refuse_other_rows(table, lists)
-        refuse_false_names(table, list(_numbered(lists)[0]), iter(()))
+        for line, cause in _misfits(table, lists):
+            reading = "if every row is a vertex and its neighbours, pass --literal"
+            raise source.doubt(line, cause, reading, formats=["sized", "metis"])
+        refuse_false_names(table, list(_numbered(lists)[0]))
     position, pairs = _numbered(lists)
     warn_of_skipped_edges(table, position, width=None)
     source.decisions += ["adjlist", first_list(lists[0][1][0], lists[0][1][1:])]
@@ -55,69 +56,32 @@ def first_list(vertex: object, neighbours: Sequence[object]) -> str:
     return f"the first row joins {quoted(vertex)} to {shown or 'nothing'}"
 
 
-def _refuse_other_rows(table: Table, lists: Lists) -> None:
-    """Refuse what plainly is not a vertex and its neighbours: sizes, degrees, weights, a title or a footer."""
-    (line, first), rows = lists[0], [cells for _, cells in lists]
-    heads, labels = Counter(cells[0] for cells in rows), {cell for cells in rows[1:] for cell in cells}
-    listed = sum(len(cells) - 1 for cells in rows[1:])
-    cause = None
-    if len(first) < 4 and all(map(is_count, first)) and rows[2:]:
-        is_order = int(first[0]) in (len(rows) - 1, len(labels)) or (
-            first[0] not in labels and len(first) > 1
-        )
-        is_size = not first[1:] or int(first[-1]) in (
-            len(rows) - 1,
-            listed,
-            listed / 2,
-            (listed + len(rows) - 1) / 2,
-        )
-        # A row of the graph would be the only one of its vertex, and be borne out by the others.
-        if (
-            is_order
-            and is_size
-            and not fits_adjacency_list(table)
-            and (
-                heads.total() > len(heads)
-                or first[-1] not in heads
-                or (not first[1:] and int(first[0]) == len(rows) - 1 and first[0] in labels)
-            )
-        ):
-            cause = "this may be a size line, above edges, degrees or lists"
-    for k, place in enumerate(("first", "second")):
-        if (
-            not cause
-            and len(set(map(len, rows[1:]))) > 2
-            and all(row[k : k + 1] == [str(len(row) - k - 1)] for row in rows[1:])
-        ):
-            line, cause = lists[1][0], f"the {place} number of each row seems to be a degree"
-    for (number, cells), others in ((lists[0], rows[1:]), (lists[-1], rows[:-1])):
-        known = {cell for row in others for cell in row}
-        is_apart = all(map(is_number, known)) or (
-            cells[1:] and is_symmetric(_numbered([(0, row) for row in others])[1]) and listed > 2
-        )
-        if (
-            not cause
-            and len(others) > 1
-            and is_apart
-            and not is_number(cells[0])
-            and known.isdisjoint(word for word in cells if not is_number(word))
-            and cells[1:]
-        ):
-            line, cause = number, "this row stands apart, so it may be a header, a title or a footer"
-    for number, cells in lists if not cause else ():
-        if cells[2:] and (heads[cells[0]] > 1 or (is_count(cells[0]) and any("." in cell for cell in cells))):
-            line, cause = (
-                number,
-                "a vertex has several rows or a fraction for a neighbour, so some cells may be weights or counts",
-            )
-            break
-    if cause:
-        raise table.source.doubt(
-            line,
-            cause,
-            "if every row is a vertex and its neighbours, pass --literal",
-            formats=["sized", "metis"],
-        )
+def _misfits(table: Table, lists: Lists) -> Iterator[tuple[int, str]]:
+    """Yield the lines that plainly are not a vertex and its neighbours, each with what else it may be."""
+    (line, first), rows = lists[0], [cells for _, cells in lists[1:]]
+    heads, names = Counter(cells[0] for _, cells in lists), Counter(chain(first, *rows))
+    if len(first) < 4 and rows[1:] and all(map(is_count, first)):
+        order, size, listed = int(first[0]), int(first[-1]), sum(map(len, rows)) - len(rows)
+        is_order = order == len(rows) or all(is_count(name) and int(name) <= order for name in heads)
+        is_size = size > order or size in (len(rows), len(rows) - order, listed, listed / 2)
+        is_vertex = fits_adjacency_list(table) and (first[1:] or first[0] != str(len(rows)))
+        if is_order and (is_size or not first[1:]) and not is_vertex:
+            yield line, "this may be a size line, above edges, degrees or lists"
+    if len(set(map(len, rows))) > 1 < len(rows) - 1:
+        if any(all(row[k : k + 1] == [str(len(row) - k - 1)] for row in rows) for k in (0, 1)):
+            yield lists[1][0], "each row seems to give a degree before the neighbours"
+        if first[-1] not in heads and all(row[-1] == first[-1] for row in rows) and is_count(first[-1]):
+            yield line, f"each row ends in {first[-1]}, which may only mark its end"
+    are_numbered = 2 * sum(map(is_number, names)) > len(names)
+    is_closed = first[1:] and rows[2:] and is_symmetric(_numbered(lists[1:])[1])
+    for number, cells in lists:
+        is_apart = all(names[cell] == 1 and not is_number(cell) for cell in cells)
+        if is_apart and (are_numbered or (number == line and is_closed)):
+            yield number, "this row stands apart, so it may be a header, a title or a footer"
+        if cells[2:] and (heads[cells[0]] > 1 or (is_count(cells[0]) and "." in "".join(cells))):
+            yield number, "this vertex has several rows or a fraction beside it, so cells may be weights"
+    if len(heads) == names.total() and all(re.search(r"\w\W+\w", name) for name in heads):
+        yield line, "no row has a neighbour, so each name may be a whole edge"
 
 
 def has_colons(table: Table) -> bool:
@@ -135,14 +99,14 @@ def lists_in_cells(table: Table) -> Lists | None:
     """Read a table of two columns, whose second has cells such as ``2,3`` or ``[2, 3]``."""
     if not table.head or any(row.cells[2:] for row in table.head):
         return None
-    skipped = int(header_position(table.head) == 0 or bool(re.match("(?i)neighb|adj", table.head[0].cell(1))))
+    skipped = header_position(table.head) == 0 or bool(re.match("(?i)neighb|adj", table.head[0].cell(1)))
     head = table.head[skipped:]
     vertices = {row.cells[0] for row in head}
     several = [names for row in head if row.cell(1) not in vertices and (names := _listed(row.cell(1)))[1:]]
     are_numbers = "".join(vertices).isdigit() and all("".join(names).isdigit() for names in several)
     if not several or not (are_numbers or all(map(vertices.issuperset, several))):
         return None
-    return [(line, [cells[0], *_listed(" ".join(cells[1:]))]) for line, cells in islice(table, skipped, None)]
+    return [(n, [cells[0], *_listed(" ".join(cells[1:]))]) for n, cells in islice(table, skipped, None)]
 
 
 def _listed(cell: str) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Hashable
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def parse_konect(table: Table) -> SimpleGraph:
         raise InputError(
             "this KONECT network adds and removes edges over time: save one moment of it", line=1
         )
-    names, ends, _ = listed_edges(Ends(table, 0).at(0, 1, are_named=True))
+    names, ends, _ = listed_edges(Ends(table, 0).at(0, 1))
     if header["edges"]:
         check_edge_count(whole(header["edges"], "number of edges"), len(ends) // 2, len(ends) // 2, None)
     left, right = (range(1, announced_sizes(header[side] or "0")[0] + 1) for side in ("left", "right"))
@@ -60,30 +60,22 @@ def parse_sized(table: Table) -> SimpleGraph:
     if not sizes:
         raise InputError("expected 'VERTICES EDGES', on one line or two, above the edges", line=1)
     order, announced = announced_sizes(sizes[0], sizes[-1])
-    columns = Ends(table, skipped).at(0, 1, are_named=False)
+    columns = Ends(table, skipped).at(0, 1)
     columns.take_hinted("present")
     names, ends, _ = listed_edges(columns)
     listed = len(ends) // 2
     if body := [TableRow(line, bare(cells)) for line, cells in columns.sample]:
-        _refuse_vertex_rows(table, body, order, ends, announced if sizes[1:] else None)
+        _refuse_vertex_rows(columns, order, ends, announced if sizes[1:] else None)
         check_lengths(columns, body, is_guessed=not sizes[1:])
         check_matrix(columns, body, is_guessed=False)
-        refuse_false_names(table, names, iter(()))
-        refuse_absent_pairs(columns, len(names), listed)
-        first = " and ".join(map(quoted, body[0].cells[:2]))
-        table.source.decisions += [
-            f"sized, with {counted(order, 'vertex', 'vertices')}",
-            f"line {body[0].line} lists {first}",
-        ]
-    if "present" in columns.roles:
-        ends = [
-            ends[2 * k + side]
-            for k, row in enumerate(columns)
-            if columns.is_present(TableRow(*row))
-            for side in (0, 1)
-        ]
+        refuse_false_names(table, names)
+        refuse_absent_pairs(columns, np.reshape(ends, (-1, 2)))
+        first = f"line {body[0].line} lists {' and '.join(map(quoted, body[0].cells[:2]))}"
+        table.source.decisions += [f"sized, with {counted(order, 'vertex', 'vertices')}", first]
     if sizes[1:] and not (listed == 2 * announced and is_symmetric(ends)):
         check_edge_count(announced, listed, listed, None)
+    if "present" in columns.roles:
+        ends = list(compress(ends, (columns.is_present(TableRow(*row)) for row in columns for _ in "uv")))
     if not all(map(str.isdigit, names)):
         if len(names) != order:
             named = counted(len(names), "vertex", "vertices")
@@ -97,17 +89,14 @@ def parse_sized(table: Table) -> SimpleGraph:
     return SimpleGraph.from_neighbours(range(first, first + order), np.array(numbers, np.int64)[ends] - first)
 
 
-def _refuse_vertex_rows(
-    table: Table, body: list[TableRow], order: int, ends: list[int], size: int | None
-) -> None:
-    """Some formats give each vertex a row above the edges, with its degree or its weight."""
-    listed, rows = len(ends) // 2, body[:order]
-    if not 1 < order < listed or not counts_rows([row.cells[0] for row in rows]):
-        return
-    degrees = Counter(ends[2 * order :])
-    if size == listed - order or all(row.cells[1] == str(degrees[ends[2 * k]]) for k, row in enumerate(rows)):
-        cause = f"the next {order:,} rows seem to give each vertex a degree or a weight"
-        raise table.source.doubt(body[0].line, cause, "delete them")
+def _refuse_vertex_rows(columns: Ends, order: int, ends: list[int], size: int | None) -> None:
+    """Some formats give each vertex a row, with its degree, its weight or its neighbours."""
+    listed, rows = len(ends) // 2, [cells for _, cells in columns.sample[:order]]
+    if 2 < order <= listed and counts_rows([cells[0] for cells in rows]):
+        degrees = Counter(ends[2 * order :])
+        are_degrees = all(cells[1] == str(degrees[ends[2 * k]]) for k, cells in enumerate(rows))
+        if are_degrees or size == listed - order or (listed == order != size and rows[0][2:]):
+            raise columns.doubt("each vertex seems to have a row with its degree, weight or neighbours")
 
 
 def has_size_line(table: Table) -> bool:
@@ -124,7 +113,7 @@ def has_size_line(table: Table) -> bool:
         return False
     listed = sum(1 for _ in islice(table, skipped, skipped + 2 * size + 1))
     return listed == size or (
-        listed == 2 * size and is_symmetric(listed_edges(Ends(table, skipped).at(0, 1, are_named=True))[1])
+        listed == 2 * size and is_symmetric(listed_edges(Ends(table, skipped).at(0, 1))[1])
     )
 
 

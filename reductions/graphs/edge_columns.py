@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pricing.formats.cells import flag, heading, is_number
+from pricing.formats.cells import heading, is_number
 from pricing.formats.columns import MOST_TITLES, Columns
 from pricing.formats.tables import Table, TableRow
 
@@ -16,6 +16,8 @@ _NAMED_ENDS = [
 ]  # fmt: skip
 # These may as well be two vertices.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
+ANY_ENDS = "--columns source=COLUMN,target=COLUMN"
+ZERO_OR_ONE = re.compile(r"(?i)[01]([.,]0*)?(e\+0+)?|true|false")
 _ROLES = ("source", "target", "left", "right")
 # A year, a time stamp, a date, or a time of day.
 _TIME = re.compile(r"(1[5-9]|2[01])[0-9]{2}$|[0-9]{8}|[0-9]+[-:/][0-9]")
@@ -31,7 +33,11 @@ class Ends(Columns):
         tail, head = (self.roles[role][0] for role in _ROLES if role in self.roles)
         return tail, head
 
-    def at(self, tail: int, head: int, *, are_named: bool) -> "Ends":
+    @property
+    def are_short(self) -> bool:
+        return self.header is not None and self.pair in pairs_in(self.header, SHORT_ENDS)
+
+    def at(self, tail: int, head: int, *, are_named: bool = False) -> "Ends":
         self.roles |= {"source": [tail], "target": [head]}
         self.are_named = are_named
         return self
@@ -60,13 +66,13 @@ def find_ends(table: Table) -> Ends:
             raise ends.doubt("--columns must name both source and target, or both left and right")
         ends.are_named = True
         return ends
-    if pair := _named_pair(ends):
+    if ends.header and (pair := _named_pair(ends, ends.header)):
         return ends.at(*pair, are_named=True)
-    if ends.headings[:1] in ([""], ["unnamed0"]):
+    if ends.headings[:1] in ([""], ["unnamed0"]) and ends.sample:
         _refuse_frame(ends)
         ends.roles["ignore"] = sorted({0, *ends.roles.get("ignore", ())})
     tail, head = [*ends.unread, 1, 2][:2] if ends.roles else (0, 1)
-    return ends.at(tail, head, are_named=False)
+    return ends.at(tail, head)
 
 
 def header_position(head: Sequence[TableRow]) -> int | None:
@@ -95,47 +101,35 @@ def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
     return any(other.cells[-1] == row.cells[-1] and other.cells[:2] != row.cells[:2] for other in body)
 
 
-def _named_pair(ends: Ends) -> tuple[int, int] | None:
+def _named_pair(ends: Ends, header: TableRow) -> tuple[int, int] | None:
     """The roles' own names settle it. Else one pair must be left, once periods of time are set aside."""
-    if not ends.header:
-        return None
-    pairs = pairs_in(ends.header, _NAMED_ENDS[:1]) or pairs_in(ends.header, _NAMED_ENDS + SHORT_ENDS)
+    pairs = pairs_in(header, _NAMED_ENDS[:1]) or pairs_in(header, _NAMED_ENDS + SHORT_ENDS)
     pairs = [pair for pair in pairs if set(pair) <= set(ends.unread)]
-    vague = pairs_in(ends.header, [("from", "to"), ("start", "end")])
-    periods = [
-        pair
-        for pair in pairs
-        if pair in vague and _is_a_period(ends.sample, pair, any_numbers=pair != min(pairs))
-    ]
-    kept = [pair for pair in pairs if pair not in periods]
-    start = int(ends.headings[0] in ("", "id"))
-    if not kept and pairs and min(pairs[0]) >= start + 2:
-        kept = [(start, start + 1), *pairs]
+    vague = pairs_in(header, [("from", "to"), ("start", "end")])
+    kept = [pair for pair in pairs if pair not in vague or not _is_a_period(ends.sample, pair, min(pairs))]
+    start, cause = int(ends.headings[0] in ("", "id")), "several pairs of columns may hold the ends"
+    if pairs and not kept and min(pairs[0]) >= start + 2:
+        kept, cause = [(start, start + 1), *pairs], f"{cause}, as the named pair may be a period of time"
     if kept[1:]:
-        options = (Ends(ends.table, 0, ends.header).at(*pair, are_named=True).option for pair in kept)
-        cause = "several pairs of columns may hold the ends" + ", and one may be a period of time" * bool(
-            periods
-        )
-        raise ends.doubt(cause, f"pass {' or '.join(options)}")
-    return (kept or pairs or [None])[0]
+        raise ends.doubt(cause, "pass " + " or ".join(ends.at(*pair).option for pair in kept))
+    return next(iter(kept or pairs), None)
 
 
-def _is_a_period(rows: Sequence[TableRow], pair: tuple[int, int], *, any_numbers: bool) -> bool:
+def _is_a_period(rows: Sequence[TableRow], pair: tuple[int, int], first_pair: tuple[int, int]) -> bool:
     """After another pair of ends, any rising numbers will do for times."""
     spans = [[row.cell(k) for k in pair if row.cell(k)] for row in rows]
-    are_times = all(_TIME.match(cell) or (any_numbers and is_number(cell)) for span in spans for cell in span)
+    cells = (cell for span in spans for cell in span)
+    are_times = all(_TIME.match(cell) or (pair != first_pair and is_number(cell)) for cell in cells)
     return are_times and all(ascend(span) for span in spans if "".join(span).isdigit())
 
 
 def _refuse_frame(ends: Ends) -> None:
     """An empty corner marks a data frame with its index. That may be a matrix as well as a list."""
-    rows = ends.sample
-    are_bits = len(rows) > 2 and all(
-        flag(cell) is not None and not cell.isalpha() for row in rows for cell in row.cells[1:]
-    )
-    if len(ends.headings) > 4 or not rows[0].cells[0].isdigit() or are_bits:
+    rows = [cells for _, cells in ends.sample]
+    are_bits = len(rows) > 2 and all(ZERO_OR_ONE.fullmatch(cell) for cells in rows for cell in cells[1:])
+    if len(ends.headings) > 4 or not rows[0][0].isdigit() or are_bits:
         cause = "this looks like a matrix, but its rows and columns have different names"
-        raise ends.doubt(cause, "if it lists edges, pass --columns source=COLUMN,target=COLUMN")
+        raise ends.doubt(cause, f"if it lists edges, pass {ANY_ENDS}")
 
 
 def _titles(head: Sequence[TableRow]) -> int:

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable
 from itertools import count
-from os.path import commonprefix
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +14,14 @@ from pricing.formats.cells import MISSING, is_number, whole_numbers
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table, TableRow, bare
 from reductions.graphs.doubts import refuse_absent_pairs, refuse_doubtful
-from reductions.graphs.edge_columns import SHORT_ENDS, Ends, find_ends, header_position, pairs_in
+from reductions.graphs.edge_columns import ANY_ENDS, Ends, find_ends, header_position
 from reductions.graphs.simple import SimpleGraph
 from reductions.graphs.stray_rows import (
+    FEW_EDGES,
     is_header,
     refuse_false_names,
-    refuse_near_size_line,
-    refuse_sums,
+    refuse_size_line,
+    stands_apart,
     stray_names,
 )
 
@@ -32,47 +32,49 @@ _ONE_KIND = [("left", "right"), ("first", "second"), ("parent", "child"), ("send
 def parse_edge_list(table: Table, *, is_guessed: bool = False, may_lack_ends: bool = False) -> SimpleGraph:
     """If rows ``may_lack_ends``, one with a missing end lists a vertex alone."""
     columns, hints = find_ends(table), table.source.hints
-    is_told = bool(hints.of("source", "left"))
     names, ends, odd_rows = listed_edges(columns, may_lack_ends=may_lack_ends)
     if not ends:
-        raise InputError(
-            "there are no edges in this edge list", line=table.head[-1].line if table.head else 1
-        )
-    if not columns.header and is_header(columns, names, ends):
+        raise InputError("there are no edges in this edge list", line=table.text.count("\n"))
+    if not columns.header and is_header(names, ends, columns.sample):
         columns.header, columns.skipped = columns.sample[0], columns.skipped + 1
-        names, ends, odd_rows = names[2:], [end - 2 for end in ends[2:]], odd_rows[1:]
-    body = columns.sample
+        names, ends = names[2:], [end - 2 for end in ends[2:]]
+    body, is_told = columns.sample, bool(hints.of("source", "left"))
     if not is_told and not may_lack_ends:
-        refuse_doubtful(
-            columns, body + [row for row in odd_rows if row.line > body[-1].line], is_guessed=is_guessed
-        )
-        if is_guessed and not columns.header:
-            refuse_near_size_line(columns, names, ends)
-    rows = _without_repeats_of_header(columns, names, ends)
-    gaps = {"", *(MISSING if not hints.literal else ())} if may_lack_ends else set()
-    used = [names[k] for k in np.unique(rows[rows >= 0])] if (rows < 0).any() else names
-    vertices = [name for name in used if name not in gaps] if gaps else used
-    refuse_false_names(table, vertices, stray_names(columns, used, ends) if vertices is names else iter(()))
-    refuse_sums(columns, names, ends)
-    refuse_absent_pairs(columns, len(vertices), len(rows))
+        later = [row for row in odd_rows if row.line > body[-1].line]
+        refuse_doubtful(columns, body + later, is_guessed=is_guessed)
+    if not is_told and not columns.header:
+        refuse_size_line(columns, names, ends, is_guessed=is_guessed)
+    pairs = np.array(ends, np.int64).reshape(-1, 2)
+    gaps = _repeated_header(columns, names, pairs) | ({"", *MISSING} if may_lack_ends else set())
+    vertices = [name for name in names if name not in gaps]
+    refuse_false_names(
+        table, vertices, () if gaps else stray_names(names, ends, has_header=bool(columns.header))
+    )
+    refuse_absent_pairs(columns, pairs)
     if not is_told:
-        _warn_of_guesses(columns, vertices, rows)
+        _warn_of_guesses(columns, names, ends)
     warn_of_skipped_edges(table, vertices, len(bare(body[0].cells)))
-    label = dict(zip(vertices, natural_labels(whole_numbers(vertices)), strict=True))
-    position = {vertex: k for k, vertex in enumerate(dict.fromkeys(label.values()))}
-    pairs = np.array([position[label[name]] if name in label else -1 for name in names] + [-1])[rows]
-    labels: list[Hashable] = list(position)
+    return _graph(columns, names, vertices, pairs)
+
+
+def _graph(columns: Ends, names: list[str], vertices: list[str], pairs: Indices) -> SimpleGraph:
+    """Names that are no ``vertices`` get the position -1, and their rows are no edges."""
+    whole = whole_numbers(vertices)
+    labels = list(natural_labels(list(dict.fromkeys(whole))))
+    if len(labels) < len(names):
+        position = dict(zip(vertices, map(defaultdict(count().__next__).__getitem__, whole), strict=True))
+        pairs = np.array([position.get(name, -1) for name in names])[pairs]
     if "left" in columns.roles:
         labels, pairs = two_sided(labels, pairs)
     is_edge = (pairs >= 0).all(axis=1)
     if "present" in columns.roles:
         is_edge &= [columns.is_present(TableRow(*row)) for row in columns]
-    _check_snap_sizes(table.text, len(labels), len(pairs))
-    first = " and ".join(quoted(body[0].cell(k)) for k in columns.pair)
+    _check_snap_sizes(columns.table.text, len(labels), len(pairs))
+    row, verb = columns.sample[0], "joins" if is_edge[0] else "does not join"
     columns.tell(
-        "edgelist", f"line {body[0].line} {'joins' if is_edge[0] else 'lists, without an edge,'} {first}"
+        "edgelist", f"line {row.line} {verb} " + " and ".join(quoted(row.cell(k)) for k in columns.pair)
     )
-    return SimpleGraph.from_pairs(labels, pairs[is_edge])
+    return SimpleGraph.from_pairs(labels, pairs if is_edge.all() else pairs[is_edge])
 
 
 def listed_edges(
@@ -92,7 +94,9 @@ def listed_edges(
         ends += position[cells[tail]], position[cells[head]]
     if "" in position and not may_lack_ends:
         line = next(line for line, cells in columns if len(cells) <= last or "" in (cells[tail], cells[head]))
-        raise columns.source.doubt(line, "an edge needs two vertices", formats=["adjlist", "sized"])
+        is_size = line == columns.table.head[0].line and columns.table.head[0].cells[0].isdigit()
+        cause = "an edge needs two vertices" + ", so this may be a size line above other rows" * is_size
+        raise columns.source.doubt(line, cause, formats=["adjlist", "sized"])
     return list(position), ends, list(by_length.values())
 
 
@@ -129,31 +133,24 @@ def warn_of_skipped_edges(table: Table, names: Collection[str], width: int | Non
         warn(f"skipped line {lines[0]} as a comment, though {shown} looks like an edge{more}")
 
 
-def _warn_of_guesses(columns: Ends, names: list[str], pairs: Indices) -> None:
-    header, (tail, head) = columns.header, columns.pair
-    if header and pairs_in(header, SHORT_ENDS) and {header.cell(tail), header.cell(head)} & set(names):
+def _warn_of_guesses(columns: Ends, names: list[str], ends: list[int]) -> None:
+    header, body, (tail, head) = columns.header, columns.sample, columns.pair
+    if header and columns.are_short and {header.cell(tail), header.cell(head)} & set(names):
         warn(f"took line {header.line} for a header, though it names a vertex")
     if columns.are_named:
         return
+    is_telling = columns.table.delimiter or len(ends) - 2 >= max(2 * FEW_EDGES, len(names))
+    if not header and not is_number(names[0]) and is_telling and stands_apart(ends):
+        warn(f"read line {body[0].line} as an edge; if it is a header, name the ends by {ANY_ENDS}")
     # One more number is a weight. Anything else may mean that the ends are elsewhere.
-    for row in columns.sample[:12] if head == 1 else ():
-        if (further := bare(row.cells)[2:])[1:] or not all(map(is_number, further)):
-            ignored = counted(len(further), "further column")
-            warn(f"took the first two columns for the edges, and ignored {ignored} (line {row.line})")
-            break
+    odd = [row for row in body[:12] if bare(row.cells)[3:] or not all(map(is_number, bare(row.cells)[2:]))]
+    if odd and head == 1:
+        ignored = counted(len(bare(odd[0].cells)) - 2, "further column")
+        warn(f"took the first two columns for the edges, and ignored {ignored} (line {odd[0].line})")
     # Headings such as user and item name two kinds of thing, whose numbers may meet by chance.
-    kinds = [re.sub(r"^id|(id|no|nr|index)$", "", word) for word in columns.headings[tail : head + 1]]
-    is_one_kind = (
-        not kinds
-        or min(map(len, kinds)) < 3
-        or any(len(commonprefix([kind[::step] for kind in kinds])) > 3 for step in (1, -1))
-    )
-    if (
-        not is_one_kind
-        and tuple(kinds) not in _ONE_KIND
-        and len(np.intersect1d(*pairs.T))
-        and all(map(is_number, names))
-    ):
+    kinds = tuple(re.sub(r"^id|(id|no|nr|index)$", "", word) for word in columns.headings[tail : head + 1])
+    are_two = kinds[1:] and min(map(len, kinds)) > 2 and not re.search(r"(\w{4}).* .*\1", " ".join(kinds))
+    if are_two and kinds not in _ONE_KIND and all(map(is_number, names)) and set(ends[::2]) & set(ends[1::2]):
         left, right = map(columns.name, columns.pair)
         advice = f"if they are two kinds of thing, pass --columns left={left},right={right}"
         warn(f"took equal numbers in the columns {left} and {right} for one vertex; {advice}")
@@ -168,14 +165,14 @@ def _check_snap_sizes(text: str, order: int, size: int) -> None:
             warn(f"the header announces {int(announced[1]):,} vertices, and the edges name {order:,}")
 
 
-def _without_repeats_of_header(columns: Ends, names: list[str], ends: list[int]) -> Indices:
-    """Return the ends in pairs. Files that were joined bring their headers along, which become (-1, -1)."""
-    pairs = np.array(ends, np.int64).reshape(-1, 2)
+def _repeated_header(columns: Ends, names: list[str], pairs: Indices) -> set[str]:
+    """Files that were joined end to end bring their headers along. Return the words of those."""
     words = [columns.header.cell(k) for k in columns.pair] if columns.header else []
-    if words and all(word in names and not is_number(word) for word in words):
-        places = [names.index(word) for word in words]
-        is_repeat = (pairs == places).all(axis=1)
-        if not is_repeat.all() and not np.isin(pairs[~is_repeat], places).any():
-            warn(f"skipped {counted(int(is_repeat.sum()), 'repeat')} of the header")
-            pairs[is_repeat] = -1
-    return pairs
+    if not words or not all(word in names and not is_number(word) for word in words):
+        return set()
+    places = [names.index(word) for word in words]
+    is_repeat = (pairs == places).all(axis=1)
+    if is_repeat.all() or np.isin(pairs[~is_repeat], places).any():
+        return set()
+    warn(f"skipped {counted(int(is_repeat.sum()), 'repeat')} of the header")
+    return set(words)

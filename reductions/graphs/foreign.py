@@ -6,6 +6,7 @@ from pricing.basics.errors import InputError
 from pricing.formats.instance_cats import is_cats
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.source import Source, content_lines
+from reductions.graphs.edge_columns import ANY_ENDS
 
 # A format's extensions, and how its first line that is not a comment starts.
 _FORMATS = {
@@ -26,14 +27,11 @@ _FORMATS = {
     "a table drawn in text, as in Markdown": (".md", r"(.*\n)?(?=.*---)[ :=+|-]*[+|][ :=+|-]*\n"),
     "a tree drawn in text": ("", r"[╟╙]|\+-- "),
     "the output of nauty's showg": ("", r"Graph [0-9]+, order [0-9]+\."),
-    "a graph in Wolfram's notation": (
-        ".wl",
-        r"(Graph\[)?\{?\s*((Und|D)irectedEdge\[|\w+ ?(<->|\\\[\w+Edge\]) ?\w+,)",
-    ),
+    "Wolfram's notation": (".wl", r"(Graph\[)?\{?\s*((Und|D)irectedEdge\[|\w+ ?(<->|\\\[\w+Edge\]) ?\w+,)"),
     "the format of Julia's Graphs": ("", r"[0-9]+,[0-9]+,[ud],.*graph\n"),
-    "lines marked by their kind, as in DIMACS without its header or in gSpan": (
+    "gSpan, or lines marked by letters as in DIMACS without its header": (
         "",
-        r"(?i)(?=[cenptv][ \t].*\n(?:[cenptv][ \t].*\n)*?e[ \t]+[0-9]+[ \t]+[0-9])(?:[cenptv][ \t].*\n){2,}+\s*\Z",
+        r"(?i)(?=(?:[cnptv][ \t,].*\n)*+e[ \t,]+[0-9]+[ \t,]+[0-9])(?:[cenptv][ \t,].*\s+){2,}+\Z",
     ),
     "YAML": (".yaml .yml", None),
 }
@@ -42,29 +40,23 @@ _LGL = re.compile(r"\s*(?:# \S+\n(?:[^#\s,;|]++(?: [0-9.eE+-]+)?\n)*+)++\s*")
 _TGF = re.compile(r"\s*(?P<nodes>(?:[^#\s].*\n)++)#[ \t]*\n(?P<edges>(?:[^#\s].*\n)++)\s*")
 
 
-def refuse_foreign(source: Source, start: int, *, is_guessed: bool = True) -> None:
-    """``start`` is where the first line that is not a comment begins. A stated format overrules extensions."""
-    if is_cats(source.text):
+def refuse_foreign(source: Source, start: int, *, is_guessed: bool) -> None:
+    """``start`` is where the first line that is not a comment begins. Only a guess heeds the extension."""
+    text, reading = source.text, f"if it is an edge list, pass {ANY_ENDS}"
+    if is_cats(text):
         raise InputError("this is a CATS auction, which is a pricing instance: give it to solve")
     if source.hints.of("source", "left"):
         return
-    if is_guessed and has_instance_header(source.text):
-        raise InputError(
-            "its columns are those of a pricing instance; for a graph, pass --columns source=COLUMN,target=COLUMN"
-        )
-    found = "LGL" if _is_lgl(source.text) else "Trivial Graph Format" if _is_tgf(source.text) else None
+    if is_guessed and has_instance_header(text):
+        raise InputError(f"its columns are those of a pricing instance; {reading}")
+    found = "LGL" if _is_lgl(text) else "Trivial Graph Format" if _is_tgf(text) else None
     for name, (suffixes, opening) in _FORMATS.items():
-        if (is_guessed and source.suffix in suffixes.split()) or (
-            opening and re.compile(opening).match(source.text, start)
-        ):
+        has_extension = is_guessed and source.suffix in suffixes.split()
+        if has_extension or (opening and re.compile(opening).match(text, start)):
             found = name
     if found:
-        line = source.text.count("\n", 0, start) + 1
-        readings = (
-            "save the graph as GraphML",
-            "if it is an edge list, pass --columns source=COLUMN,target=COLUMN",
-        )
-        raise source.doubt(line, f"this looks like {found}, which is not read", *readings)
+        cause = f"this looks like {found}, which is not read"
+        raise source.doubt(text.count("\n", 0, start) + 1, cause, "save the graph as GraphML", reading)
 
 
 def _is_lgl(text: str) -> bool:

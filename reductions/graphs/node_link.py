@@ -1,4 +1,4 @@
-"""Graphs in JSON: node-link and adjacency data as NetworkX, D3 and Graphology write them, and Cytoscape's elements."""
+"""Graphs in JSON: node-link and adjacency data of NetworkX, D3 and Graphology, and Cytoscape's elements."""
 
 from collections import Counter
 from collections.abc import Hashable

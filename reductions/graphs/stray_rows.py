@@ -5,13 +5,15 @@ A header in any words, a size line, a footer or a total stands apart from the gr
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import chain, islice
 
-from pricing.basics.errors import quoted, warn
+from pricing.basics.errors import quoted
 from pricing.formats.cells import (
     LITERAL,
     MISSING,
+    counts_rows,
     doubtful_names,
     flag,
     heading,
@@ -24,82 +26,73 @@ from reductions.graphs.edge_columns import SHORT_ENDS, Ends
 
 _MOST_STRAY_WORDS = 8
 # With fewer edges below it, a first row that shares no vertex with them is nothing special.
-_FEW_EDGES = 4
-_PAIR = re.compile(r"[({\[]?\w+(?:[-–:]|, ?)\w+[)}\]]?,?")
+FEW_EDGES = 4
+PAIR = re.compile(r"\W?\w+(?: ?[-–:&,] ?| to )\w+\W{0,2}")
+_QUOTATION = r'"([^"\n]*)"'
 
 
-def is_header(columns: Ends, names: list[str], ends: list[int]) -> bool:
-    """Say whether the first row is one. If it only may be, warn."""
-    below = ends[2:]
-    if not below or ends[:2] != [0, 1] or 0 in below or 1 in below:
+def is_header(names: list[str], ends: list[int], body: list[TableRow]) -> bool:
+    """Say whether the first row shares no name with the others, and is of another kind."""
+    if not stands_apart(ends):
         return False
-    if _looks_like_header(names, columns.sample):
-        return True
-    if not is_number(names[0]) and (columns.table.delimiter or len(below) >= max(2 * _FEW_EDGES, len(names))):
-        advice = f"if it is a header, pass --columns source={names[0]},target={names[1]}"
-        warn(f"read line {columns.sample[0].line} as an edge; {advice}")
-    return False
-
-
-def _looks_like_header(names: list[str], body: list[TableRow]) -> bool:
-    first, headings = body[0].cells, (heading(names[0]), heading(names[1]))
-    if headings in SHORT_ENDS and all(len(name) > 3 for name in names[2:]):
-        return True
+    first, below = body[0].cells, [name for name in names[2:] if name and name not in MISSING]
+    headings = heading(names[0]), heading(names[1])
     if any(map(is_number, names[:2])):
         # A data frame numbers the columns that have no names.
-        return names[:2] == ["0", "1"] and not any(map(is_number, names[2:]))
+        return names[:2] == ["0", "1"] and not any(map(is_number, below))
+    for k in range(2, len(first)):
+        values = [is_number(row.cell(k)) or flag(row.cell(k)) is not None for row in body]
+        is_word = heading(first[k]).isalpha() and not values[0] and first[k].lower() != "inf"
+        if is_word and all(values[1:]) and any(row.cell(k) for row in body[1:]):
+            return True
     # As in gene1 and gene2, or protein_a and protein_b, above labels of another kind.
     twins = re.fullmatch(r"([^\W\d]{3,})(0 \1[1]|1 \1[2]|a \1b)", " ".join(headings))
-    if twins and names[4:] and not any(heading(name).startswith(twins[1]) for name in names[2:1000]):
+    if twins and below[2:] and not any(heading(name).startswith(twins[1]) for name in below[:1000]):
         return True
-    is_value = [
-        [is_number(row.cell(k)) or flag(row.cell(k)) is not None for row in body]
-        for k in range(2, len(first))
-    ]
-    is_above_values = any(
-        heading(first[k]).isalpha()
-        and first[k].lower() != "inf"
-        and not column[0]
-        and all(column[1:])
-        and any(row.cell(k) for row in body[1:])
-        for k, column in enumerate(is_value, 2)
-    )
-    return is_above_values or all(is_number(name) or name in MISSING for name in names[2:])
+    is_plain = below[2:] and all(word.isalpha() and word[1:] for word in headings) and not first[0].isupper()
+    are_codes = is_plain and all(name.isupper() or re.search("[0-9]", name) for name in below)
+    is_short = headings in SHORT_ENDS and all(len(name) > 3 for name in below)
+    return are_codes or is_short or all(map(is_number, below))
 
 
-def refuse_false_names(table: Table, names: Sequence[str], more: Iterator[tuple[str, str]]) -> None:
+def stands_apart(ends: list[int]) -> bool:
+    return len(ends) > 2 and ends[:2] == [0, 1] and ends.count(0) == ends.count(1) == 1
+
+
+def refuse_false_names(table: Table, names: Sequence[str], more: Iterable[tuple[str, str]] = ()) -> None:
     """Refuse a name that may be none, or that ``more`` doubts, unless it is in quotes wherever it stands."""
-    if table.source.hints.literal:
-        return
-    text, in_quotes = table.text, None
-    for name, cause in chain(doubtful_names(names), more):
-        if in_quotes is None:
-            in_quotes, text = set(re.findall(r'"([^"\n]*)"', text)), re.sub(r'"[^"\n]*"', '""', text)
-        is_bare = name in MISSING and re.search(rf"(?<![^\s,;|]){re.escape(name)}(?![^\s,;|])", text)
-        if name not in in_quotes or is_bare:
+    quotations = cache(lambda: set(re.findall(_QUOTATION, table.text)))
+    for name, cause in chain(doubtful_names(names), more) if not table.source.hints.literal else ():
+        alone = rf"(?<![^\s,;|]){re.escape(name)}(?![^\s,;|])"
+        is_gap = name in MISSING and re.search(alone, re.sub(_QUOTATION, '""', table.text))
+        if is_gap or name not in quotations():
             line = next((line for line, cells in table if name in cells), table.head[0].line)
-            formats = ["adjlist"] * (name in MISSING)
-            raise table.source.doubt(line, f"{quoted(name)} {cause}", LITERAL, formats=formats)
+            raise table.source.doubt(
+                line, f"{quoted(name)} {cause}", LITERAL, formats=["adjlist"] * bool(is_gap)
+            )
 
 
-def stray_names(columns: Ends, names: list[str], ends: list[int]) -> Iterator[tuple[str, str]]:
+def stray_names(names: list[str], ends: list[int], *, has_header: bool) -> Iterator[tuple[str, str]]:
     """Yield the names that the rest of an edge list makes doubtful, each with what else it may be."""
     places = (k for k, name in enumerate(names) if not (name.isascii() and is_number(name)))
     words = list(islice(places, _MOST_STRAY_WORDS + 1))
-    for k in (k for k in ({*ends[-2:], *words} if len(names) > 3 else ()) if is_total(names[k])):
-        if (
-            ends.index(k) >= len(ends) - 2
-            or len({ends[j ^ 1] for j, end in enumerate(ends) if end == k}) >= len(names) - 1
-        ):
+    for k in (k for k in {*ends[-2:], *words} if len(names) > 3 and is_total(names[k])):
+        if ends.index(k) >= len(ends) - 2 or ends.count(k) >= len(names) - 1:
             yield names[k], "may head totals"
     if len(words) == 1 and len(names) > 2:
         yield names[words[0]], "is the only vertex that is no number, so it may be damage"
     elif 0 < len(words) <= min(_MOST_STRAY_WORDS, len(names) / 2) and _are_paired(words, ends):
         yield names[words[0]], "is on a line that joins none of the numbered vertices, so it may be a remark"
-    if len(names) == len(ends) > 2 and all(map(_PAIR.fullmatch, names)):
+    if not has_header and len(names) == len(ends) > 2 and all(map(PAIR.fullmatch, names)):
         yield names[0], "may be a whole edge, as every name is a pair and none recurs"
     if words and all(re.fullmatch(r"[0-9]+(-[0-9]+)?", name) for name in names) and any(map(is_count, names)):
         yield names[words[0]], "may be a range of vertices"
+    # A data frame's sum adds up numbered ends, and strings the others together.
+    if len(ends) > 2 * FEW_EDGES and ends[-2:] == [len(names) - 2, len(names) - 1]:
+        sides = [[names[end] for end in ends[k:-2:2]] for k in (0, 1)]
+        sums = [str(sum(map(int, side))) if all(map(is_count, side)) else "".join(side) for side in sides]
+        if names[-2:] in (sums, list(map("".join, sides))):
+            yield names[-2], "is the total of its column"
 
 
 def _are_paired(words: list[int], ends: list[int]) -> bool:
@@ -107,31 +100,14 @@ def _are_paired(words: list[int], ends: list[int]) -> bool:
     return len(partners) == len(words) and all(partner in words for _, partner in partners)
 
 
-def refuse_sums(columns: Ends, names: list[str], ends: list[int]) -> None:
-    """A data frame's sum adds up numbered ends, and strings the others together."""
-    if (
-        len(ends) <= 2 * _FEW_EDGES
-        or ends[-2:] != [len(names) - 2, len(names) - 1]
-        or columns.source.hints.literal
-    ):
-        return
-    sides = [[names[end] for end in ends[k::2]] for k in (0, 1)]
-    if all(
-        last in ("".join(rest), all(map(is_count, rest)) and str(sum(map(int, rest))))
-        for *rest, last in sides
-    ):
-        line = max(line for line, _ in columns)
-        raise columns.source.doubt(
-            line, "this row holds the totals of the others", "delete it, or pass --literal"
-        )
-
-
-def refuse_near_size_line(columns: Ends, names: list[str], ends: list[int]) -> None:
-    """A size line may miscount the edges. It still has the number of vertices, and a number far above it."""
-    if len(ends) <= 2 * _FEW_EDGES or ends[0] == ends[1] or not all(map(is_count, names)):
+def refuse_size_line(columns: Ends, names: list[str], ends: list[int], *, is_guessed: bool) -> None:
+    """A size line may miscount the edges, or stand above a row for each vertex."""
+    if len(ends) <= 2 * FEW_EDGES or ends[0] == ends[1] or not all(map(is_count, names)):
         return
     (order, _), (size, position) = sorted((int(names[end]), end) for end in ends[:2])
-    top = max(map(int, names[2:]), default=order)
-    if order - 1 <= top <= order and size > max(order + 3, 1.25 * order) and ends.count(position) == 1:
-        cause = f"this may be a size line, though {len(ends) // 2 - 1:,} edges follow"
-        raise columns.doubt(cause, "if so, delete it", f"if it is an edge, pass {columns.option}")
+    top, listed = max(map(int, names[2:]), default=order), len(ends) // 2 - 1
+    is_near = order - 1 <= top <= order and size > max(order + 3, 1.25 * order) and ends.count(position) == 1
+    heads = [names[end] for end in ends[2 : 2 + 2 * int(names[0]) : 2]]
+    if (is_near and is_guessed) or (listed == order + size and len(heads) > 2 and counts_rows(heads)):
+        cause = f"this may be a size line, though {listed:,} edges follow"
+        raise columns.doubt(cause, "if so, keep only the edges", f"if not, pass {columns.option}")
