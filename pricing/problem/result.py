@@ -22,8 +22,6 @@ class Settings:
     start: Prices | None = None
     # A method that can have no proof is to give up at once, as another is waiting.
     proof_only: bool = False
-    # On one thread CP-SAT has one strategy. Unsatisfiable cores are best where the graph's search fails.
-    by_cores: bool = False
     # Set if someone watches. A running method calls it often, with a way to get its answer so far.
     watch: Callable[[Callable[[], "Answer"]], object] | None = None
 
@@ -47,6 +45,7 @@ class Answer:
     upper_bound: Money | None = None
     interrupted: bool = False
     note: str = ""
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,7 @@ class Result:
 
     ``interrupted`` says that Ctrl-C ended the search. A loop over instances should stop on it.
     ``certificate`` is the file that was written, if one was asked for and could be had.
+    ``cut_short`` says that an approximation was stopped before it had earned its guarantee.
     """
 
     prices: Prices
@@ -65,6 +65,7 @@ class Result:
     interrupted: bool = False
     note: str = ""
     certificate: str | None = None
+    cut_short: bool = False
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:

@@ -34,16 +34,12 @@ class SetSearch:
         """Where the search has not been yet, vertices are taken greedily."""
         graph = self._graph
         nothing = Standing(np.zeros(graph.order, bool), 0, total(graph.weights))
-        found = self._solver.standing() if self._solver else nothing
-        if found.weight >= found.bound:
-            return found
-        chosen = graph.extended(found.chosen)
-        return Standing(chosen, graph.weight_of(chosen), found.bound)
+        return graph.filled(self._solver.standing() if self._solver else nothing)
 
     def take_turn(
         self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None
     ) -> bool:
-        """Search for some seconds, and say if Ctrl-C came. Loading and shrinking have until the deadline."""
+        """Search for some seconds, and say if Ctrl-C came. The first bound has until the deadline."""
         if self.is_done or deadline.passed:
             return False
         from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts
