@@ -40,6 +40,8 @@ def command(
     workers: s.Workers = None,
     scheduler: s.Scheduler = None,
     format: o.GraphFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: s.SummaryAsJson = False,
 ) -> int:
     """Race solvers on the same instances, resumably.
@@ -69,6 +71,8 @@ def command(
             complement=complement,
             weighted=weighted,
             format=format,
+            columns=columns,
+            literal=literal,
             workers=workers,
             scheduler=scheduler,
             on_case=watcher,

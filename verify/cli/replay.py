@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from pricing.basics.errors import InputError
+from pricing.formats.hints import Hints
 from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import graph_of
 from verify.cli import options as o
@@ -39,6 +40,8 @@ def command(
     format: Annotated[
         str | None, Option("--format", metavar="NAME", help="The format of the instance, or of the graph.")
     ] = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: o.AsJson = False,
 ) -> int:
     """Check certificates that solve or verify wrote.
@@ -55,9 +58,10 @@ def command(
         raise InputError("--complement and --weighted need --graph")
     if format is not None and None not in (instance, graph):
         raise InputError("--format is for one input, and there are an instance and a graph")
-    own = None if instance is None else load_document(instance, format, seed).instance
+    hints = Hints.checked(columns, literal)
+    own = None if instance is None else load_document(instance, format, seed, hints).instance
     options = GraphOptions(complement=complement, weighted=weighted)
-    own_graph = None if graph is None else _one_graph(graph, format, seed, options)
+    own_graph = None if graph is None else _one_graph(graph, format, hints, seed, options)
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in files or []:
@@ -75,9 +79,11 @@ def command(
     return batch.status
 
 
-def _one_graph(source: str, format: str | None, seed: int, options: GraphOptions) -> SimpleGraph:
+def _one_graph(
+    source: str, format: str | None, hints: Hints, seed: int, options: GraphOptions
+) -> SimpleGraph:
     """Take it as verify does."""
-    graphs = list(islice(named_graphs(source, format, seed), 2))
+    graphs = list(islice(named_graphs(source, format, seed, hints), 2))
     if len(graphs) != 1:
         raise InputError("--graph takes exactly one graph", file=source)
     return graph_of(reduced(graphs[0], options))

@@ -11,6 +11,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import exact_text, near_one, readable
 from pricing.formats.atomic import check_writable
+from pricing.formats.hints import Hints
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import WRITE_FORMATS, read_document
 from pricing.formats.source import suffix_of
@@ -92,6 +93,8 @@ def command(
     threads: o.Threads = None,
     seed: o.Seed = 0,
     format: o.InstanceFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: o.AsJson = False,
 ) -> int:
     """Hold an approximation against its guarantee.
@@ -140,7 +143,9 @@ def command(
         for source in names:
             with batch.working_on(source):
                 doing(source)
-                for name, subject in _subjects(source, format, range(seed, seed + count), epsilon):
+                for name, subject in _subjects(
+                    source, format, Hints.checked(columns, literal), range(seed, seed + count), epsilon
+                ):
                     is_one_of_many = len(names) * len(tested) * count > 1 or _names_several(source)
                     known = subject.known
                     for algorithm in tested:
@@ -175,10 +180,10 @@ def _names_several(source: str) -> bool:
 
 
 def _subjects(
-    source: str, format: str | None, seeds: range, epsilon: str | None
+    source: str, format: str | None, hints: Hints, seeds: range, epsilon: str | None
 ) -> Iterator[tuple[str, Subject]]:
     if not names_a_family(source):
-        yield source, Subject.from_file(read_document(source, format))
+        yield source, Subject.from_file(read_document(source, format, hints))
         return
     for spec in expand_spec(source):
         for seed in seeds if spec.family.is_seeded else seeds[:1]:

@@ -39,6 +39,8 @@ def command(
     workers: s.Workers = None,
     scheduler: s.Scheduler = None,
     format: o.GraphFormat = None,
+    columns: o.Columns = None,
+    literal: o.LiteralNames = False,
     as_json: s.SummaryAsJson = False,
 ) -> int:
     """Run verify or stress over many cases, resumably.
@@ -62,6 +64,8 @@ def command(
             guarantee=guarantee,
             polish=polish,
             format=format,
+            columns=columns,
+            literal=literal,
             workers=workers,
             scheduler=scheduler,
             on_case=watcher,

@@ -7,6 +7,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number
+from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.source import PathLike
 from verify.race.scoring import Race
 from verify.race.solvers import Solver
@@ -25,6 +26,8 @@ def compare(
     complement: bool = False,
     weighted: bool = False,
     format: str | None = None,
+    columns: ColumnChoice = None,
+    literal: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     on_case: Callable[[SweepProgress, dict[str, Any] | None], object] | None = None,
@@ -42,7 +45,8 @@ def compare(
     [(name, count)] = Counter(solver.name for solver in entrants.values()).most_common(1)
     if count > 1:
         raise InputError(f"two solvers are named {quoted(name)}")
-    listing = Listing(sources, output, "compare", checked_epsilons(epsilon), seeds, format)
+    hints = Hints.checked(columns, literal)
+    listing = Listing(sources, output, "compare", checked_epsilons(epsilon), seeds, format, hints)
     for solver in entrants.values():
         solver.check()
     runs = (replace(case, solver=text) for case in listing for text in entrants)

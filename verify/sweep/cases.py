@@ -39,6 +39,7 @@ class Case:
     seed: int | None = None
     epsilon: str | None = None
     path: str | None = None
+    reading: tuple[str, ...] = ()
     solver: str | None = None
 
     @property
@@ -168,6 +169,7 @@ def _description(plan: Plan, case: Case) -> Record:
 def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> str:
     """Return the shell command that runs a case again. A saved instance needs no reduction."""
     reduces = case.epsilon is not None and not is_saved
+    given = [source, *case.reading] if source == case.path else [source]
     making = (
         ["--epsilon", str(case.epsilon)] + ["--complement"] * plan.complement + ["--weighted"] * plan.weighted
     )
@@ -175,10 +177,10 @@ def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> st
     seed = ["--seed", str(case.seed)] if case.seed else []
     options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
     if case.task == "verify":
-        return shlex.join(["hardprice", "verify", source, *making, *options])
+        return shlex.join(["hardprice", "verify", *given, *making, *options])
     options += ["--algorithm", plan.algorithm] + ["--polish"] * plan.polish
     options += ["--guarantee", plan.guarantee] if plan.guarantee else []
     if not reduces:
-        return shlex.join(["hardprice", "stress", source, *options])
-    reduction = shlex.join(["hardprice", "reduce", source, *making, *seed, "-o", "-"])
+        return shlex.join(["hardprice", "stress", *given, *options])
+    reduction = shlex.join(["hardprice", "reduce", *given, *making, *seed, "-o", "-"])
     return f"{reduction} | {shlex.join(['hardprice', 'stress', '-', *options])}"

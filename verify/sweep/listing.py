@@ -7,6 +7,7 @@ from dataclasses import replace
 from networkx.generators.atlas import graph_atlas_g
 
 from pricing.basics.errors import InputError
+from pricing.formats.hints import NO_HINTS, Hints
 from pricing.formats.source import PathLike
 from reductions.families.specs import Spec, expand_spec
 from reductions.graphs.files import load_graphs
@@ -29,7 +30,9 @@ class Listing:
         epsilons: Sequence[str],
         seeds: range,
         format: str | None,
+        hints: Hints = NO_HINTS,
     ) -> None:
+        self._hints, self._reading = hints, (*["--format", str(format)] * bool(format), *hints.options)
         self._chosen_task, self._epsilons, self._seeds, self._format = task, epsilons, seeds, format
         paths = [sources] if isinstance(sources, str | os.PathLike) else sources
         names = dict.fromkeys(os.fspath(path) for path in paths)
@@ -59,7 +62,7 @@ class Listing:
             try:
                 for case in cases(source):
                     epsilons = self._epsilons if _is_a_graph(case) else [None]
-                    yield from (replace(case, epsilon=epsilon) for epsilon in epsilons)
+                    yield from (replace(case, epsilon=epsilon, reading=self._reading) for epsilon in epsilons)
             except InputError as error:
                 identity = f"{os.path.basename(source)} {error.cause} {error.line}"
                 yield Case(
@@ -85,9 +88,9 @@ class Listing:
             )
 
     def _file(self, source: str) -> Iterator[Case]:
-        document = None if self._format else stored.instance_in(source, self._chosen_task)
+        document = None if self._format else stored.instance_in(source, self._chosen_task, self._hints)
         found: Iterable[tuple[str, stored.Content]]
-        found = [(source, document)] if document else load_graphs(source, self._format)
+        found = [(source, document)] if document else load_graphs(source, self._format, self._hints)
         for name, content in found:
             task = "stress" if document else self._task("verify")
             identity = f"{os.path.basename(name)} {stored.digest(content)}"
@@ -99,7 +102,7 @@ class Listing:
         if _is_atlas(source) or source == "-":
             return [source]
         if os.path.isdir(source):
-            return stored.files_in(source, skipped, any_extension=bool(self._format))
+            return stored.files_in(source, skipped, self._hints, any_extension=bool(self._format))
         if names_a_family(source):
             for spec in expand_spec(source):
                 if self._chosen_task == "verify" and not spec.family.makes_graphs:

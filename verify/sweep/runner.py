@@ -11,6 +11,7 @@ from typing import Any
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number, exact_text, positive, whole
+from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
 from reductions.independent_set import DEFAULT_EPSILON
@@ -50,6 +51,8 @@ def run_sweep(
     guarantee: Number | None = None,
     polish: bool = False,
     format: str | None = None,
+    columns: ColumnChoice = None,
+    literal: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     on_case: Callable[[SweepProgress, dict[str, Any] | None], object] | None = None,
@@ -75,7 +78,8 @@ def run_sweep(
         guarantee=None if guarantee is None else str(guarantee),
         polish=polish,
     )
-    listing = Listing(sources, output, task, plan.epsilon, seeds, format)
+    hints = Hints.checked(columns, literal)
+    listing = Listing(sources, output, task, plan.epsilon, seeds, format, hints)
     return run_cases(plan, listing, listing.estimate(), output, workers, scheduler, on_case)
 
 

@@ -8,14 +8,18 @@ from pathlib import Path
 from pricing.basics.errors import InputError, counted, passes, warn
 from pricing.basics.integers import peak
 from pricing.basics.money import exact_text
+from pricing.formats.cells import is_number
+from pricing.formats.hints import Hints
 from pricing.formats.instance_cats import is_cats
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.instance_json import Document, parse_graph_json
 from pricing.formats.instances import read_document
-from pricing.formats.source import opened, suffix_of
+from pricing.formats.source import Source, opened, suffix_of
+from pricing.formats.tables import Table
 from pricing.problem.instance import Instance, rows_of
 from reductions.families.catalogue import FAMILIES
 from reductions.graphs.detection import FORMAT_OF_EXTENSION
+from reductions.graphs.edge_columns import find_ends
 from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import Reduction
@@ -25,7 +29,7 @@ Content = SimpleGraph | Reduction | Document
 _FOLDER_EXTENSIONS = {*FORMAT_OF_EXTENSION, ".txt", ".b", ".cats"}
 
 
-def files_in(folder: str, skipped: Sequence[str], *, any_extension: bool) -> list[str]:
+def files_in(folder: str, skipped: Sequence[str], hints: Hints, *, any_extension: bool) -> list[str]:
     """List a folder's files, without hidden ones, results, manifests, and what lies in ``skipped``."""
     places = [Path(path).resolve() for path in skipped]
     visible = [
@@ -36,20 +40,36 @@ def files_in(folder: str, skipped: Sequence[str], *, any_extension: bool) -> lis
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
         and not any(map(path.resolve().is_relative_to, places))
     ]
-    files = [str(path) for path in visible if any_extension or _has_known_name(path)]
+    files = [str(path) for path in visible if any_extension or _is_input(path, hints)]
     if not files:
         raise InputError("this folder holds no graph or instance files", file=folder)
     if others := len(visible) - len(files):
-        warn(f"{folder}: passed over {counted(others, 'file')} of unknown extension")
+        warn(f"{folder}: passed over {counted(others, 'file')} of unknown extension or columns")
     return files
 
 
-def _has_known_name(path: Path) -> bool:
-    """KONECT names its edge lists ``out.NETWORK``."""
+def _is_input(path: Path, hints: Hints) -> bool:
+    """KONECT names its edge lists ``out.NETWORK``. A ``.tsv`` is as often a table about the other files."""
+    if suffix_of(path) == ".tsv":
+        return passes(lambda: _names_its_columns(path, hints))
     return suffix_of(path) in _FOLDER_EXTENSIONS or path.name.startswith("out.")
 
 
-def instance_in(path: str, task: str) -> Document | None:
+def _names_its_columns(path: Path, hints: Hints) -> bool:
+    """Rows of nothing but numbers need no header."""
+    with opened(path, hints) as source:
+        if _holds_customers(source):
+            return True
+        ends = find_ends(Table(source))
+        return ends.are_named or all(is_number(cell) for row in ends.sample for cell in row.cells)
+
+
+def _holds_customers(source: Source) -> bool:
+    is_told = source.hints.of("valuation", "bundle")
+    return not source.hints.of("source", "left") and (bool(is_told) or has_instance_header(source.text))
+
+
+def instance_in(path: str, task: str, hints: Hints) -> Document | None:
     """Return the pricing instance that a file holds, or None if it is to be read as graphs."""
     suffix = suffix_of(path)
     if task == "verify" or not os.path.isfile(path):
@@ -61,14 +81,14 @@ def instance_in(path: str, task: str) -> Document | None:
         document = read_document(path)
         return None if task == "auto" and "reduction" in document.sections else document
     if suffix in (".csv", ".tsv"):
-        with opened(path) as source:
-            return read_document(path) if has_instance_header(source.text) else None
+        with opened(path, hints) as source:
+            return read_document(path, hints=hints) if _holds_customers(source) else None
     if suffix in FORMAT_OF_EXTENSION:
         return None
     if suffix == ".cats" or passes(lambda: _is_cats(path)):
         return read_document(path)
     try:
-        document = read_document(path, "txt")
+        document = read_document(path, "txt", hints)
     except InputError:
         return None
     could_be_vertices = peak(document.instance.numerators) <= document.instance.num_items
