@@ -13,7 +13,7 @@ from reductions.graphs.simple import SimpleGraph
 from reductions.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.terminal import Exit, headline, printable, say, say_json, spinner
+from verify.cli.terminal import Exit, headline, printable, say, say_json, spinner, subject
 from verify.proofs import checker
 from verify.proofs.replaying import replay_against
 from verify.sources import GraphOptions, load_document, named_graphs, reduced
@@ -86,4 +86,8 @@ def _one_graph(
     graphs = list(islice(named_graphs(source, format, seed, hints), 2))
     if len(graphs) != 1:
         raise InputError("--graph takes exactly one graph", file=source)
-    return graph_of(reduced(graphs[0], options))
+    token = subject.set(source)
+    try:
+        return graph_of(reduced(graphs[0], options))
+    finally:
+        subject.reset(token)
