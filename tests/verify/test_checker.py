@@ -195,7 +195,7 @@ PATH, EDGE = [(0, 1), (1, 2)], [(0, 1)]
 ON_EDGE = [["vertex", 0, 1, [1]], ["vertex", 1, 1, [0]], ["take", 0]]
 ONE_ROW = ["row", 2, 1, [0]]
 NO_LEDGER = ["ledger", 0]
-ALL_AT_ONE = [["row", 1, 10, [item]] for item in range(3)]
+TWO_PRICES = [["row", *terms, [item]] for item in range(3) for terms in [(1, 1), (2, 9)]]
 ON_PATH = [["vertex", 0, 1, [1]], ["vertex", 1, 1, [0, 2]], ["vertex", 2, 1, [1]], ["take", 0], ["take", 2]]
 # fmt: off
 FORGERIES = [
@@ -225,10 +225,10 @@ FORGERIES = [
     ("the last clique of a group can be met", reduced([], [1, 1], [0], ["part", 1, [0, 1], [1, 0]])),
     ("alpha is above 1 + epsilon", reduced(EDGE, [1, 1], [0], ["graph", "1/11", [0]], *ON_EDGE)),
     ("a bundle has over two items",
-     [head(33, 1, 1, 1), *ALL_AT_ONE, ["row", 3, 1, [0, 1, 2]], ["ledger", 1], ["graph", 0, []]]),
+     [head(60, 2, 2, 2), *TWO_PRICES, ["row", 6, 1, [0, 1, 2]], ["ledger", 1], ["graph", 1, [0, 1, 2]],
+      *[["vertex", item, 9, []] for item in range(3)]]),
     ("not monotone",
-     [head(33, 1, 1, 1), *ALL_AT_ONE, ["row", 2, 1, [0, 1]], ["row", 3, 1, [0]], ["ledger", 1],
-      ["graph", 2, []]]),
+     [*reduced(EDGE, [1, 1], [0])[:-1], ["row", 22, 0, [0]], ["ledger", 10], ["graph", 2, [0]], *ON_EDGE]),
     ("the graph is not the ledger's",
      reduced(EDGE, [1, 1], [0], ["graph", 1, [0]], ["vertex", 0, 1, []], *ON_EDGE[1:])),
     ("the graph is not the ledger's",
