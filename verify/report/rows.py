@@ -65,9 +65,8 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
 def _row(record: dict[str, Any]) -> CaseRow:
     open_checks = [check for check in record.get("checks", []) if check["status"] != "passed"]
     if record["verdict"] == "undecided" and record["task"] == "verify":
-        open_checks = [
-            check for check in open_checks if check["name"] == "optimum"
-        ]  # The others follow from it.
+        # The others follow from it.
+        open_checks = [check for check in open_checks if check["name"] == "optimum"] or open_checks
     row = CaseRow(
         verdict=record["verdict"],
         task=record["task"],
@@ -85,11 +84,12 @@ def _row(record: dict[str, Any]) -> CaseRow:
     bound, revenue = exact(record["upper_bound"]), exact(record["revenue"])
     if row.task == "verify":
         proven, number = revenue == bound, record["independence_number"]
+        has_base = "gadget" not in record
         row = row._replace(
             size=int(record["vertices"]),
             links=int(record["edges"]),
             independence_number=None if number is None else int(number),
-            optimum_minus_base=revenue - exact(record["base_revenue"]) if proven else None,
+            optimum_minus_base=revenue - exact(record["base_revenue"]) if proven and has_base else None,
             algorithm="scaling",
         )
         earned = exact(record["scaling_revenue"])

@@ -3,19 +3,23 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
+import networkx as nx
 from networkx.generators.atlas import graph_atlas_g
 
-from pricing.basics.errors import InputError
+from pricing.basics.errors import InputError, quoted
 from pricing.formats.hints import NO_HINTS, Hints
+from pricing.formats.labels import label_from_json, storable_labels
 from pricing.formats.source import PathLike
 from reductions.families.specs import Spec, expand_spec
 from reductions.graphs.files import load_graphs
-from reductions.graphs.simple import SimpleGraph
+from reductions.graphs.simple import Graph, SimpleGraph
 from verify.sources import names_a_family
 from verify.sweep import stored
 from verify.sweep.cases import Case
 
+Sources: TypeAlias = "Iterable[PathLike | Graph] | PathLike | Graph"
 _ATLAS_SIZE = 1252
 
 
@@ -24,7 +28,7 @@ class Listing:
 
     def __init__(
         self,
-        sources: Sequence[PathLike] | PathLike,
+        sources: Sources,
         output: PathLike,
         task: str,
         epsilons: Sequence[str],
@@ -34,14 +38,19 @@ class Listing:
     ) -> None:
         self._hints, self._reading = hints, (*["--format", str(format)] * bool(format), *hints.options)
         self._chosen_task, self._epsilons, self._seeds, self._format = task, epsilons, seeds, format
-        paths = [sources] if isinstance(sources, str | os.PathLike) else sources
-        names = dict.fromkeys(os.fspath(path) for path in paths)
+        is_one = isinstance(sources, str | nx.Graph) or not isinstance(sources, Iterable)
+        given: list[object] = [sources] if is_one else [*sources]  # type: ignore[misc]
+        if others := [one for one in given if not isinstance(one, str | os.PathLike | nx.Graph)]:
+            raise InputError(f"a source is a path, a spec or a NetworkX graph, not {quoted(others[0])}")
+        self._graphs = [one for one in given if isinstance(one, nx.Graph)]
+        names = dict.fromkeys(os.fspath(one) for one in given if isinstance(one, str | os.PathLike))
         skipped = [os.fspath(output), evidence_folder(output)]
         self._sources = [name for source in names for name in self._checked(source, skipped)]
 
     def estimate(self) -> int | None:
         """Return about how many cases there are, or None for a stream."""
-        total, epsilons = 0, len(self._epsilons)
+        epsilons = len(self._epsilons)
+        total = epsilons * len(self._graphs)
         for source in self._sources:
             if _is_atlas(source):
                 total += epsilons * _ATLAS_SIZE
@@ -55,6 +64,9 @@ class Listing:
         return total
 
     def __iter__(self) -> Iterator[Case]:
+        for number, graph in enumerate(self._graphs, 1):
+            case = self._given(f"graph#{number}", graph)
+            yield from (replace(case, epsilon=epsilon) for epsilon in self._epsilons)
         for source in self._sources:
             cases = (
                 self._atlas if _is_atlas(source) else self._members if names_a_family(source) else self._file
@@ -74,6 +86,13 @@ class Listing:
 
     def _seeds_of(self, spec: Spec) -> Sequence[int | None]:
         return self._seeds if spec.family.is_seeded else [None]
+
+    def _given(self, name: str, graph: Graph) -> Case:
+        """The labels become what a file could hold, so that any process can read them."""
+        is_weighted = bool(nx.get_node_attributes(graph, "weight"))
+        content = SimpleGraph.from_networkx(graph, "weight" if is_weighted else None)
+        content = replace(content, labels=tuple(map(label_from_json, storable_labels(content.labels))))
+        return Case(self._task("verify"), name, "NetworkX", content, f"{name} {stored.digest(content)}")
 
     def _atlas(self, source: str) -> Iterator[Case]:
         for number, graph in enumerate(graph_atlas_g()[1:], 1):
