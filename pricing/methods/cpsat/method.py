@@ -10,9 +10,10 @@ import numpy as np
 from pricing.basics.apart import Apart
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.errors import joined
-from pricing.basics.integers import Indices, Integers, peak
+from pricing.basics.integers import Integers, Mask, peak
 from pricing.basics.money import readable, simplest
 from pricing.conflicts.graph import ConflictGraph
+from pricing.methods.cpsat.levels import promising_levels
 from pricing.methods.cpsat.presolve import GridProblem, narrowed, sure_buyers
 from pricing.methods.cpsat.questions import Questions
 from pricing.methods.cpsat.sat import SatOutcome, TooLargeError, against_large_sums, all_strategies, run_sat
@@ -61,6 +62,9 @@ def _serve(
 def _on_some_grid(instance: Instance, settings: Settings) -> Answer:
     try:
         for grid, excuse in zip(_grids(instance), ("", _TOO_LARGE), strict=True):
+            with contextlib.suppress(TooLargeError):
+                if not (grid.proven or excuse) and (answer := _by_levels(instance, settings)):
+                    return answer
             if settings.proof_only and not grid.proven:
                 break
             with contextlib.suppress(TooLargeError):
@@ -97,16 +101,34 @@ def _search(instance: Instance, grid: Grid, settings: Settings, excuse: str) -> 
 
     settings.deadline.check()
     if found := terms.as_graph():
-        return _by_clauses(instance.num_items, *found, settings, answer)
+        items, graph = found
+
+        def of_set(chosen: Mask, most_gain: int, interrupted: bool) -> Answer:
+            return answer(np.bincount(items[chosen], minlength=instance.num_items), most_gain, interrupted)
+
+        return _by_clauses(graph, settings, of_set)
     return _by_integers(instance.num_items, SatModel(terms, settings.deadline), settings, answer)
 
 
+def _by_levels(instance: Instance, settings: Settings) -> Answer | None:
+    """Where no grid is proven, the levels may still give a proof. If they turn out not to, return None."""
+    if not settings.presolve or not (levels := promising_levels(instance, settings.deadline)):
+        return None
+
+    def of_set(chosen: Mask, most_gain: int, interrupted: bool) -> Answer:
+        return Answer(levels.prices_for(chosen), levels.revenue_for(most_gain), interrupted)
+
+    answer = _by_clauses(levels.conflicts, settings, of_set)
+    is_last = settings.proof_only or answer.interrupted or settings.deadline.passed
+    return answer if is_last or earnings(instance, answer.prices) == answer.upper_bound else None
+
+
 def _by_clauses(
-    size: int, items: Indices, graph: ConflictGraph, settings: Settings, answer: _Answering
+    graph: ConflictGraph, settings: Settings, answer: Callable[[Mask, int, bool], Answer]
 ) -> Answer:
     def so_far() -> Answer:
         chosen, _, bound = questions.standing()
-        return answer(np.bincount(items[chosen], minlength=size), bound, questions.interrupted)
+        return answer(chosen, bound, questions.interrupted)
 
     questions = Questions(graph, settings, lambda: settings.report(so_far))
     questions.ask()
