@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import peak
 from pricing.lp.ladder import fits_tableau
+from pricing.methods.cpsat.levels import promising_levels
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.curves import curves_of
 from pricing.problem.instance import Instance
@@ -30,13 +31,15 @@ class Choice(NamedTuple):
 
 
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
-    if peak(instance.sizes) > 2:
-        return general_method(instance)
-    suits_cpsat = is_nearly_boolean(instance)
     try:
+        if peak(instance.sizes) > 2:
+            if promising_levels(instance, deadline or Deadline()):
+                return Choice("cpsat", "single-item customers pin each price to a few levels")
+            return general_method(instance)
         ledger = ledger_of(instance, deadline)
     except OutOfTimeError:
         return general_method(instance)
+    suits_cpsat = is_nearly_boolean(instance)
     if ledger.is_tight and not (suits_cpsat and opening(ledger.conflicts).by_cpsat):
         return Choice("ledger", "the optimum is that of an independent-set problem", ledger, suits_cpsat)
     if suits_cpsat:

@@ -81,3 +81,10 @@ def test_levels_whose_prices_miss_the_bound_are_passed_over():
     instance, _ = mutant(TRIPLES, spare_count="m - 1")(nx.path_graph(4), Fraction(1, 10))
     assert len(Levels(instance, Deadline()).conflicts.edges) == 3
     assert promising_levels(instance, Deadline()) is None
+
+
+def test_auto_proves_a_gadget_of_triples_on_sixty_vertices():
+    graph = nx.disjoint_union_all([nx.petersen_graph()] * 6)
+    instance, threshold = triples(graph, Fraction(1, 10**6))
+    result = solve(instance, threads=1, time_limit=30)
+    assert (result.status, result.method, result.revenue) == ("optimal", "cpsat", threshold(24))
