@@ -16,6 +16,8 @@ from pricing.turns import opening
 # Past these sizes a proof is out of reach, and the time is better spent on prices alone.
 _MOST_BUNDLES_TO_PROVE = 400
 _FEW_ITEMS = 12
+# Up to these sizes, a search in rational arithmetic takes about a tenth of a second.
+_TINY_ROWS, _TINY_ITEMS = 12, 20
 
 
 class Choice(NamedTuple):
@@ -30,7 +32,15 @@ class Choice(NamedTuple):
     rival: bool = False
 
 
+def is_tiny(instance: Instance) -> bool:
+    """Say if ``auto`` solves the instance without compiling."""
+    return 0 < instance.num_rows <= _TINY_ROWS and instance.num_items <= _TINY_ITEMS
+
+
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
+    suits_cpsat = peak(instance.sizes) <= 2 and is_nearly_boolean(instance)
+    if is_tiny(instance) and not suits_cpsat:
+        return general_method(instance)
     try:
         if peak(instance.sizes) > 2:
             if promising_levels(instance, deadline or Deadline()):
@@ -39,7 +49,6 @@ def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choic
         ledger = ledger_of(instance, deadline)
     except OutOfTimeError:
         return general_method(instance)
-    suits_cpsat = is_nearly_boolean(instance)
     if ledger.is_tight and not (suits_cpsat and opening(ledger.conflicts).by_cpsat):
         return Choice("ledger", "the optimum is that of an independent-set problem", ledger, suits_cpsat)
     if suits_cpsat:
