@@ -6,12 +6,14 @@ from collections import Counter
 from itertools import combinations
 
 import networkx as nx
+import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 
 from pricing import solve
 from pricing.basics.clock import Deadline
 from pricing.conflicts.cliques import clique_cover
+from pricing.conflicts.graph import ConflictGraph
 from pricing.methods.cpsat import questions, sat
 from pricing.methods.cpsat.clauses import Clauses
 from pricing.methods.cpsat.questions import Questions
@@ -93,6 +95,31 @@ def test_any_choice_that_the_clauses_allow_stands_for_a_set_that_meets_as_much(h
         assert graph.weight_of(chosen) == sum(met)
         repaired += chosen.sum() < sum(values)
     assert repaired > 10 or heaviest > 1
+
+
+def test_cores_share_no_clique():
+    found = [asked(graph)._disjoint_cores(Deadline()) for graph in random_graphs(60, (30, 40), (3, 6), 1)]
+    assert all(sum(map(len, cores)) == len(set().union(*cores)) for cores in found)
+    assert sum(len(cores) > 1 for cores in found) > 5
+
+
+def test_an_unanswered_question_is_not_a_no(monkeypatch):
+    monkeypatch.setitem(questions._CLAUSES_ONLY, "max_deterministic_time", 0)
+    asking = asked(weighted(formula_graph(60, 200), 1))
+    asking._ask_plainly(Deadline())
+    assert (asking._best.weight, asking._best.bound) == (0, 260)
+
+
+def test_a_no_to_missing_only_some_cliques_proves_nothing(monkeypatch):
+    monkeypatch.setattr(questions, "_MISSABLE", 0)
+    asking = asked(weighted(nx.cycle_graph(5), 1))
+    asking._ask_plainly(Deadline())
+    assert (asking._best.weight, asking._best.bound) == (0, 2)
+
+
+def test_weights_that_a_double_cannot_add_are_refused():
+    with pytest.raises(sat.TooLargeError):
+        asked(ConflictGraph(np.array([2**52, 2**52 + 1]), np.array([[0, 1]])))
 
 
 @some_weights

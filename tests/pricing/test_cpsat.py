@@ -108,6 +108,17 @@ def test_sure_buyers_all_buy_in_some_optimum():
     assert fired > 30
 
 
+def test_a_customer_who_pays_less_than_is_at_stake_may_leave():
+    problem = narrowed(problem_of([((0,), 1, 3), ((1,), 5, 3), ((0, 1), 4, 1)], 2), Deadline())
+    assert not sure_buyers(problem).any()
+
+
+def test_an_item_with_three_prices_is_no_vertex():
+    problem = problem_of([((0,), 5, 1)], 1)
+    problem = problem.within(type(problem.domains)(np.array([0]), np.array([3]), np.array([5])))
+    assert Terms(problem, np.zeros(1, bool)).as_graph() is None
+
+
 def test_a_problem_is_taken_for_a_graph_only_if_it_is_one():
     """Items have two prices in any case, and the pairs' budgets allow raising both, either, one or none."""
     rng, kinds, rooms = random.Random(3), set(), (-1, 1, 2, 3, 3, 3, 3, 4, 6)
