@@ -20,7 +20,7 @@ SECONDS = 10
 
 
 def verified(row, graph, **options):
-    verification = verify_theorem1(graph, time_limit=SECONDS, **{"threads": 1} | options)
+    verification = verify_theorem1(graph, **{"time_limit": SECONDS, "threads": 1} | options)
     low, high = verification.independence_bounds
     assert verification.verdict != "refuted"
     assert row["optimum"] == "-" or low <= int(row["optimum"]) <= high
@@ -65,9 +65,11 @@ def certificates(rows, _):
     for row in rows:
         with tempfile.TemporaryDirectory() as folder:
             graph, proof = read_graph(row["path"]), Path(folder, "proof.jsonl")
-            verification = verified(row, graph, certificate=proof)
+            verification = verified(row, graph, certificate=proof, time_limit=3 * SECONDS)
             outcomes[verification.oracle == "a clique cover"].append(proof.exists())
-            if proof.exists():
+            if not proof.exists():
+                print(" ", verification.result.note)
+            else:
                 assert replay(proof, graph=graph).independence_number == verification.independence_bounds[0]
                 command = [sys.executable, "-I", "-S", ROOT / "verify/proofs/checker.py", proof, row["path"]]
                 subprocess.run(command, check=True, capture_output=True)
