@@ -135,7 +135,15 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
 
 def best_bound(instance: Instance, deadline: Deadline) -> Money:
     """Return the best upper bound on revenue that can be had by the deadline without a tree."""
-    return own_bound(instance)
+    from pricing.lp.relaxation import Relaxation, warm_up_relaxation
+    from pricing.native.compiling import load_kernels
+
+    if deadline.passed or not instance.num_rows:
+        return own_bound(instance)
+    load_kernels(warm_up_relaxation, deadline)
+    relaxation = Relaxation(instance)
+    relaxation.tighten(deadline)
+    return relaxation.bound
 
 
 def _apply(method: str, progress: Progress, settings: Settings) -> None:

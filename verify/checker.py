@@ -6,7 +6,7 @@ cannot be read. It needs only Python 3.11's standard library, and computes in in
 
 Each item has a price of at least 0. A *row* is some customers who want one bundle. Each pays its *cost*, the
 sum of its prices, if that is at most her valuation, and else pays nothing. The proof puts the rows in groups,
-and bounds what each group can pay: a Market by branching on who buys, and the rest by the ledger's Graph.
+and bounds what each group can pay: a bundle by its peak, a Market by cases, the rest by the ledger's Graph.
 """
 
 import bz2
@@ -16,12 +16,13 @@ import lzma
 import re
 import sys
 import zlib
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import IO, Any, NamedTuple
 
 if sys.version_info < (3, 11):  # noqa: UP036
@@ -31,7 +32,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
 Number = int | Fraction
 Pairs = set[tuple[int, ...]]  # Each is ascending.
 MOST_BYTES_A_LINE, MOST_DIGITS, MOST_VERTICES_A_PART = 2**28, 200_000, 8192
-KINDS = {"row", "market", "cover", "narrow", "branch", "leaf", "ledger", "graph", "vertex"}
+KINDS = {"row", "peak", "market", "cover", "narrow", "branch", "leaf", "ledger", "graph", "vertex"}
 KINDS |= {"take", "drop", "fold", "pay", "clique", "part", "add"}
 
 
@@ -137,66 +138,100 @@ def revenue(rows: list[Row], prices: list[Number]) -> Number:
     return sum(row.customers * cost for row, cost in zip(rows, costs, strict=True) if cost <= row.valuation)
 
 
+def curve(rows: list[Row]) -> tuple[list[Number], list[Number]]:
+    """Return the valuations, ascending. Then how many customers have at least each, and last a 0."""
+    customers: dict[Number, Number] = defaultdict(int)
+    for row in rows:
+        customers[row.valuation] += row.customers
+    valuations = sorted(customers)
+    return valuations, list(accumulate([customers[v] for v in reversed(valuations)], initial=0))[::-1]
+
+
+def by_bundle(rows: Iterable[tuple[int, Row]]) -> dict[frozenset[int], list[int]]:
+    groups = defaultdict(list)
+    for k, row in rows:
+        groups[frozenset(row.bundle)].append(k)
+    return dict(groups)
+
+
 class Case(NamedTuple):
     """What is known of the prices in one case of a market's proof."""
 
-    tops: dict[int, Number]  # The most that a row's bundle costs.
+    floors: dict[int, Number]  # A bundle costs more than this, or at least this if it is 0.
+    tops: dict[int, Number]  # The most that a bundle costs.
     caps: dict[int, Number]  # The most that an item costs.
-    payers: dict[int, Number]  # A row's customers, or 0 if she is known not to buy.
 
 
 class Market:
-    """Rows that pay at most a claim. The proof supposes prices that earn more, and refutes them by cases.
+    """Bundles that earn at most a claim. The proof supposes prices that earn more, and refutes them by cases.
 
     Money is multiplied by ``scale`` and customers are divided by ``unit``, which only changes the units.
     """
 
-    def __init__(self, rows: list[Row], claim: Number, scale: Number, unit: Number) -> None:
+    def __init__(self, groups: list[list[Row]], claim: Number, scale: Number, unit: Number) -> None:
         self.claim = simplest(Fraction(claim * scale, unit))
-        self.valuations = {k: simplest(row.valuation * scale) for k, row in enumerate(rows)}
-        self.customers = {k: simplest(Fraction(row.customers, unit)) for k, row in enumerate(rows)}
-        self.bundles = bundles = {k: frozenset(row.bundle) for k, row in enumerate(rows)}
-        self.within = lru_cache(4096)(lambda row: [k for k in bundles if bundles[k] <= bundles[row]])
+        self.bundles = bundles = {j: frozenset(rows[0].bundle) for j, rows in enumerate(groups)}
+        self.curves: dict[int, tuple[list[Number], list[Number]]] = {}
         self.wanted_by: dict[int, list[int]] = defaultdict(list)
-        for k, row in enumerate(rows):
-            for item in row.bundle:
-                self.wanted_by[item].append(k)
+        for j, (valuations, buyers) in enumerate(map(curve, groups)):
+            self.curves[j] = (
+                [simplest(v * scale) for v in valuations],
+                [simplest(Fraction(n, unit)) for n in buyers],
+            )
+            for item in bundles[j]:
+                self.wanted_by[item].append(j)
+        self.within = lru_cache(4096)(lambda j: [k for k in bundles if bundles[k] <= bundles[j]])
+        self.around = lru_cache(4096)(lambda j: [k for k in bundles if bundles[k] >= bundles[j]])
+        self.pieces = lru_cache(4096)(self.pieces_between)
 
     def root(self) -> Case:
         """A price above all its item's valuations sells nothing. Lowering it to the highest loses nothing."""
-        caps = {item: max(self.valuations[k] for k in rows) for item, rows in self.wanted_by.items()}
-        tops = {k: sum(caps[item] for item in bundle) for k, bundle in self.bundles.items()}
-        return Case(tops, caps, dict(self.customers))
+        caps = {item: max(self.curves[j][0][-1] for j in wanted) for item, wanted in self.wanted_by.items()}
+        tops = {j: sum(caps[item] for item in bundle) for j, bundle in self.bundles.items()}
+        return Case(dict.fromkeys(tops, 0), tops, caps)
 
-    def lower(self, case: Case, row: int, top: Number) -> None:
+    def pieces_between(self, j: int, floor: Number, top: Number) -> list[tuple[Number, Number, Number]]:
+        """Cut a bundle's costs at its valuations. List each piece's buyers, lower end and upper end."""
+        valuations, buyers = self.curves[j]
+        first, last = bisect_right(valuations, floor), bisect_left(valuations, top)
+        ends = [floor, *valuations[first:last], top] if floor < top or not floor else []
+        return list(zip(buyers[first : last + 1], ends, ends[1:], strict=False))
+
+    def lower(self, case: Case, j: int, top: Number) -> None:
         """Record that a bundle costs at most ``top``. No price is negative, so no part of it costs more."""
-        if top < case.tops[row]:
-            case.tops.update({k: top for k in self.within(row) if top < case.tops[k]})
-            case.caps.update({item: top for item in self.bundles[row] if top < case.caps[item]})
+        if top < case.tops[j]:
+            case.tops.update({k: top for k in self.within(j) if top < case.tops[k]})
+            case.caps.update({item: top for item in self.bundles[j] if top < case.caps[item]})
 
-    def cover(self, case: Case, row: int, *others: int) -> None:
+    def lift(self, case: Case, j: int, floor: Number) -> None:
+        """Record that a bundle costs more than ``floor``. So does any bundle that contains it."""
+        if floor > case.floors[j]:
+            case.floors.update({k: floor for k in self.around(j) if floor > case.floors[k]})
+
+    def cover(self, case: Case, j: int, *others: int) -> None:
         """A bundle costs no more than some other bundles, and those of its items that they leave out."""
-        left_out = self.bundles[row].difference(*[self.bundles[k] for k in others])
-        self.lower(case, row, sum([case.tops[k] for k in others] + [case.caps[item] for item in left_out]))
+        left_out = self.bundles[j].difference(*[self.bundles[k] for k in others])
+        self.lower(case, j, sum([case.tops[k] for k in others] + [case.caps[item] for item in left_out]))
 
-    def branch(self, case: Case, row: int) -> list[Case]:
-        """A row either leaves or buys. If she leaves, so does whoever values a larger bundle no higher."""
-        leaves, buys = case, Case(dict(case.tops), dict(case.caps), dict(case.payers))
-        for k in self.wanted_by[min(self.bundles[row])]:
-            if self.bundles[k] >= self.bundles[row] and self.valuations[k] <= self.valuations[row]:
-                leaves.payers[k] = 0
-        self.lower(buys, row, self.valuations[row])
-        return [leaves, buys]
+    def branch(self, case: Case, j: int, place: int = 0) -> list[Case]:
+        """A bundle either costs more than one of its valuations, or it does not."""
+        dear, cheap, valuation = case, Case(*map(dict, case)), dict(enumerate(self.curves[j][0]))[place]
+        self.lift(dear, j, valuation)
+        self.lower(cheap, j, valuation)
+        return [dear, cheap]
 
     def relax(self, case: Case, ys: list[Number]) -> tuple[Number, list[Number], dict[int, Number]]:
-        """Return the *gap* by which revenue may exceed the claim, each row's term, and each item's rate.
+        """Return the *gap* by which revenue may exceed the claim, each bundle's term, and each item's rate.
 
-        For any multipliers y, revenue = Σ (payment − y · cost) over rows + Σ rate · price over items, where
-        a rate is the sum of y over the item's rows. Each term is greatest at an end of a linear piece.
+        For any multipliers y, revenue = Σ (buyers − y) · cost over bundles + Σ rate · price over items, where
+        a rate is the sum of y over the item's bundles. Each term is greatest at an end of a piece.
         """
-        rows = zip(ys, case.payers.values(), self.valuations.values(), case.tops.values(), strict=True)
-        terms = [max(0, (payers - y) * valuation, -y * top) for y, payers, valuation, top in rows]
-        rates = {item: sum([ys[k] for k in wanted]) for item, wanted in self.wanted_by.items()}
+        terms = []
+        for (j, floor), y in zip(case.floors.items(), ys, strict=True):
+            if not (pieces := self.pieces(j, floor, case.tops[j])):
+                return 0, [], {}  # No prices fit this case.
+            terms.append(max([(n - y) * (high if n > y else low) for n, low, high in pieces]))
+        rates = {item: sum([ys[j] for j in wanted]) for item, wanted in self.wanted_by.items()}
         bound = sum(terms) + sum([rate * case.caps[item] for item, rate in rates.items() if rate > 0])
         return bound - self.claim, terms, rates
 
@@ -204,12 +239,21 @@ class Market:
         """The supposed prices beat the claim, so no term falls short of its greatest by the whole gap."""
         gap, terms, rates = self.relax(case, ys)
         for item, rate in rates.items():
-            if rate < 0:  # The term is rate · price, at most 0. The quotient gap / −rate is rounded up.
+            if rate < 0:  # The term is rate · price, at most 0. Here and below, a quotient is rounded up.
                 case.caps[item] = min(case.caps[item], -(max(0, gap) // rate))
-        for row, valuation in self.valuations.items():
-            if_she_leaves = max(-ys[row] * valuation, -ys[row] * case.tops[row])
-            if terms[row] - if_she_leaves >= gap:
-                self.lower(case, row, valuation)
+        for j, (term, y) in enumerate(zip(terms, ys, strict=False)):
+            least, pieces = term - gap, self.pieces(j, case.floors[j], case.tops[j])
+            if not (
+                kept := [
+                    (n, low, high) for n, low, high in pieces if (n - y) * (high if n > y else low) > least
+                ]
+            ):
+                return self.lift(
+                    case, j, case.tops[j] + 1
+                )  # No such prices exist, so anything is true of them.
+            n, _, high = kept[-1]
+            self.lower(case, j, min(high, -(least // (y - n))) if y > n else high)
+            self.lift(case, j, kept[0][1])
 
     def prove(self, lines: Lines) -> None:
         """Every case must end in a leaf, whose multipliers leave no gap."""
@@ -225,6 +269,26 @@ class Market:
             else:
                 gap, _, _ = self.relax(cases.pop(), [y if type(y) is int else number(y) for y in fields])
                 require(gap <= 0, "the multipliers do not bound this case")
+
+
+def bound_groups(left: dict[int, Row], lines: Lines) -> Number:
+    """Take rows out of ``left``, and return the most that they pay. No row is in two groups."""
+    claims: Number = 0
+    wanting: dict[frozenset[int], list[int]] = {}
+    for kind, *fields in lines.each("peak", "market"):
+        if kind == "peak":  # Raising a cost to the next valuation loses no buyer.
+            wanting = wanting or by_bundle(left.items())
+            valuations, buyers = curve([left.pop(k) for k in wanting[frozenset(*fields)]])
+            claims += max([v * n for v, n in zip(valuations, buyers, strict=False)])
+            continue
+        claim, scale, unit, names = fields
+        units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
+        groups = (
+            by_bundle((k, left[k]) for k in names).values() if lines.version > 1 else [[k] for k in names]
+        )
+        Market([[left.pop(k) for k in group] for group in groups], number(claim), *units).prove(lines)
+        claims += number(claim)
+    return claims
 
 
 class Graph:
@@ -482,12 +546,8 @@ def check(head: dict[str, Any], lines: Lines) -> Proven:
     rows = list(read_rows(lines, {item: item for item in range(len(named))}))
     require(revenue(rows, [amount(price) for _, price in named]) == optimum, "the prices earn another amount")
     proven = Proven(optimum, [str(name) for name, _ in named], rows)
-    # No row is in two groups, and each group pays at most its bound whatever the prices.
-    left, claims = dict(enumerate(rows)), Fraction(0)
-    for _, claim, scale, unit, group in lines.each("market"):
-        units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
-        Market([left.pop(k) for k in group], number(claim), *units).prove(lines)
-        claims += number(claim)
+    left = dict(enumerate(rows))
+    claims = bound_groups(left, lines)
     _, base_price = lines.take("ledger")
     bases, graph = ledger(list(left.values()), amount(base_price))
     if lines.peek()[0] == "graph":

@@ -1,7 +1,7 @@
 """The proof that some rows pay no more: the tree of ``branch``, searched again from the known optimum.
 
 The kernel rounds its multipliers before it bounds with them, so the checker gets the very same ones. By the
-kernel's margins, the checker's exact tops and bounds are then never above the kernel's own.
+kernel's margins, the checker's exact ranges then lie within the kernel's, and so do its bounds.
 """
 
 import math
@@ -17,11 +17,12 @@ from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.ladder import fits_tableau
 from pricing.lp.node import DEPTH
 from pricing.lp.rational_lp import money
-from pricing.lp.rational_search import Incumbent
+from pricing.lp.rational_search import Incumbent, Split
 from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, STACK_FULL, explore
 from pricing.methods.branch.tree_search import warm_up_search
 from pricing.native.compiling import load_kernels
 from pricing.native.text import emptied, new_text
+from pricing.problem.curves import curves_of
 from pricing.problem.evaluation import Prices, revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings
@@ -33,12 +34,9 @@ _TOP_BITS, _MOST_TOP_BITS = 20, 200
 
 
 def market_proof(part: Instance, prices: Prices, rows: Indices, settings: Settings) -> Iterator[str]:
-    claim = revenue(part, prices)
-    if claim == part.total_valuation:
-        yield line("market", in_quotes(claim), 1, 1, rows.tolist()) + line("leaf", *[0] * part.num_rows)
-        return
-    if not fits_tableau(part.num_rows, part.num_items):
-        raise NoCertificateError(f"{part.num_rows:,} linked customer rows are too many for a tableau")
+    claim, bundles = revenue(part, prices), curves_of(part).bundles.num_rows
+    if not fits_tableau(bundles, part.num_items):
+        raise NoCertificateError(f"{bundles:,} linked bundles are too many for a tableau")
     load_kernels(warm_up_search, settings.deadline)
     dense = DenseInstance(part)
     market = dense.market
@@ -48,11 +46,11 @@ def market_proof(part: Instance, prices: Prices, rows: Indices, settings: Settin
     scale *= Fraction(claim * scale / unit).denominator  # The checker then has whole numbers only.
     yield line("market", in_quotes(claim), in_quotes(scale), in_quotes(unit), rows.tolist())
 
-    frames = min(market.rows + 2, 1 + _STACK_BYTES // (8 * market.frame_size))
+    frames = min(len(market.floor), 1 + _STACK_BYTES // (8 * market.frame_size))
     space = dense.workspace(frames, np.array([dense.below(claim)]), settings.seed, 0)._replace(
         proof=new_text(PROOF_ROOM), multiplier_steps=float(multiplier_steps), top_steps=float(top_steps)
     )
-    Frame(dense, space, 0).fill(math.inf, dense.states(), dense.root_tops())
+    Frame(dense, space, 0).fill(math.inf, dense.root())
     space.progress[DEPTH], incumbent = 0, Incumbent(part, prices)
     for calls in count():
         outcome = explore(market, space, 4 * dense.pivots_a_slice, not calls)
@@ -66,8 +64,8 @@ def market_proof(part: Instance, prices: Prices, rows: Indices, settings: Settin
             for node in incumbent.nodes(region, settings.deadline):
                 if incumbent.revenue > claim:
                     raise RuntimeError(DISAGREEMENT)
-                if isinstance(node, int):
-                    yield line("branch", node)
+                if isinstance(node, Split):
+                    yield line("branch", *node)
                 else:
                     yield line("leaf", *(in_quotes(money(y) / unit) for y in node))
             space.progress[DEPTH] -= 1

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from pricing.conflicts.graph import ConflictGraph
 from pricing.formats.atomic import check_writable, refuse_overwriting, write_text
 from pricing.formats.source import PathLike
 from pricing.methods.ledger.bound import Ledger, ledger_of
+from pricing.problem.curves import curves_of, own_bound
 from pricing.problem.evaluation import items_over, revenue
 from pricing.problem.instance import Instance, bundles_of, select_rows
 from pricing.problem.result import Result, Settings
@@ -98,6 +99,10 @@ def _pieces(
     yield f'{{"format": "hardprice-certificate", "version": 2, "optimum": {in_quotes(result.revenue)}, '
     yield f'"prices": [{prices}], "items": {names}}}\n'
     yield from in_batches(_rows(instance))
+    if not stated and result.revenue == own_bound(instance):
+        yield from _peaks(instance, range(instance.num_items))
+        yield line("ledger", 0)
+        return
     ledger = ledger_of(instance, settings.deadline) if peak(instance.sizes) <= 2 else None
     left = result.revenue
     if not (ledger and ledger.is_tight and (stated or ledger.conflicts.fits_kernels)):
@@ -107,8 +112,9 @@ def _pieces(
         for rows in _markets(instance):
             part, items = select_rows(instance, rows)
             own = tuple(result.prices[item] for item in items.tolist())
-            yield from market_proof(part, own, rows, settings)
-            is_left[rows], left = False, left - revenue(part, own)
+            is_left[rows], left = False, left - (earned := revenue(part, own))
+            at_peaks = earned == own_bound(part)
+            yield from _peaks(part, items.tolist()) if at_peaks else market_proof(part, own, rows, settings)
         # These rows want single items, so their ledger is tight and has no conflict to name an item in.
         ledger = ledger_of(select_rows(instance, np.flatnonzero(is_left))[0], settings.deadline)
     yield line("ledger", in_quotes(ledger.base_price * ledger.unit))
@@ -144,6 +150,12 @@ def _rows(instance: Instance) -> Iterator[str]:
     customers = {count: in_quotes(count) for count in set(counts)}
     for top, count, bundle in zip(numerators, counts, bundles_of(instance), strict=True):
         yield f'["row",{valuation[top]},{customers[count]},[{",".join(map(str, bundle))}]]\n'
+
+
+def _peaks(part: Instance, items: Sequence[int]) -> Iterator[str]:
+    """Hold each bundle to its own best revenue. ``items`` has the certificate's number for each item."""
+    bundles = bundles_of(curves_of(part).bundles)
+    return in_batches(line("peak", [items[item] for item in bundle]) for bundle in bundles)
 
 
 def _stated(stated: StatedGraph) -> Iterator[str]:

@@ -33,7 +33,7 @@ from pricing.problem.instance import Instance
 # Far smaller valuations and counts are rounded up to this, so that no product underflows.
 _TINY = 1e-60
 TUNE = np.zeros(32)
-TUNE[[3, 6, 9, 10, 11]] = 0.1, 0.8, 1, 0.5, 0.5
+TUNE[[3, 6, 10, 11, 15]] = 0.1, 0.8, 0.5, 0.5, 3
 
 
 class Ranges(NamedTuple):

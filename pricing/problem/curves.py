@@ -34,15 +34,26 @@ class Curves:
 
     # One row for each bundle, with its highest valuation and all its customers.
     bundles: Instance
-    of_rows: Indices
     starts: Indices
     numerators: Integers
     buyers: Integers
+
+    @property
+    def are_long(self) -> bool:
+        """Say if the bundles have more than two valuations on average."""
+        return len(self.buyers) > 3 * self.bundles.num_rows
 
     @cached_property
     def peaks(self) -> Integers:
         """The most that each bundle can earn, over the denominator."""
         return np.maximum.reduceat(times(self.numerators, self.buyers), self.starts[:-1])
+
+    @cached_property
+    def best_levels(self) -> Indices:
+        """The lowest level at which each bundle earns its peak."""
+        is_best = times(self.numerators, self.buyers) == np.repeat(self.peaks, np.diff(self.starts))
+        levels = np.flatnonzero(is_best)
+        return levels[np.searchsorted(levels, self.starts[:-1])]
 
     @cached_property
     def tops(self) -> Integers:
@@ -99,7 +110,6 @@ def _curves(instance: Instance) -> Curves:
     )
     return Curves(
         bundles,
-        of_rows,
         starts_of(sizes + 1),
         np.insert(valuations, ends, highest),
         np.insert(buyers, ends, 0),

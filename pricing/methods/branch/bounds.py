@@ -203,8 +203,7 @@ def keep_from(market: Market, node: Node, bundle: int, first: int) -> None:
 def _raise(market: Market, node: Node, bundle: int, first: int) -> None:
     reshape(market, node, bundle, first, node.last[bundle], node.top[bundle])
     if (
-        market.tune[0] == 0
-        and is_basic(node, bundle)
+        is_basic(node, bundle)
         and ladder_of(market, node, bundle)[node.rung[bundle]] == 0.0 == market.buyers[first]
     ):
         delete_row(market, node, node.slot[bundle])
@@ -223,7 +222,7 @@ def cover_bundles(market: Market, space: Workspace, node: Node) -> None:
         last = node.last[bundle]
         if (
             is_undecided(node, bundle)
-            and (market.buyers[last] == 0.0 or market.tune[7] > 0)
+            and market.buyers[last] == 0.0
             and value_of(node, bundle) > _WORTH_COVERING * market.floor[last]
         ):
             written = space.proof[LENGTH]

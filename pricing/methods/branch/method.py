@@ -9,6 +9,7 @@ from pricing.basics.money import Money, simplest
 from pricing.lp.ladder import fits_tableau
 from pricing.methods.branch.tree_search import TreeSearch, warm_up_search
 from pricing.methods.local.annealing import PriceSearch
+from pricing.methods.local.method import LocalSearch
 from pricing.methods.uniform import first_prices, uniform_prices
 from pricing.native.compiling import load_kernels
 from pricing.problem.curves import curves_of, own_bound
@@ -17,7 +18,6 @@ from pricing.problem.instance import Instance, select_rows
 from pricing.problem.result import Answer, Settings
 from pricing.problem.structure import average, component_sizes, components
 
-_SWEEPS_IF_TOO_LARGE = 200
 _MANY_PARTS, _SWEEPS_IF_MANY_PARTS = 100, 50
 _ROWS_AT_ONCE = 10_000
 
@@ -40,9 +40,9 @@ class _Part:
 
     def work(self, settings: Settings, deadline: Deadline) -> None:
         if self.is_too_large:
-            self._prices = PriceSearch(self.instance, settings.seed).run(
-                self._prices, _SWEEPS_IF_TOO_LARGE, deadline
-            )
+            local = LocalSearch(self.instance, self._prices, settings.seed)
+            local.run(deadline)
+            self._prices, self._bound = local.latest(), local.bound
             return
         search = self._search = self._search or TreeSearch(
             self.instance, self._prices, settings.seed, deadline

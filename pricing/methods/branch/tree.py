@@ -21,7 +21,6 @@ from pricing.lp.node import (
     copy_frame,
     is_undecided,
     is_basic,
-    ladder_of,
     level_at,
     node_at,
     value_of,
@@ -54,7 +53,6 @@ _SAMPLED_SHARE = 1 / 16
 _LEAST_GAP_TO_COVER = 1.0
 # Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
 _TOLERATED_DRIFT, _LEAST_DRIFT = 1e-6, 1e-14
-_LEAST_CREDIT = 1e-12
 _REFRESHED, _REBUILT = 1, 2
 _LEAF, _NARROW, _BRANCH = map(letters, ("leaf", "narrow", "branch"))
 
@@ -65,7 +63,7 @@ def explore(arrays: Market, workspace: Workspace, pivots: int, fresh: bool) -> i
     market, space = with_pointers(arrays), with_pointers(workspace)
     last_pivot = space.progress[PIVOTS] + pivots
     if fresh:
-        rebuild(market, node_at(market, space, space.progress[DEPTH]), market.tune[0] > 0)
+        rebuild(market, node_at(market, space, space.progress[DEPTH]), False)
     # Invariant: the frames up to DEPTH hold all that is left of this worker's part of the tree.
     while space.progress[DEPTH] >= 0:
         depth = space.progress[DEPTH]
@@ -92,7 +90,7 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
     cutoff = space.cutoff[0]
     if node.figures[BOUND] <= cutoff:
         return _PRUNED
-    if node.counters[NEW_TOPS] and node.figures[BOUND] - cutoff > market.tune[9] * market.typical_worth:
+    if node.counters[NEW_TOPS] and node.figures[BOUND] - cutoff > _LEAST_GAP_TO_COVER * market.typical_worth:
         cover_bundles(market, space, node)
     sampled = space.progress[NODES] < _ALWAYS_SAMPLED_NODES or random_unit(space.random) < _SAMPLED_SHARE
     floor = -math.inf if sampled else cutoff
@@ -113,7 +111,7 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
             refresh(market, node)
         elif (drifted or outcome == STUCK) and node.counters[REPAIRS] < _REBUILT:
             node.counters[NODE_PIVOTS], node.counters[REPAIRS], node.counters[BRANCH] = 0, _REBUILT, NO_BRANCH
-            rebuild(market, node, market.tune[0] > 0)
+            rebuild(market, node, False)
         elif outcome == BELOW_FLOOR and floor > -math.inf:
             floor = -math.inf
         else:
@@ -142,6 +140,7 @@ def _branch_of(bundle: int, side: int) -> int:
 @kernel
 def _learn(market: Market, space: Workspace, node: Node) -> None:
     branch, loss = node.counters[BRANCH], node.figures[PARENT_OBJECTIVE] - node.figures[OBJECTIVE]
+    loss = min(loss, market.tune[15] * (node.figures[PARENT_OBJECTIVE] - space.cutoff[0]))
     if branch != NO_BRANCH and loss >= 0.0:
         for k in (branch, _branch_of(market.bundles, branch % _SIDES)):
             space.losses[k] += loss
@@ -157,19 +156,11 @@ def _steps(market: Market, node: Node, bundle: int) -> tuple[int, float, float]:
     """
     cost = value_of(node, bundle)
     level = level_at(market, node, bundle, cost - 10 * market.primal_tolerance)
-    if level == node.first[bundle]:
-        return level, 0.0, 0.0
     credit = worth(market, node, bundle, cost) - market.buyers[level] * cost
-    over = cost - market.valuation[level - 1]
-    if is_basic(node, bundle):
-        over += market.tune[1] * (
-            market.valuation[level - 1]
-            - min(market.valuation[level - 1], ladder_of(market, node, bundle)[node.rung[bundle] - 1])
-        )
-    return level, over, credit
+    return level, cost - market.floor[level], max(credit, 1e-12 * market.typical_worth)
 
 
-@kernel
+@inlined
 def _expected_loss(market: Market, space: Workspace, branch: int, step: float) -> float:
     """Blend a branch's own rate of loss with one more observation at the rate of all bundles."""
     overall = _branch_of(market.bundles, branch % _SIDES)
@@ -182,25 +173,17 @@ def _branching_bundle(market: Market, space: Workspace, node: Node) -> int:
     """Among those that earn less than the relaxation has them, pick one whose branches both lose much."""
     best, best_score, gap = -1, -1.0, node.figures[BOUND] - space.cutoff[0]
     for bundle in range(market.bundles):
-        if is_undecided(node, bundle) and is_basic(node, bundle):
-            level, overshoot, credit = _steps(market, node, bundle)
-            if credit > _LEAST_CREDIT * market.typical_worth:
-                if_cheap = _expected_loss(market, space, _branch_of(bundle, _CHEAP), overshoot)
-                if_dear = _expected_loss(market, space, _branch_of(bundle, _DEAR), credit)
-                ladder, rung = ladder_of(market, node, bundle), node.rung[bundle]
-                width = ladder[rung + 1] - ladder[rung - 1]
-                score = (
-                    (if_cheap + market.tune[2] * gap) * (if_dear + market.tune[3] * gap) * math.sqrt(width)
-                )
-                if market.tune[4] != 0 or market.tune[5] != 0 or market.tune[12] != 0:
-                    score = (
-                        score
-                        * width ** market.tune[4]
-                        * credit ** market.tune[5]
-                        * (node.last[bundle] - node.first[bundle]) ** market.tune[12]
-                    )
-                if score > best_score:
-                    best, best_score = bundle, score
+        if not (is_undecided(node, bundle) and is_basic(node, bundle)):
+            continue
+        row = node.slot[bundle]
+        if node.value[row] - 10 * market.primal_tolerance > market.valuation[node.first[bundle]]:
+            _, overshoot, credit = _steps(market, node, bundle)
+            if_cheap = _expected_loss(market, space, _branch_of(bundle, _CHEAP), overshoot)
+            if_dear = _expected_loss(market, space, _branch_of(bundle, _DEAR), credit)
+            width = node.high[row] - node.low[row]
+            score = (if_cheap + market.tune[2] * gap) * (if_dear + market.tune[3] * gap) * (width if market.tune[4] else math.sqrt(width))
+            if score > best_score:
+                best, best_score = bundle, score
     return best
 
 
@@ -209,12 +192,6 @@ def _branch(market: Market, space: Workspace, depth: int, bundle: int) -> None:
     """Split at the valuation below the cost. The child, which goes first, is the cheap side."""
     node, child = node_at(market, space, depth), node_at(market, space, depth + 1)
     level, overshoot, credit = _steps(market, node, bundle)
-    if market.tune[13] > 0:
-        ladder, rung, cost = ladder_of(market, node, bundle), node.rung[bundle], value_of(node, bundle)
-        aim = cost + market.tune[13] * (
-            ladder[rung - 1] + market.tune[14] * (ladder[rung + 1] - ladder[rung - 1]) - cost
-        )
-        level = max(node.first[bundle] + 1, level_at(market, node, bundle, aim))
     node.figures[PARENT_OBJECTIVE], node.counters[NODE_PIVOTS] = node.figures[OBJECTIVE], 0
     node.counters[REPAIRS] = 0
     copy_frame(market, space, depth, depth + 1)

@@ -6,17 +6,19 @@ import time
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import peak, starts_of, times, widened
+from pricing.basics.integers import Floats, Indices, Integers, peak, starts_of, times, widened
 from pricing.basics.money import ratio
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
-from pricing.methods.local.price_moves import Walk, anneal_prices, fit_prices
+from pricing.lp.relaxation import Relaxation
+from pricing.methods.local.price_moves import NOISES, UNBOUNDED, Walk, anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
-from pricing.problem.curves import own_bound
+from pricing.problem.curves import Curves, curves_of, own_bound
 from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance
 
@@ -24,9 +26,10 @@ from pricing.problem.instance import Instance
 _HOT_PRICES = 0.5
 _HOT_WINNERS, _COLD_WINNERS = 0.3, 0.05
 _STAGES = 8
+_VALUATIONS_PASSED = 0.5
 _FITTING_SWEEPS = 100
 _LARGEST_BUDGET = 2**36
-# Work is the rows looked at. A move looks at those of about one and a half items.
+# Work is the bundles looked at. A move looks at those of about one and a half items.
 _WORK_A_SWEEP = 1.5
 _WORK_A_CALL = 300_000
 
@@ -37,7 +40,7 @@ class PriceSearch:
     def __init__(self, instance: Instance, seed: int) -> None:
         self._instance = instance
         self._steps = min(Fraction(60), Fraction(_LARGEST_BUDGET, peak(instance.numerators)))
-        self.walk = _price_walk(instance, self._steps, seed)
+        self.walk = _price_walk(curves_of(instance), self._steps, seed)
 
     def prices(self) -> Prices:
         """Where the walk stands. Another thread may ask at any time."""
@@ -47,7 +50,7 @@ class PriceSearch:
         return tuple(map(amounts.__getitem__, places.tolist()))
 
     def fitted(self, deadline: Deadline) -> Prices:
-        """Aim at every customer's whole valuation, then let each item win back those who just cannot pay.
+        """Aim at every bundle's best cost, then let each item win back those who just cannot pay.
 
         Where nearly all can pay in full, this prices a shared item rightly, as no move of two prices would.
         """
@@ -58,15 +61,17 @@ class PriceSearch:
                 item = fit_prices(walk, item, _WORK_A_CALL)
             if fitting.passed or peak(walk.prices - before) <= 1:
                 break
-        self._price_one_by_one(deadline)
-        prices = self.prices()
-        walk.prices[:], walk.costs[:] = 0, 0
-        return prices
+        return self._settled(deadline)
+
+    def near(self, relaxation: Relaxation, deadline: Deadline) -> Prices:
+        """Round the relaxation's prices, and move each in turn to its best."""
+        self._set(np.rint(relaxation.prices * float(relaxation.unit * self._steps)))
+        return self._settled(deadline)
 
     def run(self, start: Prices, sweeps: float, deadline: Deadline) -> Prices:
         """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
         instance, walk = self._instance, self.walk
-        sweep = instance.num_items + len(instance.members)
+        sweep = walk.items + len(walk.members)
         # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
         # which no move of one or two prices would reach from a uniform price.
         self._price_one_by_one(deadline)
@@ -75,7 +80,7 @@ class PriceSearch:
             return best
         if best is start:
             self._move_to(start)
-        hot = _HOT_PRICES * float(np.mean(walk.budget * walk.count))
+        hot = _HOT_PRICES * float(np.mean((walk.budget[:-1] * -np.diff(walk.buyers))[walk.buyers[:-1] > 0]))
         work, done = _WORK_A_SWEEP * sweeps * sweep, 0
         started, allowed = time.monotonic(), deadline.remaining
         while (
@@ -86,6 +91,12 @@ class PriceSearch:
             done += anneal_prices(walk, math.ceil(min(_WORK_A_CALL, work / _STAGES)), heat)
         return best_of(instance, best, self.prices())
 
+    def _settled(self, deadline: Deadline) -> Prices:
+        self._price_one_by_one(deadline)
+        prices = self.prices()
+        self._set(0)
+        return prices
+
     def _price_one_by_one(self, deadline: Deadline) -> None:
         walk = self.walk
         walk.queued[0] = walk.items
@@ -95,32 +106,52 @@ class PriceSearch:
     def _move_to(self, prices: Prices) -> None:
         scale, most = self._instance.denominator * self._steps, _LARGEST_BUDGET + 1
         steps = {price: min(most, math.floor(price * scale)) for price in set(prices)}
-        self.walk.prices[:] = [steps[price] for price in prices]
+        self._set([steps[price] for price in prices])
+
+    def _set(self, steps: ArrayLike) -> None:
+        self.walk.prices[:] = steps
         self.walk.costs[:] = np.add.reduceat(self.walk.prices[self.walk.members], self.walk.starts[:-1])
 
 
-def _price_walk(instance: Instance, steps: Fraction, seed: int) -> Walk:
-    demand = np.bincount(instance.members, minlength=instance.num_items)
-    by_item = np.sort(
-        instance.members.astype(np.int64) << 32 | np.repeat(np.arange(instance.num_rows), instance.sizes)
-    )
-    budget = widened(times(instance.numerators, steps.numerator), steps.denominator) // steps.denominator
+def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
+    bundles, valuations = curves.bundles, np.diff(curves.starts) - 1
+    demand = np.bincount(bundles.members, minlength=bundles.num_items)
+    by_item = np.sort(bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes))
+    budget = widened(times(curves.numerators, steps.numerator), steps.denominator) // steps.denominator
+    budget = budget.astype(np.int64)
+    budget[curves.starts[1:] - 1] = UNBOUNDED
+    most_events = 2 * int(np.bincount(bundles.members, np.repeat(valuations, bundles.sizes)).max())
     return Walk(
-        items=instance.num_items,
-        starts=instance.starts.astype(np.int64),
-        members=instance.members.astype(np.int32),
+        items=bundles.num_items,
+        starts=bundles.starts.astype(np.int64),
+        members=bundles.members.astype(np.int32),
         item_starts=starts_of(demand),
-        item_rows=by_item & 2**32 - 1,
-        budget=budget.astype(np.int64),
-        count=(instance.counts / peak(instance.counts)).astype(np.float64),
-        prices=np.zeros(instance.num_items, np.int64),
-        costs=np.zeros(instance.num_rows, np.int64),
+        item_bundles=by_item & 2**32 - 1,
+        levels=curves.starts,
+        best_levels=curves.best_levels,
+        budget=budget,
+        buyers=(curves.buyers / peak(curves.buyers)).astype(np.float64),
+        reach=_reach(curves, budget, demand),
+        prices=np.zeros(bundles.num_items, np.int64),
+        costs=np.zeros(bundles.num_rows, np.int64),
         queue=np.argsort(-demand, kind="stable"),
         queued=np.zeros(1, np.int64),
-        events=np.zeros(2 * peak(demand), np.int64),
-        event_rows=np.zeros(2 * peak(demand), np.int64),
+        events=np.zeros(most_events, np.int64),
+        event_levels=np.zeros(most_events, np.int64),
+        noises=-np.log(-np.log((np.arange(NOISES) + 0.5) / NOISES)),
         random=random_state(seed),
     )
+
+
+def _reach(curves: Curves, budget: Integers, demand: Indices) -> Floats:
+    """Return for each item the change of price that passes about so many valuations of each of its bundles."""
+    bundles = curves.bundles
+    if not curves.are_long:
+        return np.full(bundles.num_items, math.inf)
+    density = (np.diff(curves.starts) - 1) / (budget[curves.starts[1:] - 2] + 1)
+    passed = np.bincount(bundles.members, np.repeat(density, bundles.sizes), bundles.num_items)
+    reach: Floats = 1 + _VALUATIONS_PASSED * demand / np.where(demand, passed, 1)
+    return reach
 
 
 class WinnerSearch:

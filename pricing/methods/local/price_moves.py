@@ -2,79 +2,91 @@
 
 A move raises one price by some δ of either sign, and may lower a second one by the same. Revenue is
 piecewise linear in δ, with a peak wherever a customer is just able to pay. One peak is drawn, the higher
-the likelier.
+the likelier. On long demand curves, most moves look only at the valuations near each bundle's cost.
 """
 
 import math
 from typing import NamedTuple
 
 from pricing.native.chance import random_unit
-from pricing.native.compiling import entry_point, kernel
+from pricing.native.compiling import entry_point, inlined, kernel
 from pricing.native.pointers import Pointer, with_pointers
 
-_UNBOUNDED = 2**60
+# No price moves this far. The budget of a bundle's last level lies beyond any cost.
+_FAR, UNBOUNDED = 2**59, 2**61
 _PAIR_SHARE = 0.6
-# A move costs as much as its items have rows. A partner with over this many times the first item's
-# rows is taken that much more rarely, so that a popular item does not make every move dear.
+# A move costs as much as its items have bundles. A partner with over this many times the first item's
+# bundles is taken that much more rarely, so that a popular item does not make every move dear.
 _DEAR_PARTNER = 4
 # A fit converges sooner if each step goes too far.
 _OVERSHOOT = 1.4
+NOISES = 4096
+_NOBODY = 1e-9
 
 
 class Walk(NamedTuple):
     items: int
     starts: Pointer
     members: Pointer
-    item_starts: Pointer  # The same incidence by item, with each item's rows ascending.
-    item_rows: Pointer
+    item_starts: Pointer  # The same incidence by item, with each item's bundles ascending.
+    item_bundles: Pointer
+    levels: Pointer  # Where each bundle's start.
+    best_levels: Pointer
+    # By level. Nobody pays the budget of a bundle's last.
     budget: Pointer
-    count: Pointer
+    buyers: Pointer
+    # By item: a move may go this far, and k times as far once in k moves.
+    reach: Pointer
     prices: Pointer
     costs: Pointer
     # Items to price one by one, the last first, before any random move; and how many are left.
     queue: Pointer
     queued: Pointer
-    # Scratch: 2δ at which a row starts to buy, or 2δ + 1 after which she stops, and that row.
+    # Scratch: 2δ at which a valuation starts to buy, or 2δ + 1 after which it stops, and its level.
     events: Pointer
-    event_rows: Pointer
+    event_levels: Pointer
+    noises: Pointer  # Quantiles of the Gumbel distribution.
     random: Pointer
 
 
 @entry_point
 def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
-    """Make moves until about so many rows have been looked at, and return how many were."""
+    """Make moves until about so many bundles and valuations have been looked at, and return how many were."""
     walk = with_pointers(arrays)
     done = 0
     while done < work:
+        reach = _FAR
         if walk.queued[0]:
             walk.queued[0] -= 1
             up, down = walk.queue[walk.queued[0]], -1
         else:
             up = int(random_unit(walk.random) * walk.items)
             down = _partner(walk, up) if random_unit(walk.random) < _PAIR_SHARE else -1
-        change = _draw_change(walk, up, down, temperature)
+            reach = int(min(walk.reach[up] / random_unit(walk.random), _FAR))
+        change, events = _draw_change(walk, up, down, reach, temperature)
         if change:
             _add_to_price(walk, up, change)
             if down >= 0:
                 _add_to_price(walk, down, -change)
-        done += 1 + _demand(walk, up) + (_demand(walk, down) if down >= 0 else 0)
+        done += 1 + max(events, _demand(walk, up) + (_demand(walk, down) if down >= 0 else 0))
     return done
 
 
 @entry_point
 def fit_prices(arrays: Walk, first: int, work: int) -> int:
-    """Move each price in turn to where its rows' costs are nearest their budgets, in least squares.
+    """Move each price in turn to where its bundles' costs are nearest their best ones, in least squares.
 
-    Begin with item ``first``, stop after about so many rows or the last item, and return the next item.
+    Begin with item ``first``, stop after about so many bundles or the last item, and return the next item.
     """
     walk = with_pointers(arrays)
     item = first
     while item < walk.items and work > 0:
         slack, customers = 0.0, 0.0
         for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
-            row = walk.item_rows[k]
-            slack += walk.count[row] * (walk.budget[row] - walk.costs[row])
-            customers += walk.count[row]
+            bundle = walk.item_bundles[k]
+            best = walk.best_levels[bundle]
+            slack += walk.buyers[best] * (walk.budget[best] - walk.costs[bundle])
+            customers += walk.buyers[best]
         if customers:
             _add_to_price(walk, item, max(-walk.prices[item], round(_OVERSHOOT * slack / customers)))
         item, work = item + 1, work - 1 - _demand(walk, item)
@@ -86,16 +98,25 @@ def _demand(walk: Walk, item: int) -> int:
     return int(walk.item_starts[item + 1] - walk.item_starts[item])
 
 
+@inlined
+def _level(walk: Walk, bundle: int, cost: int) -> int:
+    low, high = walk.levels[bundle], walk.levels[bundle + 1] - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if walk.budget[middle] < cost else (low, middle)
+    return int(low + (walk.budget[low] < cost))
+
+
 @kernel
 def _partner(walk: Walk, item: int) -> int:
     """Pick another item of a buyer who is near to leaving. The move then costs her nothing."""
     tightest, least = -1, math.inf
     for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
-        row = walk.item_rows[k]
-        slack = walk.budget[row] - walk.costs[row]
+        bundle = walk.item_bundles[k]
+        slack = walk.budget[_level(walk, bundle, walk.costs[bundle])] - walk.costs[bundle]
         score = (slack + 1) * random_unit(walk.random)
-        if 0 < score < least:
-            tightest, least = row, score
+        if score < least and slack < UNBOUNDED // 2:
+            tightest, least = bundle, score
     if tightest < 0:
         return -1
     first, end = walk.starts[tightest], walk.starts[tightest + 1]
@@ -105,52 +126,57 @@ def _partner(walk: Walk, item: int) -> int:
 
 
 @kernel
-def _draw_change(walk: Walk, up: int, down: int, temperature: float) -> int:
-    least, most = -walk.prices[up], walk.prices[down] if down >= 0 else _UNBOUNDED
-    events, level, slope = _list_events(walk, up, down, least, most)
+def _draw_change(walk: Walk, up: int, down: int, reach: int, temperature: float) -> tuple[int, int]:
+    """Return δ, and the number of peaks that it was drawn from."""
+    least, most = -min(reach, walk.prices[up]), min(reach, walk.prices[down]) if down >= 0 else reach
+    events, paid, slope = _list_events(walk, up, down, least, most)
     _sort_events(walk, events)
-    best, best_score = least, level + slope * least + _noise(walk, temperature)
-    # Invariant: the rows that the move affects pay level + slope · δ up to the next event.
+    best, best_score = least, paid + slope * least + _noise(walk, temperature)
+    # Invariant: the customers whom the move affects pay paid + slope · δ up to the next event.
     for k in range(events):
-        change, stops, row = walk.events[k] >> 1, walk.events[k] & 1, walk.event_rows[k]
+        change, stops, level = walk.events[k] >> 1, walk.events[k] & 1, walk.event_levels[k]
+        customers = walk.buyers[level] - walk.buyers[level + 1]
         if not stops:
-            level, slope = level + walk.count[row] * walk.costs[row], slope - walk.count[row]
-        score = level + slope * change
+            paid, slope = paid + customers * (walk.budget[level] + change), slope - customers
+        score = paid + slope * change
         if score + 10 * temperature > best_score:
             score += _noise(walk, temperature)
             if score > best_score:
                 best, best_score = change, score
         if stops:
-            level, slope = level - walk.count[row] * walk.costs[row], slope - walk.count[row]
-    return int(most if down >= 0 and level + slope * most + _noise(walk, temperature) > best_score else best)
+            paid, slope = paid - customers * (walk.budget[level] - change), slope - customers
+    # Where nobody is left to pay, a price has no reason to rise further.
+    goes_on = (down >= 0 or slope > _NOBODY) and most < _FAR and paid + slope * most + _noise(walk, temperature) > best_score
+    return int(most if goes_on else best), events
 
 
-@kernel
+@inlined
 def _noise(walk: Walk, temperature: float) -> float:
     """Gumbel noise: the highest noisy score is a draw from the Boltzmann distribution."""
-    return -temperature * math.log(-math.log(random_unit(walk.random)))
+    return float(temperature * walk.noises[int(random_unit(walk.random) * NOISES)])
 
 
 @kernel
 def _list_events(walk: Walk, up: int, down: int, least: int, most: int) -> tuple[int, float, float]:
-    """Merge the two items' rows. One who wants both pays the same whatever δ is, and is passed over."""
+    """Merge the two items' bundles. One that has both costs the same whatever δ is, and is passed over."""
     a, a_end = walk.item_starts[up], walk.item_starts[up + 1]
     b, b_end = (walk.item_starts[down], walk.item_starts[down + 1]) if down >= 0 else (a, a)
-    events, level, slope = 0, 0.0, 0.0
+    events, paid, slope = 0, 0.0, 0.0
     while a < a_end or b < b_end:
-        dearer = walk.item_rows[a] if a < a_end else _UNBOUNDED
-        cheaper = walk.item_rows[b] if b < b_end else _UNBOUNDED
-        a, b, row = a + (dearer <= cheaper), b + (cheaper <= dearer), min(dearer, cheaper)
+        dearer = walk.item_bundles[a] if a < a_end else _FAR
+        cheaper = walk.item_bundles[b] if b < b_end else _FAR
+        a, b, bundle = a + (dearer <= cheaper), b + (cheaper <= dearer), min(dearer, cheaper)
         if dearer == cheaper:
             continue
-        sign = 1 if dearer < cheaper else -1
-        slack = walk.budget[row] - walk.costs[row]
-        if sign * least <= slack:
-            level, slope = level + walk.count[row] * walk.costs[row], slope + sign * walk.count[row]
-        if (sign * least <= slack) != (sign * most <= slack):
-            walk.events[events], walk.event_rows[events] = 2 * sign * slack + (sign > 0), row
-            events += 1
-    return events, level, slope
+        sign, cost = 1 if dearer < cheaper else -1, walk.costs[bundle]
+        lowest = level = _level(walk, bundle, cost + min(sign * least, sign * most))
+        while walk.budget[level] < cost + max(sign * least, sign * most):
+            walk.events[events] = 2 * sign * (walk.budget[level] - cost) + (sign > 0)
+            walk.event_levels[events] = level
+            events, level = events + 1, level + 1
+        buyers = walk.buyers[lowest if sign > 0 else level]
+        paid, slope = paid + buyers * cost, slope + sign * buyers
+    return events, paid, slope
 
 
 @kernel
@@ -161,14 +187,14 @@ def _sort_events(walk: Walk, events: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for k in range(gap, events):
-            event, row, place = walk.events[k], walk.event_rows[k], k
+            event, level, place = walk.events[k], walk.event_levels[k], k
             while place >= gap and walk.events[place - gap] > event:
-                walk.events[place], walk.event_rows[place] = (
+                walk.events[place], walk.event_levels[place] = (
                     walk.events[place - gap],
-                    walk.event_rows[place - gap],
+                    walk.event_levels[place - gap],
                 )
                 place -= gap
-            walk.events[place], walk.event_rows[place] = event, row
+            walk.events[place], walk.event_levels[place] = event, level
         gap //= 3
 
 
@@ -176,4 +202,4 @@ def _sort_events(walk: Walk, events: int) -> None:
 def _add_to_price(walk: Walk, item: int, change: int) -> None:
     walk.prices[item] += change
     for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
-        walk.costs[walk.item_rows[k]] += change
+        walk.costs[walk.item_bundles[k]] += change

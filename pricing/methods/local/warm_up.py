@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from pricing.lp.dense import DenseInstance, Frame
+from pricing.lp.relaxation import warm_up_relaxation
 from pricing.methods.local.annealing import PriceSearch
 from pricing.methods.local.price_moves import anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
@@ -21,4 +22,5 @@ def warm_up_annealing() -> DenseInstance:
     walk = PriceSearch(dense.instance, 0).walk
     fit_prices(walk, 0, 0)
     anneal_prices(walk, 0, 0.0)
+    warm_up_relaxation()
     return dense
