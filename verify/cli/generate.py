@@ -8,19 +8,23 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import exact_text, readable
 from pricing.basics.version import __version__
+from pricing.certificates.writing import certified, check_destination
 from pricing.formats.atomic import write_text
 from pricing.formats.instances import WRITE_FORMATS, output_format
 from pricing.formats.source import suffix_of
+from pricing.problem.curves import own_bound
+from pricing.problem.result import Result, Settings
 from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
 from reductions.families.specs import Spec, expand_spec, usage
 from reductions.generation import Generated, generate_member, generated_document
 from verify.cli import options as o
 from verify.cli.delivery import chosen_format, deliver
 from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
-from verify.optimum import over_base
+from verify.theorem.optimum import over_base
 
 MANIFEST = "manifest.jsonl"
 _PARAMETERS = {parameter.name for family in FAMILIES.values() for parameter in family.parameters}
@@ -63,6 +67,7 @@ def command(
     seed: o.Seed = 0,
     epsilon: o.Epsilon = None,
     to: o.OutputFormat = None,
+    certificate: o.Certificate = None,
     as_json: o.AsJson = False,
     # These are read from the context.
     vertices: Value = None,
@@ -89,6 +94,12 @@ def command(
     alpha: Value = None,
     monotone: Switch = None,
     spread: Value = None,
+    segments: Value = None,
+    drivers: Value = None,
+    baskets: Value = None,
+    bundles: Value = None,
+    high: Value = None,
+    choices: Value = None,
     name: Value = None,
     number: Value = None,
 ) -> int:
@@ -103,11 +114,18 @@ def command(
     first, second = next(specs), next(specs, None)
     if count is not None and count > 1 and not first.family.is_seeded:
         raise InputError("this family takes no seed, so --count would repeat one instance", file=family)
+    check_destination(certificate)
+    if certificate is not None and (count is not None or second is not None):
+        raise InputError("--certificate is for one instance, and there are several")
+    if certificate is not None and os.path.abspath(certificate) == os.path.abspath(output):
+        raise InputError("the instance and its certificate need a file each", file=output)
     with spinner() as doing:
         if count is None and second is None:
             doing(str(first))
             to = chosen_format(output, to, [str(value) for value in first.values.values()])
             generated = generate_member(first, seed, epsilon)
+            if certificate is not None:
+                _certify(generated, certificate)
             deliver(generated_document(generated), output, to)
             if output != "-":
                 _report(output, generated, as_json=as_json)
@@ -131,6 +149,16 @@ def command(
         finally:
             manifest.save()
     return 0
+
+
+def _certify(generated: Generated, path: str) -> None:
+    """The proof needs no search, as the witness meets the bundles' own bound."""
+    instance, witness, bound = generated.instance, generated.witness, own_bound(generated.instance)
+    if witness is None or generated.optimum != bound:
+        raise InputError("only a planted market comes with a certificate: try solve --certificate")
+    planted = Result(witness, bound, bound, "planted", 0)
+    if not (result := certified(instance, planted, path, Settings(Deadline()))).certificate:
+        raise KeyboardInterrupt if result.interrupted else InputError(result.note)
 
 
 class _Manifest:

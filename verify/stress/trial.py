@@ -12,7 +12,7 @@ from pricing.methods.scaling import ScalingClass, scaling_classes
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
-from pricing.solving import checked_settings, run
+from pricing.solving import best_bound, checked_settings, run
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.outside.loading import PricingFunction, loading_solvers
 from verify.stress.algorithms import Algorithm, Attempt
@@ -20,15 +20,17 @@ from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
 
 DEFAULT_SECONDS = 10.0
+_SHARE_FOR_THE_BOUND = 0.25
 # Some prices earn the first, and none earn more than the second.
 Bounds = tuple[Money, Money]
+_STOPPED = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
 
 
 @dataclass(frozen=True, repr=False)
 class Trial:
     """An algorithm's revenue on an instance, against ``optimum_bounds``, which are equal where it is proven.
 
-    ``classes`` are the scaling algorithm's, and empty for any other.
+    ``guarantee`` is None if none is claimed. ``classes`` are scaling's, and empty for any other algorithm.
     """
 
     checks: tuple[Check, ...]
@@ -36,7 +38,7 @@ class Trial:
     algorithm: str
     revenue: Money
     optimum_bounds: Bounds
-    guarantee: float
+    guarantee: float | None
     classes: tuple[ScalingClass, ...]
     solve_seconds: float
 
@@ -91,8 +93,9 @@ def stress_test(
 ) -> Trial:
     """Hold a built-in method, or a function from an instance to prices, against a guarantee.
 
-    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. The time limit covers the
-    algorithm and the search for the optimum. Ctrl-C raises KeyboardInterrupt.
+    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. Without one, a function is only
+    measured. The time limit covers the algorithm and the search for the optimum. Ctrl-C raises
+    KeyboardInterrupt.
 
     >>> from reductions import generate
     >>> stress_test(generate("tight:2,3").instance).ratio == Fraction(96, 56)
@@ -113,6 +116,8 @@ def run_trial(
     attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
     low, high = known or (0, instance.total_valuation)
     low, started = max(low, attempt.revenue), time.perf_counter()
+    if low < high:
+        high = min(high, best_bound(instance, settings.deadline.share(_SHARE_FOR_THE_BOUND)))
     if low < high and not attempt.fault:
         best = uninterrupted(run(instance, "auto", replace(settings, polish=False)))
         low, high = max(low, best.revenue), min(high, best.upper_bound)
@@ -134,6 +139,9 @@ def judged(
         checks, classes = _paper_checks(instance, settings, bounds)
     if attempt.fault:
         checks.append(Check("prices", "failed", f"the algorithm {attempt.fault}"))
+    elif guarantee is None:
+        measured = Check("prices", "passed", f"valid, with ratio {ratio_text(bounds, attempt.revenue)}")
+        checks.append(replace(_STOPPED, name="prices") if attempt.is_cut_short else measured)
     elif (
         not checks
         or algorithm.claimed is not None
@@ -141,11 +149,9 @@ def judged(
         or settings.delta not in (None, "theorem2")
     ):
         check = check_guarantee("guarantee", guarantee, attempt.revenue, bounds)
-        if attempt.is_cut_short and check.status != "passed":
-            check = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
-        checks.append(check)
-    name = algorithm.name + " + polish" * settings.polish
-    return Trial(tuple(checks), instance, name, attempt.revenue, bounds, float(guarantee), classes, seconds)
+        checks.append(_STOPPED if attempt.is_cut_short and check.status != "passed" else check)
+    name, factor = algorithm.name + " + polish" * settings.polish, guarantee and float(guarantee)
+    return Trial(tuple(checks), instance, name, attempt.revenue, bounds, factor, classes, seconds)
 
 
 def _paper_checks(
