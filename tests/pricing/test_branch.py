@@ -34,7 +34,7 @@ def rational_optimum(instance):
     """Search the whole tree without floating point."""
     dense, incumbent = DenseInstance(instance), Incumbent(instance, (0,) * instance.num_items)
     frame = Frame(dense, dense.workspace(1, np.zeros(1), 0, 0), 0)
-    frame.fill(0, dense.states(), dense.root_tops())
+    frame.fill(0, dense.root())
     incumbent.exhaust(frame.region(), Deadline())
     return incumbent.revenue
 
@@ -133,8 +133,8 @@ def test_a_corrupted_tableau_cannot_prune_the_optimum(seed):
     optimum, rng = solve(instance, "branch").revenue, np.random.default_rng(seed)
     dense, incumbent = DenseInstance(instance), Incumbent(instance, (0,) * instance.num_items)
     market = dense.market
-    space = dense.workspace(market.rows + 2, np.array([dense.below(optimum - Fraction(1, 1000))]), 0, 0)
-    Frame(dense, space, 0).fill(np.inf, dense.states(), dense.root_tops())
+    space = dense.workspace(len(market.floor), np.array([dense.below(optimum - Fraction(1, 1000))]), 0, 0)
+    Frame(dense, space, 0).fill(np.inf, dense.root())
     space.progress[DEPTH], fresh = 0, True
     while (outcome := explore(market, space, 7, fresh)) != STACK_EMPTY:
         frame, fresh = Frame(dense, space, space.progress[DEPTH]), False

@@ -84,7 +84,8 @@ def test_parts_of_every_kind_share_one_certificate(path):
     hard = [(c.bundle, c.valuation) for c in generate("random:8,20,0.4").instance.customers()]
     one_item = [(["tea"], Fraction(k, 3)) for k in range(1, 5000)]
     paid_in_full = [(["a", "b"], 5), (["c"], 1), (["c", "d"], 3)]
-    assert certify(Instance.from_customers(hard + one_item + paid_in_full), path, "branch")[1]["market"] == 3
+    kinds = certify(Instance.from_customers(hard + one_item + paid_in_full), path, "branch")[1]
+    assert (kinds["market"], kinds["peak"]) == (1, 3)
 
 
 def test_weights_beyond_the_graph_solver_are_certified_by_a_market(path):

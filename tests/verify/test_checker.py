@@ -125,28 +125,41 @@ def test_a_set_of_paid_vertices_fits_in_the_room():
 
 
 def test_no_step_of_a_market_loses_prices_that_beat_the_claim():
-    rng = random.Random(0)
-    for _ in range(2500):
+    rng, narrowed = random.Random(0), Counter()
+    for _ in range(2000):
         rows = random_rows(rng, 3, 3)
         prices = [Fraction(rng.randint(0, 8), 2) for _ in range(3)]
         prices = [
             min(p, max((r.valuation for r in rows if i in r.bundle), default=0)) for i, p in enumerate(prices)
         ]
-        costs = [sum(prices[item] for item in row.bundle) for row in rows]
-        market = Market(rows, checker.revenue(rows, prices) - Fraction(1, 100), 1, 1)
-        case = market.root()
+        groups = [[rows[k] for k in group] for group in checker.by_bundle(enumerate(rows)).values()]
+        costs = [sum(prices[item] for item in group[0].bundle) for group in groups]
+        market = Market(groups, checker.revenue(rows, prices) - Fraction(1, 100), 1, 1)
+        case, bundles = market.root(), range(len(groups))
         for _ in range(6):
-            row, ys = (
-                rng.randrange(len(rows)),
-                [rng.choice([0, r.customers, rng.randint(-4, 4)]) for r in rows],
-            )
+            ys = [rng.choice([*market.curves[j][1], rng.randint(-4, 4)]) for j in bundles]
             assert market.relax(case, ys)[0] > 0
+            before = [dict(known) for known in case]
             market.narrow(case, ys)
-            market.cover(case, rng.randrange(len(rows)), *rng.sample(range(len(rows)), rng.randint(0, 2)))
-            case = market.branch(case, row)[costs[row] <= rows[row].valuation]
+            narrowed.update(k for k, known in enumerate(case) if known != before[k])
+            market.cover(case, rng.choice(bundles), *rng.choices(bundles, k=rng.randint(0, 2)))
+            j = rng.choice(bundles)
+            place, valuation = rng.choice(list(enumerate(market.curves[j][0])))
+            case = market.branch(case, j, place)[costs[j] <= valuation]
             assert all(prices[item] <= cap for item, cap in case.caps.items())
             assert all(costs[k] <= top for k, top in case.tops.items())
-            assert all(case.payers[k] or costs[k] > r.valuation for k, r in enumerate(rows))
+            assert all(costs[k] > floor or not floor for k, floor in case.floors.items())
+    assert min(narrowed[k] for k in range(3)) > 100
+
+
+def test_a_peak_is_the_most_that_a_bundle_earns_and_serves_once():
+    rows = [["row", 5, 1, [0, 1]], ["row", 2, 1, [1, 0]], ["row", 2, 1, [0, 1]]]
+    assert check([head(6, 2, 0), *rows, ["peak", [1, 0]], NO_LEDGER]).optimum == 6
+    with pytest.raises(RejectedError, match="above the optimum"):
+        check([head(5, 5, 0), *rows, ["peak", [0, 1]], NO_LEDGER])
+    for wrong in [["peak", [0]]], [["peak", [0, 1]]] * 2:
+        with pytest.raises(KeyError):
+            check([head(6, 2, 0), *rows, *wrong, NO_LEDGER])
 
 
 def test_the_ledger_bounds_the_optimum_at_any_base_price():
