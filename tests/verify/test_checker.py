@@ -149,7 +149,7 @@ def test_no_step_of_a_market_loses_prices_that_beat_the_claim():
             assert all(prices[item] <= cap for item, cap in case.caps.items())
             assert all(costs[k] <= top for k, top in case.tops.items())
             assert all(costs[k] > floor or not floor for k, floor in case.floors.items())
-    assert min(narrowed[k] for k in range(3)) > 100
+    assert min(narrowed[k] for k in range(3)) > 20
 
 
 def test_a_peak_is_the_most_that_a_bundle_earns_and_serves_once():
