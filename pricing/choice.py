@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import peak
 from pricing.lp.ladder import fits_tableau
+from pricing.methods.cpsat.levels import promising_levels
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.curves import curves_of
 from pricing.problem.instance import Instance
@@ -15,6 +16,8 @@ from pricing.turns import opening
 # Past these sizes a proof is out of reach, and the time is better spent on prices alone.
 _MOST_BUNDLES_TO_PROVE = 400
 _FEW_ITEMS = 12
+# Up to these sizes, a search in rational arithmetic takes about a tenth of a second.
+_TINY_ROWS, _TINY_ITEMS = 12, 20
 
 
 class Choice(NamedTuple):
@@ -29,11 +32,20 @@ class Choice(NamedTuple):
     rival: bool = False
 
 
+def is_tiny(instance: Instance) -> bool:
+    """Say if ``auto`` solves the instance without compiling."""
+    return 0 < instance.num_rows <= _TINY_ROWS and instance.num_items <= _TINY_ITEMS
+
+
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
-    if peak(instance.sizes) > 2:
+    suits_cpsat = peak(instance.sizes) <= 2 and is_nearly_boolean(instance)
+    if is_tiny(instance) and not suits_cpsat:
         return general_method(instance)
-    suits_cpsat = is_nearly_boolean(instance)
     try:
+        if peak(instance.sizes) > 2:
+            if promising_levels(instance, deadline or Deadline()):
+                return Choice("cpsat", "single-item customers pin each price to a few levels")
+            return general_method(instance)
         ledger = ledger_of(instance, deadline)
     except OutOfTimeError:
         return general_method(instance)
