@@ -1,5 +1,6 @@
 """``hardprice solve``"""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -12,6 +13,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import approximately, readable
 from pricing.certificates.writing import certified, check_destination
+from pricing.formats.atomic import check_writable, refuse_overwriting
 from pricing.formats.hints import Hints
 from pricing.formats.labels import label_to_json
 from pricing.formats.prices import read_prices
@@ -40,6 +42,10 @@ def command(
         str | None, Option(metavar="PRICES", help="A file of prices to begin from. The result is no worse.")
     ] = None,
     certificate: o.Certificate = None,
+    plot: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Draw the largest bundles' revenue curves and costs: .svg, .pdf or .png."),
+    ] = None,
     polish: o.Polish = False,
     slack: o.Slack = None,
     delta: o.Delta = None,
@@ -72,6 +78,8 @@ def command(
     check_destination(certificate, [*instances, start or "-"])
     if certificate is not None and len(instances) > 1:
         raise InputError("--certificate is for one instance, and there are several")
+    if plot is not None:
+        _check_plot(plot, instances, start, certificate)
     hints = Hints.checked(columns, literal)
     batch = Batch(as_json=as_json)
     with spinner() as doing:
@@ -98,12 +106,29 @@ def command(
                         notes = [("note", result.note)] if result.note else []
                         written = [("certificate", result.certificate)] if result.certificate else []
                         table([("prices", _price_list(instance, result)), *rows, *notes, *written])
+                if plot is not None:
+                    from verify.report.curves import draw_curves
+
+                    draw_curves(instance, result, source, plot)
                 if result.interrupted:
                     return Exit.INTERRUPTED
                 if certificate is not None and not result.certificate:
                     return Exit.UNDECIDED
     batch.summarise()
     return batch.status
+
+
+def _check_plot(plot: str, instances: list[str], start: str | None, certificate: str | None) -> None:
+    """Refuse before the search what could only fail after it."""
+    from verify.report.figures import figure_format
+
+    figure_format(plot)
+    if len(instances) > 1:
+        raise InputError("--plot draws one instance, and there are several")
+    if certificate is not None and os.path.realpath(plot) == os.path.realpath(certificate):
+        raise InputError("--plot and --certificate name the same file")
+    refuse_overwriting(plot, [*instances, start or "-"])
+    check_writable(os.path.dirname(plot) or ".")
 
 
 def _announce(doing: Callable[[str], None], result: Result) -> None:

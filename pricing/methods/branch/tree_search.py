@@ -124,10 +124,10 @@ class TreeSearch:
     def _anneal_if_due(self, deadline: Deadline) -> None:
         """Local search takes a share of the work that shrinks as the search goes on."""
         if self._calls >= self._annealing_calls:
-            effort = self._winners.run_round(deadline) / (_SLICES_A_CALL * self._dense.pivots_a_slice)
-            self._annealing_calls = self._calls + math.ceil(
-                effort * min(30, 2 + 2 * self._winners.idle_rounds)
-            )
+            effort = self._winners.run_round(deadline) / _SLICES_A_CALL
+            # On long curves the rounds stay short, so an idle one says less.
+            idleness = self._winners.idle_rounds / (10 if self._dense.curves.are_long else 1)
+            self._annealing_calls = self._calls + math.ceil(effort * min(30, 2 + 2 * idleness))
             self._raise_cutoff()
 
     def _raise_cutoff(self) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import math
 import time
 from fractions import Fraction
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +32,12 @@ _FITTING_SWEEPS = 100
 _LARGEST_BUDGET = 2**36
 # Work is the bundles looked at. A move looks at those of about one and a half items.
 _WORK_A_SWEEP = 1.5
-_WORK_A_CALL = 300_000
+_WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
+# A round's length: in pivots a bundle, and on long curves in sweeps too.
+_FIRST_PIVOTS, _MOST_PIVOTS, _MOST_PIVOTS_ON_CURVES = 8, 4000, 64
+_FIRST_SWEEPS, _MOST_SWEEPS = 25, 1600
+# On long curves, rounds take turns at leaving the incumbent behind and at staying near it.
+_WARMTHS = (1.0, 0.5)
 
 
 class PriceSearch:
@@ -40,7 +46,8 @@ class PriceSearch:
     def __init__(self, instance: Instance, seed: int) -> None:
         self._instance = instance
         self._steps = min(Fraction(60), Fraction(_LARGEST_BUDGET, peak(instance.numerators)))
-        self.walk = _price_walk(curves_of(instance), self._steps, seed)
+        self.walk = walk = _price_walk(curves_of(instance), self._steps, seed)
+        self.work_a_sweep = _WORK_A_SWEEP * (walk.items + len(walk.members))
 
     def prices(self) -> Prices:
         """Where the walk stands. Another thread may ask at any time."""
@@ -68,10 +75,9 @@ class PriceSearch:
         self._set(np.rint(relaxation.prices * float(relaxation.unit * self._steps)))
         return self._settled(deadline)
 
-    def run(self, start: Prices, sweeps: float, deadline: Deadline) -> Prices:
+    def run(self, start: Prices, sweeps: float, deadline: Deadline, warmth: float = 1.0) -> Prices:
         """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
         instance, walk = self._instance, self.walk
-        sweep = walk.items + len(walk.members)
         # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
         # which no move of one or two prices would reach from a uniform price.
         self._price_one_by_one(deadline)
@@ -81,13 +87,13 @@ class PriceSearch:
         if best is start:
             self._move_to(start)
         hot = _HOT_PRICES * float(np.mean((walk.budget[:-1] * -np.diff(walk.buyers))[walk.buyers[:-1] > 0]))
-        work, done = _WORK_A_SWEEP * sweeps * sweep, 0
+        work, done = sweeps * self.work_a_sweep, 0
         started, allowed = time.monotonic(), deadline.remaining
         while (
             not deadline.passed and (progress := max(done / work, (time.monotonic() - started) / allowed)) < 1
         ):
             # The last tenth only climbs.
-            heat = hot * max(0.0, 1 - progress / 0.9) ** 2
+            heat = warmth * hot * max(0.0, 1 - progress / 0.9) ** 2
             done += anneal_prices(walk, math.ceil(min(_WORK_A_CALL, work / _STAGES)), heat)
         return best_of(instance, best, self.prices())
 
@@ -155,16 +161,35 @@ def _reach(curves: Curves, budget: Integers, demand: Indices) -> Floats:
 
 
 class WinnerSearch:
-    """Rounds of annealing that grow longer. Each starts from the incumbent's winners, and offers its best."""
+    """Rounds of annealing that grow longer. Each starts from the incumbent's winners, and offers its best.
+
+    On long curves a change of one winner moves little, so most of a round goes to annealing prices first.
+    """
 
     def __init__(self, dense: DenseInstance, incumbent: Incumbent, seed: int) -> None:
         self._dense, self._incumbent = dense, incumbent
         self._space = dense.workspace(BEST_FRAME + 1, np.zeros(1), seed, 0)
-        self._pivots = 8 * dense.market.bundles
+        self._pivots, self._sweeps = _FIRST_PIVOTS * dense.market.bundles, _FIRST_SWEEPS
+        self._prices = PriceSearch(dense.instance, seed + 1) if dense.curves.are_long else None
+        self._warmths = cycle(_WARMTHS)
         self.idle_rounds = 0
 
-    def run_round(self, deadline: Deadline) -> int:
-        """Return the number of pivots that the round was given."""
+    def run_round(self, deadline: Deadline) -> float:
+        """Return the work that the round was given, in slices."""
+        dense, (earned, prices) = self._dense, self._incumbent.best
+        slices = self._pivots / dense.pivots_a_slice
+        if self._prices:
+            warmth = next(self._warmths)
+            self._incumbent.offer(self._prices.run(prices, self._sweeps, deadline.share(0.8), warmth))
+            slices += self._sweeps * self._prices.work_a_sweep / _WORK_A_SLICE
+        self._anneal_winners(deadline)
+        self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
+        most = _MOST_PIVOTS_ON_CURVES if self._prices else _MOST_PIVOTS
+        self._pivots = min(2 * self._pivots, most * dense.market.bundles)
+        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
+        return slices
+
+    def _anneal_winners(self, deadline: Deadline) -> None:
         dense, space, market = self._dense, self._space, self._dense.market._replace(steepness=0.0)
         earned, prices = self._incumbent.best
         Frame(dense, space, space.progress[CURRENT]).fill(0, dense.at(prices))
@@ -182,6 +207,3 @@ class WinnerSearch:
         if improved:
             with contextlib.suppress(OutOfTimeError):
                 self._incumbent.exhaust(best.region(steepness=0), deadline)
-        self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
-        spent, self._pivots = self._pivots, min(2 * self._pivots, 4000 * market.bundles)
-        return spent

@@ -58,7 +58,7 @@ class LocalSearch:
         incumbent = Incumbent(instance, search.run(start, sweeps, clock.share(0.3)))
         self.latest = lambda: incumbent.best[1]
         winners = WinnerSearch(DenseInstance(instance), incumbent, self._seed)
-        idle_rounds = _IDLE_ROUNDS + (instance.num_rows // 10 if clock.is_set else 0)
+        idle_rounds = _IDLE_ROUNDS + (bundles.num_rows // 10 if clock.is_set else 0)
         while not clock.passed and winners.idle_rounds < idle_rounds and incumbent.revenue < self.bound:
             winners.run_round(clock)
 

@@ -1,0 +1,165 @@
+"""Markets with many customers for each bundle: proofs, bounds, prices and growth, each beside its baseline.
+
+HARDPRICE_TRIALS names a folder with markets.py, which writes the inputs, and the baseline curves.cpp.
+HARDPRICE_PREVIOUS names a folder that holds release 0.2.0. Arguments choose among the parts.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from pricing import read_instance, solve
+from pricing.basics.clock import Deadline
+from pricing.solving import best_bound
+from reductions import generate
+from tests.benchmarks.branch import first_use, highs
+from tests.benchmarks.measuring import apart, best_of, extra_megabytes, megabytes, public, report, timed
+from verify import replay
+
+SEEDS, SECONDS, LONG = range(5), 10, 20
+# It prints the status and the seconds of each file, in whichever release is on the path.
+TIMING = f"""
+import json, sys
+from pricing import Instance, read_instance, solve
+solve(Instance.from_customers([([0], 1), ([0, 1], 3), ([1], 1)]), "branch")
+results = (solve(read_instance(path), "branch", time_limit={LONG}, threads=1) for path in sys.argv[1:])
+print(json.dumps([(result.status, result.seconds) for result in results]))
+"""
+
+
+def folder_in(variable):
+    if not os.path.isdir(os.environ.get(variable, "")):
+        raise SystemExit(f"set {variable}\n{__doc__}")
+    return Path(os.environ[variable]).absolute()
+
+
+def output(*command, **options):
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, **options).stdout
+
+
+class Trials:
+    def __init__(self, scratch):
+        self.source, self.scratch = folder_in("HARDPRICE_TRIALS"), scratch
+        output("g++", "-O3", "-march=native", "-o", scratch / "curves", self.source / "curves.cpp")
+
+    def markets(self, *names, seeds=SEEDS):
+        for name in names:
+            for seed in seeds:
+                path = self.scratch / f"{name} seed {seed}.csv"
+                path.write_text(output(sys.executable, self.source / "markets.py", *name.split(), seed))
+                yield path
+
+    def baseline(self, path, seconds):
+        """Return the seconds of a proof or None, the revenue, and the first bound."""
+        status, earned, _, first, _, taken = output(self.scratch / "curves", path, seconds).split()
+        return float(taken) if status == "proven" else None, float(earned), float(first)
+
+
+def said(seconds):
+    return "no proof" if seconds is None else f"{seconds:.2f} s"
+
+
+def proofs(scratch):
+    trials, proof = Trials(scratch), scratch / "proof.jsonl"
+    proven, replayed, ratios = [], [], []
+    for path in trials.markets("toll 8 20", "shop 12 30 1000"):
+        instance = read_instance(path)
+        result, (theirs, _, _) = solve(instance, time_limit=SECONDS, threads=1), trials.baseline(path, LONG)
+        proven.append(result.status == "optimal")
+        line = f"{path.stem:24} {result.status} {said(result.seconds)}, baseline {said(theirs)}"
+        if theirs and theirs >= 1:
+            ratios.append(result.seconds / theirs)
+            line += f", HiGHS {said(apart(highs, path))}"
+        if proven[-1] and result.seconds < 1:
+            solve(instance, threads=1, certificate=proof)
+            seconds, answer = timed(lambda instance=instance: replay(proof, instance))
+            replayed.append((answer.verdict, answer.optimum) == ("confirmed", result.revenue))
+            line += f"; {proof.stat().st_size / 2**20:.0f} MB replayed in {seconds:.1f} s"
+        print(line, flush=True)
+    report(f"proven in {SECONDS} s", sum(proven), len(proven), all(proven))
+    mean = statistics.geometric_mean(ratios)
+    report("time against the baseline", f"{mean:.3f} × on {len(ratios)} markets", "1 ×", mean <= 1)
+    report("certified and replayed", sum(replayed), len(replayed), all(replayed))
+    for path in trials.markets("toll 10 20"):
+        result = solve(read_instance(path), time_limit=SECONDS, threads=1)
+        print(f"{path.stem:24} {result.status} {said(result.seconds)}", flush=True)
+
+
+def bounds(scratch):
+    trials, shares, excesses = Trials(scratch), [], []
+    for path in trials.markets("toll 20 20", "shop 40 200 6000"):
+        instance, (_, theirs, first) = read_instance(path), trials.baseline(path, 2)
+        auto, local = (solve(instance, method, time_limit=SECONDS, threads=1) for method in ("auto", "local"))
+        shares.append(float(auto.revenue / max(auto.revenue, local.revenue, theirs)))
+        excesses.append(round(float(auto.upper_bound), 3) / first)  # The baseline prints three decimals.
+        print(f"{path.stem:24} revenue {shares[-1]:.4%} of the best, bound {excesses[-1]:.9f} ×", flush=True)
+    report("bound against the baseline's first", f"{max(excesses):.9f} ×", "1 ×", max(excesses) <= 1)
+    report("revenue against the best", f"{min(shares):.4%}", "99.95%", min(shares) >= 0.9995)
+
+
+def shop(customers):
+    return generate(f"shop:200,1000,{customers}").instance
+
+
+def first_bound(customers):
+    first_use()
+    instances = [shop(customers) for _ in range(4)]  # An instance keeps its curves, so each serves once.
+
+    def work():
+        return best_bound(instances.pop(), Deadline())
+
+    return extra_megabytes(work), *best_of(3, work)
+
+
+def a_million():
+    first_use()
+    instance = shop(10**6)
+    result = solve(instance, time_limit=SECONDS, threads=1)
+    return result.seconds, megabytes(), result.upper_bound / best_bound(instance, Deadline()), result
+
+
+def growth(_):
+    (memory, seconds), (more_memory, more_seconds) = (apart(first_bound, n) for n in (10**5, 10**6))
+    figure = f"{seconds:.2f} to {more_seconds:.2f} s, {memory:.0f} to {more_memory:.0f} MB"
+    is_linear = more_seconds <= 10 * seconds and more_memory <= 10 * max(memory, 1)
+    report("the first bound, from 100,000 customers to a million", figure, "10 ×", is_linear)
+    seconds, memory, excess, result = apart(a_million)
+    figure = f"{seconds:.1f} s, {memory:.0f} MB, bound {float(result.upper_bound / result.revenue):.3f} × revenue"
+    is_met = seconds <= SECONDS and memory <= 1024 and float(excess) <= 1 + 1e-6
+    report("a million customers on 1,000 bundles", figure, "10 s, 1 GB", is_met)
+
+
+def previous(scratch):
+    """The old release runs only where this one has a proof."""
+    releases, pairs = (Path(__file__).parents[2], folder_in("HARDPRICE_PREVIOUS")), []
+    for row in (rows := public("smbpp")):
+        runs = []
+        for release in releases:
+            if not runs or runs[0][0] == "optimal":
+                options = {"cwd": scratch, "env": {**os.environ, "PYTHONPATH": str(release)}}
+                runs += json.loads(output(sys.executable, "-c", TIMING, row["path"].absolute(), **options))
+        pairs += [(runs[0][1], runs[1][1])] if len(runs) == 2 else []
+        print(f"{row['file']:30}", *(f"{status:8} {seconds:7.3f} s " for status, seconds in runs), flush=True)
+    report("public instances proven", f"{len(pairs)} of {len(rows)}", 35, len(pairs) >= 35)
+    mean = statistics.geometric_mean(ours / theirs for ours, theirs in pairs)
+    in_all = sum(ours for ours, _ in pairs) / sum(theirs for _, theirs in pairs)
+    figure = f"{in_all:.2f} × in all, {mean:.2f} × in the geometric mean"
+    report("their time against 0.2.0", figure, "1.1 ×", max(in_all, mean) <= 1.1)
+
+
+def main():
+    parts = {part.__name__: part for part in (proofs, bounds, growth, previous)}
+    if not set(sys.argv[1:]) <= set(parts):
+        raise SystemExit(f"the parts are {', '.join(parts)}")
+    first_use()
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
