@@ -15,6 +15,8 @@ from pricing.turns import opening
 # Past these sizes a proof is out of reach, and the time is better spent on prices alone.
 _MOST_BUNDLES_TO_PROVE = 400
 _FEW_ITEMS = 12
+# Up to these sizes, a search in rational arithmetic takes about a tenth of a second.
+_TINY_ROWS, _TINY_ITEMS = 12, 20
 
 
 class Choice(NamedTuple):
@@ -29,10 +31,17 @@ class Choice(NamedTuple):
     rival: bool = False
 
 
+def is_tiny(instance: Instance) -> bool:
+    """Say if ``auto`` solves the instance without compiling."""
+    return 0 < instance.num_rows <= _TINY_ROWS and instance.num_items <= _TINY_ITEMS
+
+
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
     if peak(instance.sizes) > 2:
         return general_method(instance)
     suits_cpsat = is_nearly_boolean(instance)
+    if is_tiny(instance) and not suits_cpsat:
+        return general_method(instance)
     try:
         ledger = ledger_of(instance, deadline)
     except OutOfTimeError:

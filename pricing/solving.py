@@ -11,7 +11,7 @@ from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number, whole
 from pricing.certificates.writing import certified, check_destination
-from pricing.choice import Choice, choose_method, general_method
+from pricing.choice import Choice, choose_method, general_method, is_tiny
 from pricing.formats.source import PathLike
 from pricing.methods.guarantee import choose_delta
 from pricing.methods.ledger.bound import Ledger
@@ -153,10 +153,21 @@ def _follow(choice: Choice, progress: Progress, settings: Settings) -> None:
     strict = replace(settings, proof_only=True)
     if choice.ledger:
         _take_turns(choice.ledger, progress, strict, with_cpsat=choice.rival)
+    elif choice.method == "cpsat":
+        _apply("cpsat", progress, strict)
     else:
-        _apply(choice.method, progress, strict if choice.method == "cpsat" else settings)
-    if choice.method in ("cpsat", "ledger") and progress.is_open(settings.deadline):
-        _apply(general_method(progress.instance).method, progress, replace(settings, start=progress.prices))
+        return _apply_general(choice.method, progress, settings)
+    if progress.is_open(settings.deadline):
+        method = general_method(progress.instance).method
+        _apply_general(method, progress, replace(settings, start=progress.prices))
+
+
+def _apply_general(method: str, progress: Progress, settings: Settings) -> None:
+    if not is_tiny(progress.instance):
+        return _apply(method, progress, settings)
+    from pricing.methods.branch.tiny import solve_tiny
+
+    progress.take(method, solve_tiny(progress.instance, settings))
 
 
 def _take_turns(ledger: Ledger, progress: Progress, settings: Settings, *, with_cpsat: bool) -> None:

@@ -85,7 +85,7 @@ def _by_method(method: str, instance: Instance, seconds: float) -> Entry:
 @cache
 def warm_up(method: str) -> None:
     """Load and compile now, so that the first run's time is its own."""
-    small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,12,0.4", "petersen"]
+    small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,16,0.4", "petersen"]
     for spec in small + ["gnp:70,0.3"] * (method in ("auto", "ledger")):
         solve(generate(spec).instance, method, threads=1)
 
