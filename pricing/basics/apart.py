@@ -13,12 +13,15 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from importlib.machinery import PathFinder
+from pathlib import Path
 from typing import Any, NoReturn
 
 from pricing.basics.clock import Deadline, run_native
 
 # Once told to stop, a process has this long to hand in its answer.
 _GRACE_SECONDS = 0.3
+_HOME = Path(__file__).resolve().parents[2]
 _started_ahead: "list[subprocess.Popen[bytes]]" = []
 
 
@@ -28,8 +31,14 @@ def python_calling(function: Callable[[], object]) -> list[str]:
     The path is not set in the environment, where a user's program on another Python would inherit it.
     """
     call = f"from {function.__module__} import {function.__name__} as serve; serve()"
-    path = list(map(os.path.abspath, sys.path))
+    path = sorted(map(os.path.abspath, sys.path), key=_would_shadow_us)
     return [sys.executable, "-u", "-c", f"import sys; sys.path[:] = {path!a}; {call}"]
+
+
+def _would_shadow_us(folder: str) -> bool:
+    """Say if a folder holds a module with the name of one of our packages, such as a user's pricing.py."""
+    specs = (PathFinder.find_spec(name, [folder]) for name in ("pricing", "reductions", "verify"))
+    return any(spec and spec.origin and Path(spec.origin).resolve().parent.parent != _HOME for spec in specs)
 
 
 def start_server(
@@ -86,9 +95,10 @@ def started_ahead(load: Callable[[], object]) -> Iterator[None]:
     process: Any = start_server(serve_one_call)
     _started_ahead.append(process)
     try:
-        pickle.dump(load, process.stdin)
-        process.stdin.flush()
-        pickle.load(process.stdout)
+        with contextlib.suppress(OSError, EOFError):  # The call will tell of a death.
+            pickle.dump(load, process.stdin)
+            process.stdin.flush()
+            pickle.load(process.stdout)
         yield
     finally:
         _started_ahead.clear()
@@ -96,13 +106,17 @@ def started_ahead(load: Callable[[], object]) -> Iterator[None]:
 
 
 class Apart:
-    """One call of ``function(*arguments, deadline, send)`` in a new process. ``latest`` is its last word."""
+    """One call of ``function(*arguments, deadline, send)`` in a new process.
+
+    ``latest`` is its last word. ``death`` is its exit status, or minus its signal, if it failed unasked.
+    """
 
     def __init__(self, function: Callable[..., object], *arguments: object) -> None:
         self._call = function, arguments
         self._kill_at: float | None = None
-        self._has_asked = False
+        self._has_asked = self._was_killed = False
         self.latest: Any = None
+        self.death = 0
 
     def run(self, deadline: Deadline, on_poll: Callable[[], object] = lambda: None) -> bool:
         """Say if Ctrl-C came. The process is gone when this ends."""
@@ -124,6 +138,8 @@ class Apart:
             while not isinstance(message := pickle.load(process.stdout), Exception):
                 self.latest = message
         except (OSError, EOFError, pickle.UnpicklingError):
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.death = 0 if self._was_killed else process.wait(_GRACE_SECONDS)
             return
         raise message
 
@@ -133,6 +149,7 @@ class Apart:
             with contextlib.suppress(OSError):
                 os.write(process.stdin.fileno(), pickle.dumps("stop"))
         elif self._kill_at is None or time.monotonic() > self._kill_at:
+            self._was_killed = True
             process.kill()
 
 

@@ -1,16 +1,24 @@
 """Time limits, and running native solvers so that Ctrl-C and the limit both reach them."""
 
+import logging
 import math
+import numbers
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from pricing.basics.errors import InputError, quoted
+from pricing.basics.machine import cpu_quota
 
 _POLL_SECONDS = 0.05
+# After a further Ctrl-C, a solver has this long to stop.
+_LAST_SECONDS = 1.0
 NATIVE_THREAD = "hardprice-solver"
+COMPILING_LOG = logging.getLogger("hardprice.compiling")
 
 
 class OutOfTimeError(Exception):
@@ -42,9 +50,9 @@ class Deadline:
     def after(cls, seconds: float | None) -> "Deadline":
         if seconds is None:
             return cls()
-        if not isinstance(seconds, int | float) or not seconds > 0:
+        if not isinstance(seconds, numbers.Real | Decimal) or not float(seconds) > 0:
             raise InputError(f"the time limit must be a positive number of seconds, not {quoted(seconds)}")
-        return cls(time.monotonic() + seconds)
+        return cls(time.monotonic() + float(seconds))
 
     @property
     def remaining(self) -> float:
@@ -83,7 +91,12 @@ class Deadline:
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the count that Python was told to assume, or else the cores that this process can keep busy."""
+    told = str(sys._xoptions.get("cpu_count") or os.environ.get("PYTHON_CPU_COUNT"))
+    if told.isdecimal() and int(told):
+        return int(told)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(cores, cpu_quota()))
 
 
 def run_native(
@@ -96,8 +109,8 @@ def run_native(
     """Run a blocking call in a thread, and ``stop`` it at the deadline or on Ctrl-C. Say if Ctrl-C came.
 
     Python handles no signal while its main thread is inside native code, hence the thread. It has ended
-    when this does, unless Ctrl-C comes a second time, or it outlasts the ``patience`` and this raises
-    StuckError. A solver that often ignores ``stop`` belongs in ``apart``.
+    when this does, unless it outlasts the ``patience`` or a further Ctrl-C. It is then left behind, and a
+    caller that set a patience gets StuckError. A solver that often ignores ``stop`` belongs in ``apart``.
     """
     done = threading.Event()
     failures: list[Exception] = []
@@ -118,12 +131,16 @@ def run_native(
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        since, worked = time.monotonic(), time.process_time()
-        while thread.is_alive() and time.monotonic() - since < patience:
-            if not done.is_set():
+        until, worked = time.monotonic() + patience, time.process_time()
+        while thread.is_alive() and not done.is_set() and time.monotonic() < until:
+            try:
                 stop()  # Repeated, because a solver that has not started yet does not hear it.
-            thread.join(_POLL_SECONDS)
-    if not done.is_set() and thread.is_alive():
+                done.wait(_POLL_SECONDS)
+            except KeyboardInterrupt:
+                interrupted, until = True, min(until, time.monotonic() + _LAST_SECONDS)
+    if done.is_set():
+        thread.join()
+    elif thread.is_alive() and patience < math.inf:
         raise StuckError(interrupted=interrupted, is_idle=time.process_time() - worked < patience / 10)
     if failures:
         raise failures[0]

@@ -5,7 +5,6 @@ import os
 import secrets
 import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from pricing.basics.errors import InputError
+from pricing.basics.machine import try_writing
 from pricing.formats.source import COMPRESSIONS, PathLike
 
 
@@ -90,7 +90,7 @@ def check_writable(folder: PathLike) -> None:
     """Find out before long work, and without making it, whether a folder will take a file."""
     place = Path(folder).absolute()
     try:
-        tempfile.TemporaryFile(dir=next(path for path in (place, *place.parents) if path.exists())).close()
+        try_writing(next(path for path in (place, *place.parents) if path.exists()))
     except OSError as error:
         raise InputError(
             f"cannot write here: {(error.strerror or str(error)).lower()}", file=os.fspath(folder)

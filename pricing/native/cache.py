@@ -7,6 +7,7 @@ file does. Here a file is named after all the sources that its function can reac
 import ast
 import contextlib
 import hashlib
+import os
 import pickle
 import sys
 import uuid
@@ -20,7 +21,10 @@ import numba
 from numba.core import caching
 from numba.core.serialize import dumps
 
+from pricing.basics.machine import try_writing
+
 _FunctionCache: Any = caching.FunctionCache
+_Storage: Any = _FunctionCache._impl_class
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -83,8 +87,24 @@ class _Files:
         return self._folder / f"{self._name}-{self._stamp}-{_digest(key)}.kernel"
 
 
+def _ensure_cache_path(locator: Any) -> None:
+    os.makedirs(locator.get_cache_path(), exist_ok=True)
+    try_writing(locator.get_cache_path())
+
+
+class _ProbingStorage(_Storage):  # type: ignore[misc]
+    """It tries Numba's folders. Numba's own trial hangs on Windows where one is not writable."""
+
+    _locator_classes = tuple(
+        type(locator.__name__, (locator,), {"ensure_cache_path": _ensure_cache_path})
+        for locator in _Storage._locator_classes
+    )
+
+
 class KernelCache(_FunctionCache):  # type: ignore[misc]
     """Numba chooses the folder, and raises RuntimeError if it finds none that is writable."""
+
+    _impl_class = _ProbingStorage
 
     def __init__(self, function: Callable[..., Any], mode: str) -> None:
         super().__init__(function)

@@ -2,15 +2,19 @@
 
 import contextlib
 import os
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
+from numba.core import event
 from numba.extending import intrinsic as _intrinsic
 
-from pricing.basics.clock import Deadline
+from pricing.basics.clock import COMPILING_LOG, NATIVE_THREAD, Deadline
+from pricing.basics.errors import InputError
 from pricing.native.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -22,7 +26,11 @@ CHECKED = os.environ.get("HARDPRICE_CHECKED", "0") not in ("", "0")
 _jit: Any = numba.jit
 _overload: Any = numba.extending.overload
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_entry_points: list[Any] = []
+_POLL_SECONDS = 0.05
+_warm: set[Callable[[], object]] = set()
+
+if getattr(numba.config, "DISABLE_JIT", False):
+    raise InputError("this needs compiled code, which has no plain Python form: unset NUMBA_DISABLE_JIT")
 
 
 def kernel(function: F) -> F:
@@ -51,7 +59,6 @@ def entry_point(function: F) -> F:
     compiled = _jit(nopython=True, nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # There is no writable folder for the cache.
         compiled._cache = KernelCache(function, "checked" if CHECKED else "raw")
-    _entry_points.append(compiled)
     return cast(F, compiled)
 
 
@@ -63,19 +70,53 @@ def operator_of(symbol: Callable[..., Any]) -> Callable[[Callable[..., Any]], An
     return define
 
 
+class _Watch(event.Listener):
+    """Hears each function that a warm-up compiles. It tells of the first, and ends the work on request."""
+
+    def __init__(self) -> None:
+        self.thread: threading.Thread | None = None
+        self.has_compiled = self.is_abandoned = False
+
+    def on_start(self, _: object) -> None:
+        if threading.current_thread() is not self.thread:
+            return
+        if self.is_abandoned:
+            raise KeyboardInterrupt
+        if not self.has_compiled:
+            self.has_compiled = True
+            COMPILING_LOG.warning("first use: compiling the solver, which takes up to half a minute")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+    def during(self, warm_up: Callable[[], object]) -> None:
+        self.thread = threading.current_thread()
+        with event.install_listener("numba:compile", self):
+            warm_up()
+
+
 def load_kernels(warm_up: Callable[[], object], deadline: Deadline) -> str:
     """Call some entry points on a tiny input. If that compiles them, put off the deadline and return a note.
 
-    Were compiling held to the time limit, a run with a short one would never fill the cache.
+    Were compiling held to the time limit, a run with a short one would never fill the cache. It has a thread
+    of its own, as the compiler's callbacks would swallow Ctrl-C.
     """
-
-    def misses() -> int:
-        return sum(sum(function.stats.cache_misses.values()) for function in _entry_points)
-
-    before, started = misses(), time.monotonic()
-    warm_up()
-    if misses() == before:
+    if warm_up in _warm:
+        return ""
+    watch, started, executor = _Watch(), time.monotonic(), ThreadPoolExecutor(1, NATIVE_THREAD)
+    try:
+        loading = executor.submit(watch.during, warm_up)
+        while wait([loading], _POLL_SECONDS).not_done:  # On Windows, Ctrl-C cannot end a wait.
+            pass
+        loading.result()
+    except KeyboardInterrupt:
+        watch.is_abandoned = True
+        raise
+    finally:
+        executor.shutdown(wait=not watch.is_abandoned)
+    _warm.add(warm_up)
+    if not watch.has_compiled:
         return ""
     seconds = time.monotonic() - started
     deadline.excuse(seconds)
-    return f"first use: compiling took {seconds:.0f} s beyond the time limit"
+    return f"first use: compiling took {seconds:.0f} s" + " beyond the time limit" * deadline.is_set

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices, Integers, pack, ranked, starts_of, times, total
-from pricing.basics.money import Money, exact, over_common_denominator, ratio, whole
+from pricing.basics.money import Money, exact, over_common_denominator, ratio, readable, whole
+from pricing.basics.notebook import html_table
 
 Provenance = Mapping[str, str | int | bool]
 # Item positions, valuation, count.
@@ -150,6 +151,11 @@ class Instance:
     def __repr__(self) -> str:
         customers = f"{counted(self.num_customers, 'customer')} in {counted(self.num_rows, 'row')}"
         return f"<Instance: {counted(self.num_items, 'item')}, {customers}>"
+
+    def _repr_html_(self) -> str:
+        customers = map(self.customer, range(self.num_rows))
+        rows = ((", ".join(map(str, c.bundle)), readable(c.valuation), readable(c.count)) for c in customers)
+        return html_table(self, Customer._fields, rows, self.num_rows)
 
 
 def bundles_of(instance: Instance) -> list[tuple[int, ...]]:

@@ -78,4 +78,5 @@ class Progress:
 
     def result(self, *first_notes: str) -> Result:
         seconds, note = time.perf_counter() - self._started, joined(*first_notes, *self._notes.values())
-        return Result(self.prices, self.revenue, self.bound, self.method, seconds, self.interrupted, note)
+        found = self.prices, self.revenue, self.bound, self.method
+        return Result(*found, seconds, self.interrupted, note, _items=self.instance.items)

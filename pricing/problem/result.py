@@ -1,11 +1,12 @@
 """What a method is asked, what it answers, and the checked result that callers get."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.money import Money, Number, exact_text, readable
+from pricing.basics.notebook import html_table
 from pricing.problem.evaluation import Prices
 
 
@@ -48,7 +49,7 @@ class Answer:
     cut_short: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """Prices in item order, their exact revenue, and a proven bound on what any real prices earn.
 
@@ -66,6 +67,7 @@ class Result:
     note: str = ""
     certificate: str | None = None
     cut_short: bool = False
+    _items: tuple[Hashable, ...] = field(default=(), compare=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -86,8 +88,23 @@ class Result:
         }
 
     def __str__(self) -> str:
+        return f"{self.status}: {self._amounts} ({self.method}, {self.seconds:.2f} s)"
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.status}, {self._amounts}, by {self.method}>"
+
+    def _repr_html_(self) -> str:
+        rows = zip(self._items or range(len(self.prices)), map(readable, self.prices), strict=True)
+        return html_table(self, ("item", "price"), rows, len(self.prices))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The items' names are only for show, and not every name can be pickled."""
+        return vars(self) | {"_items": ()}
+
+    @property
+    def _amounts(self) -> str:
         bound = "" if self.status == "optimal" else f", upper bound {readable(self.upper_bound)}"
-        return f"{self.status}: revenue {readable(self.revenue)}{bound} ({self.method}, {self.seconds:.2f} s)"
+        return f"revenue {readable(self.revenue)}{bound}"
 
 
 def uninterrupted(result: Result) -> Result:

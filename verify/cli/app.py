@@ -1,7 +1,6 @@
 """The commands put together, and how every way of ending becomes an exit status."""
 
 import contextlib
-import io
 import os
 import sys
 import threading
@@ -12,11 +11,26 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pricing.basics.clock import NATIVE_THREAD
+from pricing.basics.clock import COMPILING_LOG, NATIVE_THREAD
 from pricing.basics.errors import InputError, InputWarning
 from pricing.basics.version import __version__
-from verify.cli import check, compare, generate, inspect, reduce, replay, report, solve, stress, sweep, verify
-from verify.cli.terminal import Exit, complain, show_warning, showing_readings
+from pricing.formats.source import READING_LOG
+from verify.cli import (
+    check,
+    compare,
+    convert,
+    generate,
+    inspect,
+    reduce,
+    replay,
+    report,
+    solve,
+    stress,
+    sweep,
+    verify,
+)
+from verify.cli.system import CtrlC, prepare_streams, with_wildcards_expanded
+from verify.cli.terminal import Exit, complain, show_warning, showing
 
 app = typer.Typer(
     add_completion=False,
@@ -26,6 +40,7 @@ app = typer.Typer(
 )
 app.command("verify")(verify.command)
 app.command("reduce")(reduce.command)
+app.command("convert")(convert.command)
 app.command("inspect")(inspect.command)
 app.command("solve")(solve.command)
 app.command("check")(check.command)
@@ -64,7 +79,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    with warnings.catch_warnings(), showing_readings():
+    with warnings.catch_warnings(), showing(READING_LOG):
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show_warning
         try:
@@ -83,7 +98,9 @@ def _run(arguments: Sequence[str]) -> int:
             complain("out of memory: this input is too large for this machine")
         except OSError as error:
             complain(f"{error.filename or 'output'}: {(error.strerror or str(error)).lower()}")
-        except Exception:
+        except Exception as error:
+            if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+                return Exit.INTERRUPTED  # An extension module that is loading makes an ImportError of it.
             # Python's own status for a crash is 1, which here would say "refuted".
             traceback.print_exc()
             return Exit.INTERNAL_ERROR
@@ -92,18 +109,18 @@ def _run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # The readers have their own limit.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
-    status = run(sys.argv[1:])
+    CtrlC().install()
+    prepare_streams()
+    with showing(COMPILING_LOG):
+        status = run(with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:])
     if status == Exit.INTERRUPTED:
         print("interrupted", file=sys.stderr)
     try:
         sys.stdout.flush()
     except OSError:
         os._exit(status)
-    if any(thread.name == NATIVE_THREAD for thread in threading.enumerate()):
-        # After a second Ctrl-C a solver may not have stopped. It must not run while Python shuts down.
+    if any(thread.name.startswith(NATIVE_THREAD) for thread in threading.enumerate()):
+        # After Ctrl-C a solver or the compiler may go on. It must not run while Python shuts down.
         with contextlib.suppress(OSError):
             sys.stderr.flush()
         os._exit(status)

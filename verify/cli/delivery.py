@@ -1,10 +1,16 @@
 """Sending an instance to the file, or the stream, that a user named."""
 
 import sys
+from typing import Annotated
+
+from typer import Option
 
 from pricing.formats.atomic import refuse_overwriting
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import document_text, output_format, write_document
+
+_HELP = "Ends in .json, .txt, .csv, .lp or .mps; - is standard output."
+Output = Annotated[str, Option("--output", "-o", metavar="FILE", help=_HELP)]
 
 
 def chosen_format(output: str, to: str | None, inputs: list[str]) -> str:

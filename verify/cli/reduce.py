@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from pricing.basics.errors import InputError
 from pricing.basics.money import exact_text, readable
@@ -10,22 +10,14 @@ from pricing.formats.hints import Hints
 from reductions.storage import reduction_document
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.delivery import chosen_format, deliver
+from verify.cli.delivery import Output, chosen_format, deliver
 from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
 from verify.sources import named_graphs, reduced
 
 
 def command(
     graph: Annotated[str, Argument(metavar="GRAPH", help=o.GRAPH_HELP)],
-    output: Annotated[
-        str,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Ends in .json, .txt, .csv, .lp or .mps; - is standard output.",
-        ),
-    ],
+    output: Output,
     epsilon: o.Epsilon = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,

@@ -15,7 +15,6 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from pricing.basics.errors import counted
-from pricing.formats.source import READING_LOG
 from pricing.problem.instance import Instance
 
 _COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
@@ -92,22 +91,22 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     say(f"{_coloured('warning', sys.stderr)}: {printable(about + str(message))}", error=True)
 
 
-class _ReadingHandler(logging.Handler):
+class _LineHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(printable(record.getMessage()), error=True)
 
 
 @contextmanager
-def showing_readings() -> Iterator[None]:
-    """Show how each file was read, where a reader had to decide."""
-    handler, level = _ReadingHandler(), READING_LOG.level
-    READING_LOG.addHandler(handler)
-    READING_LOG.setLevel(logging.INFO)
+def showing(log: logging.Logger) -> Iterator[None]:
+    """Print what the library logs, such as how a file was read, clear of any live display."""
+    handler, level = _LineHandler(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
     try:
         yield
     finally:
-        READING_LOG.removeHandler(handler)
-        READING_LOG.setLevel(level)
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def is_watched() -> bool:

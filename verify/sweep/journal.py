@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sqlite3
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any, Self, TypeVar
@@ -22,6 +23,7 @@ _SUMMARIES = {SWEEP: ("verdict", VERDICTS), RACE: ("outcome", OUTCOMES)}
 _OPENINGS = [json.dumps({"format": format})[:-1] for format in _SUMMARIES]
 _FAILED_IMPORT = re.compile("the algorithm raised (ImportError|ModuleNotFoundError): ")
 _SECONDS_BETWEEN_SYNCS = 2.0
+_BEYOND_ANY_RECORD = 2**40
 
 Row = TypeVar("Row")
 
@@ -99,6 +101,19 @@ def _parsed(line: str, number: int) -> dict[str, Any] | None:
     return record
 
 
+def _lock(file: IO[bytes]) -> None:
+    """Keep other writers out until the file is closed. On Windows nobody else can read a locked byte."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        file.seek(_BEYOND_ANY_RECORD)
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
 class Journal:
     """The one writer of a results file. What it has seen is indexed on disk, so memory stays flat."""
 
@@ -107,20 +122,16 @@ class Journal:
         self._synced = time.monotonic()
 
     def __enter__(self) -> Self:
-        import portalocker
-
         with contextlib.ExitStack() as stack, self._named_errors():
             if os.path.exists(self._path) and not os.path.isfile(self._path):
                 raise InputError("results go to a plain file, from which a sweep can resume")
             os.makedirs(os.path.dirname(self._path) or ".", exist_ok=True)
             self._file: IO[bytes] = stack.enter_context(open(self._path, "a+b", buffering=0))
             try:
-                portalocker.lock(
-                    self._file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING
-                )
-            except portalocker.AlreadyLocked:
+                _lock(self._file)
+            except (BlockingIOError, PermissionError):
                 raise InputError("another sweep is writing to this file") from None
-            except portalocker.LockException:
+            except OSError:
                 warn(f"{self._path}: this file system has no locks, so let no other sweep write here")
             self._index = stack.enter_context(contextlib.closing(sqlite3.connect("")))
             self._index.execute(

@@ -27,7 +27,8 @@ def solve_mip(instance: Instance, settings: Settings) -> Answer:
     interrupted = call.run(settings.deadline, lambda: settings.report(lambda: Answer(uniform)))
     outcome, unit = call.latest or (FloatingOutcome(), 1)
     if outcome.values is None:
-        return Answer(uniform, None, interrupted, f"{name} gave no prices; this is the best uniform price")
+        cause = f"{name}'s process died with status {call.death}" if call.death else f"{name} gave no prices"
+        return Answer(uniform, None, interrupted, f"{cause}; this is the best uniform price")
     # Its prices are rounded, so its winners are priced again, exactly.
     winners = [row for row, buys in enumerate(outcome.values[instance.num_items :: 2]) if buys > 0.5]
     grace = Deadline.after(max(settings.deadline.remaining, _SECONDS_TO_PRICE))

@@ -1,0 +1,67 @@
+"""Fitting the command to the system around it: its streams, its shell, and Ctrl-C."""
+
+import codecs
+import glob
+import io
+import math
+import signal
+import sys
+import threading
+import time
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+_SPELLINGS = dict(zip("≤≥≈−–×·…→½", ["<=", ">=", "~", "-", "-", "x", "*", "...", "->", "1/2"], strict=True))
+_SPELLINGS |= {"⌈": "ceil(", "⌉": ")"}
+# After Ctrl-C, the best prices are collected and printed. For so long, another press does not disturb that.
+_SECONDS_TO_WIND_UP = 3.0
+
+
+def prepare_streams() -> None:
+    """Have what a stream's encoding lacks spelled out, as in ``alpha <= 1 + epsilon``."""
+    codecs.register_error("hardprice", _spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="hardprice", line_buffering=True)
+
+
+def _spelled(error: Any) -> tuple[str, int]:
+    letter = error.object[error.start]
+    if letter in "αδεΔ":
+        name = unicodedata.name(letter).split()[-1]
+        return name.lower() if letter.islower() else name.title(), error.start + 1
+    return _SPELLINGS.get(letter, ascii(letter)[1:-1]), error.start + 1
+
+
+def with_wildcards_expanded(arguments: Sequence[str]) -> list[str]:
+    """Do what a Unix shell does, and Windows leaves to the program. There, only * and ? are wildcards."""
+    return [
+        name
+        for word in arguments
+        for name in (set(word) & set("*?") and sorted(glob.glob(word.replace("[", "[[]")))) or [word]
+    ]
+
+
+class CtrlC:
+    """Raises KeyboardInterrupt as Python does, but not while the last one is being answered."""
+
+    def __init__(self) -> None:
+        self._raised = -math.inf
+
+    def install(self) -> None:
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._press)
+            sys.unraisablehook = self._repeat_if_lost
+
+    def _press(self, *_: object) -> None:
+        if time.monotonic() - self._raised > _SECONDS_TO_WIND_UP:
+            self._raised = time.monotonic()
+            raise KeyboardInterrupt
+
+    def _repeat_if_lost(self, lost: Any) -> None:
+        """Python drops an exception that is raised in a destructor, or in a callback from native code."""
+        if not issubclass(lost.exc_type, KeyboardInterrupt):
+            return sys.__unraisablehook__(lost)
+        self._raised = -math.inf
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()

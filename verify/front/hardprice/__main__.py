@@ -1,0 +1,30 @@
+"""Where the ``hardprice`` command starts. Nothing slow is imported before Ctrl-C is taken care of."""
+
+import os
+import signal
+import warnings
+from typing import NoReturn
+
+from hardprice import _load
+
+
+def _leave(*_: object) -> NoReturn:
+    """An exception would not do: a library that is loading may swallow it, or make an ImportError of it."""
+    os.write(2, b"interrupted\n")
+    os._exit(130)
+
+
+def main() -> NoReturn:
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _leave)
+    with warnings.catch_warnings(action="ignore"):
+        _load()
+    from verify import cli
+
+    signal.signal(signal.SIGINT, handler)
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()
