@@ -62,6 +62,7 @@ class CtrlC:
     def _repeat_if_lost(self, lost: Any) -> None:
         """Python drops an exception that is raised in a destructor, or in a callback from native code."""
         if not issubclass(lost.exc_type, KeyboardInterrupt):
-            return sys.__unraisablehook__(lost)
+            sys.__unraisablehook__(lost)
+            return
         self._raised = -math.inf
         threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
