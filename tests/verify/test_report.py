@@ -209,6 +209,21 @@ def test_a_damaged_record_or_an_overwritten_input_is_refused(results, tmp_path):
         write_report(results, tmp_path / "r.html")
 
 
+def test_the_page_states_theorem_1_and_its_plots_stand_level(results, tmp_path, monkeypatch):
+    edges = []
+
+    def measure(figure, _):
+        figure.draw_without_rendering()
+        box = figure.axes[0].get_position()
+        edges.append([figure.get_figheight() * (1 - y) for y in (box.y1, box.y0)])
+        return b""
+
+    monkeypatch.setattr("verify.report.figures.rendered", measure)
+    write_report(results, tmp_path / "r.html")
+    assert "strongly NP-hard" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert edges == [pytest.approx(edges[0], abs=0.08)] * 3
+
+
 @pytest.mark.parametrize("format", MARKS)
 @pytest.mark.parametrize("graph", ["g.tsv", "empty:0"])
 def test_a_graph_is_drawn_whatever_its_labels(hardprice, tmp_path, format, graph):

@@ -14,10 +14,11 @@ from verify.report.figures import caption
 
 # More points than this are drawn as one image, which keeps the page small.
 _MOST_VECTOR_POINTS = 1500
+_WIDTH, _HEIGHT, _LEGEND_ROW = 5.4, 3.8, 0.22
 
 
 def new_figure(x_label: str, y_label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(5.4, 4.4), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     axes.grid(color="#EEEEEE")
@@ -56,10 +57,13 @@ def draw_theorems(axes: Axes, least: float, widest: float, slack: Money) -> None
     axes.plot(alphas, 1 + np.log(alphas) + saturated(slack), label=label, **style)
 
 
-def legend_below(figure: Figure, axes: Axes) -> None:
-    entries = len(axes.get_legend_handles_labels()[1])
-    figure.set_figheight(4.0 + 0.2 * math.ceil(entries / 2))
-    figure.legend(loc="outside lower center", ncols=2, markerscale=1.4)
+def legend_below(figure: Figure, axes: Axes, markerscale: float = 1.4) -> None:
+    """The figure grows by the legend alone, so plots that stand side by side have their axes level."""
+    below = 0.15 + _LEGEND_ROW * math.ceil(len(axes.get_legend_handles_labels()[1]) / 2)
+    share = below / (_HEIGHT + below)
+    figure.set_figheight(_HEIGHT + below)
+    figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
+    figure.legend(loc="upper center", bbox_to_anchor=(0.5, share), ncols=2, markerscale=markerscale)
 
 
 def legend_label(name: str) -> str:

@@ -57,7 +57,7 @@ def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
                 )
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(integer=True))
-        axes.legend(loc="upper left", markerscale=0.6)
+        legend_below(figure, axes, markerscale=0.6)
     return figure
 
 
