@@ -126,7 +126,7 @@ def test_the_record_says_what_went_wrong_and_stays_short(race, solver, key, word
     assert len(json.dumps(race[1][solver])) < 5000
 
 
-@pytest.mark.parametrize("solver", ["slow", "forking", *["regrouping"] * bool(shutil.which("pkill"))])
+@pytest.mark.parametrize("solver", ["slow", "forking", "regrouping"])
 def test_what_a_command_forked_is_stopped_with_it(race, solver):
     assert not is_running(race[0] / f"{solver}.pid")
 

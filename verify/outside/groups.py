@@ -9,6 +9,7 @@ import os
 import selectors
 import signal
 import subprocess
+import sys
 from collections.abc import Callable, Sequence
 
 from pricing.basics.clock import Deadline
@@ -16,10 +17,19 @@ from pricing.basics.clock import Deadline
 GRACE_SECONDS = 1.0
 SECONDS_TO_OBEY = 0.5
 _POLL_SECONDS = 0.02
-# Some programs, such as timeout, start a group of their own. They are still in the session.
 _GUARD = """read -r group; read -r _
-[ "$group" ] && { kill -s KILL -- "-$group"; pkill -KILL -s "$group"; } 2>/dev/null
-rm -rf -- "$@"
+[ "$group" ] && { kill -s KILL -- "-$group"; "$1" -I -S -c "$2" "$group"; } 2>/dev/null
+shift 2; rm -rf -- "$@"
+"""
+# Some programs, such as timeout, start a group of their own. They are still in the session.
+# On macOS, pkill cannot select by session, and there is no /proc.
+_END_SESSION = """import os, sys
+for pid in os.listdir("/proc") if os.path.isdir("/proc/self") else os.popen("ps -A -o pid=").read().split():
+    try:
+        if os.getsid(int(pid)) == int(sys.argv[1]):
+            os.kill(int(pid), 9)
+    except (OSError, ValueError):
+        pass
 """
 # The program takes this shell's place, with its words untouched, once the guard has been told the group.
 _ANNOUNCED = 'echo $$ >&0; exec "$@" </dev/null'
@@ -56,8 +66,9 @@ class ProcessGroup:
         scratch: str | None = None,
         shared: Sequence[int] = (),
     ) -> None:
+        for_the_guard = [sys.executable, _END_SESSION, *filter(None, [scratch])]
         self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", _GUARD, "hardprice-guard", *filter(None, [scratch])],
+            ["/bin/sh", "-c", _GUARD, "hardprice-guard", *for_the_guard],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             bufsize=0,
