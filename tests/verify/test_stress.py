@@ -313,3 +313,11 @@ def test_a_function_can_stand_in_for_a_method():
     assert Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, replace(settings, start=(16, 16, 8))).revenue == 80
     with pytest.raises(InputError, match="raised ZeroDivisionError"):
         Algorithm(lambda _: 1 / 0).solve(TIGHT, settings)
+
+
+def test_a_module_with_the_name_of_our_package_is_the_users(hardprice, tmp_path):
+    (tmp_path / "pricing.py").write_text("from pricing import Instance\ndef f(_):\n    return [8, 8, 8]")
+    assert hardprice("stress", "tight:2,3", "-a", "pricing:f", "--json").record["revenue"] == "56"
+    (tmp_path / "verify").mkdir()
+    (tmp_path / "verify/__init__.py").touch()
+    assert "verify has the name of hardprice's own" in hardprice("stress", "tight:2,3", "-a", "verify:f").err

@@ -7,6 +7,7 @@ import os
 import runpy
 import sys
 from collections.abc import Callable, Iterator
+from importlib.machinery import PathFinder
 from typing import Any
 
 from pricing.basics.errors import InputError, quoted
@@ -51,6 +52,7 @@ def check_named_for_others(reference: str) -> None:
 def imported(reference: str, folder: str) -> PricingFunction:
     """Return the function that ``module:function`` or ``file.py:function`` names."""
     place, _, name = reference.rpartition(":")
+    place += ".py" * is_shadowed(place, folder)
     home = os.path.dirname(os.path.join(folder, place)) if place.endswith(".py") else folder
     if home not in sys.path:
         sys.path.append(home)
@@ -64,6 +66,19 @@ def imported(reference: str, folder: str) -> PricingFunction:
         raise InputError(f"{place} has no function {quoted(name)}")
     found: PricingFunction = function
     return found
+
+
+def is_shadowed(module: str, folder: str) -> bool:
+    """Say if a module in a folder has the name of one of our packages. A file can still be run as such."""
+    package = module.partition(".")[0]
+    if package not in ("pricing", "reductions", "verify"):
+        return False
+    spec = PathFinder.find_spec(package, [folder])
+    if not spec or not spec.origin or os.path.samefile(spec.origin, str(sys.modules[package].__file__)):
+        return False
+    if spec.submodule_search_locations:
+        raise InputError(f"the folder {package} has the name of hardprice's own package: rename it")
+    return True
 
 
 def _module_name(path: str) -> str | None:

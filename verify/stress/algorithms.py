@@ -21,7 +21,7 @@ from pricing.problem.result import Answer, Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import METHODS, run
 from verify.outside.functions import Host, Reply, call_here
-from verify.outside.loading import PricingFunction, imported
+from verify.outside.loading import PricingFunction, imported, is_shadowed
 from verify.stress.claims import Claim
 
 
@@ -114,7 +114,7 @@ class Algorithm:
             raise InputError(
                 f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(self.source)}"
             )
-        if place in sys.modules or os.name != "posix":
+        if (place in sys.modules and not is_shadowed(place, os.getcwd())) or os.name != "posix":
             return imported(self.source, os.getcwd())
         return _host(self.source, os.getcwd(), os.getpid())
 
