@@ -11,6 +11,7 @@ import numpy as np
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.integers import Integers, Mask, pack, peak, plus, starts_of, summable, times, total
 from pricing.basics.money import Money, Number, exact_text, over_common_denominator, positive, readable, whole
+from pricing.basics.notebook import html_table
 from pricing.problem.evaluation import Prices, PricesLike, exact_prices, sales
 from pricing.problem.instance import Instance, Provenance
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
@@ -69,6 +70,11 @@ class Reduction:
 
     def __repr__(self) -> str:
         return f"<Reduction: M = {readable(self.base_price)}, base revenue {readable(self.base_revenue)}>"
+
+    def _repr_html_(self) -> str:
+        names = "vertices", "edges", "customers", "ε"
+        values = self._graph.order, len(self._graph.edges), self.instance.num_customers, self.epsilon
+        return html_table(self, names, [list(map(readable, values))])
 
 
 def reduce_independent_set(

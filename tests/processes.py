@@ -27,6 +27,10 @@ def stubborn(message, deadline, send):
     time.sleep(1000)
 
 
+def dying(*_):
+    os._exit(7)
+
+
 def chatty(deadline, send):
     os.write(1, b"a solver's log line\n")
     send("done")

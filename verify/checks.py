@@ -1,8 +1,10 @@
 """Named checks, and the verdict that follows from them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+from pricing.basics.notebook import html_table
 
 Status = Literal["passed", "failed", "undecided"]
 Verdict = Literal["confirmed", "refuted", "undecided"]
@@ -15,6 +17,11 @@ class Check:
     name: str
     status: Status
     detail: str
+
+
+def checks_table(subject: object, checks: Sequence[Check]) -> str:
+    rows = ((check.status, check.name, check.detail) for check in checks)
+    return html_table(subject, ("status", "check", "detail"), rows, len(checks))
 
 
 def status_of(*, holds: bool, fails: bool | None = None) -> Status:

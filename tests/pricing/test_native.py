@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from pricing.native.cache import sources_of
+from pricing.native.cache import KernelCache, sources_of
 from tests.public_data import ROOT
 
 KERNELS = """
@@ -124,3 +124,35 @@ def test_the_kernels_pass_their_tests_in_checked_mode(file):
     environment = {**os.environ, "HARDPRICE_CHECKED": "1"}
     ran = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout
+
+
+def test_compiling_is_announced_and_yields_to_ctrl_c_and_can_be_taken_up_again(toy):
+    script = """
+import logging, signal, threading
+from pricing.basics.clock import COMPILING_LOG, Deadline
+from pricing.native.compiling import load_kernels
+signal.signal(signal.SIGINT, signal.default_int_handler)
+answered = threading.Event()
+class Pressing(logging.Handler):
+    def emit(self, record):
+        print(record.getMessage()[:20], len(scaled.signatures))
+        if not answered.is_set():
+            signal.raise_signal(signal.SIGINT)
+            answered.wait(60)
+COMPILING_LOG.addHandler(Pressing())
+try:
+    load_kernels(lambda: (scaled(1, 1), scaled(True, 1)), Deadline())
+except KeyboardInterrupt:
+    print("interrupted", len(scaled.signatures))
+    answered.set()
+[thread.join() for thread in threading.enumerate()[1:]]
+print("time limit" in load_kernels(lambda: scaled(True, 1), Deadline()))
+"""
+    lines = ["first use: compiling 0", "interrupted 0", "first use: compiling 1", "False"]
+    assert toy(script).splitlines() == lines
+
+
+def test_the_cache_never_asks_tempfile_which_hangs_on_windows(tmp_path, monkeypatch):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    monkeypatch.delattr("tempfile.TemporaryFile")
+    assert KernelCache(sources_of, "raw").cache_path.startswith(str(tmp_path))

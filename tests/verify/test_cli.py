@@ -199,7 +199,7 @@ def test_ctrl_c_stops_the_whole_command():
         process.send_signal(signal.SIGINT)
         printed, complaint = process.communicate(timeout=60)
     assert re.fullmatch(r"undecided +rb:45: .* optimum base \+ \d+ to base \+ \d+ .*\n", printed)
-    assert complaint == "interrupted\n"
+    assert re.fullmatch("(first use: .*\n)?interrupted\n", complaint)
     assert process.returncode == 130
 
 

@@ -1,4 +1,4 @@
-"""A verified graph, drawn with its decoded set and its prices."""
+"""A verified graph, drawn with its decoded set and its prices. Lengths are in points."""
 
 import math
 
@@ -7,17 +7,29 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from pricing.basics.integers import Floats, Indices
 from pricing.basics.limits import Limit
 from pricing.basics.money import Money, readable, signed
 from pricing.formats.source import PathLike
 from reductions.independent_set import Reduction, graph_of
-from verify.report.figures import COLOURS, caption, house_style, save_figure
+from verify.report.figures import COLOURS, caption, house_style, rendered, save_figure
 from verify.theorem.optimum import over_base
 from verify.theorem.verification import Verification
 
 _VERTICES = Limit("vertices to draw", 2000)
 _EDGES = Limit("edges to draw", 100_000)
 _MOST_LABELLED = 100
+# With more edges, no bend finds room, and edges on top would bury the vertices.
+_MOST_BENT = 500
+_MARGIN, _ABOVE, _BELOW = 36, 50, 30
+# How far an edge's middle may stand from the straight line, in diameters of a vertex. The least comes first.
+_BENDS = np.array([0, *(side * step / 4 for step in range(1, 11) for side in (1, -1))])
+
+
+class Drawing(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been used."""
+        return rendered(self, "png", dpi=100)
 
 
 def check_drawable(reduction: Reduction) -> None:
@@ -25,72 +37,86 @@ def check_drawable(reduction: Reduction) -> None:
     _EDGES.check(len(graph_of(reduction).edges))
 
 
-def draw_verification(verification: Verification, name: str, path: PathLike) -> None:
+def draw_verification(verification: Verification, name: str, path: PathLike | None) -> Figure:
     reduction, prices = verification.reduction, verification.result.prices
+    check_drawable(reduction)
     graph, chosen = graph_of(reduction), set(verification.independent_set)
-    places = _layout(graph.order, graph.edges.tolist())
     inside = np.array([label in chosen for label in graph.labels], bool)
-    side = min(11.0, 5.5 + graph.order / 14)
-    diameter = min(26.0, 20 * side / math.sqrt(graph.order + 1))
+    side = 72 * min(11.0, 5 + graph.order / 11)
+    diameter = min(24.0, side / 4.5 / math.sqrt(graph.order + 1))
+    places = _layout(graph.order, graph.edges, side - 2 * _MARGIN, diameter) + _MARGIN
+    height, font = _BELOW + side + _ABOVE, min(10.0, diameter / 2.2)
     with house_style():
-        figure = Figure(figsize=(side, side + 0.7), layout="constrained")
-        axes = figure.subplots()
-        axes.add_collection(
-            LineCollection(list(places[graph.edges]), colors="#9AA0A6", linewidths=0.7, zorder=1)
-        )
+        figure = Drawing(figsize=(side / 72, height / 72))
+        axes = figure.add_axes((0, _BELOW / height, 1, side / height), xlim=(0, side), ylim=(0, side))
+        # Edges lie on top, so that one which cannot avoid a vertex does not seem to end there.
+        curves, layer = edge_curves(places, graph.edges, diameter), 2 if len(graph.edges) <= _MOST_BENT else 0
+        axes.add_collection(LineCollection(curves, colors="#80868B", linewidths=0.7, zorder=layer))
         for members, colour, kind in (
             (inside, COLOURS[1], "in the decoded set"),
             (~inside, "#DCE9F5", "outside it"),
         ):
-            shown = sorted({prices[vertex] for vertex in np.flatnonzero(members)})
-            priced = f", at {_price_text(shown[0], reduction.base_price)}" if len(shown) == 1 else ""
-            label = f"{members.sum()} {kind}{priced}"
-            axes.scatter(
-                places[members, 0],
-                places[members, 1],
-                s=diameter**2,
-                c=colour,
-                edgecolors="#444444",
-                linewidths=0.6,
-                label=label,
-                zorder=2,
-            )
-        for vertex in range(graph.order if graph.order <= _MOST_LABELLED else 0):
-            place, size = tuple(places[vertex]), min(10.0, diameter / 2.6)
-            axes.annotate(caption(graph.labels[vertex], 12), place, ha="center", va="center", fontsize=size)
-            price = _price_text(prices[vertex], reduction.base_price)
-            below = (0, -diameter / 2 - 2)
-            axes.annotate(
-                price,
-                place,
-                below,
-                textcoords="offset points",
-                ha="center",
-                va="top",
-                fontsize=size - 1,
-                color=COLOURS[0],
-            )
+            vertices = np.flatnonzero(members).tolist()
+            shown = {_price_text(prices[vertex], reduction.base_price) for vertex in vertices}
+            label = f"{len(vertices)} {kind}" + (f", priced {min(shown)}" if len(shown) == 1 else "")
+            style = {"edgecolors": "#444444", "linewidths": 0.6, "zorder": 1}
+            axes.scatter(*places[members].T, s=diameter**2, c=colour, label=label).set(**style)
+            for vertex in vertices if graph.order <= _MOST_LABELLED else []:
+                x, y = places[vertex]
+                axes.text(x, y, caption(graph.labels[vertex], 12), ha="center", va="center", size=font)
+                if len(shown) > 1:
+                    price = _price_text(prices[vertex], reduction.base_price)
+                    axes.text(x, y - diameter * 0.6, price, ha="center", va="top", size=font, c=COLOURS[0])
         gain = over_base(reduction, verification.result.revenue)
         axes.set_title(
-            f"{caption(name, 45)}: {verification.verdict}\n"
+            f"{caption(name, 30)}: {verification.verdict}\n"
             f"revenue = {gain}, M = {readable(reduction.base_price)}"
         )
-        axes.margins(0.08)
         axes.set_axis_off()
-        figure.legend(loc="outside lower center", ncols=2, markerscale=12 / diameter)
-    save_figure(figure, path)
+        figure.legend(loc="lower center", ncols=2, markerscale=12 / diameter, columnspacing=1)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
 
 
-def _layout(order: int, edges: list[list[int]]) -> np.ndarray:
+def _layout(order: int, edges: Indices, side: float, diameter: float) -> Floats:
+    """Place the vertices in a square, and then push apart those that crowd each other."""
     graph = nx.empty_graph(order)
-    graph.add_edges_from(edges)
-    if not order:
-        return np.zeros((0, 2))
+    graph.add_edges_from(edges.tolist())
+    if order < 2:
+        return np.full((order, 2), side / 2)
     if order <= 300 and nx.is_connected(graph):
-        places = nx.kamada_kawai_layout(graph)
+        found = nx.kamada_kawai_layout(graph)
     else:
-        places = nx.spring_layout(graph, k=2 / math.sqrt(order), seed=0)
-    return np.array([places[vertex] for vertex in range(order)])
+        found = nx.spring_layout(graph, k=2 / math.sqrt(order), seed=0)
+    places = np.array([found[vertex] for vertex in range(order)])
+    places -= (places.min(0) + places.max(0)) / 2
+    places *= side / 2 / abs(places).max()
+    for _ in range(60 if order <= 300 else 0):
+        apart = places[:, None] - places
+        distances = np.linalg.norm(apart, axis=2, keepdims=True) + 1e-9
+        pushes = apart / distances * np.maximum(2.4 * diameter - distances, 0) / 4
+        places = np.clip(places + pushes.sum(1), -side / 2, side / 2)
+    return np.asarray(places + side / 2)
+
+
+def edge_curves(places: Floats, edges: Indices, diameter: float) -> list[Floats]:
+    """Return each edge from rim to rim, bent as little as will keep it clear of the other vertices."""
+    points, curves = places @ [1, 1j], []
+    bends, steps = (_BENDS, 40) if len(edges) <= _MOST_BENT else (_BENDS[:1], 2)
+    for ends in edges.tolist():
+        start, end = points[ends]
+        length, others = abs(end - start) + 1e-9, np.delete(points, ends) if len(bends) > 1 else points[:0]
+        rim = min(0.5, diameter / 2 / length)
+        share, best = np.linspace(rim, 1 - rim, steps), -math.inf
+        for bend in bends:
+            arc = start + (end - start) * (share + 4j * bend * diameter / length * share * (1 - share))
+            if (room := abs(arc[:, None] - others).min(initial=math.inf)) > best + 1:
+                best, chosen = room, arc
+            if room > 0.75 * diameter:
+                break
+        curves.append(np.column_stack([chosen.real, chosen.imag]))
+    return curves
 
 
 def _price_text(price: Money, m: int) -> str:

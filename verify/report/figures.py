@@ -46,10 +46,10 @@ def figure_format(path: PathLike) -> str:
     return suffix
 
 
-def rendered(figure: Figure, format: str) -> bytes:
+def rendered(figure: Figure, format: str, dpi: int = 160) -> bytes:
     buffer = io.BytesIO()
     with house_style():
-        figure.savefig(buffer, format=format, dpi=160, metadata=_UNDATED[format])
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=_UNDATED[format])
     return buffer.getvalue()
 
 

@@ -13,7 +13,7 @@ from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import best_bound, checked_settings, run
-from verify.checks import Check, Verdict, status_of, verdict_of
+from verify.checks import Check, Verdict, checks_table, status_of, verdict_of
 from verify.outside.loading import PricingFunction, loading_solvers
 from verify.stress.algorithms import Algorithm, Attempt
 from verify.stress.claims import Claim
@@ -77,6 +77,9 @@ class Trial:
 
     def __repr__(self) -> str:
         return f"<Trial: {self.verdict}, ratio {ratio_text(self.optimum_bounds, self.revenue)}>"
+
+    def _repr_html_(self) -> str:
+        return checks_table(self, self.checks)
 
 
 def stress_test(

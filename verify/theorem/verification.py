@@ -3,7 +3,7 @@
 import time
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pricing.basics.errors import InputError, joined, quoted
 from pricing.basics.money import Number, exact_text, readable
@@ -23,11 +23,14 @@ from reductions.independent_set import (
     overachievers,
     reduce_independent_set,
 )
-from verify.checks import Check, Verdict, verdict_of
+from verify.checks import Check, Verdict, checks_table, verdict_of
 from verify.theorem import shape
 from verify.theorem.both_sides import Announce, BothSides
 from verify.theorem.equivalence import check_equivalence
 from verify.theorem.optimum import check_decoding, check_encoding, check_optimum, check_scaling
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Once a check has failed the verdict stands, and the solvers only add detail.
 _SECONDS_WHEN_REFUTED = 5.0
@@ -90,6 +93,15 @@ class Verification:
     def __repr__(self) -> str:
         gain = readable(self.result.revenue - self.reduction.base_revenue)
         return f"<Verification: {self.verdict}, revenue = base + {gain}>"
+
+    def _repr_html_(self) -> str:
+        return checks_table(self, self.checks)
+
+    def draw(self, path: PathLike | None = None) -> "Figure":
+        """Draw the graph with its decoded set and prices, and save that if a path is given."""
+        from verify.report.drawing import draw_verification
+
+        return draw_verification(self, "Theorem 1", path)
 
 
 def verify_theorem1(
