@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import peak
 from pricing.lp.ladder import fits_tableau
+from pricing.methods.cpsat.levels import promising_levels
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.curves import curves_of
 from pricing.problem.instance import Instance
@@ -37,12 +38,14 @@ def is_tiny(instance: Instance) -> bool:
 
 
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
-    if peak(instance.sizes) > 2:
-        return general_method(instance)
-    suits_cpsat = is_nearly_boolean(instance)
+    suits_cpsat = peak(instance.sizes) <= 2 and is_nearly_boolean(instance)
     if is_tiny(instance) and not suits_cpsat:
         return general_method(instance)
     try:
+        if peak(instance.sizes) > 2:
+            if promising_levels(instance, deadline or Deadline()):
+                return Choice("cpsat", "single-item customers pin each price to a few levels")
+            return general_method(instance)
         ledger = ledger_of(instance, deadline)
     except OutOfTimeError:
         return general_method(instance)
