@@ -7,6 +7,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number, exact_text, near_one
+from pricing.choice import is_tiny
 from pricing.methods.guarantee import Guarantee, checked_slack, choose_delta
 from pricing.methods.scaling import ScalingClass, scaling_classes
 from pricing.problem.instance import Instance
@@ -119,7 +120,7 @@ def run_trial(
     attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
     low, high = known or (0, instance.total_valuation)
     low, started = max(low, attempt.revenue), time.perf_counter()
-    if low < high:
+    if low < high and not is_tiny(instance):  # That is solved at once, and the bound would need compiling.
         high = min(high, best_bound(instance, settings.deadline.share(_SHARE_FOR_THE_BOUND)))
     if low < high and not attempt.fault:
         best = uninterrupted(run(instance, "auto", replace(settings, polish=False)))
