@@ -14,9 +14,12 @@ from pricing.formats.source import Source
 
 Names = list[list[str]]
 _COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|(?:c(?=.*[,\"]))?\((.*)\)|\[(.*)\]|\{(.*)\}")
+# How NumPy prints a scalar, and Python and R an empty collection.
+_PRINTED = re.compile(r"np\.\w+\((.*?)\)|^(?:(?:frozen)?set\(\)|(?:character|integer|numeric)\(0\))$")
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _RANGE = re.compile(r"([0-9]{1,9})([-–:]|\.\.)([0-9]{1,9})")
-_JOINER = r"\s*[+&]\s*(?=[\w'\"])|\s+(?:and|und|et)\s+"
+_AND = "and|AND|und|et|with|plus"
+_JOINER = rf"\s*(?:\+|&+)\s*(?=[\w'\"])|\s+(?:{_AND})\s+"
 _BITS = re.compile("[01]{2,}|[YN]{3,}|[TF]{3,}")
 _NUMBERED = re.compile("1[01]*")
 # So many rows do not start with their own length by chance.
@@ -26,6 +29,8 @@ _FEW_ROWS = 3
 def listed_bundles(source: Source, cells: dict[int, str], *, literal: bool) -> list[list[Hashable]]:
     """``cells`` has each bundle's text by its line."""
     texts, lines = list(cells.values()), list(cells)
+    if not literal:
+        texts = [_PRINTED.sub(r"\1", text) if "(" in text else text for text in texts]
     if (listed := _from_json(texts)) is not None:
         names = [[repr(name) for name in bundle] for bundle in listed]
         return listed if literal or (plain := decoded(source, lines, names)) is names else labelled(plain)
@@ -67,7 +72,7 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
     decisions, rows = source.decisions, [bundle for bundle in bundles if bundle]
     words = ["".join(row).strip("'").removeprefix("0b") for row in bundles]
     # Without a leading zero anywhere, strings of bits may be numbers.
-    are_bits = all(len(row) == 1 for row in rows) and all(map(_BITS.fullmatch, words))
+    are_bits = all(len(row) == 1 for row in rows) and all(map(_BITS.fullmatch, words)) and len(set(words)) > 2
     bits = list(map(list, words)) if are_bits and not all(map(_NUMBERED.fullmatch, words)) else bundles
     is_even = len({len(row) for row in bits if row} | ({width} - {None})) == 1
     repeating = [k for k, row in enumerate(bundles) if len(set(row)) < len(row)]
@@ -83,17 +88,22 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
             warn("every bundle starts with what may be its length, and that was read as an item")
     firsts = {row[0] for row in rows}
     is_padded = any(bundles[k][-1] == bundles[k][-2] not in firsts | MISSING for k in repeating)
+    is_ended = (
+        len(rows) > _FEW_ROWS
+        and all(row[1:] and row[-1] == "0" for row in rows)
+        and len(set(map(len, rows))) > 2
+    )
     are_amounts = 3 * len(repeating) > len(rows) and all(map(is_count, chain.from_iterable(rows)))
-    if len(set(map(len, rows))) == 1 < len(rows) and (is_padded or are_amounts):
-        cause = "the bundles are equally long and repeat what may be quantities or padding"
-        raise source.doubt(lines[repeating[0]], cause, "list each item once", "or pass --literal")
+    if is_ended or (len(set(map(len, rows))) == 1 < len(rows) and (is_padded or are_amounts)):
+        cause = "the bundles repeat what may be quantities, padding or a mark for their end"
+        raise source.doubt(lines[[*repeating, 0][0]], cause, "list each item once", "or pass --literal")
     return bundles
 
 
 def refuse_doubtful(source: Source, lines: Sequence[int], bundles: Names) -> None:
     names = dict.fromkeys(name for name in chain.from_iterable(bundles) if not re.fullmatch(_QUOTED, name))
     are_single = all(len(bundle) < 2 for bundle in bundles)
-    for name, cause in chain(doubtful_names(names), _packed(list(names)) if are_single else _infix(bundles)):
+    for name, cause in chain(doubtful_names(names), _packed(list(names)) if are_single else ()):
         line = next((line for line, bundle in zip(lines, bundles, strict=True) if name in bundle), lines[0])
         raise source.doubt(line, f"{quoted(name)} {cause}", "list just the items, with ; between", LITERAL)
 
@@ -117,7 +127,7 @@ def _unwrapped(cells: list[str]) -> list[str]:
 
 def _are_joined(text: str) -> bool:
     """A sign with spaces around it joins items. Without them, as in R&D, only if the parts occur apart."""
-    if re.search(r" (&|and|und|et) ", text):
+    if re.search(f" (&+|{_AND}) ", text):
         return True
     return " " not in text and bool(_shared(re.split(_JOINER, cell) for cell in set(text.split("\0"))))
 
@@ -163,32 +173,21 @@ def _with_ranges(source: Source, lines: list[int], bundles: Names, ranges: dict[
 def _packed(names: list[str]) -> Iterable[tuple[str, str]]:
     """Where no bundle has two items, each name may be a whole bundle in a notation of its own."""
     are_letters = all(re.fullmatch("[A-Za-z]+", name) and list(name) == sorted(set(name)) for name in names)
-    parts = {name: list(name) if are_letters else re.findall(r"[^\W_]+", name) for name in names}
-    shared = (
-        _shared(parts.values()) if not all(re.fullmatch(r"[0-9]+\.[0-9]+", name) for name in names) else set()
+    parts = {
+        name: list(name) if are_letters else re.findall(r"[^\W_]+(?:\.[0-9]+$)?", name) for name in names
+    }
+    # Names such as item_1 and item_2 share a part too, but in one place. Dates are of one length.
+    places = {(part, k, len(pieces)) for pieces in parts.values() for k, part in enumerate(pieces)}
+    are_codes = len({length for *_, length in places}) == 1 and re.search(
+        "[0-9].*[-./][0-9]+[-./]|://", names[0]
     )
-    # Names such as item_1 and item_2 share a part too, but always in one place.
-    moving = _shared(
-        [part] for part, *_ in {(p, k, len(ps)) for ps in parts.values() for k, p in enumerate(ps)}
-    )
-    are_bits = len(names) > 2 and all(re.fullmatch("[01]+", name) for name in names)
+    moving = set() if are_codes else _shared(parts.values()) & _shared([part] for part, *_ in places)
     for name, pieces in parts.items():
         is_range = re.fullmatch(r"([^\W\d]+) ?[0-9]+(-|–|:|\.\.)\1 ?[0-9]+|[A-Z](-|–|:|\.\.)[A-Z]", name)
-        if is_range or (pieces[1:] and (shared if "/" in name else shared & moving).intersection(pieces)):
+        if is_range or (pieces[1:] and moving.intersection(pieces)):
             yield name, "may be several items"
-        elif are_bits and name[1:]:
+        elif name[1:] and names[2:] and not re.search("[^01]", "".join(names[:1000])):
             yield name, "may have a 0 or 1 for each item"
-
-
-def _infix(bundles: Names) -> Iterable[tuple[str, str]]:
-    """In any language, a word that stands at every second place, and nowhere else, may join the others."""
-    between = {name for bundle in bundles for name in bundle[1::2]}
-    others = {name for bundle in bundles for name in bundle[::2]}
-    if len(between) == 1 and between.isdisjoint(others) and all(len(bundle) % 2 for bundle in bundles):
-        [word] = between
-        is_unlike = not any(name.isalpha() and name.islower() for name in others)
-        if word.islower() and word.isalpha() and (is_unlike or sum(b.count(word) for b in bundles) > 2):
-            yield word, "may be a word that joins items"
 
 
 def _warn_of_split_name(bundles: Names) -> None:

@@ -8,20 +8,20 @@ from pricing.basics.money import Money, exact
 from pricing.formats.source import at_line
 
 LITERAL = "if it is a name, pass --literal"
-MISSING = frozenset(
-    r"NA na N/A n/a NaN nan NAN NaT None none NULL Null null nil <NA> #N/A #NV \N missing - ? . — –".split()  # noqa: SIM905
-)
+_MARKS = r"NA N/A n.a. NaN None NULL nil <NA> (none) (blank) #N/A #NV \N undefined missing - ? . — –"
+MISSING = frozenset(f"{_MARKS} {_MARKS.lower()} {_MARKS.upper()} Null NaT".split())
 _FLAG = re.compile(
     r"(?i)(?P<yes>1(?:[.,]0*)?(?:e\+0+)?|true|t|yes|y|x|ja|wahr|oui|vrai|s[ií]|verdadero|present|✓|✔)"
-    r"|0(?:[.,]0*)?(?:e\+0+)?|false|f|no|n|nein|falsch|non|faux|falso|absent|"
+    r"|0(?:[.,]0*)?(?:e\+0+)?|false|f|no|n|nein|falsch|non|faux|falso|absent|inf(inity)?|"
 )
 _TOTAL = re.compile(
-    r"(?i)(grand |sub-?)?total(s|e|es)?|sum(me|a)?|somme|totaal|(ins)?gesamt(summe|ergebnis)?"
-    r"|all|mean|average|σ|итого|合[计計]"
+    r"(?i)((grand |sub-?)?total(s|e|es)?|sum(me|a)?|somme|totaal|(ins)?gesamt(summe|ergebnis)?|all|overall"
+    r"|mean|average|avg|median|mittelwert|moyenne|итого|合[计計])( (of|for) .*| (bid|val|price|\().*)?"
 )
 _NOTATION = {
-    r"(?:.*[0-9])?(?:\.\.\.+|…)(?:[0-9].*)?": "may stand for what was left out when a long list was printed",
-    r".*(?:<->|->|<-|=>|[→←↔⟷]| -- | : ).*|[-<>=&+:|~/*]+": "may be notation that joins names",
+    r".*(?:\.\.\.|…).*|etc\.?": "may stand for what was left out when a long list was printed",
+    r".*(?:->|<-|=>|[→←↔⟷]|\w ?--+ ?\w| : ).*|[-<>=&+:|~/*]+": "may be notation that joins names",
+    r"(?:and|&) .*|.*[:,]|\[[0-9]+,?\]|\\\[\w+\]": "may be part of some notation",
     r"[0-9]+(?: +[0-9]+)+": "may be several numbers, with another separator than the rest",
     r"""['"].*['"]: .*""": "may be an entry of a dictionary",
 }
@@ -77,10 +77,10 @@ def doubtful_names(names: Collection[str]) -> Iterator[tuple[str, str]]:
             yield name, "opens a bracket or closes one, so it may be part of some notation"
         yield from ((name, cause) for pattern, cause in _NOTATION.items() if re.fullmatch(pattern, name))
     known = set(names)
-    for name in re.findall(r"(?m)^.+(?:[+&;/]| and ).+$", listed):
-        if known.issuperset(re.split(r" *[+&;/] *| and ", name)):
+    for name in re.findall(r"(?m)^.+(?:[+&;/|]| and ).+$", listed):
+        if known.issuperset(re.split(r" *[+&;/|] *| and ", name)):
             yield name, "may be several names"
-    for name, vertex in re.findall(r"(?m)^((.+):[0-9.]+)$", listed):
+    for name, vertex in re.findall(r"(?m)^((.+)(?::[0-9.]+|\([0-9.]+\)))$", listed):
         if vertex in known:
             yield name, "may be a name with a weight or a quantity"
 

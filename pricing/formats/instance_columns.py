@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from itertools import chain, groupby
 
 from pricing.basics.errors import quoted, warn
 from pricing.formats.cells import counts_rows, flag, heading, is_count, is_number, is_total
@@ -13,6 +14,7 @@ BUNDLE = ("bundle", "bundles", "items", "item", "products", "basket")
 _COUNT = ("count", "counts", "quantity", "qty", "copies", "multiplicity", "customers", "demand")
 _ITEM = ("product", "goods", "itemid", "itemname", "productid", "productname", "sku")
 _CUSTOMER = re.compile(r"(customer|client|buyer|bidder|user|order|basket|cart|transaction)(id|no|name)?")
+_NUMBERED_ITEM = re.compile(r"(first|second|third|fourth)?(item|product|good|sku)(s?[0-9]+|[a-r])?")
 _REMARKS = ("name", "note", "notes", "comment", "comments")
 _DECIMAL = re.compile("[0-9]+,[0-9]+")
 # Words that may be a role's, but as often mean something else.
@@ -67,13 +69,18 @@ def _below_header(table: Table) -> Columns:
 
 def _numbered(columns: Columns) -> list[int]:
     """Find columns such as item1, item2 and item3. Mere numbers do where nothing names the bundle."""
-    cells = columns.header.cells if columns.header else []
-    stems = {k: heading(re.sub(r"([0-9]+|[ _][a-zA-Z])$", "", cells[k])) for k in columns.unread if cells}
-    named = [k for k, stem in stems.items() if stem in ("item", "product", "good", "sku")]
-    if named[1:] or not set(columns.headings).isdisjoint(BUNDLE + _ITEM):
+    words = {k: word for k, word in enumerate(columns.headings) if k in columns.unread}
+    named = [k for k, word in words.items() if _NUMBERED_ITEM.fullmatch(word)]
+    if named[1:]:
         return named
-    numbered = [k for k in stems if cells[k][-1:].isdigit() and stems[k] != "unnamed"]
-    return numbered if len({stems[k] for k in numbered}) == 1 else []
+    stems = {
+        k: word.rstrip("0123456789") for k, word in words.items() if re.fullmatch(r"(?!unnamed).*\d", word)
+    }
+    return (
+        list(stems)
+        if len(set(stems.values())) == 1 and set(words.values()).isdisjoint(BUNDLE + _ITEM)
+        else []
+    )
 
 
 def _item_flags(columns: Columns) -> list[int]:
@@ -108,15 +115,15 @@ def _unknown(columns: Columns) -> list[int]:
 def check_unread(columns: Columns, rows: Sequence[TableRow], bundles: Sequence[Sequence[Hashable]]) -> None:
     """Refuse a column that is not understood and could change the meaning. One may name the customers."""
     hints, words = columns.source.hints, columns.headings
-    cells = {k: [row.cell(k) for row in rows] for k in range(len(words) or 3)}
+    cells = {k: [row.cell(k) for row in rows] for k in chain(columns.unread, *columns.roles.values())}
     sizes, are_single = [str(len(bundle)) for bundle in bundles], all(len(bundle) < 2 for bundle in bundles)
     [valuation], count = columns.roles["valuation"], columns.roles.get("count", [])
+    if count and not hints.of("count") and cells[count[0]] == sizes and len(set(sizes)) > 1 < len(rows) - 2:
+        raise columns.unclear(count[0], "count customers, though it equals the bundles' sizes", "count")
     if not words:
         if count and not hints.of("valuation", "bundle", "count"):
             _check_positions(columns, cells, are_single=are_single)
         return
-    if count and not hints.of("count") and cells[count[0]] == sizes and len(set(sizes)) > 1 < len(rows) - 1:
-        raise columns.unclear(count[0], "count customers, though it equals the bundles' sizes", "count")
     is_vague = not hints.of("valuation") and words[valuation] not in VALUATION[:2]
     ids = [int(cell) for cell in cells[valuation] if is_count(cell)]
     is_id = (
@@ -129,9 +136,11 @@ def check_unread(columns: Columns, rows: Sequence[TableRow], bundles: Sequence[S
             raise columns.rivalry("valuation", [valuation, k])
         if not count and _MAY_BE["count"].fullmatch(words[k]) and all(map(str.isdigit, cells[k])):
             raise columns.unclear(k, "count customers", "count")
-    has_lists = any(re.search("[;,|]", cell) for k in columns.roles["bundle"] for cell in cells[k])
+    first = cells[columns.roles["bundle"][0]]
+    has_lists = re.search("[;,|]", "".join(first))
     for k in _unknown(columns) if not has_lists and not hints.of("bundle") else ():
-        if _share_parts(cells[k], r"\s*[;,|+ ]\s*" if are_single else r"\s*[;,|+]\s*"):
+        may_be_named = _decides(first, cells[k]) or "".join(first).isdigit()
+        if may_be_named and _share_parts(cells[k], r"\s*[;,|+ ]\s*" if are_single else r"\s*[;,|+]\s*"):
             raise columns.unclear(k, "hold the items", "bundle")
     if are_single:
         _check_beside_single_items(columns, cells, {str(name) for bundle in bundles for name in bundle})
@@ -159,24 +168,39 @@ def _check_beside_single_items(columns: Columns, cells: dict[int, list[str]], it
     for k in _unknown(columns):
         if set(map(flag, cells[k])) == {True, False} and "present" not in columns.roles:
             raise columns.unclear(k, "say which rows count", "present")
-        if not columns.source.hints.of("bundle") and not all(map(is_number, items.intersection(cells[k]))):
+        are_items = words[k].startswith("unnamed") or not all(map(is_number, items.intersection(cells[k])))
+        if are_items and any(cells[k]) and not columns.source.hints.of("bundle"):
             raise columns.unclear(k, "hold items", "bundle")
     repeating = [k for k in columns.unread if any(cells[k]) and len(set(cells[k])) < len(cells[k])]
     if "customer" in columns.roles:
         return
+    values, names = (cells[columns.roles[role][0]] for role in ("valuation", "bundle"))
     if named := [k for k in repeating if _is_customer(words[k])]:
         # Where customers have several orders, it is not for us to say which of the two is a bundle.
-        if (
-            len(
-                {len(set(cells[k])) for k in named}
-                | {len(set(zip(*map(cells.__getitem__, named), strict=True)))}
-            )
-            > 1
-        ):
+        if not all(_decides(cells[j], cells[k]) for j in named for k in named):
             raise columns.rivalry("customer", named)
         columns.roles["customer"] = named[:1]
-    elif others := [k for k in repeating if words[k] not in _REMARKS[1:]]:
-        raise columns.unclear(others[0], "name customers whose rows make one bundle", "customer")
+        return
+    for k in (k for k in repeating if words[k] not in _REMARKS[1:]):
+        if _decides(cells[k], values) or len(list(groupby(cells[k]))) == len(set(cells[k])) > 1:
+            raise columns.unclear(k, "name customers whose rows make one bundle", "customer")
+    # Rows in order of value have such runs too.
+    runs = [value for value, _ in groupby(values)]
+    is_grouped = 3 < len(runs) <= 0.6 * len(values) and sorted(runs, key=lambda v: (len(v), v)) not in (
+        runs,
+        runs[::-1],
+    )
+    if (
+        is_grouped
+        and len(set(zip(values, names, strict=True))) == len(values)
+        and not columns.source.hints.literal
+    ):
+        readings = "if so, add a column named customer", "if each row is a customer, pass --literal"
+        raise columns.doubt("neighbouring rows with one valuation may make one bundle", *readings)
+
+
+def _decides(keys: list[str], cells: list[str]) -> bool:
+    return len(set(zip(keys, cells, strict=True))) == len(set(keys))
 
 
 def _share_parts(cells: list[str], separator: str) -> bool:

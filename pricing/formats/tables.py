@@ -119,7 +119,11 @@ class Table:
 
 def bare(cells: list[str]) -> list[str]:
     """Return a row without the dictionary of attributes, or the comment, that may end it."""
-    return cells[: next((k for k, cell in enumerate(cells) if k > 1 and cell[:1] in ("{", "#")), None)]
+    return cells[
+        : next(
+            (k for k, cell in enumerate(cells) if k > 1 and cell.startswith(("#", "{}", "{'", '{"'))), None
+        )
+    ]
 
 
 def find_delimiter(text: str) -> str | None:

@@ -3,16 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 
 from pricing.basics.errors import InputError, quoted
 from pricing.formats.cells import MISSING, is_count, is_number
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table
-from reductions.graphs.edge_columns import header_position
+from reductions.graphs.edge_columns import has_plain_header, header_position
 from reductions.graphs.edge_list import parse_edge_list, warn_of_skipped_edges
 from reductions.graphs.simple import SimpleGraph, is_symmetric
-from reductions.graphs.stray_rows import refuse_false_names
+from reductions.graphs.stray_rows import refuse_false_names, whole_edges
 
 # NetworkX opens both forms with the command line, the time and the graph's name.
 BANNER = re.compile(r"\s*#(?:.*\n){1,100}?# GMT \w{3} \w{3} [ 0-9:]+\n#.*\n")
@@ -21,14 +21,14 @@ Lists = list[tuple[int, list[str]]]
 
 
 def parse_adjacency_list(table: Table) -> SimpleGraph:
-    """A missing value among the neighbours is a gap, except where NetworkX wrote it."""
+    """A missing value at a row's end is padding, except where NetworkX wrote it."""
     source = table.source
     if banner := BANNER.match(table.text):
         table = Table(source, "\n" * banner[0].count("\n") + table.text[banner.end() :], has_tags=True)
     elif has_colons(table):
-        listed = re.sub(r"(?m)^([^:\n]*):", r"\1 ", table.text)
-        table = Table(source, re.sub(r"(?m)[,\[\]{}]|;$", " ", listed))
-    elif not lists_in_cells(table) and (header_position(table.head) is not None or source.hints.columns):
+        listed = re.sub(r"(?m)^(\S+?) ?:(?=\s|[^:\n]*$)", r"\1 ", table.text)
+        table = Table(source, re.sub(r"(?m)[,\[\]{}]|;$|(?<!\w)'|'(?!\w)", " ", listed))
+    elif not lists_in_cells(table) and (has_plain_header(table.head) or source.hints.columns):
         return parse_edge_list(table, may_lack_ends=True)
     lists = lists_in_cells(table) or gathered(table, is_announced=bool(banner)) or list(table)
     if not lists:
@@ -40,11 +40,14 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
         _check_complete(lists)
     elif not source.hints.literal:
         gaps = MISSING.difference(cells[0] for _, cells in lists)
-        lists = [(line, [cell for cell in cells if cell not in gaps]) for line, cells in lists]
+        lists = [(line, list(dropwhile(gaps.__contains__, cells[::-1]))[::-1]) for line, cells in lists]
         for line, cause in _misfits(table, lists):
             reading = "if every row is a vertex and its neighbours, pass --literal"
             raise source.doubt(line, cause, reading, formats=["sized", "metis"])
-        refuse_false_names(table, list(_numbered(lists)[0]))
+        names = list(_numbered(lists)[0])
+        refuse_false_names(
+            table, names, whole_edges(names) if len(names) == sum(len(row) for _, row in lists) else ()
+        )
     position, pairs = _numbered(lists)
     warn_of_skipped_edges(table, position, width=None)
     source.decisions += ["adjlist", first_list(lists[0][1][0], lists[0][1][1:])]
@@ -61,8 +64,14 @@ def _misfits(table: Table, lists: Lists) -> Iterator[tuple[int, str]]:
     (line, first), rows = lists[0], [cells for _, cells in lists[1:]]
     heads, names = Counter(cells[0] for _, cells in lists), Counter(chain(first, *rows))
     if len(first) < 4 and rows[1:] and all(map(is_count, first)):
-        order, size, listed = int(first[0]), int(first[-1]), sum(map(len, rows)) - len(rows)
-        is_order = order == len(rows) or all(is_count(name) and int(name) <= order for name in heads)
+        order, size, listed = (
+            int(first[0]),
+            max(map(int, first[1:] or first)),
+            sum(map(len, rows)) - len(rows),
+        )
+        is_order = order == len(rows) or all(
+            is_count(row[0]) and int(row[0]) <= order for row in rows if row[1:]
+        )
         is_size = size > order or size in (len(rows), len(rows) - order, listed, listed / 2)
         is_vertex = fits_adjacency_list(table) and (first[1:] or first[0] != str(len(rows)))
         if is_order and (is_size or not first[1:]) and not is_vertex:
@@ -75,13 +84,13 @@ def _misfits(table: Table, lists: Lists) -> Iterator[tuple[int, str]]:
     are_numbered = 2 * sum(map(is_number, names)) > len(names)
     is_closed = first[1:] and rows[2:] and is_symmetric(_numbered(lists[1:])[1])
     for number, cells in lists:
-        is_apart = all(names[cell] == 1 and not is_number(cell) for cell in cells)
-        if is_apart and (are_numbered or (number == line and is_closed)):
+        are_apart = [names[cell] == 1 and not is_number(cell) for cell in cells]
+        if any(are_apart) if are_numbered else all(are_apart) and number == line and is_closed:
             yield number, "this row stands apart, so it may be a header, a title or a footer"
+        if len(set(cells)) < len(cells) - 1:
+            yield number, "this row repeats its names, so it may list edges"
         if cells[2:] and (heads[cells[0]] > 1 or (is_count(cells[0]) and "." in "".join(cells))):
             yield number, "this vertex has several rows or a fraction beside it, so cells may be weights"
-    if len(heads) == names.total() and all(re.search(r"\w\W+\w", name) for name in heads):
-        yield line, "no row has a neighbour, so each name may be a whole edge"
 
 
 def has_colons(table: Table) -> bool:

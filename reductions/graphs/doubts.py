@@ -10,7 +10,7 @@ from operator import ne
 
 import numpy as np
 
-from pricing.basics.errors import quoted, warn
+from pricing.basics.errors import quoted
 from pricing.basics.integers import Indices
 from pricing.formats.cells import MISSING, counts_rows, flag, heading, is_number
 from pricing.formats.columns import INDEX_HEADINGS
@@ -20,8 +20,6 @@ from reductions.graphs.edge_columns import ANY_ENDS, ZERO_OR_ONE, Ends, ascend, 
 
 _COUNTED = "(nodes|vertices|edges|arcs|links)"
 _SIZE = re.compile(rf"(?i)(n|m|(num(ber)?[ _]?(of )?)?{_COUNTED})[\s:=,;]+[0-9]|[0-9]+ {_COUNTED}\b")
-# A column with no more values than this may be a rating, whatever else has those numbers.
-_FEW_RATINGS = 11
 # These columns say nothing of whether an edge is there.
 _HARMLESS = (*INDEX_HEADINGS, "key", "edgeid", "time", "timestamp", "directed", "start", "end")
 _QUOTING = 'put labels that hold a separator in "double quotes"'
@@ -37,8 +35,14 @@ def refuse_doubtful(ends: Ends, sample: Sequence[TableRow], *, is_guessed: bool)
     if not ends.are_named or ends.are_short:
         check_matrix(ends, body, is_guessed=is_guessed)
     if not ends.are_named and ends.pair == (0, 1):
-        _check_separators(ends, sample)
-        check_lengths(ends, body, is_guessed=is_guessed)
+        for row in sample:
+            cells = bare(row.cells)
+            has_attributes = row.cell(len(cells)).startswith("{") and cells[2:] and not is_number(cells[-1])
+            if ATTRIBUTES.search(cells[1]) if ends.table.delimiter else has_attributes:
+                raise _doubt(ends, row, "labels seem to hold spaces", _QUOTING)
+        is_padded = body[0].cells[3:] and len({row.cells[0] for row in body}) == len(body)
+        filled = [TableRow(n, cells[:2] + [c for c in cells[2:] if c not in MISSING]) for n, cells in body]
+        check_lengths(ends, filled if is_padded else body, is_guessed=is_guessed)
         if all(row.cells[2:] for row in body):
             _check_third_column(ends, body)
 
@@ -81,14 +85,6 @@ def _check_surplus_cells(ends: Ends, header: TableRow, body: Sequence[TableRow])
             raise _doubt(ends, row, "this row has more cells than the header", _QUOTING)
 
 
-def _check_separators(ends: Ends, sample: Sequence[TableRow]) -> None:
-    for row in sample:
-        cells = bare(row.cells)
-        has_attributes = row.cell(len(cells)).startswith("{") and cells[2:] and not is_number(cells[-1])
-        if ATTRIBUTES.search(cells[1]) if ends.table.delimiter else has_attributes:
-            raise _doubt(ends, row, "labels seem to hold spaces", _QUOTING)
-
-
 def _ends_in_remarks(body: Sequence[TableRow], last_end: int) -> bool:
     """Say if the cells after the ends are no labels, and the ends share some, as halves of names do not."""
     first, second = ({row.cells[k] for row in body} for k in (last_end - 1, last_end))
@@ -109,7 +105,8 @@ def check_lengths(ends: Ends, body: Sequence[TableRow], *, is_guessed: bool) -> 
     kinds = set(map(kind_of, labels))
     further = [cell for row in body for cell in row.cells[2:] if cell and kind_of(cell) in kinds]
     are_lists = len({len(row.cells) for row in body}) > 2 or (not repeats and labels.issuperset(further))
-    if further and (is_guessed or are_lists):
+    is_first_odd = body[3:] and len({len(row.cells) for row in body[1:]}) == 1
+    if further and (is_guessed or are_lists or is_first_odd):
         cause = f"line {body[0].line} has {len(body[0].cells)} fields and this has {len(odd.cells)}"
         raise _doubt(ends, odd, f"{cause}, so the format is unclear", _QUOTING, formats=["adjlist"])
 
@@ -125,8 +122,9 @@ def check_matrix(ends: Ends, body: Sequence[TableRow], *, is_guessed: bool) -> N
     if (is_hollow and is_guessed and not ends.are_named) or (are_bits and len(rows) > 2 < width):
         cause = "this looks like an adjacency matrix, but it is not a square of numbers"
         raise _doubt(ends, body[0], cause, "give it a row and a column for each vertex", formats=["matrix"])
-    is_wide = is_guessed and not ends.header and width > (4 if len(body) == 2 else max(8, len(body)))
-    if is_wide and all(is_number(cell) for row in body for cell in row.cells) and not has_measurements(body):
+    are_alike = not body[1:] or all(is_number(cell) for row in body for cell in row.cells)
+    is_wide = not ends.header and len(body[0].cells) > (4 if len(body) < 3 else max(8, len(body)))
+    if is_wide and are_alike and not has_measurements(body):
         raise _doubt(ends, body[0], "such long rows may be part of a matrix, or hold an edge in each column")
 
 
@@ -161,10 +159,6 @@ def _check_third_column(ends: Ends, body: Sequence[TableRow]) -> None:
     if 10 * len(naming) >= len(body):
         cause = "a further column names vertices, as in lists of neighbours, triples or labels with spaces"
         raise _doubt(ends, naming[0], cause, f"pass {ANY_ENDS}", formats=["adjlist"])
-    if is_rival and len(body) > 3:
-        warn(f"the first column may be a time or an index, but was read as vertices: {ANY_ENDS} settles it")
-    elif is_between and values[0] & values[2] and 2 * len(values[1]) <= len(values[2]) > _FEW_RATINGS:
-        warn(f"the middle column may be a relation, but was read as vertices: {ANY_ENDS} settles it")
 
 
 def refuse_absent_pairs(ends: Ends, pairs: Indices) -> None:
@@ -185,6 +179,8 @@ def refuse_absent_pairs(ends: Ends, pairs: Indices) -> None:
         if not words and flag(column[0]) is None and kind_of(column[0]) == "word":
             values -= {column[0]}.difference(column[1:])
         says = set(map(flag, values))
-        is_twofold = len(values) == 2 and order > 3 and not any(map(is_number, values))
-        if says == {True, False} or (has_all_pairs and any(values) and (False in says or is_twofold)):
+        # As in linked and unlinked, or 1 and -1.
+        is_negated = len(values) == 2 and max(values, key=len).endswith(min(values, key=len))
+        has_gaps = False in says and all(map(is_number, values - {""} if "" in values else ()))
+        if says == {True, False} or (has_all_pairs and any(values) and (has_gaps or is_negated)):
             raise ends.unclear(k, "mark some pairs as no edges", "present")

@@ -68,7 +68,8 @@ def find_ends(table: Table) -> Ends:
         return ends
     if ends.header and (pair := _named_pair(ends, ends.header)):
         return ends.at(*pair, are_named=True)
-    if ends.headings[:1] in ([""], ["unnamed0"]) and ends.sample:
+    # Two columns without a name are the two levels of a data frame's index.
+    if ends.headings[:1] in ([""], ["unnamed0"]) and ends.sample and ends.header and ends.header.cell(1):
         _refuse_frame(ends)
         ends.roles["ignore"] = sorted({0, *ends.roles.get("ignore", ())})
     tail, head = [*ends.unread, 1, 2][:2] if ends.roles else (0, 1)
@@ -87,6 +88,11 @@ def header_position(head: Sequence[TableRow]) -> int | None:
         if may_be_header and pairs_in(row, _NAMED_ENDS + SHORT_ENDS * may_be_short):
             return k
     return None
+
+
+def has_plain_header(head: Sequence[TableRow]) -> bool:
+    position = header_position(head)
+    return position is not None and not pairs_in(head[position], SHORT_ENDS)
 
 
 def pairs_in(header: TableRow, pairs: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:

@@ -26,7 +26,7 @@ from reductions.graphs.stray_rows import (
 )
 
 _SNAP_SIZES = re.compile(r"(?mi)^# *Nodes: *([0-9]{1,12})\s+Edges: *([0-9]{1,12})")
-_ONE_KIND = [("left", "right"), ("first", "second"), ("parent", "child"), ("sender", "receiver")]
+_ONE_KIND = [("first", "second"), ("parent", "child"), ("sender", "receiver")]
 
 
 def parse_edge_list(table: Table, *, is_guessed: bool = False, may_lack_ends: bool = False) -> SimpleGraph:
@@ -47,9 +47,8 @@ def parse_edge_list(table: Table, *, is_guessed: bool = False, may_lack_ends: bo
     pairs = np.array(ends, np.int64).reshape(-1, 2)
     gaps = _repeated_header(columns, names, pairs) | ({"", *MISSING} if may_lack_ends else set())
     vertices = [name for name in names if name not in gaps]
-    refuse_false_names(
-        table, vertices, () if gaps else stray_names(names, ends, has_header=bool(columns.header))
-    )
+    strays = stray_names(names, ends, has_header=bool(columns.header))
+    refuse_false_names(table, vertices, (stray for stray in strays if stray[0] not in gaps))
     refuse_absent_pairs(columns, pairs)
     if not is_told:
         _warn_of_guesses(columns, names, ends)
@@ -149,7 +148,9 @@ def _warn_of_guesses(columns: Ends, names: list[str], ends: list[int]) -> None:
         warn(f"took the first two columns for the edges, and ignored {ignored} (line {odd[0].line})")
     # Headings such as user and item name two kinds of thing, whose numbers may meet by chance.
     kinds = tuple(re.sub(r"^id|(id|no|nr|index)$", "", word) for word in columns.headings[tail : head + 1])
-    are_two = kinds[1:] and min(map(len, kinds)) > 2 and not re.search(r"(\w{4}).* .*\1", " ".join(kinds))
+    are_two = (
+        kinds[1:] and len(columns.headings[tail]) > 2 and not re.search(r"(\w{4}).* .*\1", " ".join(kinds))
+    )
     if are_two and kinds not in _ONE_KIND and all(map(is_number, names)) and set(ends[::2]) & set(ends[1::2]):
         left, right = map(columns.name, columns.pair)
         advice = f"if they are two kinds of thing, pass --columns left={left},right={right}"

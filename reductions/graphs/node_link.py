@@ -1,4 +1,4 @@
-"""Graphs in JSON: node-link and adjacency data of NetworkX, D3 and Graphology, and Cytoscape's elements."""
+"""Graphs in JSON: node-link and adjacency data of NetworkX, D3, Graphology, JGF and Cytoscape."""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -17,8 +17,11 @@ def graph_from_json(document: dict[str, Any]) -> SimpleGraph:
         isinstance(options, dict) and options.get("type") == "directed"
     )
     if "nodes" not in document:
-        document = _from_cytoscape(field(document, "elements", dict))
-    nodes = [_unnested(n) if isinstance(n, dict) else {"id": n} for n in field(document, "nodes", list)]
+        document = _from_cytoscape(document) if "elements" in document else field(document, "graph", dict)
+    listed = document.get("nodes")
+    if isinstance(listed, dict):
+        listed = [field(listed, key, dict) | {"id": key} for key in listed]
+    nodes = [_flat(n) if isinstance(n, dict) else {"id": n} for n in field({"nodes": listed}, "nodes", list)]
     labels = _labels(nodes)
     weights = None
     if any("weight" in node for node in nodes):
@@ -39,23 +42,24 @@ def graph_from_json(document: dict[str, Any]) -> SimpleGraph:
     )
 
 
-def _from_cytoscape(elements: dict[str, Any]) -> dict[str, Any]:
+def _from_cytoscape(document: dict[str, Any]) -> dict[str, Any]:
     """Its ids are text, though NetworkX leaves the ends of edges as they are."""
-    nodes, edges = (
-        [field(element, "data", dict) for element in field({"edges": [], **elements}, key, list)]
-        for key in ("nodes", "edges")
-    )
+    if isinstance(elements := document["elements"], list):
+        edges = [element for element in elements if "source" in field(element, "data", dict)]
+        document = {"elements": {"edges": edges, "nodes": [e for e in elements if "source" not in e["data"]]}}
+    parts = {"edges": []} | field(document, "elements", dict)
+    nodes = [field(element, "data", dict) for element in field(parts, "nodes", list)]
     return {
         "nodes": [node | {"id": str(field(node, "id", object))} for node in nodes],
-        "edges": [[str(label_from_json(end)) for end in _ends(edge)] for edge in edges],
+        "edges": [[str(label_from_json(end)) for end in _ends(edge)] for edge in field(parts, "edges", list)],
     }
 
 
-def _unnested(node: dict[str, Any]) -> dict[str, Any]:
-    """Graphology gives a node a key, and keeps all else under "attributes"."""
-    if "key" not in node or not node.keys() <= {"key", "attributes"}:
-        return node
-    return field({"attributes": {}} | node, "attributes", dict) | {"id": node["key"]}
+def _flat(entry: dict[str, Any]) -> dict[str, Any]:
+    """Some writers call the id a key, and some keep all else one level down."""
+    nested = (entry[key] for key in ("data", "attributes", "metadata") if isinstance(entry.get(key), dict))
+    keyed = {"id": entry["key"]} if "key" in entry and "name" not in entry else {}
+    return next(nested, {}) | keyed | entry
 
 
 def _labels(nodes: list[dict[str, Any]]) -> list[Hashable]:
@@ -72,12 +76,10 @@ def _labels(nodes: list[dict[str, Any]]) -> list[Hashable]:
 def _ends(link: Any) -> list[Any]:
     if isinstance(link, list) and len(link) in (2, 3):
         return link[:2]
-    keys = (
-        ("from", "to")
-        if isinstance(link, dict) and "source" not in link and "from" in link
-        else ("source", "target")
-    )
-    return [field(link, key, object) for key in keys]
+    link = _flat(link) if isinstance(link, dict) else link
+    is_from = isinstance(link, dict) and "source" not in link and "from" in link
+    ends = [field(link, key, object) for key in (("from", "to") if is_from else ("source", "target"))]
+    return [end.get("id", end) if isinstance(end, dict) else end for end in ends]
 
 
 def _positions(ends: list[Any], labels: list[Hashable]) -> list[int]:

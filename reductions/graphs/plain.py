@@ -10,7 +10,7 @@ from reductions.graphs.adjacency_list import fits_adjacency_list, gathered, has_
 from reductions.graphs.adjacency_matrix import Matrix, find_matrix
 from reductions.graphs.counted_lists import has_size_line
 from reductions.graphs.doubts import has_measurements
-from reductions.graphs.edge_columns import SHORT_ENDS, header_position, pairs_in
+from reductions.graphs.edge_columns import has_plain_header, header_position
 from reductions.graphs.metis import parse_metis
 
 _RIVALS = {
@@ -29,15 +29,14 @@ def plain_format(table: Table, *, is_named_edge_list: bool) -> str:
     if lists_in_cells(table):
         cause = "the second column seems to list several neighbours in a cell"
         raise table.source.doubt(table.head[0].line, cause, formats=["adjlist", "edgelist"])
-    header = header_position(table.head)
-    if header is not None and not pairs_in(table.head[header], SHORT_ENDS):
+    if has_plain_header(table.head):
         return "edgelist"
     if has_colons(table) or (table.text.find("{") > 0 and gathered(table)):
         return "adjlist"
     matrix = find_matrix(table)
     if matrix and _is_surely_a_matrix(matrix, table):
         return "matrix"
-    if header is not None and (not matrix or matrix.entries.diagonal().any()):
+    if header_position(table.head) is not None and (not matrix or matrix.entries.diagonal().any()):
         return "edgelist"
     is_open = not is_named_edge_list and table.delimiter is None
     first = table.head[0]

@@ -27,7 +27,6 @@ from reductions.graphs.edge_columns import SHORT_ENDS, Ends
 _MOST_STRAY_WORDS = 8
 # With fewer edges below it, a first row that shares no vertex with them is nothing special.
 FEW_EDGES = 4
-PAIR = re.compile(r"\W?\w+(?: ?[-–:&,] ?| to )\w+\W{0,2}")
 _QUOTATION = r'"([^"\n]*)"'
 
 
@@ -83,8 +82,15 @@ def stray_names(names: list[str], ends: list[int], *, has_header: bool) -> Itera
         yield names[words[0]], "is the only vertex that is no number, so it may be damage"
     elif 0 < len(words) <= min(_MOST_STRAY_WORDS, len(names) / 2) and _are_paired(words, ends):
         yield names[words[0]], "is on a line that joins none of the numbered vertices, so it may be a remark"
-    if not has_header and len(names) == len(ends) > 2 and all(map(PAIR.fullmatch, names)):
-        yield names[0], "may be a whole edge, as every name is a pair and none recurs"
+    if not has_header and len(names) == len(ends) > 2:
+        yield from whole_edges(names)
+    if (
+        len(names) > 3
+        and names[-1] == "0"
+        and ends.index(len(names) - 1) == len(ends) - 2
+        and ends[-1] == ends[-2]
+    ):
+        yield "0", "is only in a loop on the last line, so it may mark the end"
     if words and all(re.fullmatch(r"[0-9]+(-[0-9]+)?", name) for name in names) and any(map(is_count, names)):
         yield names[words[0]], "may be a range of vertices"
     # A data frame's sum adds up numbered ends, and strings the others together.
@@ -93,6 +99,15 @@ def stray_names(names: list[str], ends: list[int], *, has_header: bool) -> Itera
         sums = [str(sum(map(int, side))) if all(map(is_count, side)) else "".join(side) for side in sides]
         if names[-2:] in (sums, list(map("".join, sides))):
             yield names[-2], "is the total of its column"
+
+
+def whole_edges(names: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Where no name recurs, but their first and last parts do, the parts may be the vertices."""
+    if all(re.search(r"\w\W+\w", name) and not re.fullmatch(r"[0-9]+\.[0-9e+-]+", name) for name in names):
+        parts = [re.findall(r"\w+", re.sub(r"^\w+(?=[(\[])", "", name)) for name in names]
+        firsts, lasts = ({pieces[k] for pieces in parts} for k in (0, -1))
+        if firsts & lasts or (all(part.isdigit() for part in firsts | lasts) and max(map(len, parts)) == 2):
+            yield names[0], "may be a whole edge, as every name has two parts and none recurs"
 
 
 def _are_paired(words: list[int], ends: list[int]) -> bool:
