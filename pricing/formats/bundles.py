@@ -26,8 +26,10 @@ _NUMBERED = re.compile("1[01]*")
 _FEW_ROWS = 3
 
 
-def listed_bundles(source: Source, cells: dict[int, str], *, literal: bool) -> list[list[Hashable]]:
-    """``cells`` has each bundle's text by its line."""
+def listed_bundles(
+    source: Source, cells: dict[int, str], *, literal: bool, is_long: bool
+) -> list[list[Hashable]]:
+    """``cells`` has each bundle's text by its line. If a table ``is_long``, spaces do not split a name."""
     texts, lines = list(cells.values()), list(cells)
     if not literal:
         texts = [_PRINTED.sub(r"\1", text) if "(" in text else text for text in texts]
@@ -40,6 +42,8 @@ def listed_bundles(source: Source, cells: dict[int, str], *, literal: bool) -> l
     unquoted = re.sub(rf"(?<!\w)(?:{_QUOTED})", "q", "\0".join(texts))
     # One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
     separator = next((re.escape(mark) for mark in marks if mark in unquoted), r"\s")
+    if separator == r"\s" and is_long and re.search(r"[^\W\d]{2}", unquoted):
+        separator = ";"
     if not literal:
         texts = [re.sub(r"(?<![\w'\"])([0-9]+) (?:[-–:]|to) (?=[0-9]+\b)", r"\1-", text) for text in texts]
         if separator == r"\s" and _are_joined(unquoted):
@@ -172,7 +176,8 @@ def _with_ranges(source: Source, lines: list[int], bundles: Names, ranges: dict[
 
 def _packed(names: list[str]) -> Iterable[tuple[str, str]]:
     """Where no bundle has two items, each name may be a whole bundle in a notation of its own."""
-    are_letters = all(re.fullmatch("[A-Za-z]+", name) and list(name) == sorted(set(name)) for name in names)
+    signs = "[1-9]+" if any(re.fullmatch("[1-9]{3,}", name) for name in names) else "[A-Za-z]+"
+    are_letters = all(re.fullmatch(signs, name) and list(name) == sorted(set(name)) for name in names)
     parts = {
         name: list(name) if are_letters else re.findall(r"[^\W_]+(?:\.[0-9]+$)?", name) for name in names
     }

@@ -143,7 +143,7 @@ def check_unread(columns: Columns, rows: Sequence[TableRow], bundles: Sequence[S
         if may_be_named and _share_parts(cells[k], r"\s*[;,|+ ]\s*" if are_single else r"\s*[;,|+]\s*"):
             raise columns.unclear(k, "hold the items", "bundle")
     if are_single:
-        _check_beside_single_items(columns, cells, {str(name) for bundle in bundles for name in bundle})
+        _check_beside_single_items(columns, rows, cells, {str(name) for bundle in bundles for name in bundle})
     if unread := [quoted(columns.header.cells[k]) for k in _unknown(columns) if columns.header]:
         warn(f"ignored the {'columns' if unread[1:] else 'column'} {', '.join(unread)}")
 
@@ -162,7 +162,9 @@ def _check_positions(columns: Columns, cells: dict[int, list[str]], *, are_singl
         raise columns.doubt(cause, "pass " + " or ".join(f"--columns {reading}" for reading in readings))
 
 
-def _check_beside_single_items(columns: Columns, cells: dict[int, list[str]], items: set[str]) -> None:
+def _check_beside_single_items(
+    columns: Columns, rows: Sequence[TableRow], cells: dict[int, list[str]], items: set[str]
+) -> None:
     """With one item a row, another column may mark some absent, hold items, or gather rows into bundles."""
     words = columns.headings
     for k in _unknown(columns):
@@ -182,7 +184,7 @@ def _check_beside_single_items(columns: Columns, cells: dict[int, list[str]], it
         columns.roles["customer"] = named[:1]
         return
     for k in (k for k in repeating if words[k] not in _REMARKS[1:]):
-        if _decides(cells[k], values) or len(list(groupby(cells[k]))) == len(set(cells[k])) > 1:
+        if may_name_customers(columns, rows, k) or len(list(groupby(cells[k]))) == len(set(cells[k])) > 1:
             raise columns.unclear(k, "name customers whose rows make one bundle", "customer")
     # Rows in order of value have such runs too.
     runs = [value for value, _ in groupby(values)]
@@ -197,6 +199,13 @@ def _check_beside_single_items(columns: Columns, cells: dict[int, list[str]], it
     ):
         readings = "if so, add a column named customer", "if each row is a customer, pass --literal"
         raise columns.doubt("neighbouring rows with one valuation may make one bundle", *readings)
+
+
+def may_name_customers(columns: Columns, rows: Sequence[TableRow], column: int) -> bool:
+    """Say whether a column repeats its names, each with one valuation."""
+    keys, [valuation] = [row.cell(column) for row in rows], columns.roles["valuation"]
+    stated = {(key, row.cell(valuation)) for key, row in zip(keys, rows, strict=True) if row.cell(valuation)}
+    return all(keys) and len(stated) == len(set(keys)) < len(keys)
 
 
 def _decides(keys: list[str], cells: list[str]) -> bool:

@@ -12,7 +12,13 @@ from pricing.basics.money import Money, exact_text, plain_text, readable, whole
 from pricing.formats.bundles import decoded, labelled, listed_bundles, refuse_doubtful
 from pricing.formats.cells import LITERAL, MISSING, flag, heading, is_number, is_total
 from pricing.formats.columns import MOST_TITLES, Columns
-from pricing.formats.instance_columns import BUNDLE, VALUATION, check_unread, instance_columns
+from pricing.formats.instance_columns import (
+    BUNDLE,
+    VALUATION,
+    check_unread,
+    instance_columns,
+    may_name_customers,
+)
 from pricing.formats.json_text import compact
 from pricing.formats.labels import storable_labels
 from pricing.formats.source import Source, at_line, content_lines
@@ -101,7 +107,12 @@ def _is_own(columns: Columns, rows: list[TableRow]) -> bool:
 def _bundles(columns: Columns, rows: list[TableRow], *, literal: bool) -> Bundles:
     source, (first, *others) = columns.source, columns.roles["bundle"]
     if not others:
-        return listed_bundles(source, {row.line: row.cell(first) for row in rows}, literal=literal)
+        texts, others = (
+            {row.line: row.cell(first) for row in rows},
+            columns.roles.get("customer", columns.unread),
+        )
+        is_long = any(may_name_customers(columns, rows, k) for k in others)
+        return listed_bundles(source, texts, literal=literal, is_long=is_long)
     cells = [[row.cell(k) for k in (first, *others)] for row in rows]
     if columns.header and None not in map(flag, set(chain.from_iterable(cells))):
         source.decisions.append("a column for each item")

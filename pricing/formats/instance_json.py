@@ -29,7 +29,8 @@ class Document:
 def parse_graph_json(text: str) -> dict[str, Any] | None:
     """Return the JSON if it is a graph as NetworkX, D3 or Cytoscape write it. Attributes may be NaN."""
     document = None if f'"{FORMAT}"' in text else parse_json(text, constant=float)
-    return document if isinstance(document, dict) and document.keys() & {"nodes", "elements"} else None
+    is_graph = isinstance(document, dict) and document.keys() & {"nodes", "elements", "graph"}
+    return document if is_graph else None
 
 
 def parse_document(text: str) -> Document:

@@ -70,7 +70,7 @@ def _misfits(table: Table, lists: Lists) -> Iterator[tuple[int, str]]:
             sum(map(len, rows)) - len(rows),
         )
         is_order = order == len(rows) or all(
-            is_count(row[0]) and int(row[0]) <= order for row in rows if row[1:]
+            is_count(v) and int(v) <= order for v, *_ in rows[not first[1:] :]
         )
         is_size = size > order or size in (len(rows), len(rows) - order, listed, listed / 2)
         is_vertex = fits_adjacency_list(table) and (first[1:] or first[0] != str(len(rows)))

@@ -179,8 +179,9 @@ def refuse_absent_pairs(ends: Ends, pairs: Indices) -> None:
         if not words and flag(column[0]) is None and kind_of(column[0]) == "word":
             values -= {column[0]}.difference(column[1:])
         says = set(map(flag, values))
-        # As in linked and unlinked, or 1 and -1.
-        is_negated = len(values) == 2 and max(values, key=len).endswith(min(values, key=len))
-        has_gaps = False in says and all(map(is_number, values - {""} if "" in values else ()))
+        # As in linked and unlinked.
+        short, *longer = sorted(values, key=len) or [""]
+        is_negated = short.isalpha() and len(longer) == 1 and longer[0].endswith(short)
+        has_gaps = False in says and ("" not in values or all(map(is_number, values - {""})))
         if says == {True, False} or (has_all_pairs and any(values) and (has_gaps or is_negated)):
             raise ends.unclear(k, "mark some pairs as no edges", "present")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pricing.formats.cells import heading, is_number
+from pricing.formats.cells import MISSING, heading, is_number
 from pricing.formats.columns import MOST_TITLES, Columns
 from pricing.formats.tables import Table, TableRow
 
@@ -133,8 +133,10 @@ def _refuse_frame(ends: Ends) -> None:
     """An empty corner marks a data frame with its index. That may be a matrix as well as a list."""
     rows = [cells for _, cells in ends.sample]
     are_bits = len(rows) > 2 and all(ZERO_OR_ONE.fullmatch(cell) for cells in rows for cell in cells[1:])
-    if len(ends.headings) > 4 or not rows[0][0].isdigit() or are_bits:
-        cause = "this looks like a matrix, but its rows and columns have different names"
+    lists = {vertex: {cell.removesuffix(".0") for cell in cells} - MISSING for vertex, *cells in rows}
+    are_lists = all(u != v and u in lists.get(v, ()) for u in lists for v in lists[u])
+    if len(ends.headings) > 4 or not rows[0][0].isdigit() or are_bits or are_lists:
+        cause = "this looks like a matrix with other names above than beside it, or like lists of neighbours"
         raise ends.doubt(cause, f"if it lists edges, pass {ANY_ENDS}")
 
 

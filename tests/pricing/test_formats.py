@@ -302,7 +302,7 @@ def test_prices_are_read_from_any_source(tmp_path, content):
         ("Model status\nInfeasible\n\n# Primal solution values\nNone\n", "there is no price in this file"),
         ("objective value:   0\n", "there is no price in this file"),
         ("Status:     INTEGER UNDEFINED\n No. Column name\n 1 price_0 0\n", "GLPK found no solution"),
-        ("mine,yours,price\ntea,café,1\ncafé,tea,2\n", "several columns may hold the items"),
+        ("mine,yours,price\ntea,café,1\ncafé,tea,2\n", "several columns may hold the item"),
         ("c Rows: 1\ns mip 1 2 o 79\nj 1 7\n", "no variable names"),
     ],
 )

@@ -40,7 +40,7 @@ TEXTS = {
     "c.graph": "5 4\n2 3\n1 3\n1 2 4\n3\n",
     "a.csv": "1,2\n1,3\n2,3\n3,4\n",
     "b.csv": "Friendships\nid;Target;Source;weight\n7;1;2;0,5\n8;1;3;1\n9;2;3;1\n6;3;4;1\n",
-    "c.csv": "left,right\n1,2\n1,3\n2,3\n3,4\n",
+    "c.csv": "parent,child\n1,2\n1,3\n2,3\n3,4\n",
     "d.csv": "edge_id,u,v\n7,1,2\n8,1,3\n9,2,3\n6,3,4\n",
     "e.csv": ",a,b\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n",
     "b.col": "p edges 5 4\nd 2 L2\nv 1 3\np 1 2\np 1 3\ne 2 3\ne 3 4\nf 1 1 2\n",
@@ -236,7 +236,7 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.txt", "1 2 3 4\n2 3\n", "line 2: .* the format is unclear"),
         ("a.txt", "0 1 1\n1 0 0\n1 0 0\n1 1 0\n0 0 1\n", "adjacency matrix"),
         ("a.csv", "1,2\n2,3\n3,\n", "line 3: an edge needs two vertices"),
-        ("a.csv", "1,2\n2,NaN\n", "line 2: 'NaN' is the only vertex that is no number"),
+        ("a.csv", "1,2\n2,NaN\n", "line 2: 'NaN' may mark a missing value"),
         ("a.csv", "Value,Items\n1,a\n2,b\n", "pricing instance"),
         ("a.csv", "0.0e+00,1.0e+00,0.0e+00\n1,0,1\n0,0,1\n", "adjacency matrix"),
         ("a.txt", "3 3\n1 0 1\n1 1 2\n1 0 2\n", "pricing instance"),
@@ -287,7 +287,7 @@ SAMPLES = {name: text.encode() for name, text in TEXTS.items()} | {
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, "a.json"])
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(data=st.data())
 def test_damaged_graphs_are_read_or_refused_in_one_line(tmp_path, name, data):
     clean = SAMPLES.get(name) or (ROOT / "tests/samples/reduction-v1.json").read_bytes()

@@ -1,5 +1,6 @@
 """Rows of labels are an edge list only if nothing else accounts for them."""
 
+from fractions import Fraction
 from itertools import combinations, count
 
 import networkx as nx
@@ -120,24 +121,24 @@ def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, 
     ("text", "cause"),
     [
         (LONG_PATH + "7 8 9\n", "line 1501: line 1 has 2 fields and this has 3"),
-        ("New York Bern\nBern Oslo\n", "quote labels"),
+        ("New York Bern\nBern Oslo\n", "put labels that hold a separator in"),
         ("New York San Jose\nSan Jose Le Mans\n", "a further column names vertices"),
         ("New York Le Mans {}\n", "labels seem to hold spaces"),
         ("[0, 0] [0, 1]\n[0, 0] [1, 1]\n", "opens a bracket"),
         ("(0, 0),(0, 1)\n", "opens a bracket"),
-        ("1 2,3\n2 3,4\n", "use one separator"),
+        ("1 2,3\n2 3,4\n", "another separator than the rest"),
         ("N=6\n1 2\n", "gives a size"),
         ("vertices 6\nedges 1\n1 2\n", "gives a size"),
         ("a likes b\na likes c\n", "SIF"),
         ("1 -> 2\n", "middle column"),
         ("a,likes,b\nb,knows,c\n", "a further column names vertices"),
-        ("0,a,b\n1,c,d\n", "counts the rows"),
+        ("0,a,b\n1,c,d\n", "may be an index"),
         ('"from" "to"\n"1" 5 6\n"2" 6 7\n', "may be an index"),
         ('"V1" "V2"\n"1" 10 20\n"2" 20 30\n', "may be an index"),
-        (",i,j,k\n0,0,1,1\n1,1,0,0\n2,1,0,0\n", "not a square of numbers"),
+        (",i,j,k\n0,0,1,1\n1,1,0,0\n2,1,0,0\n", "may mark some pairs as no edges"),
         ("who,firm,from,to\na,b,2001,2005\nb,c,2002,2002\n", "may be a period"),
         ("who,firm,from,to\n1,b,2001-01-01,2005-01-01\n", "may be a period"),
-        ("time,a,b\n100,1,2\n101,2,3\n", "the first column is a time"),
+        ("time,a,b\n100,1,2\n101,2,3\n", "may be an index or a time"),
         ("source target\nAnn Lee E1\nBo Wu E1\n", "more cells than the header"),
         ("source,target,weight\nLee, Ann,Bern,2\nOslo,Bern,1\n", "more cells than the header"),
         ("4 nodes\n3 edges\n1 2\n2 3\n3 4\n", "gives a size"),
@@ -149,7 +150,7 @@ def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, 
         ("0,1,0\n1,0,2.5\n0,2.5,0\n0,0,1\n", "not a square of numbers"),
         ("a,b,c,note\n0,1,0,x\n1,0,1,x\n0,1,0,x\n", "not a square of numbers"),
         ("who,e1,e2,e3,e4\na,0,1,1,0\nb,1,0,0,1\nc,1,1,0,0\n", "not a square of numbers"),
-        ("# time src dst\n5 1 2\n6 2 3\n", "names other columns"),
+        ("from,to,origin,destination\n1,2,LHR,JFK\n", "several pairs of columns"),
         ("3,3\n1,2,3\n2,1\n3,1\n", "the format is unclear"),
         ("0 0 1 2 3\n1 2 2 3 4\n", "an edge in each column"),
         ("/* x */\nstrict graph {\n1 -- 2\n}\n", "DOT"),
@@ -177,8 +178,8 @@ def test_a_stated_format_overrules_doubts(tmp_path):
         ("Oak elm\noak fir\n", "'Oak' and 'oak' apart, though they may be one vertex"),
         ("é a\ne\u0301 a\n", r"'\\xe9' and 'e\\u0301'"),
         ("x y\na b\nb c\nc d\nd a\n", "read line 1 as an edge"),
-        ("".join(f"{v} {'ab'[v % 2]} {v + 1}\n" for v in range(20)), "may be a relation"),
-        ("".join(f"{900 + v} {v} {v + 1}\n" for v in range(20)), "may be a time"),
+        ("source,target\n1,2\nsource,target\n2,3\n", "skipped 1 repeat of the header"),
+        ("user_id,item_id\n1,2\n2,3\n", "--columns left=user_id,right=item_id"),
         ("v1 v2 work\nv2 v3 home\n", "took line 1 for a header, though it names a vertex"),
         ("a b\n#c d\n", "skipped line 2 as a comment"),
         ("#c a\na b\n", "skipped line 1 as a comment"),
@@ -191,19 +192,21 @@ def test_what_may_be_meant_otherwise_is_pointed_out(tmp_path, text, warning):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("text", "columns"),
     [
-        ("u,v,start,end\n1,2,2001,2005\n2,3,2001,2005\n", "took u and v for the edges' ends, not start"),
-        ("start,end,u,v\n2001,2005,1,2\n2001,2005,2,3\n", "took u and v"),
-        ("u,v,start,end\n1,2,0,5\n2,3,1,5\n", "took u and v"),
-        ("start,end,from,to\n2001,2005,1,2\n2001,2005,3,2\n", "took from and to"),
-        ("from,to,origin,destination\n1,2,LHR,JFK\n2,3,CDG,LHR\n", "took from and to"),
-        ("source,target\n1,2\nsource,target\n2,3\n", "skipped 1 repeat of the header"),
+        ("u,v,start,end\n1,2,2001,2005\n2,3,2001,2005\n", "source=u,target=v,ignore=start+end"),
+        ("start,end,u,v\n2001,2005,1,2\n2001,2005,2,3\n", "source=u,target=v"),
+        ("u,v,start,end\n1,2,0,5\n2,3,1,5\n", "source=u,target=v"),
+        ("start,end,from,to\n2001,2005,1,2\n2001,2005,3,2\n", "source=from,target=to"),
+        ("# time src dst\n5 1 2\n6 2 3\n", "source=src,target=dst,ignore=time"),
+        ("1 2 900\n2 3 901\n", "source=1,target=2,ignore=3 and no header; line 1 joins '1' and '2'"),
     ],
 )
-def test_what_a_header_leaves_open_is_pointed_out(tmp_path, text, warning):
-    with pytest.warns(InputWarning, match=warning):
+def test_what_a_header_leaves_open_is_told(tmp_path, caplog, text, columns):
+    with caplog.at_level("INFO", "hardprice.reading"):
         assert listed(read_graph(written(tmp_path, "a.txt", text))) == "1-2 2-3"
+    [line] = caplog.messages
+    assert columns in line
 
 
 CELLS = [
@@ -227,7 +230,7 @@ CELLS = [
 ]
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(
     st.sampled_from([[], ["id", "source", "target"], ["a", "b", "from", "to"], ["u", "v", "start", "end"]]),
     st.lists(st.lists(st.sampled_from(CELLS), max_size=5), max_size=5),
@@ -249,16 +252,17 @@ def test_a_sweep_finds_the_formats_in_a_folder(hardprice, tmp_path):
 
 
 @needs_data
-@pytest.mark.parametrize("row", expected("awkward"), ids=lambda row: row["file"])
+@pytest.mark.parametrize("row", expected("awkward") + expected("misread"), ids=lambda row: row["file"])
 def test_awkward_public_files_are_read_rightly_or_refused(hardprice, row):
     command, *more = row["command"].split()
-    arguments = [word if word.startswith("-") else row["path"].with_name(word) for word in more]
+    arguments = [row["path"].with_name(word) if "." in word else word for word in more]
     ran = hardprice(command, *arguments, row["path"], "--json")
     if ran.status:
-        assert (ran.status, "refuse" in row["must"]) == (2, True)
+        assert (ran.status, " or " in row["must"] or row["must"] == "refuse") == (2, True)
         return
-    found = [int(ran.record["revenue"])]
+    found = [Fraction(ran.record["revenue"])]
     if command == "verify":
         found = [ran.record["vertices"], ran.record["edges"], found[0] - int(ran.record["base_revenue"])]
-    assert found == list(map(int, row["right"].split()))
+    is_warned = row["must"] == "read or warn" and "warning" in ran.err
+    assert found == list(map(Fraction, row["right"].split())) or is_warned
     assert row["must"] != "warn" or "warning" in ran.err

@@ -1,0 +1,238 @@
+"""A table of customers is read as it was meant, or refused with its cause."""
+
+import random
+import warnings
+from itertools import count
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pricing import InputError, Instance, read_instance, read_prices, write_instance
+from tests.files import written
+
+ITEMS = ["egg", "jam", "oil", "tea"]
+BUNDLES = [[3], [1, 2], [0, 1, 2], [2], [2, 3], [1, 2, 3]]
+VALUES = [9, 12, 22, 7, 26, 15]
+
+
+def customers(instance):
+    """A list with a gap in it prints its numbers as floats."""
+    rows = instance.customers()
+    return sorted(
+        (sorted(str(item).removesuffix(".0") for item in c.bundle), c.valuation, c.count) for c in rows
+    )
+
+
+def meant(names=ITEMS, bundles=BUNDLES, values=VALUES):
+    return customers(
+        Instance.from_customers(([names[k] for k in b], v) for b, v in zip(bundles, values, strict=True))
+    )
+
+
+def sheet(header, row, names=ITEMS):
+    rows = (row([names[k] for k in b], v, c) for c, (b, v) in enumerate(zip(BUNDLES, VALUES, strict=True), 1))
+    return "\n".join([header, *rows, ""])
+
+
+def cells(show, names=ITEMS):
+    return sheet("valuation,bundle", lambda bundle, value, _: f'{value},"{show(bundle)}"', names)
+
+
+def long(header, row="{c},{item},{v}"):
+    return sheet(header, lambda b, v, c: "\n".join(row.format(c=c, item=item, v=v) for item in b))
+
+
+def bits(bundle, separator):
+    return separator.join(str(int(item in bundle)) for item in ITEMS)
+
+
+def padded(bundle, mark):
+    return bundle + [mark] * (3 - len(bundle))
+
+
+PHRASES, FROM_0, FROM_1, PLAIN = [f"red {item}" for item in ITEMS], range(4), range(1, 5), cells(";".join)
+
+
+@pytest.mark.filterwarnings("ignore:ignored the column")
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (long("order_id,product,budget"), ITEMS),
+        (long(",item,value"), ITEMS),
+        (cells("+".join), ITEMS),
+        (cells(" && ".join), ITEMS),
+        (cells(" and ".join), ITEMS),
+        (cells(np.array, PHRASES).replace("bundle", "items"), PHRASES),
+        (cells(lambda b: list(np.array(b))).replace("bundle", "items"), ITEMS),
+        (cells(lambda b: padded(b, None)), ITEMS),
+        (cells(lambda b: f"{b[0]}..{b[-1]}", FROM_1), FROM_1),
+        (cells(lambda b: bits(b, "")), FROM_0),
+        (cells(lambda b: bits(b, " ")), FROM_0),
+        (sheet("price," + ",".join(ITEMS), lambda b, v, _: f"{v},{bits(b, ',')}"), ITEMS),
+        (sheet("wtp,items[0],items[1],items[2]", lambda b, v, _: f"{v},{','.join(padded(b, 'NA'))}"), ITEMS),
+        (sheet("bid,price,items", lambda b, v, c: f"{c},{v},{';'.join(b)}"), ITEMS),
+        (sheet("bundle,items,value", lambda b, v, c: f"B{c},{';'.join(b)},{v}"), ITEMS),
+        (sheet("4 6", lambda b, v, _: " ".join(map(str, [v, *b])), FROM_1), FROM_1),
+        (sheet("4 6", lambda b, v, _: " ".join(map(str, [v, len(b), *b])), FROM_0), FROM_0),
+        (sheet("4 6", lambda b, v, _: f"{v} {bits(b, ' ')}"), FROM_0),
+    ],
+    ids=count(),
+)
+def test_what_has_one_meaning_is_read_and_told(tmp_path, caplog, text, names):
+    with caplog.at_level("INFO", "hardprice.reading"):
+        assert customers(read_instance(written(tmp_path, "a", text))) == meant(names)
+    [line] = caplog.messages
+    assert "line 2 is 1 customer with the bundle" in line
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (PLAIN + "91,Total (6 customers)\n", "line 8: .* a row of totals.*--literal"),
+        (PLAIN + "91,Razem\n", "line 8: .* sum of the others"),
+        (PLAIN.replace("egg;jam;oil", "egg;ja..."), "line 4: .* left out"),
+        (cells(lambda b: ";".join(padded(b, "NULL"))), "'NULL' may mark a missing value, in '9,"),
+        (cells("/".join), "may be several"),
+        (cells(lambda b: "".join(map(str, b)), FROM_1), "may be several items"),
+        (cells(lambda b: " ".join(map(str, [*b, 0])), FROM_1), "a mark for their end"),
+        (cells(", and ".join), "'and oil' may be part of some notation|'and jam'"),
+        (long("item,valuation", "{item},{v}"), "neighbouring rows"),
+        (long("customer,item,valuation").replace("1,tea", "2,tea"), "another valuation"),
+        (sheet("bundle,valuation,quantity", lambda b, v, _: f"{';'.join(b)},{v},{len(b)}"), "bundles' sizes"),
+    ],
+    ids=count(),
+)
+def test_a_refusal_names_its_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_instance(written(tmp_path, "a.csv", text))
+
+
+@pytest.mark.filterwarnings("ignore:ignored the column")
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        (long("guest,item,valuation"), "customer=guest"),
+        (long("", "{c},{item},{v}"), "customer=1,bundle=2,valuation=3"),
+        (sheet("price,bid,items", lambda b, v, c: f"{40 - c * c},{v},{';'.join(b)}"), "valuation=bid"),
+        (sheet("items,contents,value", lambda b, v, _: f"{len(b)},{';'.join(b)},{v}"), "bundle=contents"),
+    ],
+    ids=count(),
+)
+def test_the_option_that_a_refusal_gives_reads_the_file(tmp_path, text, columns):
+    path = written(tmp_path, "a.csv", text)
+    with pytest.raises(InputError, match=f"--columns {columns}"):
+        read_instance(path)
+    assert customers(read_instance(path, columns=columns)) == meant()
+
+
+@pytest.mark.parametrize(
+    "names",
+    [["R&D", "C++", "AT&T", "wi-fi"], ["salt & pepper", "fish and chips", "Total War", "tea"]],
+)
+def test_names_with_signs_in_them_stay_names(tmp_path, caplog, names):
+    with caplog.at_level("INFO", "hardprice.reading"):
+        assert customers(read_instance(written(tmp_path, "a.csv", cells(";".join, names)))) == meant(names)
+    assert not caplog.messages
+
+
+def test_literal_names_are_no_notation(tmp_path):
+    names = ["1-3", "NA", "a+b", "Total"]
+    path = written(tmp_path, "a.csv", cells(";".join, names))
+    assert customers(read_instance(path, literal=True)) == meant(names)
+    instance = Instance.from_customers([([name], 5) for name in names])
+    write_instance(instance, path)
+    assert read_instance(path) == instance
+
+
+@pytest.mark.parametrize(
+    ("rows", "bundles"),
+    [
+        ('5,NA,1\n7,"NA; None",1\n12,Total,1\n', [["NA"], ["NA", "None"], ["Total"]]),
+        ('5,"[""1-3""]",1\n7,"[""1-3"", ""a+b""]",1\n12,"[""NA""]",1\n', [["1-3"], ["1-3", "a+b"], ["NA"]]),
+        ("5,1 0,1\n7,0 1,1\n12,10,1\n", [[0, 1], [0, 1], [10]]),
+    ],
+)
+def test_what_earlier_releases_wrote_is_literal(tmp_path, rows, bundles):
+    found = read_instance(written(tmp_path, "a.csv", "valuation,bundle,count\n" + rows))
+    assert customers(found) == customers(Instance.from_customers(zip(bundles, [5, 7, 12], strict=True)))
+
+
+def test_columns_of_prices_can_be_named(tmp_path):
+    instance = Instance.from_customers([(["tea"], 5), (["jam"], 5)])
+    path = written(tmp_path, "a.csv", "item,old,new\njam,1,2\ntea,3,4\n")
+    assert read_prices(path, instance, columns={"price": "new"}) == (4, 2)
+
+
+def test_every_command_takes_the_advice(hardprice, tmp_path):
+    path, proof = written(tmp_path, "a.csv", long("guest,item,valuation")), tmp_path / "proof.jsonl"
+    commands = [
+        ["solve", path, "--certificate", proof],
+        ["replay", proof, "--instance", path],
+        ["inspect", path],
+        ["check", path, written(tmp_path, "prices.json", "[1, 2, 3, 4]")],
+        ["stress", path],
+        ["sweep", path, "-o", "sweep.jsonl", "--workers", 1],
+    ]
+    for command in commands:
+        assert "--columns customer=guest" in hardprice(*command).err
+        ran = hardprice(*command, "--columns", "customer=guest")
+        assert (ran.status, ran.err.count("read as csv")) == (0, 1), ran.err
+    assert "--columns customer=guest --time-limit" in (tmp_path / "sweep.jsonl").read_text()
+
+
+def dummies(frame):
+    flags = pd.crosstab(*frame.explode("items").reset_index()[["index", "items"]].T.to_numpy())
+    return flags.rename_axis(index=None, columns=None)
+
+
+def joined(frame):
+    return frame.assign(items=[";".join(map(str, bundle)) for bundle in frame["items"]])
+
+
+def spread(frame):
+    return pd.DataFrame(list(frame["items"]))
+
+
+def melted(frame):
+    wide = dummies(frame).assign(valuation=frame.valuation).rename_axis("customer").reset_index()
+    return wide.melt(["customer", "valuation"], var_name="item", value_name="wanted")
+
+
+def margins(frame):
+    rows = frame.explode("items").reset_index()
+    return pd.crosstab([rows["index"], rows.valuation], rows["items"], margins=True)
+
+
+# Each gives a data frame, and says whether it has one meaning.
+LAYOUTS = {
+    "lists": (lambda frame: frame, True),
+    "arrays": (lambda frame: frame.assign(items=list(map(np.array, frame["items"]))), True),
+    "joined": (joined, True),
+    "long": (lambda frame: frame.explode("items"), True),
+    "long by name": (lambda frame: frame.explode("items").rename_axis("guest"), False),
+    "wide": (lambda frame: dummies(frame).assign(valuation=frame.valuation), True),
+    "wide flags": (lambda frame: dummies(frame).astype(bool).assign(valuation=frame.valuation), True),
+    "wide gaps": (lambda frame: dummies(frame).replace(0, np.nan).assign(valuation=frame.valuation), True),
+    "spread": (lambda frame: spread(frame).add_prefix("item").assign(valuation=frame.valuation), True),
+    "padded": (lambda frame: frame.assign(items=spread(frame).to_numpy().tolist()), True),
+    "melted": (melted, False),
+    "margins": (margins, False),
+    "total": (lambda frame: pd.concat([joined(frame), joined(frame).sum().to_frame("Total").T]), False),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_data_frame_is_read_rightly_or_refused(tmp_path, layout):
+    rng, path, (arrange, is_clear), refused = random.Random(layout), tmp_path / "a.csv", LAYOUTS[layout], 0
+    for names in [ITEMS, PHRASES, FROM_0, FROM_1, "ABCD"] * 4:
+        bundles = [rng.sample(range(4), size) for size in [3, *rng.choices([1, 2, 3], k=rng.randint(2, 7))]]
+        values = [rng.randint(1, 40) for _ in bundles]
+        frame = pd.DataFrame({"items": [[names[k] for k in b] for b in bundles], "valuation": values})
+        arrange(frame).to_csv(path, sep=rng.choice(",;\t"), na_rep=rng.choice(["", "NA"]))
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                assert customers(read_instance(path)) == meant(names, bundles, values), path.read_text()
+        except InputError:
+            refused += 1
+    assert refused <= (2 if is_clear else 20)
