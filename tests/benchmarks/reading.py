@@ -1,5 +1,12 @@
-"""Reading DIMACS, against networkx.read_edgelist on the same edges."""
+"""Reading DIMACS, against networkx.read_edgelist on the same edges.
 
+With ``--against FOLDER``, reading a million edges in several formats, against the release in that folder.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,6 +16,7 @@ import numpy as np
 from reductions import read_graph
 from reductions.graphs.files import load_graphs
 from tests.benchmarks.measuring import apart, extra_megabytes, report, timed
+from tests.public_data import ROOT
 
 READERS = {
     "into arrays, as the command does": lambda folder: list(load_graphs(folder / "graph.clq")),
@@ -31,7 +39,32 @@ def measure(reader, folder):
     return timed(lambda: extra_megabytes(lambda: kept.append(READERS[reader](folder))))
 
 
-def main():
+def processor_seconds(release, path):
+    script = (
+        "import sys, time; from reductions.graphs.files import load_graphs; started = time.process_time()\n"
+        "[(_, graph)] = load_graphs(sys.argv[1]); print(time.process_time() - started, len(graph.edges))"
+    )
+    environment = os.environ | {"PYTHONPATH": str(release)}
+    printed = subprocess.check_output([sys.executable, "-c", script, path], cwd=path.parent, env=environment)
+    seconds, edges = printed.split()
+    assert int(edges) == 10**6
+    return float(seconds)
+
+
+def against_release(release, repeats):
+    with tempfile.TemporaryDirectory() as name:
+        write_files(folder := Path(name), 10**6)
+        pairs = [line.split() for line in (folder / "graph.txt").read_text().splitlines()]
+        rows = (f"{u},{v},{k % 9 + 1}\n" for k, (u, v) in enumerate(pairs))
+        (folder / "weighted.csv").write_text("source,target,weight\n" + "".join(rows))
+        (folder / "words.tsv").write_text("".join(f"gene{u}\tgene{v}\n" for u, v in pairs))
+        for path in sorted(folder.iterdir()):
+            runs = [[processor_seconds(code, path) for code in (ROOT, release)] for _ in range(repeats)]
+            ours, theirs = np.min(runs, axis=0)
+            report(f"{path.name}, time / the release's", f"{ours / theirs:.2f}", "1", ours <= theirs)
+
+
+def against_networkx():
     figures = []
     for edges, repeats in ((10**6, 3), (10**7, 1)):
         with tempfile.TemporaryDirectory() as name:
@@ -49,4 +82,11 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, metavar="FOLDER")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    if arguments.against:
+        against_release(arguments.against.resolve(), arguments.repeats)
+    else:
+        against_networkx()

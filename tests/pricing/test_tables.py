@@ -1,6 +1,8 @@
 """A table of customers is read as it was meant, or refused with its cause."""
 
 import random
+import re
+import shutil
 import warnings
 from itertools import count
 
@@ -10,6 +12,7 @@ import pytest
 
 from pricing import InputError, Instance, read_instance, read_prices, write_instance
 from tests.files import written
+from tests.public_data import ROOT
 
 ITEMS = ["egg", "jam", "oil", "tea"]
 BUNDLES = [[3], [1, 2], [0, 1, 2], [2], [2, 3], [1, 2, 3]]
@@ -164,21 +167,31 @@ def test_columns_of_prices_can_be_named(tmp_path):
     assert read_prices(path, instance, columns={"price": "new"}) == (4, 2)
 
 
-def test_every_command_takes_the_advice(hardprice, tmp_path):
-    path, proof = written(tmp_path, "a.csv", long("guest,item,valuation")), tmp_path / "proof.jsonl"
-    commands = [
-        ["solve", path, "--certificate", proof],
-        ["replay", proof, "--instance", path],
-        ["inspect", path],
-        ["check", path, written(tmp_path, "prices.json", "[1, 2, 3, 4]")],
-        ["stress", path],
-        ["sweep", path, "-o", "sweep.jsonl", "--workers", 1],
-    ]
-    for command in commands:
-        assert "--columns customer=guest" in hardprice(*command).err
-        ran = hardprice(*command, "--columns", "customer=guest")
-        assert (ran.status, ran.err.count("read as csv")) == (0, 1), ran.err
-    assert "--columns customer=guest --time-limit" in (tmp_path / "sweep.jsonl").read_text()
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve a.csv --method uniform",
+        "inspect a.csv",
+        "check a.csv prices.json",
+        "stress a.csv",
+        "replay market.jsonl --instance a.csv",
+        "verify b.csv",
+        "reduce b.csv -o b.json",
+        "replay graph.jsonl --graph b.csv",
+        "sweep a.csv -o sweep.jsonl --workers 1",
+    ],
+)
+def test_every_command_takes_the_advice(hardprice, tmp_path, command):
+    written(tmp_path, "a.csv", long("guest,item,valuation"))
+    written(tmp_path, "b.csv", "from,to,met\na,b,1\na,c,0\nb,c,1\n")
+    written(tmp_path, "prices.json", "[1, 2, 3, 4]")
+    for kind in ("market", "graph"):
+        shutil.copy(ROOT / f"tests/samples/certificate-{kind}-v1.jsonl", tmp_path / f"{kind}.jsonl")
+    advice = re.search(r"--columns \w+=\w+", hardprice(*command.split()).err)[0]
+    ran = hardprice(*command.split(), *advice.split())
+    # The certificates are about other inputs.
+    assert (ran.status, ran.err.count(": read as ")) == (command.startswith("replay"), 1)
+    assert not command.startswith("sweep") or advice in (tmp_path / "sweep.jsonl").read_text()
 
 
 def dummies(frame):
@@ -191,7 +204,7 @@ def joined(frame):
 
 
 def spread(frame):
-    return pd.DataFrame(list(frame["items"]))
+    return pd.DataFrame([dict(enumerate(bundle)) for bundle in frame["items"]])
 
 
 def melted(frame):

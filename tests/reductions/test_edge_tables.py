@@ -133,7 +133,10 @@ LAYOUTS = {
     ),
     "stacked": (lambda graph: nx.to_pandas_adjacency(graph).stack(), None),
     "missing ends": (with_isolated, {"format": "adjlist"}),
-    "padded lists": (lambda graph: pd.DataFrame.from_dict(nx.to_dict_of_lists(graph), "index"), None),
+    "padded lists": (
+        lambda graph: pd.DataFrame([dict(enumerate(graph[v])) for v in graph], list(graph)),
+        None,
+    ),
     "margins": (margins, None),
 }
 
