@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
 from itertools import chain, zip_longest
 
 from pricing.basics import limits
@@ -55,7 +56,8 @@ def listed_bundles(
         names = _interpreted(source, lines, names)
     if separator == r"\s":
         _warn_of_split_name(names)
-    return labelled([[name[1:-1] if re.fullmatch(_QUOTED, name) else name for name in row] for row in names])
+    unquote = cache(lambda name: name[1:-1] if re.fullmatch(_QUOTED, name) else name)
+    return labelled([list(map(unquote, row)) for row in names])
 
 
 def labelled(bundles: Names, *, are_cells: bool = False) -> list[list[Hashable]]:
@@ -105,9 +107,9 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
 
 
 def refuse_doubtful(source: Source, lines: Sequence[int], bundles: Names) -> None:
-    names = dict.fromkeys(name for name in chain.from_iterable(bundles) if not re.fullmatch(_QUOTED, name))
+    names = [name for name in dict.fromkeys(chain.from_iterable(bundles)) if not re.fullmatch(_QUOTED, name)]
     are_single = all(len(bundle) < 2 for bundle in bundles)
-    for name, cause in chain(doubtful_names(names), _packed(list(names)) if are_single else ()):
+    for name, cause in chain(doubtful_names(names), _packed(names) if are_single else ()):
         line = next((line for line, bundle in zip(lines, bundles, strict=True) if name in bundle), lines[0])
         raise source.doubt(line, f"{quoted(name)} {cause}", "list just the items, with ; between", LITERAL)
 

@@ -95,6 +95,8 @@ def whole_numbers(names: Sequence[str]) -> list[str]:
 
 def numbers(cells: list[tuple[int, str]], what: str, usual_mark: str, *, are_whole: bool) -> list[Money]:
     """Read a column of numbers with their lines. The decimal mark is told from the column as a whole."""
+    if all(is_count(cell) for _, cell in cells):
+        return [int(cell) for _, cell in cells]
     cells = [(line, _undecorated(cell)) for line, cell in cells]
     mark = _decimal_mark(cells, usual_mark, are_whole=are_whole)
     values = []

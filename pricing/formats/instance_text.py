@@ -1,6 +1,7 @@
 """The public benchmark's format: ``items customers``, then a line for each of ``valuation item item ...``."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import repeat
 
 from pricing.basics import limits
@@ -36,9 +37,10 @@ def parse_text(source: Source) -> Instance:
     if not source.hints.literal:
         names = decoded(source, numbers, names, num_items)
     rows: list[Row] = []
+    item_of = cache(lambda name: whole(name, "item"))
     for (number, count), (valuation, *_), bundle in zip(places.values(), fields, names, strict=True):
         with at_line(number):
-            rows.append((tuple(whole(item, "item") for item in bundle), exact(valuation, "valuation"), count))
+            rows.append((tuple(map(item_of, bundle)), exact(valuation, "valuation"), count))
     first = int(_count_from_one(rows, num_items, num_customers))
     for number, (items, _, _) in zip(numbers, rows, strict=True):
         if items and max(items) >= num_items + first:
