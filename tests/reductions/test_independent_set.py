@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pricing import InputError, InputWarning, inhomogeneity, is_monotone, revenue, solve
 from pricing.basics.clock import Deadline
-from pricing.methods.cpsat.presolve import GridProblem, presolve
+from pricing.methods.cpsat.presolve import GridProblem, narrowed, sure_buyers
 from reductions import read_reduction, reduce_independent_set, write_reduction
 from tests import brute_force
 from tests.public_data import ROOT
@@ -74,11 +74,9 @@ def test_any_prices_decode_to_an_independent_set_worth_their_gain(weighted, epsi
 def test_presolve_leaves_two_prices_an_item_and_a_clause_an_edge(epsilon):
     graph = nx.gnp_random_graph(30, 0.2, seed=1)
     reduction = reduce_independent_set(graph, epsilon, weight=dict.fromkeys(graph, 50))
-    bundles, budgets, counts = map(list, zip(*reduction.instance.customers(), strict=True))
-    problem = GridProblem(30, bundles, budgets, counts)
-    presolve(problem, Deadline())
-    assert all(domain == [(reduction.base_price, reduction.base_price + 1)] for domain in problem.domains)
-    assert len(problem.sure_buyers) == len(graph.edges)
+    problem = narrowed(GridProblem(reduction.instance, reduction.instance.numerators), Deadline())
+    assert problem.least.tolist() == (problem.greatest - 1).tolist() == [reduction.base_price] * 30
+    assert sure_buyers(problem).sum() == len(graph.edges)
 
 
 def test_the_petersen_graph_has_its_known_figures():
