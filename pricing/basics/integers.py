@@ -89,7 +89,7 @@ def run_starts(values: NDArray[Any]) -> Indices:
 
 def lengths_of(starts: Indices, end: int) -> Indices:
     """Return the lengths of consecutive runs that begin at some positions."""
-    return np.concatenate([starts[1:], [end]])[: len(starts)] - starts
+    return np.asarray(np.concatenate([starts[1:], [end]])[: len(starts)] - starts)
 
 
 def as_floats(values: Integers) -> Floats | None:

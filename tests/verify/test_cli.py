@@ -162,7 +162,7 @@ def test_a_crash_is_not_mistaken_for_a_refutation(hardprice, monkeypatch):
 
 def test_labels_stay_text_on_a_terminal(hardprice, tmp_path):
     (tmp_path / "g.csv").write_text("source,target\n[red]\x1b[2Jx,b\nb,c\n")
-    out = hardprice("verify", "g.csv").out
+    out = hardprice("verify", "g.csv", "--literal").out
     assert "[red]\\x1b[2Jx, c" in out
     assert "\x1b" not in out
 

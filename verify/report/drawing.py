@@ -59,8 +59,8 @@ def draw_verification(verification: Verification, name: str, path: PathLike | No
             vertices = np.flatnonzero(members).tolist()
             shown = {_price_text(prices[vertex], reduction.base_price) for vertex in vertices}
             label = f"{len(vertices)} {kind}" + (f", priced {min(shown)}" if len(shown) == 1 else "")
-            style = {"edgecolors": "#444444", "linewidths": 0.6, "zorder": 1}
-            axes.scatter(*places[members].T, s=diameter**2, c=colour, label=label).set(**style)
+            xs, ys = places[members].T
+            axes.scatter(xs, ys, diameter**2, colour, edgecolors="#444444", linewidths=0.6, label=label)
             for vertex in vertices if graph.order <= _MOST_LABELLED else []:
                 x, y = places[vertex]
                 axes.text(x, y, caption(graph.labels[vertex], 12), ha="center", va="center", size=font)

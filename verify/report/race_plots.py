@@ -138,7 +138,7 @@ def _by_solver(
         return None
     with house_style():
         figure, axes = new_figure(label, "")
-        figure.set_figheight(max(4.2, 1 + 0.35 * len(ranked)))
+        figure.set_figheight(max(figure.get_figheight(), 1 + 0.35 * len(ranked)))
         for row, (own, colour) in enumerate(zip(values, cycle(COLOURS))):
             heights = row + np.linspace(-0.35, 0.35, len(own) + 2)[1:-1]
             least, most = np.reshape(own, (-1, 2)).T
