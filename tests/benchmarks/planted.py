@@ -17,7 +17,11 @@ from verify.race.standings import load_runs, standings
 
 CBC = "cbc=cbc {instance.lp} timeMode elapsed sec {seconds} solve solution {prices}"
 # The source, the seconds a run, and the ratio that every run must exceed.
-GRADINGS = {"parity": ("parity:200,1200", 10, 1.15), "gap": ("suite:gap", 10, 1 / 0.9), "small": ("suite:small", 60, 1)}
+GRADINGS = {
+    "parity": ("parity:200,1200", 10, 1.15),
+    "gap": ("suite:gap", 10, 1 / 0.9),
+    "small": ("suite:small", 60, 1),
+}
 # Each for a number of rows.
 FAMILIES = (
     lambda rows: f"parity:{rows // 10},{rows // 2}",
@@ -63,7 +67,9 @@ def grade(part, solvers, folder, workers):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=["generators", *GRADINGS], default=["generators", *GRADINGS])
+    parser.add_argument(
+        "--parts", nargs="+", choices=["generators", *GRADINGS], default=["generators", *GRADINGS]
+    )
     parser.add_argument("--solvers", nargs="+", default=[*METHODS, "cbc"], help="more can join later")
     parser.add_argument("--folder", type=Path, default=Path("planted-results"))
     parser.add_argument("--workers", type=int, default=1)

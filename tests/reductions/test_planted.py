@@ -42,7 +42,9 @@ def test_the_exact_solver_agrees_on_small_members(spec):
     assert (result.status, result.revenue) == ("optimal", market.optimum)
 
 
-@pytest.mark.parametrize("spec", ["parity:900,3000", "moduli:900,3000", "hidden:900,3000", "ladder:900,3000,99"])
+@pytest.mark.parametrize(
+    "spec", ["parity:900,3000", "moduli:900,3000", "hidden:900,3000", "ladder:900,3000,99"]
+)
 def test_neither_order_nor_demand_tells_an_items_price(spec):
     market = generate(spec)
     rows = [(len(bundle), bundle, valuation) for bundle, valuation, _ in market.instance.customers()]
@@ -91,7 +93,9 @@ def test_a_planted_optimum_is_certified_without_a_search(hardprice, spec):
     assert (replayed["verdict"], replayed["optimum"]) == ("confirmed", made["optimum"])
 
 
-@pytest.mark.parametrize(("spec", "cause"), [("rb:4", "only a planted"), ("parity:5..6,3", "for one instance")])
+@pytest.mark.parametrize(
+    ("spec", "cause"), [("rb:4", "only a planted"), ("parity:5..6,3", "for one instance")]
+)
 def test_other_certificates_are_refused_before_anything_is_written(hardprice, tmp_path, spec, cause):
     assert cause in hardprice("generate", spec, "-o", "m.json", "--certificate", "m.jsonl").err
     assert not list(tmp_path.iterdir())

@@ -302,7 +302,9 @@ def test_the_process_of_mip_starts_before_its_clock(monkeypatch):
     events, start_server = [], apart.start_server
     monkeypatch.setattr("verify.race.solvers.warm_up", lambda _: None)
     monkeypatch.setattr(apart, "start_server", lambda serve: events.append("process") or start_server(serve))
-    monkeypatch.setattr("verify.race.solvers.solve", lambda *given, **named: events.append("clock") or solve(*given, **named))
+    monkeypatch.setattr(
+        "verify.race.solvers.solve", lambda *given, **named: events.append("clock") or solve(*given, **named)
+    )
     assert (run_once("tight:2,3", "mip")["outcome"], events) == ("optimal", ["process", "clock"])
 
 

@@ -133,7 +133,13 @@ def open_race(tmp_path):
         run |= {"outcome": "unproven", "inhomogeneity": str(alpha + seed)}
         records += [
             run | {"solver": "good", "revenue": "60", "upper_bound": "120", "stopped": seed == 0},
-            run | {"solver": NAME, "revenue": str(10 * (seed + 1)), "upper_bound": "90", "warnings": [f"lost {seed}"]},
+            run
+            | {
+                "solver": NAME,
+                "revenue": str(10 * (seed + 1)),
+                "upper_bound": "90",
+                "warnings": [f"lost {seed}"],
+            },
             run | {"solver": "bad", "revenue": None, "outcome": "crashed", "detail": "it broke"},
         ]
     lines = (json.dumps(record | {"case": str(number)}) + "\n" for number, record in enumerate(records))
@@ -147,7 +153,10 @@ def test_without_an_optimum_a_ratio_is_an_interval_in_the_table_and_the_plot(ope
     assert (columns["worst ratio"], "optimal" in columns) == (["1 to 1.5", "6 to 9", "–"], False)
     axes = alpha_plot(ranked).axes[0]
     good, poor, *_, theorem2, theorem3 = (line for line in axes.lines if line.get_label()[0] != "_")
-    assert (good.get_xydata().tolist(), poor.get_xydata().tolist()) == ([[11, 1], [1001, 1]], [[11, 3], [1001, 3]])
+    assert (good.get_xydata().tolist(), poor.get_xydata().tolist()) == (
+        [[11, 1], [1001, 1]],
+        [[11, 3], [1001, 3]],
+    )
     assert good.get_marker() != poor.get_marker()
     band, bars = axes.collections[2:]
     assert set(band.get_paths()[0].vertices[:, 1]) == {2, 6}
@@ -177,7 +186,10 @@ def test_the_page_has_each_solvers_troubles_and_a_pdf_has_real_fonts(open_race, 
 def test_names_stay_text_in_latex(hardprice, open_race, results, tmp_path):
     assert hardprice("report", open_race, results, "--latex", "t.tex").status == 0
     table = (tmp_path / "t.tex").read_text(encoding="ascii")
-    assert r"{[}a\_b] \texttt{\char92}input\{x\} 5\% \& \#\$ $\alpha$\'{e}{[}U+65E5] & 6 & 6 & 0 & 6 to 9" in table
+    assert (
+        r"{[}a\_b] \texttt{\char92}input\{x\} 5\% \& \#\$ $\alpha$\'{e}{[}U+65E5] & 6 & 6 & 0 & 6 to 9"
+        in table
+    )
     assert table.count(r"\toprule") == 2
     if shutil.which("pdflatex"):
         paper = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
