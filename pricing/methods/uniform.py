@@ -13,8 +13,6 @@ from pricing.problem.evaluation import Prices, best_of, revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
 
-CUT_SHORT = "stopped early, so its guarantee does not apply"
-
 
 def uniform_prices(instance: Instance) -> Prices:
     curve = DemandCurve.of(instance)
@@ -45,5 +43,6 @@ def best_candidate(
             settings.report(partial(Answer, best))
             settings.deadline.check()
     except (OutOfTimeError, KeyboardInterrupt) as stop:
-        return Answer(best, interrupted=isinstance(stop, KeyboardInterrupt), note=CUT_SHORT, cut_short=True)
+        note = "stopped early, so its guarantee does not apply"
+        return Answer(best, interrupted=isinstance(stop, KeyboardInterrupt), note=note, cut_short=True)
     return Answer(best, note=f"guarantee {guarantee}")

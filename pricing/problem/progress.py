@@ -29,7 +29,7 @@ class Progress:
         self.revenue: Money = 0
         self.bound = own_bound(instance)
         self.method = ""
-        self.interrupted = False
+        self.interrupted = self._cut_short = False
         self._notes: dict[str, str] = {}
         self._reported: tuple[Money, Money] | None = None
 
@@ -58,6 +58,7 @@ class Progress:
         if self.revenue > self.bound:
             raise RuntimeError(f"after {method}, some prices earn more than a proven upper bound")
         self.interrupted |= answer.interrupted
+        self._cut_short |= answer.cut_short
         self._notes[method] = answer.note
 
     def watching(self, method: str, settings: Settings) -> Settings:
@@ -78,4 +79,5 @@ class Progress:
 
     def result(self, *first_notes: str) -> Result:
         seconds, note = time.perf_counter() - self._started, joined(*first_notes, *self._notes.values())
-        return Result(self.prices, self.revenue, self.bound, self.method, seconds, self.interrupted, note)
+        result = Result(self.prices, self.revenue, self.bound, self.method, seconds, self.interrupted, note)
+        return replace(result, cut_short=self._cut_short)

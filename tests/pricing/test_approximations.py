@@ -170,7 +170,9 @@ def test_the_grid_refuses_what_it_could_never_finish(spec, slack):
 @pytest.mark.parametrize("method", ["classes", "halves", "grid"])
 def test_a_method_that_is_cut_short_refutes_nothing(method):
     instance = generate("tight:2,3").instance
-    assert "does not apply" in solve(instance, method, time_limit=1e-9).note
+    stopped = solve(instance, method, time_limit=1e-9)
+    assert "does not apply" in stopped.note
+    assert (stopped.cut_short, solve(instance, method).cut_short) == (True, False)
     assert stress_test(instance, method, guarantee="1/2", time_limit=1e-9).verdict == "undecided"
 
 

@@ -126,7 +126,7 @@ def test_a_race_has_its_table_on_the_page_alone_or_beside_a_sweep(results, tmp_p
 
 @pytest.fixture
 def open_race(tmp_path):
-    """Three seeds at two values of α, with no optimum known. The best prices earn 60, and the best bound is 90."""
+    """Three seeds at two values of α. The best prices earn 60, and the best bound is 90."""
     template, records = json.loads(RACE.read_text().splitlines()[0]) | {"optimum": None}, []
     for alpha, seed in product((10, 1000), range(3)):
         run = template | {"source": f"f:{alpha}", "seed": seed, "instance": f"{alpha} {seed}"}

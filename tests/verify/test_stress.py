@@ -295,7 +295,7 @@ def test_each_of_several_algorithms_is_tried_against_its_own_guarantee(hardprice
 def test_edited_code_is_judged_anew_and_other_code_keeps_its_process(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-    script = "calls = []\ndef f(_):\n    import level\n    calls.append(1)\n    return [level.p - {} * len(calls)] * 3"
+    script = "calls = []\ndef f(_):\n import level\n calls.append(1)\n return [level.p - {} * len(calls)] * 3"
     (tmp_path / "algo.py").write_text(script.format(1))
     (tmp_path / "level.py").write_text("p = 9")
     assert [stress_test(TIGHT, "algo.py:f").revenue for _ in range(2)] == [7 * 8, 7 * 7]
@@ -313,3 +313,10 @@ def test_a_function_can_stand_in_for_a_method():
     assert Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, replace(settings, start=(16, 16, 8))).revenue == 80
     with pytest.raises(InputError, match="raised ZeroDivisionError"):
         Algorithm(lambda _: 1 / 0).solve(TIGHT, settings)
+
+
+def test_solve_takes_a_function_as_its_method(hardprice, tmp_path):
+    (tmp_path / "flat.py").write_text("def price(instance): return [8] * instance.num_items")
+    solved = hardprice("solve", "tight:2,3", "--method", "flat.py:price", "--json").record
+    assert (solved["method"], solved["revenue"], solved["upper_bound"]) == ("flat.py:price", "56", "96")
+    assert "has no function 'cost'" in hardprice("solve", "tight:2,3", "--method", "flat.py:cost").err

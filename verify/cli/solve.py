@@ -24,13 +24,16 @@ from verify.cli.batch import Batch
 from verify.cli.check import decoding_facts
 from verify.cli.terminal import Exit, headline, is_watched, listing, say_json, spinner, table
 from verify.sources import load_document
+from verify.stress.algorithms import Algorithm
 
 _PRICES_SHOWN = 8
 
 
 def command(
     instances: Annotated[list[str], Argument(metavar="INSTANCE...", help=o.INSTANCE_HELP)],
-    method: Annotated[str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto",
+    method: Annotated[
+        str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}, or file.py:function.")
+    ] = "auto",
     time_limit: o.TimeLimit = None,
     threads: o.Threads = None,
     start: Annotated[
@@ -53,7 +56,9 @@ def command(
     The status is optimal only with a proof for real prices. At the time limit, or on Ctrl-C, you get the
     best prices so far and a valid upper bound.
     """
-    checked_method(method)
+    own = Algorithm(method) if ":" in method else None
+    if own is None:
+        checked_method(method)
     choices = {
         "polish": polish,
         "presolve": presolve,
@@ -78,7 +83,7 @@ def command(
                 prices = None if start is None else read_prices(start, instance, columns=columns)
                 limited = replace(settings, deadline=Deadline.after(time_limit), start=prices)
                 watcher = partial(_announce, partial(doing, source)) if is_watched() else None
-                result = run(instance, method, limited, watcher)
+                result = own.solve(instance, limited) if own else run(instance, method, limited, watcher)
                 if certificate is not None:
                     doing(f"{source}: writing the certificate")
                     result = certified(instance, result, certificate, limited)

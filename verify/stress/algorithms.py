@@ -13,7 +13,6 @@ from pricing.lp.polish import polish_until
 from pricing.methods.grid import grid_guarantee
 from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
 from pricing.methods.halves import halves_guarantee
-from pricing.methods.uniform import CUT_SHORT
 from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
 from pricing.problem.progress import Progress
@@ -73,7 +72,7 @@ class Algorithm:
         """A method keeps the deadline of the settings. A user's function is stopped at ``limit``."""
         if isinstance(self.source, str) and self.source in METHODS:
             result = uninterrupted(run(instance, self.source, settings))
-            return Attempt(result.revenue, is_cut_short=CUT_SHORT in result.note)
+            return Attempt(result.revenue, is_cut_short=result.cut_short)
         reply = self._call(instance, settings, limit)
         if reply.failure == "died":
             raise InputError(f"the case crashed its worker ({reply.detail})")
