@@ -1,12 +1,15 @@
 """Attack the planted markets as a solver's author would, and print optimum / revenue as a Markdown table.
 
 Each attack has the instance, and knows how the family is built: it is told the set of hidden prices, but
-not which item has which. A 1 means that the market is broken. Limits are in CPU time, except for the solvers.
+not which item has which. A 1 means that the market is broken. Limits are in CPU time, and a turn that has
+begun is finished. General solvers are graded in planted.py.
 """
 
 import argparse
 import time
-from itertools import count
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
+from itertools import count, islice
 
 import numpy as np
 from flint import nmod_mat
@@ -22,13 +25,15 @@ from reductions import generate
 SPECS = [
     "parity:200,1200",
     "parity:1000,5000",
-    "hidden:40,125,2",
-    "hidden:56,125,4",
+    "hidden:64,125,2",
+    "hidden:32,125,4",
+    "hidden:64,125,4",
     "ladder:200,1000,100",
     "moduli:400,2500",
+    "moduli:800,2500",
     "moduli:1250,2500",
-    "moduli:10000,28000",
 ]
+MOST_LEVELS = 1000
 
 
 class Market:
@@ -51,7 +56,7 @@ class Market:
         self.chance_of_many = (self.sizes * self.share_dear - self.dear[:, 0]) / np.ptp(self.dear, 1).clip(1)
 
     def ratio(self, attack, seconds):
-        """Run an attack, which yields prices, until time is up. None if it does not apply."""
+        """Run an attack, which yields prices, until time is up. None if it finds none."""
         end, best = time.process_time() + seconds, 0
         for prices in attack(self, seconds):
             exact = repair_prices(self.instance, np.maximum(prices, 0).tolist())
@@ -87,11 +92,9 @@ def anneal(starts, bundles, curves, curve_of, costs, prices, levels, heats, seed
     return best
 
 
-def annealing(market, seconds):
-    """Ever longer runs among the hidden prices, for revenue or for peaks. Then any whole price may serve."""
+def annealer(market):
+    """Return two curves for each bundle, its revenue and its peaks alone, and a run on either."""
     top, wanted = int(market.levels[-1]), market.wants.tocsc()
-    if top > 1000:
-        return
     kinds, curve_of = np.unique(np.c_[market.menus, market.peaks], axis=0, return_inverse=True)
     costs = np.arange(2 * top * market.sizes.max() + 1)
     earned, peaks = np.zeros((2, len(kinds), len(costs)))
@@ -105,11 +108,19 @@ def annealing(market, seconds):
         seed = rng.integers(2**31)
         return anneal(wanted.indptr, wanted.indices, curves, curve_of, costs, prices, levels, heats, seed)
 
+    return earned, peaks, run
+
+
+def annealing(market, seconds):
+    """Ever longer runs among the hidden prices, for revenue or for peaks. Then any whole price may serve."""
+    if (top := int(market.levels[-1])) > MOST_LEVELS:
+        return
+    (earned, peaks, run), rng = annealer(market), np.random.default_rng(0)
     hot, cold = (0.17, 0.03) if len(market.levels) == 2 else (0.04, 0.004)
     for turn in count():
         sweeps = int(100 * 1.5**turn)
         for curves, warmth, reheated in ((earned, 1, 0.03), (earned, 1, 0.07), (peaks, 2, 0.01)):
-            start = rng.choice(market.levels, wanted.shape[1])
+            start = rng.choice(market.levels, market.instance.num_items)
             prices = run(curves, start, market.levels, warmth * hot, warmth * cold, sweeps)
             yield run(earned, prices, np.arange(top + top // 4), reheated, 0.003, sweeps)
 
@@ -180,9 +191,7 @@ def projections(market, seconds):
     rng, inverse = np.random.default_rng(0), np.linalg.pinv(market.wants.toarray())
     costs = market.menus.mean(1) + rng.normal(size=len(market.menus))
     for step in count():
-        nearest = np.take_along_axis(market.menus, abs(market.menus - costs[:, None]).argmin(1)[:, None], 1)[
-            :, 0
-        ]
+        nearest = market.menus[np.arange(len(costs)), abs(market.menus - costs[:, None]).argmin(1)]
         prices = inverse @ (2 * nearest - costs)
         costs += (market.wants @ prices.clip(market.levels[0], market.levels[-1]) - nearest) / 2
         if step % 500 == 0:
@@ -194,14 +203,27 @@ def lp_rounding(market, seconds):
     rng, wants, menus = np.random.default_rng(0), market.wants, market.menus
     between = sparse.vstack([wants, -wants]), np.r_[menus[:, -1], -menus[:, 0]]
     for weights in (wants.T @ rng.normal(tilt, 1, len(menus)) for _ in count() for tilt in (1, 0, -1)):
-        limits = {"bounds": market.levels[[0, -1]], "options": {"time_limit": seconds}}
-        prices = linprog(weights, *between, method="highs-ipm", **limits).x
-        if prices is None:
-            return
+        prices = linprog(weights, *between, method="highs-ipm", bounds=market.levels[[0, -1]]).x
         for start in (market.levels[abs(prices[:, None] - market.levels).argmin(1)], prices):
-            yield solve(
-                market.instance, "uniform", start=start.tolist(), polish=True, time_limit=seconds
-            ).prices
+            yield polished(market, start)
+
+
+def polished(market, prices):
+    return solve(market.instance, "uniform", start=prices.clip(0).tolist(), polish=True).prices
+
+
+def mixture(market, seconds):
+    """Begin with LP rounding. Then anneal over all whole prices, ever longer, and polish each result."""
+    if (top := int(market.levels[-1])) > MOST_LEVELS:
+        return
+    earned, _, run = annealer(market)
+    best = max(islice(lp_rounding(market, seconds), 2), key=partial(revenue, market.instance))
+    for turn in count():
+        for hot in (0.005, 0.015, 0.04):
+            yield best
+            start = np.array(list(map(int, best))).clip(0, top)
+            found = run(earned, start, np.arange(top + top // 4), hot, 0.001, int(2000 * 1.5**turn))
+            best = max(best, polished(market, found), key=partial(revenue, market.instance))
 
 
 def cp_sat(market, seconds):
@@ -211,21 +233,25 @@ def cp_sat(market, seconds):
     prices = [model.new_int_var_from_domain(levels, "") for _ in market.instance.items]
     for items, menu in zip(market.wants.tolil().rows, market.menus.tolist(), strict=True):
         model.add_linear_expression_in_domain(sum(prices[item] for item in items), domain(menu))
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, seconds
-    if solver.solve(model) == cp_model.OPTIMAL:
+    solver.parameters.num_workers, end = 1, time.process_time() + seconds
+    with ThreadPoolExecutor(1) as pool:
+        status = pool.submit(solver.solve, model)
+        while wait([status], 0.1).not_done:
+            if time.process_time() > end:
+                solver.stop_search()
+    if status.result() == cp_model.OPTIMAL:
         yield [solver.value(price) for price in prices]
 
 
-def method(name):
-    return lambda market, seconds: [solve(market.instance, name, time_limit=seconds, threads=1).prices]
+def uniform(market, seconds):
+    yield solve(market.instance, "uniform").prices
 
 
 ATTACKS = {
-    "uniform": method("uniform"),
-    "local": method("local"),
-    "mip": method("mip"),
+    "uniform": uniform,
     "LP rounding": lp_rounding,
     "annealing": annealing,
+    "both": mixture,
     "belief propagation": belief_propagation,
     "projections": projections,
     "elimination": elimination,

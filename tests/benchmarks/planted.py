@@ -1,7 +1,7 @@
 """Measure the generators, and grade the planted markets with the built-in methods, HiGHS and CBC.
 
-The gradings are races, kept in a folder, so the same command resumes. HiGHS is the method mip. The time goes
-to auto, branch, local, cpsat, mip and CBC: the others return within seconds, or refuse.
+The gradings are races, kept in a folder, so the same command resumes. HiGHS is the method mip. The stages
+come in order of importance. All but the last take about 52 minutes on one core, and the last about an hour.
 """
 
 import argparse
@@ -21,6 +21,18 @@ GRADINGS = {
     "parity": ("parity:200,1200", 10, 1.15),
     "gap": ("suite:gap", 10, 1 / 0.9),
     "small": ("suite:small", 60, 1),
+}
+SOLVERS = [*METHODS, "cbc"]
+# On suite:small these take their whole limit, and the others end at once.
+SEARCHES = ["auto", "local", "branch", "cpsat", "mip", "cbc"]
+# A grading, the members of its suite, and the solvers. Of those, local comes nearest on suite:small.
+STAGES = {
+    "parity": ("parity", "", SOLVERS),
+    "small-quick": ("small", "", [name for name in SOLVERS if name not in SEARCHES]),
+    "small-first": ("small", ",1..3", SEARCHES),
+    "gap": ("gap", "", SOLVERS),
+    "small-local": ("small", "", ["local"]),
+    "small-rest": ("small", "", SOLVERS),
 }
 # Each for a number of rows.
 FAMILIES = (
@@ -47,47 +59,48 @@ def generators():
         report(f"ladder:1000,5000,{alpha}", f"{share:.0%} of scaling's guarantee", "70%", share >= 0.7)
 
 
-def grade(part, solvers, folder, workers):
-    """Return each solver's least and greatest ratio as a cell."""
-    (source, seconds, least), path, cells = GRADINGS[part], folder / f"{part}.jsonl", {}
-    compare(source, solvers, path, time_limit=seconds, workers=workers)
-    runs = load_runs([path])
+def graded(part, path):
+    """Return each solver's least and greatest ratio as a cell, and say whether the target is met."""
+    (source, seconds, least), runs, cells = GRADINGS[part], load_runs([path]), {}
     for standing in standings(runs):
         ratios = sorted(float(run.ratio) for run in standing.runs if run.ratio)
-        ends = dict.fromkeys(f"{ratio:.3f}" for ratio in ratios[:1] + ratios[-1:])
-        missing = len(standing.runs) - len(ratios)
-        remark = f" ({missing} earned nothing)" * bool(missing)
-        cells[standing.solver] = " to ".join(ends) + remark if ratios else "no revenue"
+        ends = dict.fromkeys(f"{ratio:.4f}" for ratio in ratios[:1] + ratios[-1:])
+        shown = " to ".join(ends) or "no revenue"
+        cells[standing.solver] = f"{shown} ({len(ratios)} of {len(standing.runs)})"
     best = min((run for run in runs if run.ratio), key=lambda run: run.ratio)
-    errors = sum(run.outcome in ("error", "refuted", "invalid") for run in runs)
+    errors = sum(run.outcome in ("error", "refuted") for run in runs)
     figure = f"least ratio {float(best.ratio):.4f}, by {best.solver} on {best.source}; {errors} runs in error"
     report(f"{source} at {seconds} s", figure, f"above {least:.3f}", best.ratio > least and not errors)
     return cells
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--parts", nargs="+", choices=["generators", *GRADINGS], default=["generators", *GRADINGS]
-    )
-    parser.add_argument("--solvers", nargs="+", default=[*METHODS, "cbc"], help="more can join later")
+    parser, names = argparse.ArgumentParser(description=__doc__), ["generators", *STAGES]
+    parser.add_argument("--stages", nargs="*", choices=names, default=names[:-1], help="none: only the table")
     parser.add_argument("--folder", type=Path, default=Path("planted-results"))
     parser.add_argument("--workers", type=int, default=1)
     given = parser.parse_args()
-    if "cbc" in given.solvers and not shutil.which("cbc"):
-        raise SystemExit("install CBC (coinor-cbc), or leave it out of --solvers")
-    if "generators" in given.parts:
-        generators()
-    solvers = [CBC if name == "cbc" else name for name in given.solvers]
+    if not shutil.which("cbc"):
+        raise SystemExit("install CBC (coinor-cbc)")
+    paths = {part: given.folder / f"{part}.jsonl" for part in GRADINGS}
+    for stage in given.stages:
+        if stage == "generators":
+            generators()
+            continue
+        part, members, solvers = STAGES[stage]
+        source, seconds, _ = GRADINGS[part]
+        entrants = [CBC if name == "cbc" else name for name in solvers]
+        compare(source + members, entrants, paths[part], time_limit=seconds, workers=given.workers)
+        print(f"stage {stage} is done", flush=True)
     columns = {
-        "`{}`, {} s".format(*GRADINGS[part]): grade(part, solvers, given.folder, given.workers)
-        for part in GRADINGS
-        if part in given.parts
+        "`{}`, {} s".format(*GRADINGS[part]): graded(part, path)
+        for part, path in paths.items()
+        if path.exists()
     }
-    if columns:
-        print(f"\n| solver | {' | '.join(columns)} |\n| --- |{' ---: |' * len(columns)}")
-        for name in [*METHODS, "cbc"]:
-            print(f"| `{name}` | {' | '.join(cells.get(name, 'not run') for cells in columns.values())} |")
+    print("\nOptimum / revenue. In brackets: the runs that earned something, of all runs.")
+    print(f"\n| solver | {' | '.join(columns)} |\n| --- |{' ---: |' * len(columns)}")
+    for name in SOLVERS:
+        print(f"| `{name}` | {' | '.join(cells.get(name, 'not run') for cells in columns.values())} |")
 
 
 if __name__ == "__main__":

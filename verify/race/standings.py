@@ -14,6 +14,7 @@ from verify.stress.trial import ratio_of
 from verify.sweep.journal import OUTCOMES, RACE, checked_records
 
 _PARTICULARS = re.compile(r"[0-9][0-9.,e+/-]*|'[^']*'")
+_WARNING = re.compile(r"warning\b", re.IGNORECASE)
 _STOPPED = "it ran into the time limit, and its prices by then count"
 
 
@@ -100,9 +101,9 @@ def _keyed_run(record: dict[str, Any]) -> tuple[tuple[str, str], Run]:
         return None if record.get(key) is None else exact(record[key])
 
     settings, detail = record["settings"], str(record.get("detail", ""))
-    last_words = (
-        str(record.get("stderr") or "").strip().splitlines()[-1:] if record["revenue"] is None else []
-    )
+    printed = [line[-200:] for line in str(record.get("stderr") or "").strip().splitlines()]
+    last_words = printed[-1:] if record["revenue"] is None else []
+    warnings = [*record.get("warnings", []), *filter(_WARNING.search, printed)]
     return (record["case"], str(settings)), Run(
         outcome=record["outcome"],
         solver=str(record["solver"]),
@@ -116,16 +117,14 @@ def _keyed_run(record: dict[str, Any]) -> tuple[tuple[str, str], Run]:
         best=None,
         base_revenue=amount("base_revenue"),
         proven=bool(record.get("proven")),
-        detail="; its last words: ".join(
-            [detail, *(line[-200:] for line in last_words if line not in detail)]
-        ),
+        detail="; its last words: ".join([detail, *(line for line in last_words if line not in detail)]),
         definition=str(record["definition"]),
         time_limit=float(settings["time_limit"]),
         instance=f"{record['instance']}{'c' * settings['complement']}{'w' * settings['weighted']}",
         inhomogeneity=amount("inhomogeneity"),
         upper_bound=amount("upper_bound" if record["optimum"] is None else "optimum"),
         stopped=bool(record.get("stopped")),
-        warnings="\n".join(record.get("warnings", [])),
+        warnings="\n".join(warnings),
     )
 
 
@@ -166,8 +165,10 @@ class Standing(NamedTuple):
         for run in self.runs:
             has_failed = run.revenue is None or run.outcome == "refuted"
             own = [(run.outcome, run.detail)] if has_failed else [("stopped", _STOPPED)] * run.stopped
-            for kind, words in own + [("warning", line) for line in run.warnings.splitlines()]:
-                found.setdefault((kind, _PARTICULARS.sub("", words)), (kind, words, []))[2].append(run)
+            own += [("warning", line) for line in run.warnings.splitlines()]
+            alike = {(kind, _PARTICULARS.sub("", words)): words for kind, words in reversed(own)}
+            for key, words in alike.items():
+                found.setdefault(key, (key[0], words, []))[2].append(run)
         return sorted(found.values(), key=lambda trouble: (trouble[0] == "warning", -len(trouble[2])))
 
     @property
