@@ -131,15 +131,10 @@ def open_race(tmp_path):
     for alpha, seed in product((10, 1000), range(3)):
         run = template | {"source": f"f:{alpha}", "seed": seed, "instance": f"{alpha} {seed}"}
         run |= {"outcome": "unproven", "inhomogeneity": str(alpha + seed)}
+        remarks = {"warnings": [f"lost {seed}"], "stderr": "ready\nWarning 1\nWarning 2"}
         records += [
             run | {"solver": "good", "revenue": "60", "upper_bound": "120", "stopped": seed == 0},
-            run
-            | {
-                "solver": NAME,
-                "revenue": str(10 * (seed + 1)),
-                "upper_bound": "90",
-                "warnings": [f"lost {seed}"],
-            },
+            run | {"solver": NAME, "revenue": str(10 * (seed + 1)), "upper_bound": "90"} | remarks,
             run | {"solver": "bad", "revenue": None, "outcome": "crashed", "detail": "it broke"},
         ]
     lines = (json.dumps(record | {"case": str(number)}) + "\n" for number, record in enumerate(records))
@@ -178,6 +173,7 @@ def test_the_page_has_each_solvers_troubles_and_a_pdf_has_real_fonts(open_race, 
     assert re.findall(r'verdict">(\w+)</td><td>(\d+)<.*seed 0: (\w+ \w+)', table) == [
         ("stopped", "2", "it ran"),
         ("warning", "6", "lost 0"),
+        ("warning", "6", "Warning 1"),
         ("crashed", "6", "it broke"),
     ]
     assert b"/Type3" not in (tmp_path / "alpha.pdf").read_bytes()
@@ -207,6 +203,21 @@ def test_a_damaged_record_or_an_overwritten_input_is_refused(results, tmp_path):
     results.write_text(results.read_text().replace('"upper_bound"', '"bound"'))
     with pytest.raises(InputError, match="record 1 is damaged"):
         write_report(results, tmp_path / "r.html")
+
+
+def test_the_page_states_theorem_1_and_its_plots_stand_level(results, tmp_path, monkeypatch):
+    edges = []
+
+    def measure(figure, _):
+        figure.draw_without_rendering()
+        box = figure.axes[0].get_position()
+        edges.append([figure.get_figheight() * (1 - y) for y in (box.y1, box.y0)])
+        return b""
+
+    monkeypatch.setattr("verify.report.figures.rendered", measure)
+    write_report(results, tmp_path / "r.html")
+    assert "strongly NP-hard" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert edges == [pytest.approx(edges[0], abs=0.08)] * 3
 
 
 @pytest.mark.parametrize("format", MARKS)

@@ -320,3 +320,11 @@ def test_solve_takes_a_function_as_its_method(hardprice, tmp_path):
     solved = hardprice("solve", "tight:2,3", "--method", "flat.py:price", "--json").record
     assert (solved["method"], solved["revenue"], solved["upper_bound"]) == ("flat.py:price", "56", "96")
     assert "has no function 'cost'" in hardprice("solve", "tight:2,3", "--method", "flat.py:cost").err
+
+
+def test_a_module_with_the_name_of_our_package_is_the_users(hardprice, tmp_path):
+    (tmp_path / "pricing.py").write_text("from pricing import Instance\ndef f(_):\n    return [8, 8, 8]")
+    assert hardprice("stress", "tight:2,3", "-a", "pricing:f", "--json").record["revenue"] == "56"
+    (tmp_path / "verify").mkdir()
+    (tmp_path / "verify/__init__.py").touch()
+    assert "verify has the name of hardprice's own" in hardprice("stress", "tight:2,3", "-a", "verify:f").err

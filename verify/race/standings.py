@@ -166,9 +166,10 @@ class Standing(NamedTuple):
             has_failed = run.revenue is None or run.outcome == "refuted"
             own = [(run.outcome, run.detail)] if has_failed else [("stopped", _STOPPED)] * run.stopped
             own += [("warning", line) for line in run.warnings.splitlines()]
-            alike = {(kind, _PARTICULARS.sub("", words)): words for kind, words in reversed(own)}
-            for key, words in alike.items():
-                found.setdefault(key, (key[0], words, []))[2].append(run)
+            for kind, words in own:
+                struck = found.setdefault((kind, _PARTICULARS.sub("", words)), (kind, words, []))[2]
+                if not struck or struck[-1] is not run:
+                    struck.append(run)
         return sorted(found.values(), key=lambda trouble: (trouble[0] == "warning", -len(trouble[2])))
 
     @property
