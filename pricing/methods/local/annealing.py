@@ -4,19 +4,22 @@ import contextlib
 import math
 import time
 from fractions import Fraction
+from itertools import cycle
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import peak, starts_of, times, widened
+from pricing.basics.integers import Floats, Indices, Integers, peak, starts_of, times, widened
 from pricing.basics.money import ratio
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
-from pricing.methods.local.price_moves import Walk, anneal_prices, fit_prices
+from pricing.lp.relaxation import Relaxation
+from pricing.methods.local.price_moves import NOISES, UNBOUNDED, Walk, anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
-from pricing.problem.curves import own_bound
+from pricing.problem.curves import Curves, curves_of, own_bound
 from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance
 
@@ -24,11 +27,17 @@ from pricing.problem.instance import Instance
 _HOT_PRICES = 0.5
 _HOT_WINNERS, _COLD_WINNERS = 0.3, 0.05
 _STAGES = 8
+_VALUATIONS_PASSED = 0.5
 _FITTING_SWEEPS = 100
 _LARGEST_BUDGET = 2**36
-# Work is the rows looked at. A move looks at those of about one and a half items.
+# Work is the bundles looked at. A move looks at those of about one and a half items.
 _WORK_A_SWEEP = 1.5
-_WORK_A_CALL = 300_000
+_WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
+# A round's length: in pivots a bundle, and on long curves in sweeps too.
+_FIRST_PIVOTS, _MOST_PIVOTS, _MOST_PIVOTS_ON_CURVES = 8, 4000, 64
+_FIRST_SWEEPS, _MOST_SWEEPS = 25, 1600
+# On long curves, rounds take turns at leaving the incumbent behind and at staying near it.
+_WARMTHS = (1.0, 0.5)
 
 
 class PriceSearch:
@@ -37,7 +46,8 @@ class PriceSearch:
     def __init__(self, instance: Instance, seed: int) -> None:
         self._instance = instance
         self._steps = min(Fraction(60), Fraction(_LARGEST_BUDGET, peak(instance.numerators)))
-        self.walk = _price_walk(instance, self._steps, seed)
+        self.walk = walk = _price_walk(curves_of(instance), self._steps, seed)
+        self.work_a_sweep = _WORK_A_SWEEP * (walk.items + len(walk.members))
 
     def prices(self) -> Prices:
         """Where the walk stands. Another thread may ask at any time."""
@@ -47,7 +57,7 @@ class PriceSearch:
         return tuple(map(amounts.__getitem__, places.tolist()))
 
     def fitted(self, deadline: Deadline) -> Prices:
-        """Aim at every customer's whole valuation, then let each item win back those who just cannot pay.
+        """Aim at every bundle's best cost, then let each item win back those who just cannot pay.
 
         Where nearly all can pay in full, this prices a shared item rightly, as no move of two prices would.
         """
@@ -58,15 +68,16 @@ class PriceSearch:
                 item = fit_prices(walk, item, _WORK_A_CALL)
             if fitting.passed or peak(walk.prices - before) <= 1:
                 break
-        self._price_one_by_one(deadline)
-        prices = self.prices()
-        walk.prices[:], walk.costs[:] = 0, 0
-        return prices
+        return self._settled(deadline)
 
-    def run(self, start: Prices, sweeps: float, deadline: Deadline) -> Prices:
+    def near(self, relaxation: Relaxation, deadline: Deadline) -> Prices:
+        """Round the relaxation's prices, and move each in turn to its best."""
+        self._set(np.rint(relaxation.prices * float(relaxation.unit * self._steps)))
+        return self._settled(deadline)
+
+    def run(self, start: Prices, sweeps: float, deadline: Deadline, warmth: float = 1.0) -> Prices:
         """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
         instance, walk = self._instance, self.walk
-        sweep = instance.num_items + len(instance.members)
         # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
         # which no move of one or two prices would reach from a uniform price.
         self._price_one_by_one(deadline)
@@ -75,16 +86,22 @@ class PriceSearch:
             return best
         if best is start:
             self._move_to(start)
-        hot = _HOT_PRICES * float(np.mean(walk.budget * walk.count))
-        work, done = _WORK_A_SWEEP * sweeps * sweep, 0
+        hot = _HOT_PRICES * float(np.mean((walk.budget[:-1] * -np.diff(walk.buyers))[walk.buyers[:-1] > 0]))
+        work, done = sweeps * self.work_a_sweep, 0
         started, allowed = time.monotonic(), deadline.remaining
         while (
             not deadline.passed and (progress := max(done / work, (time.monotonic() - started) / allowed)) < 1
         ):
             # The last tenth only climbs.
-            heat = hot * max(0.0, 1 - progress / 0.9) ** 2
+            heat = warmth * hot * max(0.0, 1 - progress / 0.9) ** 2
             done += anneal_prices(walk, math.ceil(min(_WORK_A_CALL, work / _STAGES)), heat)
         return best_of(instance, best, self.prices())
+
+    def _settled(self, deadline: Deadline) -> Prices:
+        self._price_one_by_one(deadline)
+        prices = self.prices()
+        self._set(0)
+        return prices
 
     def _price_one_by_one(self, deadline: Deadline) -> None:
         walk = self.walk
@@ -95,45 +112,84 @@ class PriceSearch:
     def _move_to(self, prices: Prices) -> None:
         scale, most = self._instance.denominator * self._steps, _LARGEST_BUDGET + 1
         steps = {price: min(most, math.floor(price * scale)) for price in set(prices)}
-        self.walk.prices[:] = [steps[price] for price in prices]
+        self._set([steps[price] for price in prices])
+
+    def _set(self, steps: ArrayLike) -> None:
+        self.walk.prices[:] = steps
         self.walk.costs[:] = np.add.reduceat(self.walk.prices[self.walk.members], self.walk.starts[:-1])
 
 
-def _price_walk(instance: Instance, steps: Fraction, seed: int) -> Walk:
-    demand = np.bincount(instance.members, minlength=instance.num_items)
-    by_item = np.sort(
-        instance.members.astype(np.int64) << 32 | np.repeat(np.arange(instance.num_rows), instance.sizes)
-    )
-    budget = widened(times(instance.numerators, steps.numerator), steps.denominator) // steps.denominator
+def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
+    bundles, valuations = curves.bundles, np.diff(curves.starts) - 1
+    demand = np.bincount(bundles.members, minlength=bundles.num_items)
+    by_item = np.sort(bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes))
+    budget = widened(times(curves.numerators, steps.numerator), steps.denominator) // steps.denominator
+    budget = budget.astype(np.int64)
+    budget[curves.starts[1:] - 1] = UNBOUNDED
+    most_events = 2 * int(np.bincount(bundles.members, np.repeat(valuations, bundles.sizes)).max())
     return Walk(
-        items=instance.num_items,
-        starts=instance.starts.astype(np.int64),
-        members=instance.members.astype(np.int32),
+        items=bundles.num_items,
+        starts=bundles.starts.astype(np.int64),
+        members=bundles.members.astype(np.int32),
         item_starts=starts_of(demand),
-        item_rows=by_item & 2**32 - 1,
-        budget=budget.astype(np.int64),
-        count=(instance.counts / peak(instance.counts)).astype(np.float64),
-        prices=np.zeros(instance.num_items, np.int64),
-        costs=np.zeros(instance.num_rows, np.int64),
+        item_bundles=by_item & 2**32 - 1,
+        levels=curves.starts,
+        best_levels=curves.best_levels,
+        budget=budget,
+        buyers=(curves.buyers / peak(curves.buyers)).astype(np.float64),
+        reach=_reach(curves, budget, demand),
+        prices=np.zeros(bundles.num_items, np.int64),
+        costs=np.zeros(bundles.num_rows, np.int64),
         queue=np.argsort(-demand, kind="stable"),
         queued=np.zeros(1, np.int64),
-        events=np.zeros(2 * peak(demand), np.int64),
-        event_rows=np.zeros(2 * peak(demand), np.int64),
+        events=np.zeros(most_events, np.int64),
+        event_levels=np.zeros(most_events, np.int64),
+        noises=-np.log(-np.log((np.arange(NOISES) + 0.5) / NOISES)),
         random=random_state(seed),
     )
 
 
+def _reach(curves: Curves, budget: Integers, demand: Indices) -> Floats:
+    """Return for each item the change of price that passes about so many valuations of each of its bundles."""
+    bundles = curves.bundles
+    if not curves.are_long:
+        return np.full(bundles.num_items, math.inf)
+    density = (np.diff(curves.starts) - 1) / (budget[curves.starts[1:] - 2] + 1)
+    passed = np.bincount(bundles.members, np.repeat(density, bundles.sizes), bundles.num_items)
+    reach: Floats = 1 + _VALUATIONS_PASSED * demand / np.where(demand, passed, 1)
+    return reach
+
+
 class WinnerSearch:
-    """Rounds of annealing that grow longer. Each starts from the incumbent's winners, and offers its best."""
+    """Rounds of annealing that grow longer. Each starts from the incumbent's winners, and offers its best.
+
+    On long curves a change of one winner moves little, so most of a round goes to annealing prices first.
+    """
 
     def __init__(self, dense: DenseInstance, incumbent: Incumbent, seed: int) -> None:
         self._dense, self._incumbent = dense, incumbent
         self._space = dense.workspace(BEST_FRAME + 1, np.zeros(1), seed, 0)
-        self._pivots = 8 * dense.market.bundles
+        self._pivots, self._sweeps = _FIRST_PIVOTS * dense.market.bundles, _FIRST_SWEEPS
+        self._prices = PriceSearch(dense.instance, seed + 1) if dense.curves.are_long else None
+        self._warmths = cycle(_WARMTHS)
         self.idle_rounds = 0
 
-    def run_round(self, deadline: Deadline) -> int:
-        """Return the number of pivots that the round was given."""
+    def run_round(self, deadline: Deadline) -> float:
+        """Return the work that the round was given, in slices."""
+        dense, (earned, prices) = self._dense, self._incumbent.best
+        slices = self._pivots / dense.pivots_a_slice
+        if self._prices:
+            warmth = next(self._warmths)
+            self._incumbent.offer(self._prices.run(prices, self._sweeps, deadline.share(0.8), warmth))
+            slices += self._sweeps * self._prices.work_a_sweep / _WORK_A_SLICE
+        self._anneal_winners(deadline)
+        self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
+        most = _MOST_PIVOTS_ON_CURVES if self._prices else _MOST_PIVOTS
+        self._pivots = min(2 * self._pivots, most * dense.market.bundles)
+        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
+        return slices
+
+    def _anneal_winners(self, deadline: Deadline) -> None:
         dense, space, market = self._dense, self._space, self._dense.market._replace(steepness=0.0)
         earned, prices = self._incumbent.best
         Frame(dense, space, space.progress[CURRENT]).fill(0, dense.at(prices))
@@ -151,6 +207,3 @@ class WinnerSearch:
         if improved:
             with contextlib.suppress(OutOfTimeError):
                 self._incumbent.exhaust(best.region(steepness=0), deadline)
-        self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
-        spent, self._pivots = self._pivots, min(2 * self._pivots, 4000 * market.bundles)
-        return spent
