@@ -48,10 +48,14 @@ def hidden(items: int, bundles: int, choices: int, seed: int) -> BuiltInstance:
     check_size(items, choices * bundles, Fraction(_HIDDEN_SIZE, items))
     rng = generator(seed)
     prices = rng.randint(1, _HIDDEN_TOP + 1, items)
+    # Divisors thin out. Keeping each in proportion to the room around it spares cheap items a higher demand.
+    room = np.zeros(_HIDDEN_SIZE * _HIDDEN_TOP + 1)
+    divisors = [cost for cost in range(1, len(room)) if _HIDDEN_EARNINGS % cost == 0]
+    room[divisors] = np.gradient(divisors)
 
     def draw(count: int) -> Indices:
         table = subsets(items, _HIDDEN_SIZE, count, rng)
-        table = table[_HIDDEN_EARNINGS % prices[table].sum(1) == 0]
+        table = table[rng.random(count) * room.max() < room[prices[table].sum(1)]]
         costs = prices[table].sum(1)
         menus = np.sort(np.c_[costs, rng.choice(costs, (len(costs), choices - 1))])
         # Drawing only a repeated decoy again would leave the true cost the likeliest of its menu.

@@ -9,7 +9,7 @@ from reductions.families.specs import expand_spec
 from reductions.families.suites import SUITES, suite
 
 DIGESTS = {"easy": "ac80677d4baf0183", "medium": "8abb315f77534601", "hard": "3ad62b139db6d9fb"}
-DIGESTS |= {"gap": "09701ea31e278ed4", "small": "3db68e7f2d4f4c29"}
+DIGESTS |= {"gap": "2a51c8d3e71ab293", "small": "de874287539b8ef8"}
 MOST_ROWS = {"gap": 5000, "small": 500}
 
 
