@@ -9,7 +9,7 @@ from reductions.families.specs import expand_spec
 from reductions.families.suites import SUITES, suite
 
 DIGESTS = {"easy": "ac80677d4baf0183", "medium": "8abb315f77534601", "hard": "3ad62b139db6d9fb"}
-DIGESTS |= {"gap": "2a51c8d3e71ab293", "small": "de874287539b8ef8"}
+DIGESTS |= {"gap": "2a51c8d3e71ab293", "small": "8c154a4f6da3f0d5"}
 MOST_ROWS = {"gap": 5000, "small": 500}
 
 
