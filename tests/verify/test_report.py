@@ -126,20 +126,15 @@ def test_a_race_has_its_table_on_the_page_alone_or_beside_a_sweep(results, tmp_p
 
 @pytest.fixture
 def open_race(tmp_path):
-    """Three seeds at two values of α, with no optimum known. The best prices earn 60, and the best bound is 90."""
+    """Three seeds at two values of α. The best prices earn 60, and the best bound is 90."""
     template, records = json.loads(RACE.read_text().splitlines()[0]) | {"optimum": None}, []
     for alpha, seed in product((10, 1000), range(3)):
         run = template | {"source": f"f:{alpha}", "seed": seed, "instance": f"{alpha} {seed}"}
         run |= {"outcome": "unproven", "inhomogeneity": str(alpha + seed)}
+        remarks = {"warnings": [f"lost {seed}"], "stderr": "ready\nWarning 1\nWarning 2"}
         records += [
             run | {"solver": "good", "revenue": "60", "upper_bound": "120", "stopped": seed == 0},
-            run
-            | {
-                "solver": NAME,
-                "revenue": str(10 * (seed + 1)),
-                "upper_bound": "90",
-                "warnings": [f"lost {seed}"],
-            },
+            run | {"solver": NAME, "revenue": str(10 * (seed + 1)), "upper_bound": "90"} | remarks,
             run | {"solver": "bad", "revenue": None, "outcome": "crashed", "detail": "it broke"},
         ]
     lines = (json.dumps(record | {"case": str(number)}) + "\n" for number, record in enumerate(records))
@@ -178,6 +173,7 @@ def test_the_page_has_each_solvers_troubles_and_a_pdf_has_real_fonts(open_race, 
     assert re.findall(r'verdict">(\w+)</td><td>(\d+)<.*seed 0: (\w+ \w+)', table) == [
         ("stopped", "2", "it ran"),
         ("warning", "6", "lost 0"),
+        ("warning", "6", "Warning 1"),
         ("crashed", "6", "it broke"),
     ]
     assert b"/Type3" not in (tmp_path / "alpha.pdf").read_bytes()
