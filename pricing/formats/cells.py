@@ -1,7 +1,8 @@
 """What a cell may be: a number in the local style, a flag, a missing value, a total, or notation."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, exact
@@ -57,6 +58,11 @@ def flag(cell: str) -> bool | None:
 
 def is_total(cell: str) -> bool:
     return bool(_TOTAL.fullmatch(cell.strip(":* ")))
+
+
+def abridged(names: Iterable[str], separator: str = ", ") -> str:
+    shown = list(islice(names, 7))
+    return separator.join(shown[:6] + ["…"] * bool(shown[6:]))
 
 
 def counts_rows(column: Sequence[str]) -> bool:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import Self
 
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import Money
-from pricing.formats.cells import counts_rows, flag, heading, numbers
+from pricing.formats.cells import abridged, counts_rows, flag, heading, is_number, numbers
 from pricing.formats.source import Doubt
 from pricing.formats.tables import Table, TableRow
 
@@ -25,7 +26,16 @@ class Columns:
         self.roles: dict[str, list[int]] = {}
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
-        return islice(self.table, self.skipped, None)
+        rows = islice(self.table, self.skipped, None)
+        return (row for row in rows if row[0] not in self.repeats) if self.header and self.repeats else rows
+
+    @cached_property
+    def repeats(self) -> set[int]:
+        """The lines that repeat the header, as in files that were joined end to end."""
+        cells, text = self.header.cells if self.header else [], self.table.text
+        if all(map(is_number, filter(None, cells))) or min(map(text.count, cells)) < 2:
+            return set()
+        return {line for line, row in islice(self.table, self.skipped, None) if row == cells}
 
     @classmethod
     def below(cls, table: Table, position: int) -> Self:
@@ -42,7 +52,8 @@ class Columns:
 
     @property
     def sample(self) -> list[TableRow]:
-        return self.table.head[self.skipped :]
+        rows = self.table.head[self.skipped :]
+        return [row for row in rows if row.line not in self.repeats] if self.header else rows
 
     @property
     def headings(self) -> list[str]:
@@ -118,15 +129,15 @@ class Columns:
         roles = self.roles | {"ignore": sorted(self.roles.get("ignore", []) + self.unread)}
         if titles := self.skipped - (self.header in self.table.head[: self.skipped]):
             self.source.decisions.append(f"{counted(titles, 'line')} above the table skipped")
+        if self.header and (repeats := len(self.repeats)):
+            self.source.decisions.append(f"{counted(repeats, 'repeat')} of the header skipped")
         if (
             is_decided
             or self.source.decisions
             or self.headings != sorted(self.roles, key=self.roles.__getitem__)
         ):
             shown = {role: [self.name(k) for k in columns] for role, columns in roles.items() if columns}
-            listed = [
-                f"{role}={'+'.join(names[:6])}{'+…' * bool(names[6:])}" for role, names in shown.items()
-            ]
+            listed = [f"{role}={abridged(names, '+')}" for role, names in shown.items()]
             header = "" if self.header else " and no header"
             self.source.decisions[:0] = [f"{format}, with the columns {','.join(listed)}{header}"]
             self.source.decisions.append(first)

@@ -85,9 +85,7 @@ def _numbered(columns: Columns) -> list[int]:
 
 def _item_flags(columns: Columns) -> list[int]:
     """Find a column of yes and no for each item. One of other numbers may be an item's too."""
-    rows = [
-        row for row in columns.sample if not any(map(is_total, row.cells)) and row.cells != columns.header
-    ]
+    rows = [row for row in columns.sample if not any(map(is_total, row.cells))]
     others = {k: {row.cell(k) for row in rows} for k in _unknown(columns)}
     flags = [k for k, cells in others.items() if None not in map(flag, cells)]
     for k, cells in others.items():

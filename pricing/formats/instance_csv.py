@@ -10,7 +10,7 @@ import numpy as np
 from pricing.basics.errors import counted, quoted, warn
 from pricing.basics.money import Money, exact_text, plain_text, readable, whole
 from pricing.formats.bundles import decoded, labelled, listed_bundles, refuse_doubtful
-from pricing.formats.cells import LITERAL, MISSING, flag, heading, is_number, is_total
+from pricing.formats.cells import LITERAL, MISSING, abridged, flag, heading, is_number, is_total
 from pricing.formats.columns import MOST_TITLES, Columns
 from pricing.formats.instance_columns import (
     BUNDLE,
@@ -79,15 +79,12 @@ def parse_csv(source: Source) -> Instance:
 
 
 def first_customer(line: int, bundle: Sequence[Hashable], valuation: Money, count: int = 1) -> str:
-    shown = ", ".join([*map(quoted, bundle[:6]), *"…" * bool(bundle[6:])])
+    shown = abridged(map(quoted, bundle))
     return f"line {line} is {counted(count, 'customer')} with the bundle {{{shown}}} at {readable(valuation)}"
 
 
 def _rows(columns: Columns) -> list[TableRow]:
-    rows, header = [TableRow(*row) for row in columns], columns.header
-    if header and (repeats := sum(row.cells == header.cells for row in rows)):
-        columns.source.decisions.append(f"{counted(repeats, 'repeat')} of the header skipped")
-        rows = [row for row in rows if row.cells != header.cells]
+    rows = [TableRow(*row) for row in columns]
     taken = [k + 1 for k in chain.from_iterable(columns.roles.values())]
     width = max(len(columns.headings), *taken)
     for line, cells in rows:

@@ -102,7 +102,7 @@ def _from_table(source: Source, instance: Instance) -> list[Money]:
     columns.take("price", _PRICE[:2], _PRICE)
     # Any of these will do, as the names are checked against the instance.
     columns.take("item", *([word] for word in _ITEM))
-    rows = [TableRow(*row) for row in columns if not columns.header or row[1] != columns.header.cells]
+    rows = [TableRow(*row) for row in columns]
     if "price" not in columns.roles:
         free = columns.unread or [0]
         columns.roles["price"] = free[1:2] if free[1:] and "item" not in columns.roles else free[:1]

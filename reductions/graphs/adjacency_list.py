@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, dropwhile, islice
 
 from pricing.basics.errors import InputError, quoted
-from pricing.formats.cells import MISSING, is_count, is_number
+from pricing.formats.cells import MISSING, abridged, is_count, is_number
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table
 from reductions.graphs.edge_columns import has_plain_header, header_position
@@ -55,8 +55,7 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
 
 
 def first_list(vertex: object, neighbours: Sequence[object]) -> str:
-    shown = ", ".join([*map(quoted, neighbours[:6]), *"…" * bool(neighbours[6:])])
-    return f"the first row joins {quoted(vertex)} to {shown or 'nothing'}"
+    return f"the first row joins {quoted(vertex)} to {abridged(map(quoted, neighbours)) or 'nothing'}"
 
 
 def _misfits(table: Table, lists: Lists) -> Iterator[tuple[int, str]]:

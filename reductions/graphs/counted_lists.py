@@ -70,8 +70,8 @@ def parse_sized(table: Table) -> SimpleGraph:
         check_matrix(columns, body, is_guessed=False)
         refuse_false_names(table, names)
         refuse_absent_pairs(columns, np.reshape(ends, (-1, 2)))
-        first = f"line {body[0].line} lists {' and '.join(map(quoted, body[0].cells[:2]))}"
-        table.source.decisions += [f"sized, with {counted(order, 'vertex', 'vertices')}", first]
+        shown = f"line {body[0].line} lists {' and '.join(map(quoted, body[0].cells[:2]))}"
+        table.source.decisions += [f"sized, with {counted(order, 'vertex', 'vertices')}", shown]
     if sizes[1:] and not (listed == 2 * announced and is_symmetric(ends)):
         check_edge_count(announced, listed, listed, None)
     if "present" in columns.roles:
@@ -92,10 +92,11 @@ def parse_sized(table: Table) -> SimpleGraph:
 def _refuse_vertex_rows(columns: Ends, order: int, ends: list[int], size: int | None) -> None:
     """Some formats give each vertex a row, with its degree, its weight or its neighbours."""
     listed, rows = len(ends) // 2, [cells for _, cells in columns.sample[:order]]
-    if 2 < order <= listed and counts_rows([cells[0] for cells in rows]):
+    if 2 < order <= listed:
         degrees = Counter(ends[2 * order :])
         are_degrees = all(cells[1] == str(degrees[ends[2 * k]]) for k, cells in enumerate(rows))
-        if are_degrees or size == listed - order or (listed == order != size and rows[0][2:]):
+        has_room = size == listed - order or (listed == order != size and rows[0][2:])
+        if are_degrees or (has_room and counts_rows([cells[0] for cells in rows])):
             raise columns.doubt("each vertex seems to have a row with its degree, weight or neighbours")
 
 

@@ -45,7 +45,7 @@ def parse_edge_list(table: Table, *, is_guessed: bool = False, may_lack_ends: bo
     if not is_told and not columns.header:
         refuse_size_line(columns, names, ends, is_guessed=is_guessed)
     pairs = np.array(ends, np.int64).reshape(-1, 2)
-    gaps = _repeated_header(columns, names, pairs) | ({"", *MISSING} if may_lack_ends else set())
+    gaps = {"", *MISSING} if may_lack_ends else set()
     vertices = [name for name in names if name not in gaps]
     strays = stray_names(names, ends, has_header=bool(columns.header))
     refuse_false_names(table, vertices, (stray for stray in strays if stray[0] not in gaps))
@@ -61,11 +61,12 @@ def _graph(columns: Ends, names: list[str], vertices: list[str], pairs: Indices)
     whole = whole_numbers(vertices)
     labels = list(natural_labels(list(dict.fromkeys(whole))))
     if len(labels) < len(names):
-        position = dict(zip(vertices, map(defaultdict(count().__next__).__getitem__, whole), strict=True))
+        place = {name: k for k, name in enumerate(dict.fromkeys(whole))}
+        position = {vertex: place[name] for vertex, name in zip(vertices, whole, strict=True)}
         pairs = np.array([position.get(name, -1) for name in names])[pairs]
     if "left" in columns.roles:
         labels, pairs = two_sided(labels, pairs)
-    is_edge = (pairs >= 0).all(axis=1)
+    is_edge = pairs.min(axis=1) >= 0
     if "present" in columns.roles:
         is_edge &= [columns.is_present(TableRow(*row)) for row in columns]
     _check_snap_sizes(columns.table.text, len(labels), len(pairs))
@@ -164,16 +165,3 @@ def _check_snap_sizes(text: str, order: int, size: int) -> None:
             raise InputError(cause, line=text.rstrip().count("\n") + 1)
         if order != int(announced[1]):
             warn(f"the header announces {int(announced[1]):,} vertices, and the edges name {order:,}")
-
-
-def _repeated_header(columns: Ends, names: list[str], pairs: Indices) -> set[str]:
-    """Files that were joined end to end bring their headers along. Return the words of those."""
-    words = [columns.header.cell(k) for k in columns.pair] if columns.header else []
-    if not words or not all(word in names and not is_number(word) for word in words):
-        return set()
-    places = [names.index(word) for word in words]
-    is_repeat = (pairs == places).all(axis=1)
-    if is_repeat.all() or np.isin(pairs[~is_repeat], places).any():
-        return set()
-    warn(f"skipped {counted(int(is_repeat.sum()), 'repeat')} of the header")
-    return set(words)

@@ -47,7 +47,7 @@ def _from_cytoscape(document: dict[str, Any]) -> dict[str, Any]:
     if isinstance(elements := document["elements"], list):
         edges = [element for element in elements if "source" in field(element, "data", dict)]
         document = {"elements": {"edges": edges, "nodes": [e for e in elements if "source" not in e["data"]]}}
-    parts = {"edges": []} | field(document, "elements", dict)
+    parts: dict[str, Any] = {"edges": []} | field(document, "elements", dict)
     nodes = [field(element, "data", dict) for element in field(parts, "nodes", list)]
     return {
         "nodes": [node | {"id": str(field(node, "id", object))} for node in nodes],

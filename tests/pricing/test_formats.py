@@ -176,7 +176,7 @@ def test_customers_who_cannot_pay_are_dropped_with_a_warning(tmp_path):
         ("a.txt", "", "a.txt: the file is empty"),
         ("a.txt", "2 3\n5 0\n6 1\n", "line 3: the file is truncated"),
         ("a.txt", "2 1\n5 0\n6 1\n", "line 3: there are more customers"),
-        ("a.txt", "2 1\n5 2\n", "line 2: item 2 is out of range"),
+        ("a.txt", "2 1\n5 3\n", "line 2: item 3 is out of range"),
         ("a.txt", "2 1\nfive 0\n", "line 2: the valuation must be a finite number, not 'five'"),
         ("a.txt", "2 1\n1e99999 0\n", "line 2: too many powers of ten"),
         ("a.txt", "9999999999 1\n", "line 1: too many items"),

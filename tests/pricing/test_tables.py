@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pricing import InputError, Instance, read_instance, read_prices, write_instance
+from pricing import InputError, InputWarning, Instance, read_instance, read_prices, write_instance
 from tests.files import written
 from tests.public_data import ROOT
 
@@ -101,6 +101,16 @@ def test_what_has_one_meaning_is_read_and_told(tmp_path, caplog, text, names):
         (cells(lambda b: " ".join(map(str, [*b, 0])), FROM_1), "a mark for their end"),
         (cells(", and ".join), "'and oil' may be part of some notation|'and jam'"),
         (long("item,valuation", "{item},{v}"), "neighbouring rows"),
+        (PLAIN.replace("egg;jam;oil", "jam:2"), "a weight or a quantity"),
+        (cells(lambda b: f"{b[-1]}-{b[0]}", FROM_1), "may be a range, a pair of numbers, or a name"),
+        (cells(lambda b: int(bits(b, ""))), "may have a 0 or 1 for each item"),
+        (long("customer,item,valuation").replace("\n2,oil", "\n,oil"), "line 4: this row names no customer"),
+        (long("order,item,value,quantity", "{c},{item},{v},2"), "not units of an item"),
+        (long("user,order,item,value", "ann,{c},{item},{v}"), "--columns customer=user or"),
+        (
+            sheet("value,egg,jam,oil,tea,n_items", lambda b, v, _: f"{v},{bits(b, ',')},{len(b)}"),
+            "more than 0",
+        ),
         (long("customer,item,valuation").replace("1,tea", "2,tea"), "another valuation"),
         (sheet("bundle,valuation,quantity", lambda b, v, _: f"{';'.join(b)},{v},{len(b)}"), "bundles' sizes"),
     ],
@@ -116,6 +126,8 @@ def test_a_refusal_names_its_cause(tmp_path, text, cause):
     ("text", "columns"),
     [
         (long("guest,item,valuation"), "customer=guest"),
+        (sheet("bid,amount,items", lambda b, v, c: f"{c},{v},{';'.join(b)}"), "valuation=amount"),
+        (sheet("value,items,people", lambda b, v, _: f"{v},{';'.join(b)},1"), "count=people"),
         (long("", "{c},{item},{v}"), "customer=1,bundle=2,valuation=3"),
         (sheet("price,bid,items", lambda b, v, c: f"{40 - c * c},{v},{';'.join(b)}"), "valuation=bid"),
         (sheet("items,contents,value", lambda b, v, _: f"{len(b)},{';'.join(b)},{v}"), "bundle=contents"),
@@ -127,6 +139,26 @@ def test_the_option_that_a_refusal_gives_reads_the_file(tmp_path, text, columns)
     with pytest.raises(InputError, match=f"--columns {columns}"):
         read_instance(path)
     assert customers(read_instance(path, columns=columns)) == meant()
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ("worth=1", "ROLE=COLUMN, not 'worth=1'"),
+        ("valuation=cost", "no single column 'cost'"),
+        ("valuation=1..2", "several columns as the valuation"),
+        ("valuation=1,bundle=1", "one column two roles"),
+        (["valuation"], "columns is a mapping"),
+    ],
+)
+def test_bad_columns_are_refused(tmp_path, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        read_instance(written(tmp_path, "a.csv", PLAIN), columns=columns)
+
+
+def test_what_may_be_a_length_is_pointed_out(tmp_path):
+    with pytest.warns(InputWarning, match="what may be its length"):
+        read_instance(written(tmp_path, "a.txt", "5 3\n7 1 0\n8 2 3 4\n9 1 4\n"))
 
 
 @pytest.mark.parametrize(

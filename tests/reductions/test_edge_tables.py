@@ -44,6 +44,8 @@ def lists(form):
         "6 7 0\n" + lines("{} {}"),
         "G 6 7\n" + lines("{} {}"),
         lines("{} {}") + "7 rows\n",
+        "6\n" + lists("{v} {d}") + lines("{} {}"),
+        DIMACS,
         "source,target,w\n" + lines("{},{},2") + "All,All,14\n",
         "1,2,4,NA\n2,1,3,5\n3,2,4,NA\n4,1,3,5\n5,2,4,6\n6,5,NA,NA\n",
     ],
@@ -84,6 +86,14 @@ def test_dimacs_skips_no_line_in_silence(tmp_path, caplog):
     assert "line 11, 'END', skipped as a footer" in caplog.text
     with pytest.raises(InputError, match="line 10: the weight must be"):
         read_graph(written(tmp_path, "a.col", DIMACS + "v 1 9\nv 2 heavy\n"))
+
+
+@pytest.mark.parametrize(
+    ("last", "cause"), [("0 0", "may mark the end"), ("6 1-3", "no number"), ("18 29", "total of its column")]
+)
+def test_a_last_row_that_is_no_edge_is_refused(tmp_path, last, cause):
+    with pytest.raises(InputError, match=f"line 8: .*{cause}"):
+        read_graph(written(tmp_path, "a.txt", lines("{} {}") + last))
 
 
 def test_two_kinds_of_vertex_keep_their_numbers_apart(tmp_path):
