@@ -81,11 +81,20 @@ def _misfits(table: Table, lists: Lists) -> Iterator[tuple[int, str]]:
         if first[-1] not in heads and all(row[-1] == first[-1] for row in rows) and is_count(first[-1]):
             yield line, f"each row ends in {first[-1]}, which may only mark its end"
     are_numbered = 2 * sum(map(is_number, names)) > len(names)
+    # Above rows that are edges, or lists that are complete without it, a first row has no place.
     is_closed = first[1:] and rows[2:] and is_symmetric(_numbered(lists[1:])[1])
+    is_title = is_closed or len(heads) < len(lists) or any(is_number(cell) != are_numbered for cell in first)
+    spaced = [name for name in names if " " in name]
+    if all(re.fullmatch(f"[01]{{{len(lists)}}}", name) for name in names) and rows[1:]:
+        yield line, "these may be the rows of a matrix, written without separators"
     for number, cells in lists:
-        are_apart = [names[cell] == 1 and not is_number(cell) for cell in cells]
-        if any(are_apart) if are_numbered else all(are_apart) and number == line and is_closed:
+        is_apart = all(names[cell] == 1 for cell in cells) and (
+            cells == spaced or (number == line and is_title)
+        )
+        if is_apart or (are_numbered and any(names[cell] == 1 and not is_number(cell) for cell in cells)):
             yield number, "this row stands apart, so it may be a header, a title or a footer"
+        if not cells[1:] and heads[cells[0]] > 2 and heads[cells[0]] == names[cells[0]]:
+            yield number, "this name has several rows and no edge, so it may be no vertex"
         if len(set(cells)) < len(cells) - 1:
             yield number, "this row repeats its names, so it may list edges"
         if cells[2:] and (heads[cells[0]] > 1 or (is_count(cells[0]) and "." in "".join(cells))):

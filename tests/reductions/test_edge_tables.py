@@ -61,6 +61,23 @@ def test_no_format_misreads_what_does_not_fit_it(tmp_path, text, format):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "giver,taker\nash,elm\nash,fir\nyew,\n",
+        "3\nash elm\nelm fir\n",
+        "ash,elm\nelm,fir\n(2 rows)\n",
+        "011\n100\n100\n",
+        "1 2\nC\nC\nC\n2 3\n",
+    ],
+)
+def test_what_is_no_adjacency_list_is_neither_advised_nor_read_as_one(tmp_path, text):
+    for format in (None, "adjlist"):
+        with pytest.raises(InputError) as caught:
+            read_graph(written(tmp_path, "a.txt", text), format)
+        assert "--format adjlist" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
     "document",
     [
         {
