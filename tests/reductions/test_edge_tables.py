@@ -44,6 +44,8 @@ def lists(form):
         "6 7 0\n" + lines("{} {}"),
         "G 6 7\n" + lines("{} {}"),
         lines("{} {}") + "7 rows\n",
+        "6\n" + lists("{v} {d}") + lines("{} {}"),
+        DIMACS,
         "source,target,w\n" + lines("{},{},2") + "All,All,14\n",
         "1,2,4,NA\n2,1,3,5\n3,2,4,NA\n4,1,3,5\n5,2,4,6\n6,5,NA,NA\n",
     ],
@@ -56,6 +58,23 @@ def test_no_format_misreads_what_does_not_fit_it(tmp_path, text, format):
     except InputError as error:
         found = [read_graph(path, advised) for advised in re.findall(r"--format (\w+)", str(error))]
     assert all(described(graph) == described(GRAPH) for graph in found)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "giver,taker\nash,elm\nash,fir\nyew,\n",
+        "3\nash elm\nelm fir\n",
+        "ash,elm\nelm,fir\n(2 rows)\n",
+        "011\n100\n100\n",
+        "1 2\nC\nC\nC\n2 3\n",
+    ],
+)
+def test_what_is_no_adjacency_list_is_neither_advised_nor_read_as_one(tmp_path, text):
+    for format in (None, "adjlist"):
+        with pytest.raises(InputError) as caught:
+            read_graph(written(tmp_path, "a.txt", text), format)
+        assert "--format adjlist" not in str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -84,6 +103,14 @@ def test_dimacs_skips_no_line_in_silence(tmp_path, caplog):
     assert "line 11, 'END', skipped as a footer" in caplog.text
     with pytest.raises(InputError, match="line 10: the weight must be"):
         read_graph(written(tmp_path, "a.col", DIMACS + "v 1 9\nv 2 heavy\n"))
+
+
+@pytest.mark.parametrize(
+    ("last", "cause"), [("0 0", "may mark the end"), ("6 1-3", "no number"), ("18 29", "total of its column")]
+)
+def test_a_last_row_that_is_no_edge_is_refused(tmp_path, last, cause):
+    with pytest.raises(InputError, match=f"line 8: .*{cause}"):
+        read_graph(written(tmp_path, "a.txt", lines("{} {}") + last))
 
 
 def test_two_kinds_of_vertex_keep_their_numbers_apart(tmp_path):
