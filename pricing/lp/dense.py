@@ -1,7 +1,6 @@
 """The Python side of the dense kernels: building their arrays, and reading their frames in exact numbers."""
 
 import math
-import os
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -32,8 +31,6 @@ from pricing.problem.instance import Instance
 
 # Far smaller valuations and counts are rounded up to this, so that no product underflows.
 _TINY = 1e-60
-TUNE = np.zeros(32)
-TUNE[[3, 6, 10, 11, 15]] = 0.1, 0.8, 0.5, 0.5, 3
 
 
 class Ranges(NamedTuple):
@@ -81,7 +78,7 @@ class DenseInstance:
             typical_worth=float(np.median(valuation[is_paid] * customers)),
             primal_tolerance=_tolerance(valuation),
             dual_tolerance=_tolerance(customers),
-            steepness=float(os.environ.get("STEEP", STEEPNESS)),
+            steepness=float(STEEPNESS),
             offsets=offsets,
             levels=levels,
             ladders=ladders,
@@ -93,7 +90,6 @@ class DenseInstance:
             masks=masks.ravel(),
             links=links,
             linked=linked,
-            tune=TUNE,
         )
         # About a millisecond's worth.
         self.pivots_a_slice = max(1, 4_000_000 // (row_room * item_room + 2000 + len(floor) - 2 * rows))

@@ -16,7 +16,7 @@ def write_envelope(
     end = lowest = rung + 2
     ladder[end - 1], ladder[end] = buyers[first], max(ladder[rung], valuation[first] if first < last else top)
     height = buyers[first] * ladder[end]
-    # Invariant: the ladder is the envelope of the levels so far, and has this height at its breakpoint ``end``.
+    # Invariant: the ladder is the envelope of the levels so far, with this height at breakpoint ``end``.
     for level in range(first + 1, last + 1):
         cost = valuation[level] if level < last else top
         if cost > ladder[end]:

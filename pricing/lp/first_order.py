@@ -46,7 +46,15 @@ def descend(arrays: Descent, first_step: int, end_step: int) -> float:
     for bundle in range(descent.bundles):
         if not descent.rungs[bundle]:
             first, last = descent.levels[bundle], descent.levels[bundle + 1] - 1
-            write_envelope(_ladder(descent, bundle), ZERO, descent.valuation, descent.buyers, first, last, descent.tops[bundle])
+            write_envelope(
+                _ladder(descent, bundle),
+                ZERO,
+                descent.valuation,
+                descent.buyers,
+                first,
+                last,
+                descent.tops[bundle],
+            )
             descent.rungs[bundle] = ZERO
     for step in range(first_step, end_step):
         _step(descent, 1 / (step + 2))

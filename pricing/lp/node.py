@@ -58,7 +58,6 @@ class Market(NamedTuple):
     # Bundle j contains those in linked[links[2j]:links[2j + 1]], and lies within those up to links[2j + 2].
     links: Pointer
     linked: Pointer
-    tune: Pointer
 
 
 class Workspace(NamedTuple):

@@ -17,7 +17,7 @@ _NOUGHT = rational(0)
 
 
 class Region(NamedTuple):
-    """A node: each bundle's first and last level, each top as a ratio of ``unit``, and a basis to start from."""
+    """A node: each bundle's first and last level, each top as a ratio of ``unit``, and a first basis."""
 
     levels: list[tuple[int, int]]
     tops: list[tuple[int, int]]

@@ -23,7 +23,7 @@ _MULTIPLIER_BITS = 36
 
 
 class Relaxation:
-    """``bound`` is proven, and never above the bundles' own. ``prices`` are rough, and in shares of ``unit``."""
+    """``bound`` is proven, and at most the bundles' own. ``prices`` are rough, in shares of ``unit``."""
 
     def __init__(self, instance: Instance) -> None:
         self._curves = curves = curves_of(instance)
@@ -81,7 +81,9 @@ def _estimate(descent: Descent, multipliers: Floats) -> float:
     """Return what :func:`dual_bound` would, roughly."""
     slopes = descent.buyers - np.repeat(multipliers, np.diff(descent.levels))
     terms = np.maximum.reduceat(slopes * descent.valuation, descent.levels[:-1])
-    return float(np.maximum(terms, 0).sum() + (np.maximum(descent.rates, 0) * descent.tops[descent.bundles :]).sum())
+    return float(
+        np.maximum(terms, 0).sum() + (np.maximum(descent.rates, 0) * descent.tops[descent.bundles :]).sum()
+    )
 
 
 def _descent(curves: Curves, unit: int, count_unit: int) -> Descent:

@@ -38,7 +38,7 @@ def folder_in(variable):
 
 
 def output(*command, **options):
-    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, **options).stdout
+    return subprocess.check_output(list(map(str, command)), text=True, **options)
 
 
 class Trials:
@@ -119,7 +119,8 @@ def a_million():
     first_use()
     instance = shop(10**6)
     result = solve(instance, time_limit=SECONDS, threads=1)
-    return result.seconds, megabytes(), result.upper_bound / best_bound(instance, Deadline()), result
+    memory, bound = megabytes(), result.upper_bound
+    return result.seconds, memory, bound / best_bound(instance, Deadline()), bound / result.revenue
 
 
 def growth(_):
@@ -127,8 +128,8 @@ def growth(_):
     figure = f"{seconds:.2f} to {more_seconds:.2f} s, {memory:.0f} to {more_memory:.0f} MB"
     is_linear = more_seconds <= 10 * seconds and more_memory <= 10 * max(memory, 1)
     report("the first bound, from 100,000 customers to a million", figure, "10 ×", is_linear)
-    seconds, memory, excess, result = apart(a_million)
-    figure = f"{seconds:.1f} s, {memory:.0f} MB, bound {float(result.upper_bound / result.revenue):.3f} × revenue"
+    seconds, memory, excess, gap = apart(a_million)
+    figure = f"{seconds:.1f} s, {memory:.0f} MB, bound {float(gap):.3f} × revenue"
     is_met = seconds <= SECONDS and memory <= 1024 and float(excess) <= 1 + 1e-6
     report("a million customers on 1,000 bundles", figure, "10 s, 1 GB", is_met)
 

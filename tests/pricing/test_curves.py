@@ -37,7 +37,7 @@ def markets(draw):
 def sum_of_peaks(instance):
     rows, peaks = brute_force.rows(instance), {}
     for bundle, cost, _ in rows:
-        earned = cost * sum(count for other, valuation, count in rows if other == bundle and valuation >= cost)
+        earned = cost * sum(n for other, valuation, n in rows if other == bundle and valuation >= cost)
         peaks[frozenset(bundle)] = max(earned, peaks.get(frozenset(bundle), 0))
     return sum(peaks.values())
 
@@ -76,7 +76,7 @@ def test_the_bound_without_a_tree_is_the_relaxations():
 
 def test_bundles_whose_hashes_collide_stay_apart(monkeypatch):
     honest = curves._hashes
-    monkeypatch.setattr(curves, "_hashes", lambda instance, attempt: honest(instance, attempt) * bool(attempt))
+    monkeypatch.setattr(curves, "_hashes", lambda market, attempt: honest(market, attempt) * bool(attempt))
     assert own_bound(Instance.from_customers([([0], 1), ([1], 2), ([0], 1)])) == 4
 
 

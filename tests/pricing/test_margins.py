@@ -36,7 +36,7 @@ def step(arrays, workspace, action, bound, cutoff):
 
 
 class Bench:
-    """One node, in which the test chooses the multipliers. ``held`` holds the first bundles to a level each."""
+    """One node, in which the test chooses the multipliers. ``held`` fixes the first bundles' levels."""
 
     def __init__(self, customers, held=(), price_tops=None):
         self.instance = Instance.from_customers(customers, range(1 + max(max(c[0]) for c in customers)))

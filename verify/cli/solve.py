@@ -44,7 +44,7 @@ def command(
     certificate: o.Certificate = None,
     plot: Annotated[
         str | None,
-        Option(metavar="FILE", help="Draw the largest bundles' revenue curves and costs: .svg, .pdf or .png."),
+        Option(metavar="FILE", help="Draw the largest bundles' revenue curves: .svg, .pdf or .png."),
     ] = None,
     polish: o.Polish = False,
     slack: o.Slack = None,

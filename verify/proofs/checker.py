@@ -243,14 +243,9 @@ class Market:
                 case.caps[item] = min(case.caps[item], -(max(0, gap) // rate))
         for j, (term, y) in enumerate(zip(terms, ys, strict=False)):
             least, pieces = term - gap, self.pieces(j, case.floors[j], case.tops[j])
-            if not (
-                kept := [
-                    (n, low, high) for n, low, high in pieces if (n - y) * (high if n > y else low) > least
-                ]
-            ):
-                return self.lift(
-                    case, j, case.tops[j] + 1
-                )  # No such prices exist, so anything is true of them.
+            kept = [(n, low, high) for n, low, high in pieces if (n - y) * (high if n > y else low) > least]
+            if not kept:  # No such prices exist, so anything is true of them.
+                return self.lift(case, j, case.tops[j] + 1)
             n, _, high = kept[-1]
             self.lower(case, j, min(high, -(least // (y - n))) if y > n else high)
             self.lift(case, j, kept[0][1])

@@ -129,10 +129,8 @@ def _narrow_bundle(market: Market, space: Workspace, node: Node, bundle: int, ga
     while first < last and _most_in(market, first, top, y) <= least:
         first += 1
     loss = y - market.buyers[last]
-    if first < last and loss > 0.0 and least < 0.0:
-        lowest = market.floor[last]
-        if loss * (lowest + market.tune[6] * (top - lowest)) > -least:
-            top = min(top, _top_for(space, -least, loss))
+    if first < last and least < 0.0 and loss * top > -least:
+        top = min(top, _top_for(space, -least, loss))
     if last < node.last[bundle] or top < node.top[bundle]:
         keep_up_to(market, node, bundle, last, top)
     if first > node.first[bundle]:

@@ -1,4 +1,4 @@
-"""Depth-first branch and bound on what bundles cost. It works on a stack of frames, and can pause at any pivot."""
+"""Depth-first branch and bound on what bundles cost, on a stack of frames. It can pause at any pivot."""
 
 import math
 
@@ -49,6 +49,10 @@ _SIDES, _CHEAP, _DEAR = 2, 0, 1
 # Pruning cuts a solve short and hides the true loss, so pseudo-costs learn from a sample solved in full.
 _ALWAYS_SAMPLED_NODES = 200
 _SAMPLED_SHARE = 1 / 16
+# A cost that cannot reach its floor loses without limit, so a loss counts as at most so many gaps.
+_MOST_GAPS_LOST = 3.0
+# The dear branch often loses nothing, so its score has this share of the gap added.
+_GAP_SHARE = 0.1
 # Covering pays only where the gap, in typical worths of a row, promises a subtree of some size.
 _LEAST_GAP_TO_COVER = 1.0
 # Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
@@ -140,7 +144,7 @@ def _branch_of(bundle: int, side: int) -> int:
 @kernel
 def _learn(market: Market, space: Workspace, node: Node) -> None:
     branch, loss = node.counters[BRANCH], node.figures[PARENT_OBJECTIVE] - node.figures[OBJECTIVE]
-    loss = min(loss, market.tune[15] * (node.figures[PARENT_OBJECTIVE] - space.cutoff[0]))
+    loss = min(loss, _MOST_GAPS_LOST * (node.figures[PARENT_OBJECTIVE] - space.cutoff[0]))
     if branch != NO_BRANCH and loss >= 0.0:
         for k in (branch, _branch_of(market.bundles, branch % _SIDES)):
             space.losses[k] += loss
@@ -181,7 +185,7 @@ def _branching_bundle(market: Market, space: Workspace, node: Node) -> int:
             if_cheap = _expected_loss(market, space, _branch_of(bundle, _CHEAP), overshoot)
             if_dear = _expected_loss(market, space, _branch_of(bundle, _DEAR), credit)
             width = node.high[row] - node.low[row]
-            score = (if_cheap + market.tune[2] * gap) * (if_dear + market.tune[3] * gap) * (width if market.tune[4] else math.sqrt(width))
+            score = if_cheap * (if_dear + _GAP_SHARE * gap) * math.sqrt(width)
             if score > best_score:
                 best, best_score = bundle, score
     return best

@@ -122,7 +122,9 @@ class PriceSearch:
 def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
     bundles, valuations = curves.bundles, np.diff(curves.starts) - 1
     demand = np.bincount(bundles.members, minlength=bundles.num_items)
-    by_item = np.sort(bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes))
+    by_item = np.sort(
+        bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes)
+    )
     budget = widened(times(curves.numerators, steps.numerator), steps.denominator) // steps.denominator
     budget = budget.astype(np.int64)
     budget[curves.starts[1:] - 1] = UNBOUNDED
@@ -150,7 +152,7 @@ def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
 
 
 def _reach(curves: Curves, budget: Integers, demand: Indices) -> Floats:
-    """Return for each item the change of price that passes about so many valuations of each of its bundles."""
+    """Return each item's change of price that passes about so many valuations of each of its bundles."""
     bundles = curves.bundles
     if not curves.are_long:
         return np.full(bundles.num_items, math.inf)

@@ -146,7 +146,11 @@ def _draw_change(walk: Walk, up: int, down: int, reach: int, temperature: float)
         if stops:
             paid, slope = paid - customers * (walk.budget[level] - change), slope - customers
     # Where nobody is left to pay, a price has no reason to rise further.
-    goes_on = (down >= 0 or slope > _NOBODY) and most < _FAR and paid + slope * most + _noise(walk, temperature) > best_score
+    goes_on = (
+        (down >= 0 or slope > _NOBODY)
+        and most < _FAR
+        and paid + slope * most + _noise(walk, temperature) > best_score
+    )
     return int(most if goes_on else best), events
 
 

@@ -65,11 +65,11 @@ def _try_move(market: Market, space: Workspace, current: Node, trial: Node, floo
         bundle = int(random_unit(space.random) * market.bundles)
         own, lowest, end = current.first[bundle], market.levels[bundle], market.levels[bundle + 1]
         # Most moves are to the next level, and a long curve gets some long ones.
-        reach = int(random_unit(space.random) ** -market.tune[10]) if end - lowest > 2 else 1
+        reach = int(random_unit(space.random) ** -0.5) if end - lowest > 2 else 1
         if (
             current.rung[bundle] == KINK
             and own < end - 1
-            and (own == lowest or random_unit(space.random) < market.tune[11])
+            and (own == lowest or random_unit(space.random) < 0.5)
         ):
             level = min(own + reach, end - 1)
             break
