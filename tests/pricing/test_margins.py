@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from numba.core.caching import NullCache
 
 from pricing import Instance
 from pricing.lp.dense import DenseInstance, Frame
@@ -33,6 +34,10 @@ def step(arrays, workspace, action, bound, cutoff):
     elif action == LIFT:
         keep_from(market, node, 0, 1)
     return proven_bound(market, space, node) if action == BOUND else 0.0
+
+
+# A cached kernel is renewed only for the sources of its own package, and would hide a change to a margin.
+step._cache = NullCache()
 
 
 class Bench:

@@ -152,6 +152,13 @@ def test_no_step_of_a_market_loses_prices_that_beat_the_claim():
     assert min(narrowed[k] for k in range(3)) > 20
 
 
+def test_a_narrowed_top_is_rounded_up():
+    """The gap is 3, and the term falls by 2 for each unit of cost."""
+    market = Market([[Row(4, 1, (0,))]], 9, 1, 1)
+    market.narrow(case := market.root(), [3])
+    assert case.tops == {0: 2}
+
+
 def test_a_peak_is_the_most_that_a_bundle_earns_and_serves_once():
     rows = [["row", 5, 1, [0, 1]], ["row", 2, 1, [1, 0]], ["row", 2, 1, [0, 1]]]
     assert check([head(6, 2, 0), *rows, ["peak", [1, 0]], NO_LEDGER]).optimum == 6
