@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import tracemalloc
 from pathlib import Path
 
 from pricing import read_instance, solve
@@ -17,7 +18,7 @@ from pricing.basics.clock import Deadline
 from pricing.solving import best_bound
 from reductions import generate
 from tests.benchmarks.branch import first_use, highs
-from tests.benchmarks.measuring import apart, best_of, extra_megabytes, megabytes, public, report, timed
+from tests.benchmarks.measuring import apart, best_of, megabytes, public, report, timed
 from verify import replay
 
 SEEDS, SECONDS, LONG = range(5), 10, 20
@@ -112,7 +113,12 @@ def first_bound(customers):
     def work():
         return best_bound(instances.pop(), Deadline())
 
-    return extra_megabytes(work), *best_of(3, work)
+    # Resident memory would not show what reuses the heap that making the instances left.
+    tracemalloc.start()
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 2**20, *best_of(3, work)
 
 
 def a_million():
@@ -126,7 +132,7 @@ def a_million():
 def growth(_):
     (memory, seconds), (more_memory, more_seconds) = (apart(first_bound, n) for n in (10**5, 10**6))
     figure = f"{seconds:.2f} to {more_seconds:.2f} s, {memory:.0f} to {more_memory:.0f} MB"
-    is_linear = more_seconds <= 10 * seconds and more_memory <= 10 * max(memory, 1)
+    is_linear = more_seconds <= 10 * seconds and more_memory <= 10 * memory
     report("the first bound, from 100,000 customers to a million", figure, "10 ×", is_linear)
     seconds, memory, excess, gap = apart(a_million)
     figure = f"{seconds:.1f} s, {memory:.0f} MB, bound {float(gap):.3f} × revenue"

@@ -34,6 +34,8 @@ _POOL_BYTES = 64 * 2**20
 _SLICES_A_CALL = 4
 _CALLS_A_DIVE = 60
 _FIRST_SWEEPS = 5
+# With more long curves than this a proof grows unlikely, and local search gets more of the work.
+_PROVABLE_CURVES = 40
 
 
 @cache
@@ -125,9 +127,10 @@ class TreeSearch:
         """Local search takes a share of the work that shrinks as the search goes on."""
         if self._calls >= self._annealing_calls:
             effort = self._winners.run_round(deadline) / _SLICES_A_CALL
-            # On long curves the rounds stay short, so an idle one says less.
-            idleness = self._winners.idle_rounds / (10 if self._dense.curves.are_long else 1)
-            self._annealing_calls = self._calls + math.ceil(effort * min(30, 2 + 2 * idleness))
+            pause: float = min(30, 2 + 2 * self._winners.idle_rounds)
+            if self._dense.curves.are_long:
+                pause *= min(1, _PROVABLE_CURVES / self._dense.market.bundles) ** 2
+            self._annealing_calls = self._calls + math.ceil(effort * pause)
             self._raise_cutoff()
 
     def _raise_cutoff(self) -> None:

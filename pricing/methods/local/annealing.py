@@ -35,9 +35,9 @@ _WORK_A_SWEEP = 1.5
 _WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
 # A round's length: in pivots a bundle, and on long curves in sweeps too.
 _FIRST_PIVOTS, _MOST_PIVOTS, _MOST_PIVOTS_ON_CURVES = 8, 4000, 64
-_FIRST_SWEEPS, _MOST_SWEEPS = 25, 1600
+_FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_IF_TIMED = 25, 800, 6400
 # On long curves, rounds take turns at leaving the incumbent behind and at staying near it.
-_WARMTHS = (1.0, 0.5)
+_WARMTHS = (2.0, 1.0, 0.5)
 
 
 class PriceSearch:
@@ -188,7 +188,7 @@ class WinnerSearch:
         self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
         most = _MOST_PIVOTS_ON_CURVES if self._prices else _MOST_PIVOTS
         self._pivots = min(2 * self._pivots, most * dense.market.bundles)
-        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
+        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS_IF_TIMED if deadline.is_set else _MOST_SWEEPS)
         return slices
 
     def _anneal_winners(self, deadline: Deadline) -> None:
