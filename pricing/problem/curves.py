@@ -90,10 +90,11 @@ def own_bound(instance: Instance) -> Money:
 def _curves(instance: Instance) -> Curves:
     leaders, of_rows = _distinct_bundles(instance)
     if len(leaders) == instance.num_rows:
-        starts, entries = instance.starts, slice(None)
+        starts, members = instance.starts, instance.members
         owners, valuations, customers = of_rows, instance.numerators, instance.counts
     else:
         starts, entries = entries_of(instance, leaders)
+        members = instance.members[entries]
         distinct, ranks = ranked(instance.numerators)
         keys, of_levels = ranked(of_rows * len(distinct) + ranks)
         owners, valuations = keys // len(distinct), distinct[keys % len(distinct)]
@@ -105,9 +106,7 @@ def _curves(instance: Instance) -> Curves:
     so_far = np.cumsum(summable(customers))
     buyers = pack(so_far[ends - 1][owners] - so_far + customers)
     highest, everyone = valuations[ends - 1], buyers[ends - sizes]
-    bundles = Instance(
-        instance.items, starts, instance.members[entries], highest, instance.denominator, everyone
-    )
+    bundles = Instance(instance.items, starts, members, highest, instance.denominator, everyone)
     return Curves(
         bundles,
         starts_of(sizes + 1),
