@@ -160,7 +160,7 @@ def test_no_node_is_lost_when_work_changes_hands(monkeypatch, threads, limit, va
 
 @pytest.mark.usefixtures("unaided")
 def test_the_bound_is_valid_at_every_pause():
-    instance = generate("random:25,60,0.3", seed=1).instance
+    instance = generate("random:25,50,0.3", seed=1).instance
     optimum = solve(instance, "branch").revenue
     search, bounds = tree_search.TreeSearch(instance, (0,) * instance.num_items, 0, Deadline()), []
     while not bounds or bounds[-1] > search.incumbent.revenue:

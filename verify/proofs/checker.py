@@ -278,9 +278,8 @@ def bound_groups(left: dict[int, Row], lines: Lines) -> Number:
             continue
         claim, scale, unit, names = fields
         units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
-        groups = (
-            by_bundle((k, left[k]) for k in names).values() if lines.version > 1 else [[k] for k in names]
-        )
+        named = ((k, left[k]) for k in names)
+        groups = [[k] for k in names] if lines.version == 1 else by_bundle(named).values()
         Market([[left.pop(k) for k in group] for group in groups], number(claim), *units).prove(lines)
         claims += number(claim)
     return claims
