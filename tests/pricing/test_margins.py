@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from numba.core.caching import NullCache
 
 from pricing import Instance
 from pricing.lp.dense import DenseInstance, Frame
@@ -35,8 +36,12 @@ def step(arrays, workspace, action, bound, cutoff):
     return proven_bound(market, space, node) if action == BOUND else 0.0
 
 
+# A cached kernel is renewed only for the sources of its own package, and would hide a change to a margin.
+step._cache = NullCache()
+
+
 class Bench:
-    """One node, in which the test chooses the multipliers. ``held`` holds the first bundles to a level each."""
+    """One node, in which the test chooses the multipliers. ``held`` fixes the first bundles' levels."""
 
     def __init__(self, customers, held=(), price_tops=None):
         self.instance = Instance.from_customers(customers, range(1 + max(max(c[0]) for c in customers)))

@@ -243,14 +243,9 @@ class Market:
                 case.caps[item] = min(case.caps[item], -(max(0, gap) // rate))
         for j, (term, y) in enumerate(zip(terms, ys, strict=False)):
             least, pieces = term - gap, self.pieces(j, case.floors[j], case.tops[j])
-            if not (
-                kept := [
-                    (n, low, high) for n, low, high in pieces if (n - y) * (high if n > y else low) > least
-                ]
-            ):
-                return self.lift(
-                    case, j, case.tops[j] + 1
-                )  # No such prices exist, so anything is true of them.
+            kept = [(n, low, high) for n, low, high in pieces if (n - y) * (high if n > y else low) > least]
+            if not kept:  # No such prices exist, so anything is true of them.
+                return self.lift(case, j, case.tops[j] + 1)
             n, _, high = kept[-1]
             self.lower(case, j, min(high, -(least // (y - n))) if y > n else high)
             self.lift(case, j, kept[0][1])
@@ -283,9 +278,8 @@ def bound_groups(left: dict[int, Row], lines: Lines) -> Number:
             continue
         claim, scale, unit, names = fields
         units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
-        groups = (
-            by_bundle((k, left[k]) for k in names).values() if lines.version > 1 else [[k] for k in names]
-        )
+        named = ((k, left[k]) for k in names)
+        groups = [[k] for k in names] if lines.version == 1 else by_bundle(named).values()
         Market([[left.pop(k) for k in group] for group in groups], number(claim), *units).prove(lines)
         claims += number(claim)
     return claims

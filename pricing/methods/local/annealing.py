@@ -35,9 +35,9 @@ _WORK_A_SWEEP = 1.5
 _WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
 # A round's length: in pivots a bundle, and on long curves in sweeps too.
 _FIRST_PIVOTS, _MOST_PIVOTS, _MOST_PIVOTS_ON_CURVES = 8, 4000, 64
-_FIRST_SWEEPS, _MOST_SWEEPS = 25, 1600
+_FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_IF_TIMED = 25, 800, 6400
 # On long curves, rounds take turns at leaving the incumbent behind and at staying near it.
-_WARMTHS = (1.0, 0.5)
+_WARMTHS = (2.0, 1.0, 0.5)
 
 
 class PriceSearch:
@@ -122,7 +122,9 @@ class PriceSearch:
 def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
     bundles, valuations = curves.bundles, np.diff(curves.starts) - 1
     demand = np.bincount(bundles.members, minlength=bundles.num_items)
-    by_item = np.sort(bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes))
+    by_item = np.sort(
+        bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes)
+    )
     budget = widened(times(curves.numerators, steps.numerator), steps.denominator) // steps.denominator
     budget = budget.astype(np.int64)
     budget[curves.starts[1:] - 1] = UNBOUNDED
@@ -150,7 +152,7 @@ def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
 
 
 def _reach(curves: Curves, budget: Integers, demand: Indices) -> Floats:
-    """Return for each item the change of price that passes about so many valuations of each of its bundles."""
+    """Return each item's change of price that passes about so many valuations of each of its bundles."""
     bundles = curves.bundles
     if not curves.are_long:
         return np.full(bundles.num_items, math.inf)
@@ -186,7 +188,7 @@ class WinnerSearch:
         self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
         most = _MOST_PIVOTS_ON_CURVES if self._prices else _MOST_PIVOTS
         self._pivots = min(2 * self._pivots, most * dense.market.bundles)
-        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
+        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS_IF_TIMED if deadline.is_set else _MOST_SWEEPS)
         return slices
 
     def _anneal_winners(self, deadline: Deadline) -> None:
