@@ -11,6 +11,7 @@ from verify.stress.adversary import search_worst_case
 from verify.stress.trial import Trial, stress_test
 from verify.sweep.journal import read_results
 from verify.sweep.runner import SweepProgress, run_sweep
+from verify.theorem.search import verify_gadget
 from verify.theorem.verification import Verification, verify_theorem1
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "run_sweep",
     "search_worst_case",
     "stress_test",
+    "verify_gadget",
     "verify_theorem1",
     "write_report",
 ]

@@ -48,8 +48,10 @@ def rival(item, count=11):
     [
         # She pays less than the rivals gain.
         ([*rival(0, 50), *rival(1, 50), ([0, 1], 20)], [11, 11]),
+        ([*rival(0, 30), *rival(1, 30), *rival(2, 30), ([0, 1, 2], 30)], [11, 11, 11]),
         # She can afford both above their floors.
         ([*rival(0), *rival(1), ([0, 1], 22)], [11, 11]),
+        ([([k], t, n) for k in (0, 1) for t, n in [(10, 1), (11, 1), (12, 11)]] + [([0, 1], 22)], [11, 11]),
         # Her third item is cheap to cut.
         ([*rival(0, 20), *rival(1, 20), ([2], 10), ([0, 1, 2], 31, 9)], [11, 11, 9]),
         # One cut serves three rows.

@@ -1,5 +1,6 @@
 """Calling a user's function under a time limit: in a process of its own, or else in this one."""
 
+import atexit
 import contextlib
 import os
 import signal
@@ -8,10 +9,11 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from multiprocessing.connection import Connection, Pipe
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from pricing.basics.apart import python_calling
 from pricing.basics.clock import Deadline
@@ -20,7 +22,7 @@ from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
 from verify.outside.groups import GRACE_SECONDS, SECONDS_TO_OBEY, ProcessGroup, Sink, ending
-from verify.outside.loading import PricingFunction, Sources, check_loaded, imported
+from verify.outside.loading import Function, Sources, check_loaded, imported
 
 _SECONDS_TO_LOAD = 120
 _IS_EDITED = "is it edited?"
@@ -28,7 +30,7 @@ _IS_EDITED = "is it edited?"
 
 @dataclass(frozen=True)
 class Reply:
-    """Prices, or the ``failure`` that left none, in words that follow the function's name.
+    """Prices or another ``value``, or the ``failure`` that left none, in words that follow the name.
 
     A function that ``was_stopped`` may still have handed in what it had.
     """
@@ -39,6 +41,20 @@ class Reply:
     trace: str = ""
     seconds: float = 0.0
     was_stopped: bool = False
+    value: Any = None
+
+
+class Call(NamedTuple):
+    """``read`` checks the answer, in the process that made it. ``role`` and ``wanted`` are for messages."""
+
+    role: str
+    arguments: tuple[Any, ...]
+    wanted: str
+    read: Callable[[Any], Reply]
+
+
+# An instance stands for the call that asks an algorithm for its prices.
+Request = Call | Instance
 
 
 _LATE = Reply(failure="late", detail="was stopped at the time limit", was_stopped=True)
@@ -48,11 +64,11 @@ class Late(KeyboardInterrupt):
     """To the function, and to any solver that it has called, the time limit looks like Ctrl-C."""
 
 
-def call_here(function: PricingFunction, instance: Instance, seconds: float) -> Reply:
+def call_here(function: Function, request: Request, seconds: float) -> Reply:
     """A function that fails to load code raises an InputError. Native code is stopped only as it returns."""
     try:
         with alarm(seconds + GRACE_SECONDS) as rung, contextlib.redirect_stdout(sys.stderr):
-            reply = _called(function, instance)
+            reply = _called(function, request)
         if rung.is_set():
             return _LATE if reply.failure else replace(reply, detail=_LATE.detail, was_stopped=True)
         return reply
@@ -60,20 +76,26 @@ def call_here(function: PricingFunction, instance: Instance, seconds: float) -> 
         return _LATE
 
 
-def _called(function: PricingFunction, instance: Instance) -> Reply:
+def _called(function: Function, call: Request) -> Reply:
+    if isinstance(call, Instance):
+        call = Call("the algorithm", (call,), "prices", partial(_prices_in, call))
     try:
-        answer = function(instance)
+        answer = function(*call.arguments)
     except (Exception, SystemExit) as error:
-        check_loaded(error, "the algorithm")
+        check_loaded(error, call.role)
         detail = f"raised {type(error).__name__}: {str(error)[:200]}"
         return Reply(None, "raised", detail, traceback.format_exc())
     try:
-        prices = answer.prices if isinstance(answer, Result) else answer
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            return Reply(exact_prices(instance, prices, are_rounded=True))
-    except Exception as error:  # Its answer may be a generator, which runs only now.
-        check_loaded(error, "the algorithm")
-        return Reply(None, "invalid", f"returned invalid prices: {str(error)[:200]}")
+        return call.read(answer)
+    except (Exception, SystemExit) as error:  # Its answer may hold code, which runs only now.
+        check_loaded(error, call.role)
+        return Reply(None, "invalid", f"returned invalid {call.wanted}: {str(error)[:200]}")
+
+
+def _prices_in(instance: Instance, answer: Any) -> Reply:
+    prices = answer.prices if isinstance(answer, Result) else answer
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return Reply(exact_prices(instance, prices, are_rounded=True))
 
 
 @contextlib.contextmanager
@@ -130,11 +152,11 @@ class Host:
                 self.close()
             self.load()
 
-    def call(self, instance: Instance, seconds: float) -> Reply:
+    def call(self, request: Request, seconds: float) -> Reply:
         with self._lock:
             self.load()
             started = time.perf_counter()
-            reply = self._ask((instance, seconds), seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
+            reply = self._ask((request, seconds), seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
             return replace(reply, seconds=time.perf_counter() - started)
 
     def close(self) -> None:
@@ -154,6 +176,25 @@ class Host:
         if reply.was_stopped or reply.failure == "died":
             self.close()
         return reply
+
+
+def caller(source: str | Function) -> Callable[[Request, float], Reply]:
+    """Load a function. One that is named gets a process of its own, unless its module is loaded here."""
+    if not isinstance(source, str):
+        return partial(call_here, source)
+    if source.rpartition(":")[0] in sys.modules or os.name != "posix":
+        return partial(call_here, imported(source, os.getcwd()))
+    host = _host(source, os.getcwd(), os.getpid())
+    host.refresh()
+    return host.call
+
+
+@cache
+def _host(reference: str, folder: str, owner: int) -> Host:
+    """One for each folder, in which the name is looked up, and for each fork of this process."""
+    host = Host(reference, lambda chunk: sys.stderr.write(chunk.decode("utf-8", "replace")))
+    atexit.register(host.close)
+    return host
 
 
 def _exchange(group: ProcessGroup, connection: Connection, request: object, seconds: float) -> Reply:

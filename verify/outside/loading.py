@@ -12,6 +12,7 @@ from typing import Any
 from pricing.basics.errors import InputError, quoted
 from pricing.problem.instance import Instance
 
+Function = Callable[..., Any]
 PricingFunction = Callable[[Instance], Any]
 
 
@@ -48,7 +49,7 @@ def check_named_for_others(reference: str) -> None:
         )
 
 
-def imported(reference: str, folder: str) -> PricingFunction:
+def imported(reference: str, folder: str) -> Function:
     """Return the function that ``module:function`` or ``file.py:function`` names."""
     place, _, name = reference.rpartition(":")
     home = os.path.dirname(os.path.join(folder, place)) if place.endswith(".py") else folder
@@ -62,7 +63,7 @@ def imported(reference: str, folder: str) -> PricingFunction:
         raise InputError(f"cannot import {place}: {_explained(error)}") from None
     if not callable(function := names.get(name)):
         raise InputError(f"{place} has no function {quoted(name)}")
-    found: PricingFunction = function
+    found: Function = function
     return found
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.basics.errors import counted
 from pricing.basics.integers import Integers, Mask, peak, plus, summable, total
-from pricing.basics.money import readable, signed
+from pricing.basics.money import Money, readable, signed
 from pricing.conflicts.graph import distinct_edges
 from pricing.problem.instance import Customer, Instance
 from pricing.problem.monotonicity import monotonicity_violation
@@ -76,15 +76,15 @@ def _offset(difference: Fraction) -> str:
     return f" {signed(difference)}" if difference else ""
 
 
-def check_inhomogeneity(reduction: Reduction) -> Check:
-    excess = inhomogeneity(reduction.instance) - 1
-    holds = excess <= reduction.epsilon
-    detail = f"α − 1 = {readable(excess)} {'≤' if holds else '>'} ε = {readable(reduction.epsilon)}"
+def check_inhomogeneity(instance: Instance, epsilon: Money) -> Check:
+    excess = inhomogeneity(instance) - 1
+    holds = excess <= epsilon
+    detail = f"α − 1 = {readable(excess)} {'≤' if holds else '>'} ε = {readable(epsilon)}"
     return Check("inhomogeneity", status_of(holds=holds), detail)
 
 
-def check_monotone(reduction: Reduction) -> Check:
-    if pair := monotonicity_violation(reduction.instance):
+def check_monotone(instance: Instance) -> Check:
+    if pair := monotonicity_violation(instance):
         return Check("monotone", "failed", f"{describe(pair[0])}, but {describe(pair[1])}")
     return Check("monotone", "passed", "no bundle is valued above a superset")
 
@@ -109,4 +109,10 @@ def describe(customer: Customer) -> str:
     return f"{{{shown}}} is valued at {readable(customer.valuation)}"
 
 
-CHECKS = (check_gadget, check_averages, check_inhomogeneity, check_monotone, check_size)
+def of_any_gadget(instance: Instance, epsilon: Money) -> list[Check]:
+    return [check_inhomogeneity(instance, epsilon), check_monotone(instance)]
+
+
+def of_reduction(reduction: Reduction) -> list[Check]:
+    common = of_any_gadget(reduction.instance, reduction.epsilon)
+    return [check_gadget(reduction), check_averages(reduction), *common, check_size(reduction)]

@@ -143,7 +143,7 @@ def verify_reduction(
 ) -> Verification:
     """Without a ``prover``, nothing is searched. Ctrl-C during the search marks the result as interrupted."""
     started, graph = time.perf_counter(), graph_of(reduction)
-    checks = [test(reduction) for test in shape.CHECKS]
+    checks = shape.of_reduction(reduction)
     ledger = ledger_of(reduction.instance)
     equivalence = check_equivalence(reduction, ledger)
     if verdict_of([*checks, equivalence]) == "refuted":

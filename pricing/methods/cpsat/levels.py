@@ -4,8 +4,8 @@ Let L be the least average valuation. An item's *base* is what its n single-item
 *over* when they pay more, by at most its *surplus*, and is then priced above its *floor*. Priced x below L,
 it earns n · x less than its base: a loss that is shared evenly among its rows of several items.
 
-Such a row is *exclusive* if two items over cost it as much as all its surpluses but the least, whether she
-leaves or her other items are cut to keep her. That pays for striking all but one from those over. So
+Such a row is *exclusive* if two items over cost it as much as all its surpluses but the largest, whether she
+leaves or her other items are cut to keep her. That pays for striking all but the heaviest of those over. So
 
     revenue ≤ the bases + the valuations of those rows + the heaviest set with no two in an exclusive row.
 """
@@ -92,7 +92,7 @@ class Levels:
 
     def _is_exclusive(self, bundle: tuple[int, ...], value: int, count: int) -> bool:
         rivals = [self._items[k] for k in bundle if self._items[k].surplus]
-        stake = sum(sorted(item.surplus for item in rivals)[1:])
+        stake = sum(sorted(item.surplus for item in rivals)[:-1])
         if len(rivals) < 2 or value * count < stake:
             return False
         # If she buys with two items over, the others together are more than this below L.
