@@ -1,10 +1,12 @@
 """``hardprice verify --gadget``"""
 
+import os
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from pricing.basics.errors import counted
+from pricing.basics.errors import InputError, counted
 from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import write_text
 from pricing.problem.evaluation import sales
@@ -16,7 +18,7 @@ from verify.cli.terminal import headline, listing, printable, say, say_json, spi
 from verify.stress.subjects import save_finding
 from verify.theorem.claim import GadgetCase
 from verify.theorem.gadget import Gadget, described, edge_names
-from verify.theorem.growth import Growth
+from verify.theorem.growth import Growth, growth_of
 from verify.theorem.search import SEARCH_SECONDS, Search, search_graphs
 
 _MOST_SHOWN = 40
@@ -31,6 +33,10 @@ class GadgetCommand:
     plot: str | None
     as_json: bool
 
+    def __post_init__(self) -> None:
+        if os.path.splitext(self.folder)[1] and not os.path.isdir(self.folder):
+            raise InputError("--output names a folder, as a counterexample is two files", file=self.folder)
+
     def search(self, epsilons: list[str], settings: Settings, time_limit: float | None) -> Verdict:
         """What is known is printed after Ctrl-C too."""
         started = time.monotonic()
@@ -44,10 +50,13 @@ class GadgetCommand:
         self._tell_search(search, time.monotonic() - started)
         return search.report.verdict
 
-    def tell(self, name: str, case: GadgetCase, growth: Sequence[Growth], *, briefly: bool) -> None:
-        saved, is_refuted = self._save(case), case.verdict == "refuted"
+    def tell(self, name: str, case: GadgetCase, *, briefly: bool) -> None:
+        saved, is_refuted, growth = self._save(case), case.verdict == "refuted", self._growth
         if self.as_json:
-            prices, witness = list(map(exact_text, case.result.prices)), case.witness() if is_refuted else None
+            prices, witness = (
+                list(map(exact_text, case.result.prices)),
+                case.witness() if is_refuted else None,
+            )
             more = {"prices": prices, "counterexample": witness, "saved": saved}
             say_json({"source": name, **case.to_json(), **more, "growth": [one._asdict() for one in growth]})
         else:
@@ -57,6 +66,10 @@ class GadgetCommand:
                 _show_growth(growth)
         self._draw(case)
 
+    @cached_property
+    def _growth(self) -> list[Growth]:
+        return growth_of(self.gadget)
+
     def _tell_search(self, search: Search, seconds: float) -> None:
         report, case = search.report, search.report.counterexample
         saved = self._save(case) if case else []
@@ -64,8 +77,8 @@ class GadgetCommand:
             say_json({"gadget": self.gadget.name, **report.to_json(), "saved": saved})
         elif case:
             headline("refuted", f"{self.gadget.name}: {_summary(case)} ({seconds:.1f} s)")
-            shrunk = "nothing can be deleted from it" if report.is_minimal else "a part of it may fail too"
-            say(f"\n  Found after {counted(report.graphs, 'graph')}; {shrunk}.")
+            shrunk = "It passes with" if report.is_minimal else "It may still fail with"
+            say(f"\n  {shrunk} {'any one' if report.is_minimal else 'some'} vertex or edge deleted.")
             _show(case, saved)
         else:
             counts = f"{report.graphs - report.undecided:,} confirmed, {report.undecided:,} undecided"
@@ -107,7 +120,9 @@ def _show(case: GadgetCase, saved: list[str]) -> None:
     instance, prices = case.built.instance, case.result.prices
     say()
     priced = [f"{item} = {readable(price)}" for item, price in zip(instance.items, prices, strict=True)]
-    table([("edges:", listing(edge_names(case.graph), _MOST_SHOWN)), ("prices:", listing(priced, _MOST_SHOWN))])
+    table(
+        [("edges:", listing(edge_names(case.graph), _MOST_SHOWN)), ("prices:", listing(priced, _MOST_SHOWN))]
+    )
     rows: list[Iterable[object]] = [("bundle", "valuation", "count", "cost", "")]
     buys = sales(instance, prices).buys
     for row, bundle in enumerate(bundles_of(instance)[:_MOST_SHOWN]):
@@ -124,6 +139,8 @@ def _show_growth(growth: Sequence[Growth]) -> None:
     rows: dict[str, list[str]] = {}
     for one in growth:
         power = f"{one.variable if one.variable.isalpha() else f'({one.variable})'}^{one.exponent:g}"
-        rows.setdefault(one.variable, []).append(f"{one.quantity} {'exponential?' if one.looks_exponential else power}")
+        rows.setdefault(one.variable, []).append(
+            f"{one.quantity} {'exponential?' if one.looks_exponential else power}"
+        )
     say()
     table((f"growth in {variable}:", *cells) for variable, cells in rows.items())

@@ -1,4 +1,4 @@
-"""What ``sweep`` and ``compare`` share: their options, and the display of progress."""
+"""What the commands that run many cases share: their options, and the display of progress."""
 
 import re
 import time
@@ -33,9 +33,16 @@ Epsilons = Annotated[
         help="Values of ε, each tried on every graph.  [default: 0.1]",
     ),
 ]
+GadgetName = Annotated[
+    str | None, Option("--gadget", metavar="FILE.py:FUNCTION", help="Check a gadget of your own, or builtin.")
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Seeds = Annotated[str, Option("--seeds", "--seed", metavar="FIRST..LAST", help="Seeds of random families.")]
 SummaryAsJson = Annotated[bool, Option("--json", help="Print the summary as one JSON object.")]
+Waived = Annotated[
+    list[str] | None,
+    Option("--waive", metavar="CHECK,...", help="What the gadget does not claim: inhomogeneity, monotone."),
+]
 Workers = Annotated[int | None, Option(min=1, metavar="N", help="Processes.  [default: one a core]")]
 
 

@@ -1,6 +1,7 @@
 """``hardprice verify``"""
 
 import os
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated
@@ -15,15 +16,21 @@ from pricing.formats.hints import Hints
 from pricing.solving import checked_settings
 from reductions.independent_set import graph_of
 from verify.cli import options as o
-from verify.cli.batch import Batch
+from verify.cli import sweeping as s
+from verify.cli.batch import Batch, exit_status
+from verify.cli.gadget import GadgetCommand
 from verify.cli.terminal import Exit, headline, is_watched, listing, printable, say, say_json, spinner, table
 from verify.sources import named_graphs, reduced
+from verify.theorem.claim import check_claim
+from verify.theorem.gadget import Gadget
 from verify.theorem.optimum import over_base
 from verify.theorem.verification import Verification, checked_prover, verify_reduction, with_certificate
 
 
 def command(
-    graphs: Annotated[list[str], Argument(metavar="GRAPH...", help=f"{o.GRAPH_HELP} Or a saved reduction.")],
+    graphs: Annotated[
+        list[str] | None, Argument(metavar="[GRAPH...]", help=f"{o.GRAPH_HELP} Or a saved reduction.")
+    ] = None,
     epsilon: o.Epsilon = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,
@@ -47,6 +54,14 @@ def command(
         str | None,
         Option(metavar="FILE", help="Draw the graph, the decoded set and the prices: .svg, .pdf or .png."),
     ] = None,
+    gadget: s.GadgetName = None,
+    waive: s.Waived = None,
+    output: Annotated[
+        str | None,
+        Option(
+            "--output", "-o", metavar="FOLDER", help="Where a gadget's counterexample goes.  [default: .]"
+        ),
+    ] = None,
     as_json: o.AsJson = False,
 ) -> int:
     """Check Theorem 1 end to end on graphs.
@@ -55,8 +70,21 @@ def command(
     graph's largest independent set and with the scaling approximation. Where CP-SAT does not finish, the
     ledger bound and the graph's own solver prove the optimum. At the time limit, or on Ctrl-C, you get the
     best set so far and a bound.
+
+    With --gadget it checks a reduction of your own. With no GRAPH it then searches for a counterexample,
+    for two minutes at most by default, and shrinks it.
     """
-    options = o.graph_options(epsilon, base_price, complement, weighted)
+    graphs = graphs or []
+    if gadget is None and (waive or output or not graphs):
+        lacking = (
+            "--waive and --output need a --gadget" if graphs else "name a GRAPH, or a --gadget to search"
+        )
+        raise InputError(f"{lacking} (see --help)")
+    if gadget is not None and (certificate or base_price or weighted or method != "auto" or not solve):
+        raise InputError("--gadget takes no --certificate, --base-price, --weighted, --method or --no-solve")
+    if complement and not graphs:
+        raise InputError("--complement needs a GRAPH")
+    options = o.graph_options(epsilon if graphs else None, base_price, complement, weighted)
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
     prover = checked_prover(method, solve=solve, certificate=certificate)
     check_destination(certificate, graphs)
@@ -71,7 +99,12 @@ def command(
             raise InputError("--plot and --certificate name the same file")
         if len(graphs) > 1:
             raise InputError("--plot draws one graph, and there are several")
-    hints = Hints.checked(columns, literal)
+    hints, own = Hints.checked(columns, literal), None
+    if gadget is not None:
+        own = GadgetCommand(Gadget(gadget, s.listed(waive), time_limit), output or ".", plot, as_json)
+    if own and not graphs:
+        verdict = own.search(s.listed([epsilon] if epsilon else None), settings, time_limit)
+        return exit_status(Counter([verdict]))
     batch, lacks_certificate = Batch(as_json=as_json), False
     with spinner() as doing:
         for source in graphs:
@@ -87,6 +120,12 @@ def command(
                             raise InputError("--plot drew the first graph, and there are more")
                         check_drawable(reduction)
                     doing(named.name, "checking the instance")
+                    briefly = len(graphs) > 1 or named.is_one_of_many
+                    if own:
+                        case = check_claim(own.gadget, graph_of(reduction), reduction.epsilon, limited)
+                        own.tell(named.name, case, briefly=briefly)
+                        batch.outcomes[case.verdict] += 1
+                        continue
                     announce = partial(_announce, partial(doing, named.name)) if is_watched() else None
                     verification = verify_reduction(reduction, limited, prover, announce)
                     if certificate is not None:
@@ -98,12 +137,7 @@ def command(
                         prices = [exact_text(price) for price in verification.result.prices]
                         say_json({"source": named.name, **verification.to_json(), "prices": prices})
                     else:
-                        _show(
-                            named.name,
-                            verification,
-                            solved=solve,
-                            briefly=len(graphs) > 1 or named.is_one_of_many,
-                        )
+                        _show(named.name, verification, solved=solve, briefly=briefly)
                     if lacks_certificate:
                         say(printable(f"{named.name}: {verification.result.note}"), error=True)
                     if verification.result.interrupted:

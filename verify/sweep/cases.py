@@ -3,23 +3,28 @@
 import hashlib
 import shlex
 import warnings
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any, ClassVar, Protocol
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from pricing.basics.errors import InputError, InputWarning
+from pricing.basics.money import exact_text
 from pricing.formats.instance_json import Document
-from pricing.problem.result import uninterrupted
-from pricing.solving import checked_settings
+from pricing.problem.result import Settings, uninterrupted
+from pricing.solving import checked_settings, run
 from reductions.families.specs import Spec
 from reductions.graphs.graph6 import encode_graph6
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import Reduction
+from reductions.independent_set import Reduction, graph_of
 from reductions.storage import reduction_document
 from verify.sources import GraphOptions, NamedGraph, built_graph, reduced
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import Subject
 from verify.stress.trial import run_trial
 from verify.sweep.journal import SWEEP
+from verify.theorem.claim import check_claim
+from verify.theorem.gadget import Gadget
 from verify.theorem.verification import verify_reduction
 
 Record = dict[str, Any]
@@ -89,6 +94,21 @@ def run_case(job: Job, case: Case) -> Outcome:
     return outcome
 
 
+class GadgetPlan(NamedTuple):
+    """``digest`` is that of the gadget's file, so that a mended gadget does not inherit old verdicts."""
+
+    name: str
+    waived: list[str]
+    digest: str | None
+
+    @classmethod
+    def checked(cls, name: str, waive: Iterable[str] | str) -> "GadgetPlan":
+        waived, path = Gadget(name, waive).waived, Path(name.rpartition(":")[0])
+        return cls(
+            name, waived, hashlib.sha256(path.read_bytes()).hexdigest()[:12] if path.is_file() else None
+        )
+
+
 @dataclass(frozen=True)
 class Plan:
     """The job of a sweep: the settings that decide what a case's record means."""
@@ -103,14 +123,20 @@ class Plan:
     algorithm: str
     guarantee: str | None
     polish: bool
+    gadget: GadgetPlan | None = None
 
     def to_json(self) -> Record:
-        return {**asdict(self), "epsilon": list(self.epsilon)}
+        """A gadget has a task of its own, so that no sweep without one takes up its file."""
+        settings = {**asdict(self), "epsilon": list(self.epsilon)}
+        if gadget := settings.pop("gadget"):
+            settings |= {"task": "gadget", "gadget": gadget.name, "waive": gadget.waived}
+            settings["gadget_digest"] = gadget.digest
+        return settings
 
     def run(self, case: Case) -> Outcome:
         figures, subject = _evaluate(self, case)
         record = _description(self, case) | figures
-        if record["verdict"] != "refuted" and record["rerun"] is not None:
+        if record["verdict"] != "refuted" and (record["rerun"] is not None or self.gadget):
             return Outcome(record)
         return Outcome(record, reduction_document(subject) if isinstance(subject, Reduction) else subject)
 
@@ -118,7 +144,8 @@ class Plan:
         return Outcome(_description(self, case) | {"verdict": "error", "error": cause})
 
     def with_saved(self, case: Case, record: Record, path: str) -> Record:
-        return record | {"saved": path, "rerun": record["rerun"] or _rerun(self, case, path, is_saved=True)}
+        rerun = None if self.gadget else _rerun(self, case, path, is_saved=True)
+        return record | {"saved": path, "rerun": record["rerun"] or rerun}
 
 
 def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
@@ -138,6 +165,10 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
         options = GraphOptions(case.epsilon, None, plan.complement, plan.weighted)
         settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack)
         reduction = reduced(named, GraphOptions() if isinstance(content, Reduction) else options)
+        if plan.gadget:
+            return _by_gadget(
+                Gadget(plan.gadget.name, plan.gadget.waived, plan.time_limit), reduction, settings
+            )
         if case.task == "verify":
             verification = verify_reduction(reduction, settings)
             uninterrupted(verification.result)
@@ -147,6 +178,13 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
     settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack, polish=plan.polish)
     trial = run_trial(subject.document.instance, algorithm, settings, subject.known)
     return trial.to_json(), subject.document
+
+
+def _by_gadget(gadget: Gadget, reduction: Reduction, settings: Settings) -> tuple[Record, Document]:
+    """The built-in reduction only carries the graph and ε here."""
+    case = check_claim(gadget, graph_of(reduction), reduction.epsilon, settings)
+    scaling = uninterrupted(run(case.built.instance, "scaling", settings))
+    return case.to_json() | {"scaling_revenue": exact_text(scaling.revenue)}, case.document()
 
 
 def _description(plan: Plan, case: Case) -> Record:
@@ -176,6 +214,8 @@ def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> st
     making = making * reduces
     seed = ["--seed", str(case.seed)] if case.seed else []
     options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
+    if plan.gadget:
+        options += ["--gadget", plan.gadget.name, *(f"--waive={check}" for check in plan.gadget.waived)]
     if case.task == "verify":
         return shlex.join(["hardprice", "verify", *given, *making, *options])
     options += ["--algorithm", plan.algorithm] + ["--polish"] * plan.polish

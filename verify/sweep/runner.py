@@ -18,9 +18,9 @@ from reductions.independent_set import DEFAULT_EPSILON
 from verify.outside.loading import check_named_for_others
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import save_finding
-from verify.sweep.cases import Case, Job, Plan, Record
+from verify.sweep.cases import Case, GadgetPlan, Job, Plan, Record
 from verify.sweep.journal import Journal, verdict_in
-from verify.sweep.listing import Listing, evidence_folder
+from verify.sweep.listing import Listing, Sources, evidence_folder
 from verify.sweep.pools import Pool, cluster_pool, local_pool
 
 DEFAULT_SECONDS = 60.0
@@ -37,7 +37,7 @@ class SweepProgress:
 
 
 def run_sweep(
-    sources: Sequence[PathLike] | PathLike,
+    sources: Sources,
     output: PathLike,
     *,
     task: str = "auto",
@@ -53,20 +53,28 @@ def run_sweep(
     format: str | None = None,
     columns: ColumnChoice = None,
     literal: bool = False,
+    gadget: str | None = None,
+    waive: Iterable[str] | str = (),
     workers: int | None = None,
     scheduler: str | None = None,
     on_case: Callable[[SweepProgress, dict[str, Any] | None], object] | None = None,
 ) -> SweepProgress:
     """Run ``verify`` over graphs and ``stress`` over instances, appending a JSON line a case to ``output``.
 
+    A source is a path, a spec or a NetworkX graph. ``gadget`` and ``waive`` are as in ``verify_gadget``.
     Called again, it resumes. ``on_case`` gets each new record, and None for a case that was done before.
     """
     if task not in ("auto", "verify", "stress"):
         raise InputError(f"the task is auto, verify or stress, not {quoted(task)}")
-    if not isinstance(algorithm, str):
-        raise InputError("a sweep runs in other processes, so name the algorithm as module:function")
-    check_named_for_others(algorithm)
+    for role, name in {"algorithm": algorithm, "gadget": "" if gadget is None else gadget}.items():
+        if not isinstance(name, str):
+            raise InputError(f"a sweep runs in other processes, so name the {role} as module:function")
+        check_named_for_others(name)
     Algorithm(algorithm, guarantee)
+    if gadget is None and waive:
+        raise InputError("there is no gadget whose checks could be waived")
+    if gadget is not None and (weighted or task == "stress"):
+        raise InputError("a gadget is verified, on graphs without weights")
     plan = Plan(
         task=task,
         epsilon=checked_epsilons(epsilon),
@@ -77,9 +85,10 @@ def run_sweep(
         algorithm=algorithm,
         guarantee=None if guarantee is None else str(guarantee),
         polish=polish,
+        gadget=None if gadget is None else GadgetPlan.checked(gadget, waive),
     )
     hints = Hints.checked(columns, literal)
-    listing = Listing(sources, output, task, plan.epsilon, seeds, format, hints)
+    listing = Listing(sources, output, "verify" if gadget else task, plan.epsilon, seeds, format, hints)
     return run_cases(plan, listing, listing.estimate(), output, workers, scheduler, on_case)
 
 

@@ -46,17 +46,17 @@ class GadgetCase:
         return verdict_of(self.checks)
 
     def witness(self) -> dict[str, Any]:
-        """Return a refuted case as a counterexample. Edges are pairs of positions."""
+        """Return the graph, its first failed check if any, and the prices. Edges are pairs of positions."""
         return {
             "vertices": self.graph.order,
             "edges": self.graph.edges.tolist(),
             "epsilon": exact_text(self.epsilon),
-            "check": next(check.name for check in self.checks if check.status == "failed"),
+            "check": next((check.name for check in self.checks if check.status == "failed"), None),
             "prices": [exact_text(price) for price in self.result.prices],
         }
 
     def document(self) -> Document:
-        """Return the instance of a refuted case, in a file that also serves as its prices."""
+        """Return the instance, in a file that also serves as its prices."""
         witness = self.witness()
         return Document(self.built.instance, {"prices": witness.pop("prices"), "counterexample": witness})
 
@@ -112,7 +112,7 @@ def directions(thresholds: tuple[Money, ...], best: IndependentSet, result: Resu
 
     def against(amount: Money, k: int) -> str:
         gap = amount - thresholds[k]
-        place = f"{readable(abs(gap))} {'below' if gap < 0 else 'above'}" if gap else "exactly"
+        place = f"{readable(max(gap, -gap))} {'below' if gap < 0 else 'above'}" if gap else "exactly"
         return f"{readable(amount)}, {place} threshold({k})"
 
     prices = "the optimum is" if earned == most else "prices earn"
@@ -137,7 +137,7 @@ def _largest_set(graph: SimpleGraph, settings: Settings) -> IndependentSet:
 
 
 def _priced(built: Built, best: IndependentSet, others: list[Check], settings: Settings) -> Result:
-    """The first turn runs its course, so that a small instance gets its optimum. The rest need only decide."""
+    """The first turn runs its course, so a small instance gets its optimum. The rest need only decide."""
 
     def is_decided(result: Result) -> bool:
         checks = [*directions(built.thresholds, best, result), *others]

@@ -42,7 +42,9 @@ def growth_of(gadget: Gadget) -> list[Growth]:
                 is_rising = exponents[-1] > max([_STEEP, *(_STILL_RISING * e for e in exponents[-2:-1])])
                 found.append(Growth(quantity, variable, round(exponents[-1], 1) + 0.0, is_rising))
     if steep := [f"{one.quantity} in {one.variable}" for one in found if one.looks_exponential]:
-        warn(f"the growth of {' and of '.join(steep)} looks exponential, which strong hardness does not allow")
+        warn(
+            f"the growth of {' and of '.join(steep)} looks exponential, which strong hardness does not allow"
+        )
     return found
 
 

@@ -32,18 +32,26 @@ def draw_case(case: GadgetCase, path: PathLike) -> None:
     graph, instance, prices = case.graph, case.built.instance, case.result.prices
     _MARKS.check(instance.num_items + instance.num_rows)
     inside, outside, item, buyer, leaver = _KINDS
-    vertices = [(inside if chosen else outside, v) for v, chosen in zip(graph.labels, case.best.chosen, strict=True)]
+    vertices = [
+        (inside if chosen else outside, v) for v, chosen in zip(graph.labels, case.best.chosen, strict=True)
+    ]
     marks = [(item, f"{name}: {readable(price)}") for name, price in zip(instance.items, prices, strict=True)]
     for customer, buys in zip(instance.customers(), sales(instance, prices).buys, strict=True):
-        marks.append((buyer if buys else leaver, f"{readable(customer.count)} × {readable(customer.valuation)}"))
-    wishes = [[instance.num_items + row, k] for row, bundle in enumerate(bundles_of(instance)) for k in bundle]
+        marks.append(
+            (buyer if buys else leaver, f"{readable(customer.count)} × {readable(customer.valuation)}")
+        )
+    wishes = [
+        [instance.num_items + row, k] for row, bundle in enumerate(bundles_of(instance)) for k in bundle
+    ]
     with house_style():
         figure = Figure(figsize=(13, 7.5), layout="constrained")
         left, right = figure.subplots(1, 2, width_ratios=[2, 3])
         _panel(left, vertices, graph.edges.tolist())
         _panel(right, marks, wishes)
         first = min(case.checks, key=lambda check: check.status != "failed")
-        figure.suptitle(f"{caption(case.gadget, 60)}: {case.verdict}\n{first.name}: {caption(first.detail, 130)}")
+        figure.suptitle(
+            f"{caption(case.gadget, 60)}: {case.verdict}\n{first.name}: {caption(first.detail, 130)}"
+        )
         figure.legend(loc="outside lower center", ncols=5, markerscale=0.7)
     save_figure(figure, path)
 
@@ -53,7 +61,8 @@ def _panel(axes: Axes, marks: Sequence[tuple[str, object]], links: list[list[int
     axes.add_collection(LineCollection([places[link] for link in links], colors="#9AA0A6", zorder=1))
     for kind, (marker, colour, area) in _KINDS.items():
         if (own := np.array([mark[0] == kind for mark in marks])).any():
-            axes.scatter(*places[own].T, s=area, c=colour, marker=marker, edgecolors="#444444", label=kind)
+            x, y = places[own].T
+            axes.scatter(x, y, s=area, c=colour, marker=marker, edgecolors="#444444", label=kind)
     for (kind, text), place in zip(marks if len(marks) <= _MOST_LABELLED else [], places, strict=False):
         below = (0, -3 if _KINDS[kind][0] == "o" else -17)
         axes.annotate(caption(text, 28), place, below, textcoords="offset points", ha="center", fontsize=9)

@@ -28,6 +28,8 @@ _EPSILONS = (Fraction(1, 10), 1, Fraction(3, 10**6))
 _ALL_GRAPHS_UP_TO, _LARGER_ORDERS = 6, (*range(7, 21), 28, 40)
 _DENSITIES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _SECONDS_A_DELETION = 5.0
+# The first graphs also wait for solvers to load, so none is cut short in this share of the time.
+_OPENING_SHARE = 0.1
 
 
 @dataclass(repr=False)
@@ -47,7 +49,13 @@ class GadgetReport:
 
     @property
     def verdict(self) -> Verdict:
-        return "refuted" if self.counterexample else "undecided" if self.undecided + self.untried else "confirmed"
+        return (
+            "refuted"
+            if self.counterexample
+            else "undecided"
+            if self.undecided + self.untried
+            else "confirmed"
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``hardprice verify --gadget --json`` prints of a search."""
@@ -103,7 +111,7 @@ def search_graphs(seed: int) -> Iterator[Graph]:
 
 
 class Search:
-    """The ``report`` is true at any moment, so Ctrl-C loses nothing. ``announce`` hears what is being done."""
+    """The ``report`` is true at any moment, so Ctrl-C loses nothing. ``announce`` hears of each step."""
 
     def __init__(
         self,
@@ -122,7 +130,7 @@ class Search:
         if not (waiting := [SimpleGraph.from_networkx(graph) for graph in graphs]):
             raise InputError("there is no graph to check the gadget on")
         report, deadline = self.report, Deadline.after(self._seconds)
-        report.untried = len(waiting)
+        report.untried, opening = len(waiting), deadline.share(_OPENING_SHARE)
         # Each graph gets an even share of the time left. What the quick ones spare goes to a second try.
         for is_first in (True, False):
             pending, waiting = waiting, []
@@ -130,7 +138,8 @@ class Search:
                 if deadline.passed or report.counterexample:
                     break
                 self._announce(f"graph {number + 1} of {len(pending)}, on {graph.order} vertices")
-                is_open = not self._decides(graph, deadline.share(1 / (len(pending) - number)))
+                even = deadline.share(1 / (len(pending) - number))
+                is_open = not self._decides(graph, max(even, opening, key=lambda one: one.remaining))
                 waiting += [graph] * is_open
                 report.graphs, report.untried = report.graphs + is_first, report.untried - is_first
                 report.undecided += is_open - (not is_first)

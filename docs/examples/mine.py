@@ -1,0 +1,23 @@
+"""Two drafts of a gadget for docs/gadgets.md."""
+
+import math
+
+from pricing import Instance
+
+
+def draft(graph, epsilon):
+    m = max(math.ceil(2 / epsilon), 4 * len(graph))
+    customers = [({u, v}, 2 * m + 2, 1) for u, v in graph.edges]
+    for v in graph:
+        customers += [({v}, m, 2), ({v}, m + 2, m + 1)]
+    base = m * (len(graph) * (m + 3) + 2 * graph.number_of_edges())
+    return Instance.from_customers(customers), lambda k: base + 2 * k
+
+
+def mended(graph, epsilon):
+    m = max(math.ceil(2 / epsilon), 4 * len(graph))
+    customers = [({u, v}, 2 * m + 2, 1) for u, v in graph.edges]
+    for v in graph:
+        customers += [({v}, m, 2), ({v}, m + 2, m + 1 - graph.degree(v))]
+    base = m * len(graph) * (m + 3)
+    return Instance.from_customers(customers), lambda k: base + 2 * k
