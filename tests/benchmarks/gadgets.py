@@ -34,15 +34,14 @@ _OF_BOTH = [
 MUTANTS = [
     (name, formulas, {number: change.format(formulas[number])})
     for name, formulas, changes in [
-        (
-            "pairs",
-            PAIRS,
-            [("link_count", "2"), ("m", "ceil(1 / epsilon)"), ("m", "max(ceil(1 / epsilon), most)")],
-        ),
+        ("pairs", PAIRS, [("link_count", "2"), ("m", "ceil(1 / epsilon)")]),
         ("triples", TRIPLES, [("link_count", "2"), ("spare_count", "m + 1"), ("spare_count", "m - 1")]),
     ]
     for number, change in _OF_BOTH + changes
 ]
+# This mutant is a true reduction. Moving every price into [M, M + 1] loses no customer and no money, which
+# takes the place of step 1 in docs/reduction.md, and the other steps do not use M ≥ 2Δ.
+SURVIVOR = mutant(PAIRS, m="max(ceil(1 / epsilon), most)")
 
 
 def size_of(found):
@@ -59,6 +58,11 @@ def known_fault(name, gadget, size):
 def true_gadget(name, gadget):
     seconds, found = timed(lambda: verify_gadget(gadget))
     report(name, f"{found} in {seconds:.1f} s", "confirmed", found.verdict == "confirmed")
+
+
+def survivor():
+    seconds, found = timed(lambda: verify_gadget(SURVIVOR, time_limit=30))
+    report("the true mutant, M ≥ Δ", f"{found} in {seconds:.1f} s", "not refuted", found.verdict != "refuted")
 
 
 def mutants(chosen):
@@ -104,6 +108,7 @@ def main():
         lambda: known_fault("generous pairs", generous, (2, 1)),
         lambda: known_fault("capped degrees", capped, (9, 8)),
         solver,
+        survivor,
     ]
     for work in works[shard::shards]:
         work()
