@@ -80,4 +80,4 @@ class Progress:
     def result(self, *first_notes: str) -> Result:
         seconds, note = time.perf_counter() - self._started, joined(*first_notes, *self._notes.values())
         result = Result(self.prices, self.revenue, self.bound, self.method, seconds, self.interrupted, note)
-        return replace(result, cut_short=self._cut_short)
+        return replace(result, cut_short=self._cut_short, _items=self.instance.items)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pricing.formats.cells import heading, is_number
+from pricing.formats.cells import MISSING, heading, is_number
 from pricing.formats.columns import MOST_TITLES, Columns
 from pricing.formats.tables import Table, TableRow
 
@@ -68,7 +68,8 @@ def find_ends(table: Table) -> Ends:
         return ends
     if ends.header and (pair := _named_pair(ends, ends.header)):
         return ends.at(*pair, are_named=True)
-    if ends.headings[:1] in ([""], ["unnamed0"]) and ends.sample:
+    # Two columns without a name are the two levels of a data frame's index.
+    if ends.headings[:1] in ([""], ["unnamed0"]) and ends.sample and ends.header and ends.header.cell(1):
         _refuse_frame(ends)
         ends.roles["ignore"] = sorted({0, *ends.roles.get("ignore", ())})
     tail, head = [*ends.unread, 1, 2][:2] if ends.roles else (0, 1)
@@ -87,6 +88,11 @@ def header_position(head: Sequence[TableRow]) -> int | None:
         if may_be_header and pairs_in(row, _NAMED_ENDS + SHORT_ENDS * may_be_short):
             return k
     return None
+
+
+def has_plain_header(head: Sequence[TableRow]) -> bool:
+    position = header_position(head)
+    return position is not None and not pairs_in(head[position], SHORT_ENDS)
 
 
 def pairs_in(header: TableRow, pairs: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:
@@ -127,8 +133,10 @@ def _refuse_frame(ends: Ends) -> None:
     """An empty corner marks a data frame with its index. That may be a matrix as well as a list."""
     rows = [cells for _, cells in ends.sample]
     are_bits = len(rows) > 2 and all(ZERO_OR_ONE.fullmatch(cell) for cells in rows for cell in cells[1:])
-    if len(ends.headings) > 4 or not rows[0][0].isdigit() or are_bits:
-        cause = "this looks like a matrix, but its rows and columns have different names"
+    lists = {vertex: {cell.removesuffix(".0") for cell in cells} - MISSING for vertex, *cells in rows}
+    are_lists = all(u != v and u in lists.get(v, ()) for u in lists for v in lists[u])
+    if len(ends.headings) > 4 or not rows[0][0].isdigit() or are_bits or are_lists:
+        cause = "this looks like a matrix with other names above than beside it, or like lists of neighbours"
         raise ends.doubt(cause, f"if it lists edges, pass {ANY_ENDS}")
 
 

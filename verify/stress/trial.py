@@ -7,13 +7,14 @@ from typing import Any
 
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number, exact_text, near_one
+from pricing.choice import is_tiny
 from pricing.methods.guarantee import Guarantee, checked_slack, choose_delta
 from pricing.methods.scaling import ScalingClass, scaling_classes
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import best_bound, checked_settings, run
-from verify.checks import Check, Verdict, status_of, verdict_of
+from verify.checks import Check, Verdict, checks_table, status_of, verdict_of
 from verify.outside.loading import PricingFunction, loading_solvers
 from verify.stress.algorithms import Algorithm, Attempt
 from verify.stress.claims import Claim
@@ -78,6 +79,9 @@ class Trial:
     def __repr__(self) -> str:
         return f"<Trial: {self.verdict}, ratio {ratio_text(self.optimum_bounds, self.revenue)}>"
 
+    def _repr_html_(self) -> str:
+        return checks_table(self, self.checks)
+
 
 def stress_test(
     instance: Instance,
@@ -116,7 +120,7 @@ def run_trial(
     attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
     low, high = known or (0, instance.total_valuation)
     low, started = max(low, attempt.revenue), time.perf_counter()
-    if low < high:
+    if low < high and not is_tiny(instance):  # That is solved at once, and the bound would need compiling.
         high = min(high, best_bound(instance, settings.deadline.share(_SHARE_FOR_THE_BOUND)))
     if low < high and not attempt.fault:
         best = uninterrupted(run(instance, "auto", replace(settings, polish=False)))
