@@ -22,7 +22,7 @@ from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
 from verify.outside.groups import GRACE_SECONDS, SECONDS_TO_OBEY, ProcessGroup, Sink, ending
-from verify.outside.loading import Function, Sources, check_loaded, imported
+from verify.outside.loading import Function, Sources, check_loaded, imported, is_shadowed
 
 _SECONDS_TO_LOAD = 120
 _IS_EDITED = "is it edited?"
@@ -182,7 +182,8 @@ def caller(source: str | Function) -> Callable[[Request, float], Reply]:
     """Load a function. One that is named gets a process of its own, unless its module is loaded here."""
     if not isinstance(source, str):
         return partial(call_here, source)
-    if source.rpartition(":")[0] in sys.modules or os.name != "posix":
+    place = source.rpartition(":")[0]
+    if (place in sys.modules and not is_shadowed(place, os.getcwd())) or os.name != "posix":
         return partial(call_here, imported(source, os.getcwd()))
     host = _host(source, os.getcwd(), os.getpid())
     host.refresh()

@@ -18,6 +18,8 @@ from verify.theorem.claim import GadgetCase
 
 _MARKS = Limit("items and customer rows to draw", 5000)
 _MOST_LABELLED = 100
+# Of a panel and of a mark, in points.
+_SIDE, _DIAMETER = 400, 18
 # A legend's entry, with its marker, colour and area.
 _KINDS = {
     "in the set": ("o", COLOURS[1], 300),
@@ -57,8 +59,9 @@ def draw_case(case: GadgetCase, path: PathLike) -> None:
 
 
 def _panel(axes: Axes, marks: Sequence[tuple[str, object]], links: list[list[int]]) -> None:
-    places = _layout(len(marks), links)
-    axes.add_collection(LineCollection([places[link] for link in links], colors="#9AA0A6", zorder=1))
+    ends = np.array(links, np.int64).reshape(-1, 2)
+    places = _layout(len(marks), ends, _SIDE, _DIAMETER)
+    axes.add_collection(LineCollection(list(places[ends]), colors="#9AA0A6", zorder=1))
     for kind, (marker, colour, area) in _KINDS.items():
         if (own := np.array([mark[0] == kind for mark in marks])).any():
             x, y = places[own].T

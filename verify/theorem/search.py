@@ -27,7 +27,8 @@ SEARCH_SECONDS = 120.0
 _EPSILONS = (Fraction(1, 10), 1, Fraction(3, 10**6))
 _ALL_GRAPHS_UP_TO, _LARGER_ORDERS = 6, (*range(7, 21), 28, 40)
 _DENSITIES = (0.1, 0.3, 0.5, 0.7, 0.9)
-_SECONDS_A_DELETION = 5.0
+# With less time than the least, a graph would seldom be decided.
+_LEAST_SECONDS, _SECONDS_A_DELETION = 0.3, 5.0
 # The first graphs also wait for solvers to load, so none is cut short in this share of the time.
 _OPENING_SHARE = 0.1
 
@@ -138,7 +139,7 @@ class Search:
                 if deadline.passed or report.counterexample:
                     break
                 self._announce(f"graph {number + 1} of {len(pending)}, on {graph.order} vertices")
-                even = deadline.share(1 / (len(pending) - number))
+                even = deadline.share(1, max(_LEAST_SECONDS, deadline.remaining / (len(pending) - number)))
                 is_open = not self._decides(graph, max(even, opening, key=lambda one: one.remaining))
                 waiting += [graph] * is_open
                 report.graphs, report.untried = report.graphs + is_first, report.untried - is_first
