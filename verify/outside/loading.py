@@ -13,6 +13,7 @@ from typing import Any
 from pricing.basics.errors import InputError, quoted
 from pricing.problem.instance import Instance
 
+Function = Callable[..., Any]
 PricingFunction = Callable[[Instance], Any]
 
 
@@ -49,7 +50,7 @@ def check_named_for_others(reference: str) -> None:
         )
 
 
-def imported(reference: str, folder: str) -> PricingFunction:
+def imported(reference: str, folder: str) -> Function:
     """Return the function that ``module:function`` or ``file.py:function`` names."""
     place, _, name = reference.rpartition(":")
     place += ".py" * is_shadowed(place, folder)
@@ -64,7 +65,7 @@ def imported(reference: str, folder: str) -> PricingFunction:
         raise InputError(f"cannot import {place}: {_explained(error)}") from None
     if not callable(function := names.get(name)):
         raise InputError(f"{place} has no function {quoted(name)}")
-    found: PricingFunction = function
+    found: Function = function
     return found
 
 
