@@ -24,7 +24,9 @@ def comparable(output):
     """Times differ from run to run, and a solver may pick any of several optimal sets."""
     output = re.sub(r"; first use: .*", "", output)
     return re.sub(
-        r"(?m)[0-9.]+ s(\)|$)|(decoded set:|independent set:|prices  |set  (size|weight) [1-9][0-9]*:).*", "", output
+        r"(?m)[0-9.]+ s(\)|$)|(decoded set:|independent set:|prices  |set  (size|weight) [1-9][0-9]*:).*",
+        "",
+        output,
     ).strip()
 
 

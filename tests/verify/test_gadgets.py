@@ -201,7 +201,7 @@ def test_a_gadget_that_hangs_is_stopped(hardprice, tmp_path):
 
 def test_a_sweep_of_networkx_graphs_resumes_and_reports(hardprice, tmp_path):
     script = tmp_path / "own.py"
-    script.write_text((ROOT / "docs/examples/mine.py").read_text())
+    script.write_text((ROOT / "docs/examples/gadget.py").read_text())
 
     def sweep(gadget="own.py:draft"):
         return run_sweep([nx.empty_graph("ab"), nx.path_graph(3)], "r.jsonl", gadget=gadget, workers=1)
@@ -209,6 +209,7 @@ def test_a_sweep_of_networkx_graphs_resumes_and_reports(hardprice, tmp_path):
     assert sweep().verdicts == {"confirmed": 1, "refuted": 1}
     assert sweep().resumed == 2
     assert write_report("r.jsonl", csv="r.csv") == {"confirmed": 1, "refuted": 1}
+    assert "own.py:draft" in (tmp_path / "r.csv").read_text().splitlines()[1].split(",")[-1]
     [refuted] = [record for record in read_results("r.jsonl") if record["verdict"] == "refuted"]
     assert json.loads((tmp_path / refuted["saved"]).read_text())["counterexample"]["vertices"] == 3
     assert shlex.split(refuted["rerun"])[-2:] == ["--gadget", "own.py:draft"]
@@ -220,7 +221,7 @@ def test_a_sweep_of_networkx_graphs_resumes_and_reports(hardprice, tmp_path):
 
 
 def test_the_tutorial_shows_the_file_that_it_runs():
-    page, script = ((ROOT / "docs" / name).read_text("utf-8") for name in ("gadgets.md", "examples/mine.py"))
+    page, script = ((ROOT / "docs" / name).read_text("utf-8") for name in ("gadgets.md", "examples/gadget.py"))
     blocks = [block.partition("```")[0] for block in page.split("```python\n")[1:]]
     assert len(blocks) == 2
     assert all(block in script for block in blocks)

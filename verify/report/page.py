@@ -150,9 +150,10 @@ def _findings(rows: Sequence[CaseRow], verdicts: Counter[str]) -> list[str]:
         "verify": ("The checks of Theorem 1", "hold", "fail"),
         "stress": ("The guarantee", "holds", "fails"),
     }
+    claims |= {row.gadget: (f"The gadget {row.gadget}", "holds", "fails") for row in rows if row.gadget}
     for task, (claim, holds, fails) in claims.items():
-        counts = Counter(row.verdict for row in rows if row.task == task)
-        cases = counted(counts.total(), "graph case" if task == "verify" else "instance")
+        counts = Counter(row.verdict for row in rows if (row.gadget or row.task) == task)
+        cases = counted(counts.total(), "instance" if task == "stress" else "graph case")
         if counts["refuted"]:
             sentences.append(f"{claim} {fails} on {counts['refuted']:,} of {cases}.")
         elif counts:

@@ -43,6 +43,7 @@ class CaseRow(NamedTuple):
     algorithm_revenue: Money | None = None
     ratio: float | None = None
     solve_seconds: float | None = None
+    gadget: str | None = None
 
 
 def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
@@ -78,18 +79,18 @@ def _row(record: dict[str, Any]) -> CaseRow:
         time_limit=float(record["settings"]["time_limit"]),
         detail=str(record.get("error") or "; ".join(f"{c['name']}: {c['detail']}" for c in open_checks)),
         rerun=str(record["rerun"] or ""),
+        gadget=record["settings"].get("gadget"),
     )
     if row.verdict == "error":
         return row
     bound, revenue = exact(record["upper_bound"]), exact(record["revenue"])
     if row.task == "verify":
         proven, number = revenue == bound, record["independence_number"]
-        has_base = "gadget" not in record
         row = row._replace(
             size=int(record["vertices"]),
             links=int(record["edges"]),
             independence_number=None if number is None else int(number),
-            optimum_minus_base=revenue - exact(record["base_revenue"]) if proven and has_base else None,
+            optimum_minus_base=revenue - exact(record["base_revenue"]) if proven and not row.gadget else None,
             algorithm="scaling",
         )
         earned = exact(record["scaling_revenue"])

@@ -1,10 +1,8 @@
 """The one door through which built-in methods and users' own functions are put to the test."""
 
-import atexit
-import os
-import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, quoted
@@ -19,8 +17,8 @@ from pricing.problem.progress import Progress
 from pricing.problem.result import Answer, Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import METHODS, run
-from verify.outside.functions import Host, Reply, call_here
-from verify.outside.loading import PricingFunction, imported, is_shadowed
+from verify.outside.functions import Reply, Request, caller
+from verify.outside.loading import PricingFunction
 from verify.stress.claims import Claim
 
 
@@ -44,8 +42,8 @@ class Algorithm:
     claimed: Number | None = None
 
     def __post_init__(self) -> None:
-        if self.source not in METHODS and isinstance(self._function, Host):
-            self._function.refresh()
+        if self.source not in METHODS:
+            _ = self._function  # Loaded now, so that a bad one is refused before any work.
         if self.claimed is not None:
             Claim.about(Instance.from_customers([([0], 1), ([0, 1], 7, 4)]), self.claimed)
 
@@ -91,36 +89,20 @@ class Algorithm:
         return progress.result()
 
     def _call(self, instance: Instance, settings: Settings, limit: Deadline) -> Reply:
-        function, seconds = self._function, limit.remaining
-        reply = (
-            function.call(instance, seconds)
-            if isinstance(function, Host)
-            else call_here(function, instance, seconds)
-        )
+        reply = self._function(instance, limit.remaining)
         if reply.prices is None or not settings.polish:
             return reply
         return replace(reply, prices=polish_until(instance, reply.prices, settings.deadline)[0])
 
     @cached_property
-    def _function(self) -> PricingFunction | Host:
-        """A named function gets a process of its own, unless its module is part of this program already."""
+    def _function(self) -> Callable[[Request, float], Reply]:
         if not isinstance(self.source, str):
             if not callable(self.source):
                 raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
-            return self.source
+            return caller(self.source)
         place, _, name = self.source.rpartition(":")
         if not place or not name:
             raise InputError(
                 f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(self.source)}"
             )
-        if (place in sys.modules and not is_shadowed(place, os.getcwd())) or os.name != "posix":
-            return imported(self.source, os.getcwd())
-        return _host(self.source, os.getcwd(), os.getpid())
-
-
-@cache
-def _host(reference: str, folder: str, owner: int) -> Host:
-    """One for each folder, in which the name is looked up, and for each fork of this process."""
-    host = Host(reference, lambda chunk: sys.stderr.write(chunk.decode("utf-8", "replace")))
-    atexit.register(host.close)
-    return host
+        return caller(self.source)
