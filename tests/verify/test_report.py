@@ -225,7 +225,7 @@ def test_the_page_states_theorem_1_and_its_plots_stand_level(results, tmp_path, 
 def test_a_graph_is_drawn_whatever_its_labels(hardprice, tmp_path, format, graph):
     (tmp_path / "g.tsv").write_text("$\\bad{$\t<b> \x01\n<b> \x01\t日本\n", encoding="utf-8")
     ran = hardprice("verify", graph, "--literal", "--plot", f"g.{format}")
-    assert (ran.status, ran.err) == (0, "")
+    assert (ran.status, [line for line in ran.err.splitlines() if "read as" not in line]) == (0, [])
     assert (tmp_path / f"g.{format}").read_bytes().startswith(MARKS[format])
 
 

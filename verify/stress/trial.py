@@ -154,7 +154,8 @@ def judged(
     ):
         check = check_guarantee("guarantee", guarantee, attempt.revenue, bounds)
         checks.append(_STOPPED if attempt.is_cut_short and check.status != "passed" else check)
-    name, factor = algorithm.name + " + polish" * settings.polish, guarantee and float(guarantee)
+    name = algorithm.name + " + polish" * settings.polish
+    factor = None if guarantee is None else float(guarantee)
     return Trial(tuple(checks), instance, name, attempt.revenue, bounds, factor, classes, seconds)
 
 
