@@ -59,7 +59,7 @@ def hidden(items: int, bundles: int, choices: int, seed: int) -> BuiltInstance:
         costs = prices[table].sum(1)
         menus = np.sort(np.c_[costs, rng.choice(costs, (len(costs), choices - 1))])
         # Drawing only a repeated decoy again would leave the true cost the likeliest of its menu.
-        return np.c_[table, menus][np.diff(menus).all(1)]
+        return np.column_stack((table, menus))[np.diff(menus).all(1)]
 
     drawn = distinct(draw, bundles, math.comb(items, _HIDDEN_SIZE), _HIDDEN_SIZE)
     table, menus = np.hsplit(drawn, [_HIDDEN_SIZE])
@@ -84,7 +84,7 @@ def ladder(items: int, bundles: int, alpha: Money, seed: int) -> BuiltInstance:
     def draw(count: int) -> Indices:
         table = np.c_[np.zeros(count, int), 1 + subsets(reach - 1, 2, count, rng)]
         table += rng.randint(items - 2, size=(count, 1))
-        return np.r_[ends, table[table[:, -1] < items]]
+        return np.concatenate((ends, table[table[:, -1] < items]))
 
     table, names = distinct(draw, bundles, math.comb(items, 3)), rng.permutation(items)
     prices = np.rint(_LEAST_PRICE * heights).astype(np.int64)

@@ -48,13 +48,12 @@ def _power(value: float) -> str:
 
 def draw_theorems(axes: Axes, least: float, widest: float, slack: Money) -> None:
     """Draw scaling's two guarantees over a range of α."""
-    alphas, style = (
-        np.geomspace(least, max(widest, 1.05) ** 1.02, 200),
-        {"color": "#444444", "linewidth": 1.2},
-    )
-    axes.plot(alphas, math.e * (2 + np.log(alphas)), "--", label="Theorem 2: e(2 + ln α)", **style)
-    label = f"Theorem 3: 1 + ln α + {readable(slack)}"
-    axes.plot(alphas, 1 + np.log(alphas) + saturated(slack), label=label, **style)
+    alphas = np.geomspace(least, max(widest, 1.05) ** 1.02, 200)
+    for line, label, guarantee in (
+        ("--", "Theorem 2: e(2 + ln α)", math.e * (2 + np.log(alphas))),
+        ("-", f"Theorem 3: 1 + ln α + {readable(slack)}", 1 + np.log(alphas) + saturated(slack)),
+    ):
+        axes.plot(alphas, guarantee, line, label=label, color="#444444", linewidth=1.2)
 
 
 def legend_below(figure: Figure, axes: Axes, markerscale: float = 1.4) -> None:

@@ -40,7 +40,7 @@ def as_text(text: str) -> str:
 def _character(sign: str) -> str:
     if sign in _SYMBOLS or " " <= sign <= "~":
         return _SYMBOLS.get(sign, sign)
-    letter, *marks = unicodedata.normalize("NFD", sign)
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
     if letter in string.ascii_letters and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(sign):04X}]"
