@@ -144,7 +144,7 @@ def node_at(market: Market, space: Workspace, frame: int) -> Node:
 
 @kernel
 def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame: int) -> None:
-    """Ladders and tableau come last. Their entries past those in use are never read, and are not copied."""
+    """Ladders and tableau come last. Their entries past those in use are never read, and need no copy."""
     source = window(space.frames, source_frame * market.frame_size, market.frame_size)
     target = window(space.frames, target_frame * market.frame_size, market.frame_size)
     node, ladders, tableau = (
@@ -153,12 +153,13 @@ def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame
         market.offsets[_TABLEAU],
     )
     rows = node.counters[ROWS]
-    for k in range(0, ladders, WIDTH):
+    variables = market.bundles + market.items
+    are_short = tableau - ladders < 2 * WIDTH * variables  # Then one sweep is faster than picking.
+    for k in range(0, tableau if are_short else ladders, WIDTH):
         store(target, k, load(source, k))
-    for variable in range(market.bundles + market.items):
+    for variable in range(0 if are_short else variables):
         start = ladders + market.ladders[variable]
-        store(target, start, load(source, start))
-        for k in range(start + WIDTH, start + node.length[variable], WIDTH):
+        for k in range(start, start + node.length[variable], WIDTH):
             store(target, k, load(source, k))
     for column in range(market.items):
         start = tableau + column * market.row_room

@@ -133,6 +133,18 @@ def reshape(market: Market, node: Node, variable: int, first: int, last: int, to
             node.dual[column] -= change * node.tableau[column * market.row_room + slot]
 
 
+@inlined
+def cap_price(market: Market, node: Node, price: int, top: float) -> None:
+    """Do what ``reshape`` would, for a variable whose ladder has one slope, of zero."""
+    slot = node.slot[price]
+    node.top[price] = ladder_of(market, node, price)[KINK] = top
+    if is_basic(node, price):
+        node.high[slot] = top
+    elif node.rung[price] == KINK:
+        node.figures[OBJECTIVE] -= node.dual[slot] * (top - node.level[slot])
+        move_column(market, node, slot, top)
+
+
 @kernel
 def delete_row(market: Market, node: Node, row: int) -> None:
     """Remove a basic bundle that sells nothing, and so give up its floor. The last row takes its place."""

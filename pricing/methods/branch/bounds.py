@@ -19,7 +19,7 @@ from pricing.lp.node import (
     ladder_of,
     value_of,
 )
-from pricing.lp.tableau import delete_row, reshape
+from pricing.lp.tableau import cap_price, delete_row, reshape
 from pricing.native.bits import bit_count, lowest_bit
 from pricing.native.compiling import inlined, kernel
 from pricing.native.lanes import (
@@ -42,7 +42,7 @@ _EPSILON = 2.0**-52
 # More than all the products of one bound can lose by being too small for a double.
 _UNDERFLOW = 1e-300
 # A bundle that costs less than this share of its last valuation gains nothing yet from a lower top.
-_WORTH_COVERING = 0.9
+_WORTH_COVERING = 0.7
 _WORTH_CAPPING = 1.25
 _FEW_ITEMS = 2
 _NOBODY = -1
@@ -78,10 +78,9 @@ def proven_bound(market: Market, space: Workspace, node: Node) -> float:
             steps = max(-_MOST_STEPS, min(y * space.multiplier_steps, _MOST_STEPS))
             y = np.rint(steps) / space.multiplier_steps
         first, last = node.first[bundle], node.last[bundle]
-        term = max(
-            (market.buyers[first] - y) * market.floor[first], (market.buyers[last] - y) * node.top[bundle]
-        )
-        for level in range(first, last):
+        top = node.top[bundle]
+        term = max(_most_in(market, first, top, y), (market.buyers[last] - y) * top)
+        for level in range(first + 1, last):
             term = max(term, (market.buyers[level] - y) * market.valuation[level])
         space.multipliers[bundle], space.terms[bundle] = y, term
         total, sizes = total + term, sizes + abs(term)
@@ -153,7 +152,7 @@ def _top_for(space: Workspace, room: float, loss: float) -> float:
 @inlined
 def _cap(market: Market, node: Node, price: int, top: float) -> None:
     if top < node.top[price]:
-        reshape(market, node, price, node.first[price], node.last[price], top)
+        cap_price(market, node, price, top)
 
 
 @kernel
@@ -254,7 +253,7 @@ def _list_covers(market: Market, space: Workspace, node: Node) -> int:
 
 @kernel
 def _greedy_cover(market: Market, space: Workspace, node: Node, bundle: int, covers: int) -> float:
-    """Return the most that a bundle can cost, or infinity if that is no better than its top."""
+    """Return the most that a bundle can cost, or infinity if that is unlikely to beat its top."""
     for word in range(market.words):
         space.uncovered[word] = _mask(market, bundle)[word]
     cost, left = 0.0, int(market.size[bundle])
@@ -268,8 +267,10 @@ def _greedy_cover(market: Market, space: Workspace, node: Node, bundle: int, cov
         apart = _sum_of_tops(market, space, node, other) if covered <= _FEW_ITEMS else math.inf
         if is_kept(space.proof) and node.top[other] < apart:
             add_number(space.proof, other)
-        cost, left = cost + min(apart, node.top[other]), left - covered
-        if cost >= node.top[bundle]:
+        price = min(apart, node.top[other])
+        cost, left = cost + price, left - covered
+        # The items that are left will hardly come cheaper than these.
+        if price * left >= (node.top[bundle] - cost) * covered:
             return math.inf
         for word in range(market.words):
             space.uncovered[word] &= ~_mask(market, other)[word]

@@ -48,13 +48,14 @@ _SIDES, _CHEAP, _DEAR = 2, 0, 1
 
 # Pruning cuts a solve short and hides the true loss, so pseudo-costs learn from a sample solved in full.
 _ALWAYS_SAMPLED_NODES = 200
-_SAMPLED_SHARE = 1 / 16
-# A cost that cannot reach its floor loses without limit, so a loss counts as at most so many gaps.
-_MOST_GAPS_LOST = 3.0
+_SAMPLED_SHARE = 0.1
+# A cost that cannot reach its floor loses without limit, so a loss counts as at most so many gaps,
+# or so many typical worths of a row if that is more.
+_MOST_GAPS_LOST, _MOST_WORTHS_LOST = 3.0, 9.0
 # The dear branch often loses nothing, so its score has this share of the gap added.
 _GAP_SHARE = 0.1
 # Covering pays only where the gap, in typical worths of a row, promises a subtree of some size.
-_LEAST_GAP_TO_COVER = 1.0
+_LEAST_GAP_TO_COVER = 0.5
 # Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
 _TOLERATED_DRIFT, _LEAST_DRIFT = 1e-6, 1e-14
 _REFRESHED, _REBUILT = 1, 2
@@ -144,7 +145,8 @@ def _branch_of(bundle: int, side: int) -> int:
 @kernel
 def _learn(market: Market, space: Workspace, node: Node) -> None:
     branch, loss = node.counters[BRANCH], node.figures[PARENT_OBJECTIVE] - node.figures[OBJECTIVE]
-    loss = min(loss, _MOST_GAPS_LOST * (node.figures[PARENT_OBJECTIVE] - space.cutoff[0]))
+    gap = node.figures[PARENT_OBJECTIVE] - space.cutoff[0]
+    loss = min(loss, max(_MOST_GAPS_LOST * gap, _MOST_WORTHS_LOST * market.typical_worth))
     if branch != NO_BRANCH and loss >= 0.0:
         for k in (branch, _branch_of(market.bundles, branch % _SIDES)):
             space.losses[k] += loss
