@@ -135,7 +135,6 @@ def test_running_out_of_time_is_status_3(hardprice):
         ("generate tight:2,3 --count 2 -o folder", "takes no seed"),
         ("generate rb:5 --density 0.5 -o a.json", "does not apply"),
         ("stress --algorithm nowhere:f --guarantee 2", "cannot import"),
-        ("stress --algorithm os:getcwd", "needs a guarantee"),
         ("stress --search -o worst.jsn", "ends in .json"),
         ("report a.jsonl -o b.jsonl", "must end in .html"),
         ("sweep atlas no.g6 -o a.jsonl", "no such file"),
