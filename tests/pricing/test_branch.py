@@ -17,6 +17,8 @@ from pricing.lp.rational_search import Incumbent
 from pricing.methods.branch import tree_search
 from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, explore
 from pricing.methods.local.annealing import PriceSearch, WinnerSearch
+from pricing.methods.local.population import Population
+from pricing.methods.local.price_moves import walk_revenue
 from reductions import generate, reduce_independent_set
 from tests import brute_force
 from tests.public_data import expected, needs_data
@@ -229,3 +231,14 @@ def test_the_public_instances_load_and_the_small_ones_match():
             assert float(result.revenue) == pytest.approx(float(row["best_known"]), abs=2e-3)
             solved += 1
     assert solved == 18
+
+
+def test_a_population_that_has_cooled_keeps_its_richest_walk():
+    instance = generate("shop:12,30,1000").instance
+    search = PriceSearch(instance, 0)
+    population, earned = Population(search.walk, 8, 0), []
+    for heat in (1e9, 0, 0, 0):
+        population.anneal(20, heat)
+        earned.append((revenue(instance, search.prices()), walk_revenue(search.walk)))
+    assert earned == sorted(earned)
+    assert [own / exact for exact, own in earned] == pytest.approx([earned[0][1] / earned[0][0]] * 4)

@@ -4,6 +4,7 @@ import contextlib
 import math
 import time
 from fractions import Fraction
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -16,6 +17,7 @@ from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
 from pricing.lp.relaxation import Relaxation
+from pricing.methods.local.population import Population
 from pricing.methods.local.price_moves import NOISES, UNBOUNDED, Walk, anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
@@ -35,16 +37,19 @@ _WORK_A_SWEEP = 1.5
 _WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
 # A round's length: in pivots a bundle, and on long curves in sweeps too.
 _FIRST_PIVOTS, _MOST_PIVOTS, _MOST_PIVOTS_ON_CURVES = 8, 4000, 64
-_FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_IF_TIMED = 25, 800, 6400
+_FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_IF_TIMED = 25, 800, 25_600
 # On long curves, rounds take turns at leaving the incumbent behind and at staying near it.
-_WARMTHS = (2.0, 1.0, 0.5)
+_WARMTHS = (4.0, 2.0, 1.0)
+# A long round is shared among a population of walks.
+_SWEEPS_A_WALKER, _MOST_WALKERS = 250, 32
+_STAGES_OF_A_POPULATION = 60
 
 
 class PriceSearch:
     """Annealing of prices in whole steps: sixtieths of the valuations' unit if that fits, else coarser."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        self._instance = instance
+        self._instance, self._seed = instance, seed
         self._steps = min(Fraction(60), Fraction(_LARGEST_BUDGET, peak(instance.numerators)))
         self.walk = walk = _price_walk(curves_of(instance), self._steps, seed)
         self.work_a_sweep = _WORK_A_SWEEP * (walk.items + len(walk.members))
@@ -75,7 +80,9 @@ class PriceSearch:
         self._set(np.rint(relaxation.prices * float(relaxation.unit * self._steps)))
         return self._settled(deadline)
 
-    def run(self, start: Prices, sweeps: float, deadline: Deadline, warmth: float = 1.0) -> Prices:
+    def run(
+        self, start: Prices, sweeps: float, deadline: Deadline, warmth: float = 1.0, walkers: int = 1
+    ) -> Prices:
         """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
         instance, walk = self._instance, self.walk
         # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
@@ -88,13 +95,17 @@ class PriceSearch:
             self._move_to(start)
         hot = _HOT_PRICES * float(np.mean((walk.budget[:-1] * -np.diff(walk.buyers))[walk.buyers[:-1] > 0]))
         work, done = sweeps * self.work_a_sweep, 0
+        calls = _STAGES if walkers == 1 else walkers * _STAGES_OF_A_POPULATION
+        anneal = (
+            partial(anneal_prices, walk) if walkers == 1 else Population(walk, walkers, self._seed).anneal
+        )
         started, allowed = time.monotonic(), deadline.remaining
         while (
             not deadline.passed and (progress := max(done / work, (time.monotonic() - started) / allowed)) < 1
         ):
             # The last tenth only climbs.
             heat = warmth * hot * max(0.0, 1 - progress / 0.9) ** 2
-            done += anneal_prices(walk, math.ceil(min(_WORK_A_CALL, work / _STAGES)), heat)
+            done += anneal(math.ceil(min(_WORK_A_CALL, work / calls)), heat)
         return best_of(instance, best, self.prices())
 
     def _settled(self, deadline: Deadline) -> Prices:
@@ -131,6 +142,7 @@ def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
     most_events = 2 * int(np.bincount(bundles.members, np.repeat(valuations, bundles.sizes)).max())
     return Walk(
         items=bundles.num_items,
+        bundles=bundles.num_rows,
         starts=bundles.starts.astype(np.int64),
         members=bundles.members.astype(np.int32),
         item_starts=starts_of(demand),
@@ -181,8 +193,10 @@ class WinnerSearch:
         dense, (earned, prices) = self._dense, self._incumbent.best
         slices = self._pivots / dense.pivots_a_slice
         if self._prices:
-            warmth = next(self._warmths)
-            self._incumbent.offer(self._prices.run(prices, self._sweeps, deadline.share(0.8), warmth))
+            warmth, walkers = next(self._warmths), min(_MOST_WALKERS, 1 + self._sweeps // _SWEEPS_A_WALKER)
+            self._incumbent.offer(
+                self._prices.run(prices, self._sweeps, deadline.share(0.8), warmth, walkers)
+            )
             slices += self._sweeps * self._prices.work_a_sweep / _WORK_A_SLICE
         self._anneal_winners(deadline)
         self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1

@@ -26,6 +26,7 @@ _NOBODY = 1e-9
 
 class Walk(NamedTuple):
     items: int
+    bundles: int
     starts: Pointer
     members: Pointer
     item_starts: Pointer  # The same incidence by item, with each item's bundles ascending.
@@ -91,6 +92,15 @@ def fit_prices(arrays: Walk, first: int, work: int) -> int:
             _add_to_price(walk, item, max(-walk.prices[item], round(_OVERSHOOT * slack / customers)))
         item, work = item + 1, work - 1 - _demand(walk, item)
     return item
+
+
+@entry_point
+def walk_revenue(arrays: Walk) -> float:
+    """Return what the prices earn, in the units of a temperature."""
+    walk, earned = with_pointers(arrays), 0.0
+    for bundle in range(walk.bundles):
+        earned += walk.buyers[_level(walk, bundle, walk.costs[bundle])] * walk.costs[bundle]
+    return earned
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.relaxation import warm_up_relaxation
 from pricing.methods.local.annealing import PriceSearch
-from pricing.methods.local.price_moves import anneal_prices, fit_prices
+from pricing.methods.local.price_moves import anneal_prices, fit_prices, walk_revenue
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.problem.instance import Instance
 
@@ -22,5 +22,6 @@ def warm_up_annealing() -> DenseInstance:
     walk = PriceSearch(dense.instance, 0).walk
     fit_prices(walk, 0, 0)
     anneal_prices(walk, 0, 0.0)
+    walk_revenue(walk)
     warm_up_relaxation()
     return dense
