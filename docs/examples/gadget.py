@@ -2,7 +2,7 @@
 
 import math
 
-from pricing import Instance
+from hardprice import Instance
 
 
 def draft(graph, epsilon):

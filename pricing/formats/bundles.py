@@ -205,5 +205,6 @@ def _warn_of_split_name(bundles: Names) -> None:
             followers[word].add(following)
     for word, (following, *others) in followers.items():
         if following and not others and word.isalpha() and len(word) > 2:
-            warn(f"read {quoted(f'{word} {following}')} as two items; with ; between items, names stay whole")
+            advice = "to keep names whole, put ; between items, or after a lone one"
+            warn(f"read {quoted(f'{word} {following}')} as two items; {advice}")
             return

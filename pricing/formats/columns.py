@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 from typing import Self
 
 from pricing.basics.errors import InputError, counted, quoted
@@ -136,11 +136,16 @@ class Columns:
             or self.source.decisions
             or self.headings != sorted(self.roles, key=self.roles.__getitem__)
         ):
-            shown = {role: [self.name(k) for k in columns] for role, columns in roles.items() if columns}
-            listed = [f"{role}={abridged(names, '+')}" for role, names in shown.items()]
+            listed = [abridged(self._pairs(role, columns), ",") for role, columns in roles.items() if columns]
             header = "" if self.header else " and no header"
             self.source.decisions[:0] = [f"{format}, with the columns {','.join(listed)}{header}"]
             self.source.decisions.append(first)
+
+    def _pairs(self, role: str, columns: list[int]) -> Iterator[str]:
+        """Name some columns as --columns takes them, with neighbours as a range."""
+        for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0]):
+            first, *rest = (self.name(column) for _, column in run)
+            yield f"{role}={'..'.join([first, *rest[-1:]])}"
 
     def _named(self, name: str) -> list[int]:
         if name.isdecimal():

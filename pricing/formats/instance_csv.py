@@ -143,6 +143,11 @@ def _gathered(columns: Columns, rows: list[TableRow], bundles: Bundles) -> tuple
             if row.cell(k) and kept.cell(k) not in ("", row.cell(k)):
                 cause = f"the customer {quoted(name)} has another {role} on line {kept.line}"
                 raise source.doubt(row.line, cause, f"give all its rows the whole bundle's {role}", apart)
+            is_repeated = row.line != kept.line and row.cell(k) and kept.cell(k)
+            if is_repeated and columns.headings[k : k + 1] == ["price"] and not source.hints.of(role):
+                as_bundle = f"if it is the bundle's, pass --columns valuation={columns.name(k)}"
+                cause = "this price may be the item's or the whole bundle's"
+                raise source.doubt(row.line, cause, as_bundle, "if not, give a customer's rows their sum")
             if role == "count" and row.cell(k) not in ("", "1") and not source.hints.of("count"):
                 raise columns.unclear(k, "count customers, not units of an item", "count")
             kept.cells[k : k + 1] = [kept.cell(k) or row.cell(k)]

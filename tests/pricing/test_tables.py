@@ -281,3 +281,17 @@ def test_a_data_frame_is_read_rightly_or_refused(tmp_path, layout):
         except InputError:
             refused += 1
     assert refused <= (2 if is_clear else 20)
+
+
+def test_a_price_on_each_of_a_customers_rows_may_be_the_items(tmp_path):
+    (path := tmp_path / "a.csv").write_text("customer,item,price\nann,tea,2\nann,jam,2\nbob,tea,3\n")
+    with pytest.raises(InputError, match=r"line 3.*the item's or the whole bundle's.*valuation=price"):
+        read_instance(path)
+    assert read_instance(path, columns="valuation=price").total_valuation == 5
+
+
+def test_the_columns_that_a_reading_names_can_be_passed_back(hardprice, tmp_path):
+    (tmp_path / "a.csv").write_text("tea,jam,wtp,egg\n1,1,5,0\n0,1,3,1\n1,0,2,0\n")
+    first = hardprice("inspect", "a.csv")
+    assert (columns := "valuation=wtp,bundle=tea..jam,bundle=egg") in first.err
+    assert hardprice("inspect", "a.csv", "--columns", columns).out == first.out

@@ -193,7 +193,7 @@ def test_what_may_be_meant_otherwise_is_pointed_out(tmp_path, text, warning):
 @pytest.mark.parametrize(
     ("text", "columns"),
     [
-        ("u,v,start,end\n1,2,2001,2005\n2,3,2001,2005\n", "source=u,target=v,ignore=start+end"),
+        ("u,v,start,end\n1,2,2001,2005\n2,3,2001,2005\n", "source=u,target=v,ignore=start..end"),
         ("start,end,u,v\n2001,2005,1,2\n2001,2005,2,3\n", "source=u,target=v"),
         ("u,v,start,end\n1,2,0,5\n2,3,1,5\n", "source=u,target=v"),
         ("start,end,from,to\n2001,2005,1,2\n2001,2005,3,2\n", "source=from,target=to"),

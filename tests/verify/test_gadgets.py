@@ -132,7 +132,10 @@ def test_a_side_claim_can_be_waived():
 @pytest.mark.parametrize(
     ("gadget", "cause"),
     [
-        (lambda graph, e: {}["m"], r"raised KeyError: 'm' \(line \d+\), on 1 vertex and 0 edges at ε = 0.1"),
+        (
+            lambda graph, e: {}["m"],
+            r"raised KeyError: 'm' \(test_gadgets.py, line \d+\), on 1 vertex and 0 edges at ε = 0.1",
+        ),
         (lambda graph: None, "raised TypeError"),
         (lambda graph, e: pairs(graph, e)[0], "returns an Instance and a function threshold, not <Instance"),
         (lambda graph, e: (pairs(graph, e)[0], 5), "returns an Instance and a function threshold"),
@@ -227,3 +230,13 @@ def test_the_tutorial_shows_the_file_that_it_runs():
     blocks = [block.partition("```")[0] for block in page.split("```python\n")[1:]]
     assert len(blocks) == 2
     assert all(block in script for block in blocks)
+
+
+def test_a_gadgets_warning_is_plain_and_its_error_names_the_line_that_failed(hardprice, tmp_path):
+    (tmp_path / "g.py").write_text(
+        "from pricing import Instance\ndef rows(): Instance.from_customers([([0], 1, 0)]), 1 / 0\n"
+        "def gadget(graph, epsilon): rows()\n"
+    )
+    ran = hardprice("verify", "path:2", "--gadget", "g.py:gadget")
+    assert "(g.py, line 2)" in ran.err
+    assert "warning: dropped 1 customer" in ran.err

@@ -77,12 +77,12 @@ class GadgetCommand:
             say_json({"gadget": self.gadget.name, **report.to_json(), "saved": saved})
         elif case:
             headline("refuted", f"{self.gadget.name}: {_summary(case)} ({seconds:.1f} s)")
-            shrunk = "It passes with" if report.is_minimal else "It may still fail with"
-            say(f"\n  {shrunk} {'any one' if report.is_minimal else 'some'} vertex or edge deleted.")
+            minimal = "This graph is minimal: delete any vertex or edge, and the gadget passes."
+            say(f"\n  {minimal if report.is_minimal else 'A smaller graph may fail too.'}")
             _show(case, saved)
         else:
             counts = f"{report.graphs - report.undecided:,} confirmed, {report.undecided:,} undecided"
-            counts += f", {report.untried:,} not reached" * bool(report.untried)
+            counts += f"; {report.untried:,} more not reached" * bool(report.untried)
             tried = f"{counted(report.graphs, 'graph')} at ε = {listing([*map(readable, report.epsilons)])}"
             headline(report.verdict, f"{self.gadget.name}: {tried}: {counts} ({seconds:.1f} s)")
             say("\n  No counterexample was found. That is evidence, and not a proof of the reduction.")

@@ -213,10 +213,16 @@ def _exchange(group: ProcessGroup, connection: Connection, request: object, seco
     return answer
 
 
+def _warning_text(usual: Callable[..., str], message: object, category: type, *place: Any) -> str:
+    """A remark on the function's input reads as it would in the command itself."""
+    return f"warning: {message}\n" if category is InputWarning else usual(message, category, *place)
+
+
 def serve() -> None:
     sys.set_int_max_str_digits(0)
     # Python takes stored bytecode for current after an edit within a second that keeps the file's size.
     sys.dont_write_bytecode = True
+    warnings.formatwarning = partial(_warning_text, warnings.formatwarning)
     connection = Connection(int(sys.argv.pop()))
     with contextlib.suppress(EOFError, ConnectionError):
         try:

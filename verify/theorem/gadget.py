@@ -1,8 +1,9 @@
 """A gadget: a function of a graph and ε, which returns a pricing instance and a function ``threshold``.
 
-Its claim is that the revenue ``threshold(k)`` can be reached exactly if an independent set has k vertices.
+Its claim is that some prices earn at least ``threshold(k)`` if and only if an independent set has k vertices.
 """
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -57,7 +58,9 @@ class Gadget:
         if isinstance(reply.value, Built):
             return reply.value
         # The first frame of a trace is the caller's, and the second the gadget's own.
-        line = "".join(f" (line {n})" for n in re.findall(r'File ".*", line (\d+)', reply.trace)[1:2])
+        frames = re.findall(r'File "(.*)", line (\d+)', reply.trace)[1:]
+        lines = [f" ({os.path.basename(file)}, line {n})" for file, n in frames if file == frames[0][0]]
+        line = "".join(lines[-1:])
         cause = f"{'ended with ' * (reply.failure == 'died')}{reply.detail}{line}"
         raise InputError(f"{self.name} {cause}, on {described(graph)} at ε = {readable(epsilon)}")
 
