@@ -11,8 +11,11 @@ from pricing.basics.integers import (
     INT64_SAFE,
     Indices,
     Integers,
+    in_order,
     pack,
+    peak,
     ranked,
+    run_starts,
     segment_sums,
     starts_of,
     summable,
@@ -21,6 +24,9 @@ from pricing.basics.integers import (
 )
 from pricing.basics.money import Money, ratio
 from pricing.problem.instance import Instance, entries_of
+
+# Bundles are compared in batches that fit the processor's cache.
+_ROWS_AT_ONCE = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,16 +101,13 @@ def _curves(instance: Instance) -> Curves:
     else:
         starts, entries = entries_of(instance, leaders)
         members = instance.members[entries]
-        distinct, ranks = ranked(instance.numerators)
-        keys, of_levels = ranked(of_rows * len(distinct) + ranks)
-        owners, valuations = keys // len(distinct), distinct[keys % len(distinct)]
-        counts = summable(instance.counts)
-        customers = np.zeros(len(keys), counts.dtype)
-        np.add.at(customers, of_levels, counts)
+        owners, valuations, customers = _levels(instance, of_rows, len(leaders))
+    del of_rows
     sizes = np.bincount(owners, minlength=len(leaders))
     ends = np.cumsum(sizes)
     so_far = np.cumsum(summable(customers))
-    buyers = pack(so_far[ends - 1][owners] - so_far + customers)
+    buyers = pack(so_far[ends - 1].repeat(sizes) - so_far + customers)
+    del owners, so_far, customers
     highest, everyone = valuations[ends - 1], buyers[ends - sizes]
     bundles = Instance(instance.items, starts, members, highest, instance.denominator, everyone)
     return Curves(
@@ -113,6 +116,20 @@ def _curves(instance: Instance) -> Curves:
         np.insert(valuations, ends, highest),
         np.insert(buyers, ends, 0),
     )
+
+
+def _levels(instance: Instance, of_rows: Indices, bundles: int) -> tuple[Indices, Integers, Integers]:
+    """Return each distinct pair of a bundle and a valuation, ascending, and its number of customers."""
+    distinct, ranks, span = None, instance.numerators, peak(instance.numerators) + 1
+    if ranks.dtype == object or span * bundles >= INT64_SAFE:
+        distinct, ranks = ranked(ranks)
+        span = len(distinct)
+    order, keys = in_order(of_rows * span + ranks)
+    firsts = run_starts(keys)
+    customers = np.add.reduceat(summable(instance.counts)[order], firsts)
+    del order
+    owners, ranks = np.divmod(keys[firsts], span)
+    return owners, ranks if distinct is None else distinct[ranks], customers
 
 
 def _distinct_bundles(instance: Instance) -> tuple[Indices, Indices]:
@@ -127,11 +144,19 @@ def _distinct_bundles(instance: Instance) -> tuple[Indices, Indices]:
         leaders = firsts[places]
         is_first = leaders == rows
         repeats = np.flatnonzero(~is_first)
-        (starts, own), (their_starts, theirs) = (entries_of(instance, r) for r in (repeats, leaders[repeats]))
-        members = instance.members
-        if np.array_equal(starts, their_starts) and np.array_equal(members[own], members[theirs]):
+        if _are_alike(instance, repeats, leaders[repeats]):
             return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[leaders]
     return rows, rows
+
+
+def _are_alike(instance: Instance, rows: Indices, others: Indices) -> bool:
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        batch = slice(first, first + _ROWS_AT_ONCE)
+        (starts, own), (their_starts, theirs) = (entries_of(instance, side[batch]) for side in (rows, others))
+        members = instance.members
+        if not (np.array_equal(starts, their_starts) and np.array_equal(members[own], members[theirs])):
+            return False
+    return True
 
 
 def _hashes(instance: Instance, attempt: int) -> Integers:

@@ -1,9 +1,12 @@
-"""The scaling algorithm on ten million customers, against sorting their averages."""
+"""The scaling algorithm on ten million customers, against sorting their averages.
+
+An instance keeps the demand curves behind its upper bound, so the first solve is timed apart from later ones.
+"""
 
 import numpy as np
 
 from pricing import Instance, solve
-from tests.benchmarks.measuring import apart, best_of, megabytes, report
+from tests.benchmarks.measuring import apart, best_of, megabytes, report, timed
 
 CUSTOMERS, ITEMS = 10**7, 10_000
 SLACKS = ("1", "1e-3", "1e-9", "1e-15")
@@ -19,13 +22,14 @@ def measure(most):
     del starts, members
     averages = instance.numerators / sizes
     runs = [lambda slack=slack: solve(instance, "scaling", slack=slack) for slack in SLACKS]
-    return best_of(2, lambda: np.argsort(averages), *runs), megabytes()
+    first, _ = timed(runs[0])
+    return first, best_of(2, lambda: np.argsort(averages), *runs), megabytes()
 
 
 def main():
     for most in (10**3, 10**9):
-        (sorting, *seconds), memory = apart(measure, most)
-        print(f"valuations up to {most:,}: argsort {sorting:.2f} s")
+        first, (sorting, *seconds), memory = apart(measure, most)
+        print(f"valuations up to {most:,}: argsort {sorting:.2f} s, first solve {first / sorting:.2f} ×")
         for slack, ours in zip(SLACKS, seconds, strict=True):
             report(
                 f"slack {slack}", f"{ours:.2f} s = {ours / sorting:.2f} × argsort", "2 ×", ours <= 2 * sorting

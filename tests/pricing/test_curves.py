@@ -77,7 +77,14 @@ def test_the_bound_without_a_tree_is_the_relaxations():
 def test_bundles_whose_hashes_collide_stay_apart(monkeypatch):
     honest = curves._hashes
     monkeypatch.setattr(curves, "_hashes", lambda market, attempt: honest(market, attempt) * bool(attempt))
-    assert own_bound(Instance.from_customers([([0], 1), ([1], 2), ([0], 1)])) == 4
+    monkeypatch.setattr(curves, "_ROWS_AT_ONCE", 1)
+    assert own_bound(Instance.from_customers([([0], 2), ([0], 3), ([1], 7), ([0], 4)])) == 13
+
+
+@pytest.mark.parametrize("large", [2**53 + 1, 2**59 + 1, 2**62 - 9, 2**70])
+def test_valuations_that_differ_in_their_last_bit_stay_apart(large):
+    instance = Instance.from_customers([([item], large - less) for less in (0, 2, 1) for item in range(5)])
+    assert own_bound(instance) == 15 * (large - 2)
 
 
 def test_auto_counts_bundles_and_local_leaves_the_uniform_price():
