@@ -1,27 +1,21 @@
-"""Check the suites' time classes and optima with auto, then print a Markdown table of all methods on them.
-
-Both are races, with one run a core. Suites may be named as arguments.
-"""
+"""Check the suites' time classes and optima with auto, one run a core. Arguments choose among the suites."""
 
 import sys
 import tempfile
 from pathlib import Path
 
-from pricing import METHODS
-from pricing.basics.money import near_one
 from tests.benchmarks.measuring import report
 from verify import compare
-from verify.race.standings import load_runs, standings
+from verify.race.standings import load_runs
 
 SUITES = ("easy", "medium", "hard")
 SECONDS_TO_PROVE = 60
-SECONDS_IN_THE_TABLE = 2
 PROOF_TIMES = {"easy": (0, 1), "medium": (1, 60)}
 
 
-def race(suite, solvers, seconds):
+def race(suite):
     with tempfile.TemporaryDirectory() as folder:
-        compare(f"suite:{suite}", solvers, Path(folder, "race.jsonl"), time_limit=seconds)
+        compare(f"suite:{suite}", "auto", Path(folder, "race.jsonl"), time_limit=SECONDS_TO_PROVE)
         runs = load_runs([Path(folder, "race.jsonl")])
     for run in runs:
         if run.outcome in ("refuted", "error"):
@@ -30,7 +24,7 @@ def race(suite, solvers, seconds):
 
 
 def check(suite):
-    runs = race(suite, "auto", SECONDS_TO_PROVE)
+    runs = race(suite)
     proofs = sorted(run.seconds for run in runs if run.proven)
     figure = f"{len(proofs)} of {len(runs)} proven" + (
         f", in {proofs[0]:.2g} to {proofs[-1]:.2g} s" if proofs else ""
@@ -46,31 +40,9 @@ def check(suite):
         print(f"        {run.source}: {'proven' if run.proven else 'open'} after {run.seconds:.2f} s")
 
 
-def cells(standing):
-    if all(run.revenue is None for run in standing.runs):
-        return ["no prices", "–", "–"]
-    ratio = "infinite" if standing.worst_ratio is None else near_one(standing.worst_ratio)
-    share = "–" if standing.surplus_share is None else f"{standing.surplus_share:.0%}"
-    priced = sum(run.revenue is not None for run in standing.runs)
-    counts = f"{standing.outcomes['optimal']} ({standing.proofs})"
-    return [counts + f" of {priced} priced" * (priced < len(standing.runs)), ratio, share]
-
-
 def main():
-    suites = sys.argv[1:] or SUITES
-    for suite in suites:
+    for suite in sys.argv[1:] or SUITES:
         check(suite)
-    rows = {method: [f"`{method}`"] for method in METHODS}
-    for suite in suites:
-        for standing in standings(race(suite, METHODS, SECONDS_IN_THE_TABLE)):
-            rows[standing.solver] += cells(standing)
-    header = [
-        "method",
-        *(title for s in suites for title in (f"{s}: optimal (proven)", "worst ratio", "surplus")),
-    ]
-    print(f"\nWith {SECONDS_IN_THE_TABLE} s a run:\n")
-    for row in (header, ["---", *["---:"] * (len(header) - 1)], *rows.values()):
-        print(f"| {' | '.join(row)} |")
 
 
 if __name__ == "__main__":
