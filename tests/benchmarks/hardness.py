@@ -93,7 +93,7 @@ def main():
         for line, own in pool.map(measure, sys.argv[1:] or SIZES):
             print(line, flush=True)
             medians |= own
-    pair = [medians.get((f"{family}:25,50", "auto")) for family in ("balanced", "random")]
+    pair = [medians.get(f"{family}:25,50") for family in ("balanced", "random")]
     if all(pair):
         times = pair[0] / pair[1]
         report(
