@@ -22,6 +22,7 @@ _RANGE = re.compile(r"([0-9]{1,9})([-–:]|\.\.)([0-9]{1,9})")
 _AND = "and|AND|und|et|with|plus"
 _JOINER = rf"\s*(?:\+|&+)\s*(?=[\w'\"])|\s+(?:{_AND})\s+"
 _BITS = re.compile("[01]{2,}|[YN]{3,}|[TF]{3,}")
+_AMOUNT = re.compile(r"([0-9]+)(?: ?[x×*])? (?=[^\W\d])(.+)|(.+?)(?: ?[:=×*] ?| x ?| ?\()([0-9]+)\)?")
 _NUMBERED = re.compile("1[01]*")
 # So many rows do not start with their own length by chance.
 _FEW_ROWS = 3
@@ -109,7 +110,7 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
 def refuse_doubtful(source: Source, lines: Sequence[int], bundles: Names) -> None:
     names = [name for name in dict.fromkeys(chain.from_iterable(bundles)) if not re.fullmatch(_QUOTED, name)]
     are_single = all(len(bundle) < 2 for bundle in bundles)
-    for name, cause in chain(doubtful_names(names), _packed(names) if are_single else ()):
+    for name, cause in chain(doubtful_names(names), _packed(names) if are_single else (), _amounts(bundles)):
         line = next((line for line, bundle in zip(lines, bundles, strict=True) if name in bundle), lines[0])
         raise source.doubt(line, f"{quoted(name)} {cause}", "list just the items, with ; between", LITERAL)
 
@@ -195,6 +196,20 @@ def _packed(names: list[str]) -> Iterable[tuple[str, str]]:
             yield name, "may be several items"
         elif name[1:] and names[2:] and not re.search("[^01]", "".join(names[:1000])):
             yield name, "may have a 0 or 1 for each item"
+
+
+def _amounts(bundles: Names) -> Iterable[tuple[str, str]]:
+    """Quantities matter if an item has several. Unlike ``lot:1;lot:2``, no bundle then has the item twice."""
+    matches = filter(None, map(_AMOUNT.fullmatch, dict.fromkeys(chain.from_iterable(bundles))))
+    parts = {match[0]: (match[2] or match[3], match[1] or match[4]) for match in matches}
+    if not parts:
+        return
+    rows = [[parts.get(name, (name, "1")) for name in bundle] for bundle in bundles]
+    seen = set(chain.from_iterable(rows))
+    if len(dict(seen)) > 1 and all(len(dict(row)) == len(row) for row in rows):
+        for name, (item, amount) in parts.items():
+            if amount != "1" and (item, "1") in seen:
+                yield name, "may be a name with a quantity"
 
 
 def _warn_of_split_name(bundles: Names) -> None:

@@ -185,3 +185,14 @@ def refuse_absent_pairs(ends: Ends, pairs: Indices) -> None:
         has_gaps = False in says and ("" not in values or all(map(is_number, values - {""})))
         if says == {True, False} or (has_all_pairs and any(values) and (has_gaps or is_negated)):
             raise ends.unclear(k, "mark some pairs as no edges", "present")
+        # With signed weights, -1 is an edge, so the role present cannot take it for a no.
+        negative = {value for value in values if value.startswith("-")}
+        is_marked = has_all_pairs and size > 3 and negative != values and negative in ({"-1"}, {"-1.0"})
+        if is_marked and _distinct_edges(pairs) in (order * (order - 1) // 2, left * right):
+            cause = f"-1 in the column {ends.name(k)} may mark a pair as no edge"
+            readings = "if so, delete those rows", f"if not, pass --columns ignore={ends.name(k)}"
+            raise ends.doubt(cause, *readings)
+
+
+def _distinct_edges(pairs: Indices) -> int:
+    return len(np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]), axis=0))

@@ -102,6 +102,10 @@ def test_what_has_one_meaning_is_read_and_told(tmp_path, caplog, text, names):
         (cells(", and ".join), "'and oil' may be part of some notation|'and jam'"),
         (long("item,valuation", "{item},{v}"), "neighbouring rows"),
         (PLAIN.replace("egg;jam;oil", "jam:2"), "a weight or a quantity"),
+        *(
+            (cells(lambda b, form=form: ";".join(form.format(item, len(b)) for item in b)), "a quantity")
+            for form in ("{}:{}", "{} x{}", "{} ({})", "{}={}", "{1}x {0}", "{1} {0}")
+        ),
         (cells(lambda b: f"{b[-1]}-{b[0]}", FROM_1), "may be a range, a pair of numbers, or a name"),
         (cells(lambda b: int(bits(b, ""))), "may have a 0 or 1 for each item"),
         (long("customer,item,valuation").replace("\n2,oil", "\n,oil"), "line 4: this row names no customer"),
@@ -163,7 +167,12 @@ def test_what_may_be_a_length_is_pointed_out(tmp_path):
 
 @pytest.mark.parametrize(
     "names",
-    [["R&D", "C++", "AT&T", "wi-fi"], ["salt & pepper", "fish and chips", "Total War", "tea"]],
+    [
+        ["R&D", "C++", "AT&T", "wi-fi"],
+        ["salt & pepper", "fish and chips", "Total War", "tea"],
+        ["bay:1", "lot:1", "lot:2", "bay:2"],
+        ["7 Up", "2 by 4", "1 Main St", "4 x4"],
+    ],
 )
 def test_names_with_signs_in_them_stay_names(tmp_path, caplog, names):
     with caplog.at_level("INFO", "hardprice.reading"):

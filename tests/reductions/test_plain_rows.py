@@ -136,6 +136,7 @@ def test_a_refusal_names_the_format_that_reads_the_file(tmp_path, text, format, 
         ('"from" "to"\n"1" 5 6\n"2" 6 7\n', "may be an index"),
         ('"V1" "V2"\n"1" 10 20\n"2" 20 30\n', "may be an index"),
         (",i,j,k\n0,0,1,1\n1,1,0,0\n2,1,0,0\n", "may mark some pairs as no edges"),
+        ("u,v,km\na,b,5\na,c,-1\na,d,2\nb,c,7\nb,d,-1\nc,d,3\n", "-1 in the column km may mark a pair"),
         ("who,firm,from,to\na,b,2001,2005\nb,c,2002,2002\n", "may be a period"),
         ("who,firm,from,to\n1,b,2001-01-01,2005-01-01\n", "may be a period"),
         ("time,a,b\n100,1,2\n101,2,3\n", "may be an index or a time"),
@@ -266,3 +267,9 @@ def test_awkward_public_files_are_read_rightly_or_refused(hardprice, row):
     is_warned = row["must"] == "read or warn" and "warning" in ran.err
     assert found == list(map(Fraction, row["right"].split())) or is_warned
     assert row["must"] != "warn" or "warning" in ran.err
+
+
+def test_signs_are_no_marks_of_absence_where_a_pair_is_not_listed(tmp_path):
+    text = "source,target,sign\na,b,1\nb,a,-1\nb,c,-1\nc,b,1\nc,d,-1\nd,a,1\n"
+    with pytest.warns(InputWarning, match="repeated|direction"):
+        assert read_graph(written(tmp_path, "a.csv", text)).number_of_edges() == 4
