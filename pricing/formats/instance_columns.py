@@ -7,6 +7,7 @@ from itertools import chain, groupby
 from pricing.basics.errors import quoted, warn
 from pricing.formats.cells import counts_rows, flag, heading, is_count, is_number, is_total
 from pricing.formats.columns import INDEX_HEADINGS, MOST_TITLES, Columns
+from pricing.formats.labels import warn_of_lookalikes
 from pricing.formats.tables import Table, TableRow
 
 VALUATION = ("valuation", "valuations", "value", "budget", "willingnesstopay", "wtp", "bid", "price")
@@ -181,6 +182,8 @@ def _check_beside_single_items(
             raise columns.rivalry("customer", named)
         columns.roles["customer"] = named[:1]
         return
+    for k in (k for k in columns.unread if _is_customer(words[k])):
+        warn_of_lookalikes(cells[k], "customer")
     for k in (k for k in repeating if words[k] not in _REMARKS[1:]):
         if may_name_customers(columns, rows, k) or len(list(groupby(cells[k]))) == len(set(cells[k])) > 1:
             raise columns.unclear(k, "name customers whose rows make one bundle", "customer")

@@ -20,7 +20,7 @@ from pricing.formats.instance_columns import (
     may_name_customers,
 )
 from pricing.formats.json_text import compact
-from pricing.formats.labels import storable_labels
+from pricing.formats.labels import storable_labels, warn_of_lookalikes
 from pricing.formats.source import Source, at_line, content_lines
 from pricing.formats.tables import Table, TableRow
 from pricing.problem.instance import Instance, from_rows, rows_of
@@ -151,6 +151,7 @@ def _gathered(columns: Columns, rows: list[TableRow], bundles: Bundles) -> tuple
             if role == "count" and row.cell(k) not in ("", "1") and not source.hints.of("count"):
                 raise columns.unclear(k, "count customers, not units of an item", "count")
             kept.cells[k : k + 1] = [kept.cell(k) or row.cell(k)]
+    warn_of_lookalikes(first, "customer")
     source.decisions.append("the rows of one customer make one bundle")
     return list(first.values()), list(wanted.values())
 

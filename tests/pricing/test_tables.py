@@ -160,6 +160,13 @@ def test_bad_columns_are_refused(tmp_path, columns, cause):
         read_instance(written(tmp_path, "a.csv", PLAIN), columns=columns)
 
 
+@pytest.mark.parametrize("rest", ["", "cat,tea,7\n"], ids=["no name repeats", "another name repeats"])
+def test_a_customer_who_is_spelled_in_two_ways_is_pointed_out(tmp_path, rest):
+    text = f"customer,item,valuation\nBOB,tea,12\nbob,jam,12\ncat,jam,7\n{rest}"
+    with pytest.warns(InputWarning, match="'BOB' and 'bob' apart, though they may be one customer"):
+        assert read_instance(written(tmp_path, "a.csv", text)).num_rows == 3
+
+
 def test_what_may_be_a_length_is_pointed_out(tmp_path):
     with pytest.warns(InputWarning, match="what may be its length"):
         read_instance(written(tmp_path, "a.txt", "5 3\n7 1 0\n8 2 3 4\n9 1 4\n"))
