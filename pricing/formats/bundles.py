@@ -110,7 +110,8 @@ def decoded(source: Source, lines: Sequence[int], bundles: Names, width: int | N
 def refuse_doubtful(source: Source, lines: Sequence[int], bundles: Names) -> None:
     names = [name for name in dict.fromkeys(chain.from_iterable(bundles)) if not re.fullmatch(_QUOTED, name)]
     are_single = all(len(bundle) < 2 for bundle in bundles)
-    for name, cause in chain(doubtful_names(names), _packed(names) if are_single else (), _amounts(bundles)):
+    packed = _packed(names) if are_single else ()
+    for name, cause in chain(doubtful_names(names), packed, _amounts(names, bundles)):
         line = next((line for line, bundle in zip(lines, bundles, strict=True) if name in bundle), lines[0])
         raise source.doubt(line, f"{quoted(name)} {cause}", "list just the items, with ; between", LITERAL)
 
@@ -198,9 +199,9 @@ def _packed(names: list[str]) -> Iterable[tuple[str, str]]:
             yield name, "may have a 0 or 1 for each item"
 
 
-def _amounts(bundles: Names) -> Iterable[tuple[str, str]]:
+def _amounts(names: list[str], bundles: Names) -> Iterable[tuple[str, str]]:
     """Quantities matter if an item has several. Unlike ``lot:1;lot:2``, no bundle then has the item twice."""
-    matches = filter(None, map(_AMOUNT.fullmatch, dict.fromkeys(chain.from_iterable(bundles))))
+    matches = filter(None, map(_AMOUNT.fullmatch, names))
     parts = {match[0]: (match[2] or match[3], match[1] or match[4]) for match in matches}
     if not parts:
         return

@@ -12,6 +12,7 @@ import numpy as np
 
 from pricing.basics.errors import quoted
 from pricing.basics.integers import Indices
+from pricing.conflicts.graph import distinct_edges
 from pricing.formats.cells import MISSING, counts_rows, flag, heading, is_number
 from pricing.formats.columns import INDEX_HEADINGS
 from pricing.formats.source import Doubt
@@ -188,11 +189,8 @@ def refuse_absent_pairs(ends: Ends, pairs: Indices) -> None:
         # With signed weights, -1 is an edge, so the role present cannot take it for a no.
         negative = {value for value in values if value.startswith("-")}
         is_marked = has_all_pairs and size > 3 and negative != values and negative in ({"-1"}, {"-1.0"})
-        if is_marked and _distinct_edges(pairs) in (order * (order - 1) // 2, left * right):
+        # A missing end is -1 in ``pairs``, and distinct_edges takes positions from 0.
+        if is_marked and len(distinct_edges(pairs + 1)) in (order * (order - 1) // 2, left * right):
             cause = f"-1 in the column {ends.name(k)} may mark a pair as no edge"
             readings = "if so, delete those rows", f"if not, pass --columns ignore={ends.name(k)}"
             raise ends.doubt(cause, *readings)
-
-
-def _distinct_edges(pairs: Indices) -> int:
-    return len(np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]), axis=0))
