@@ -1,4 +1,4 @@
-"""The manual's examples are run, and must print what it shows. A line "…" stands for the rest."""
+"""The manual's examples are run, and must print what it shows. A line "…" stands for some lines."""
 
 import doctest
 import re
@@ -38,8 +38,9 @@ def comparable(output):
 def test_examples_print_what_is_shown(hardprice, tmp_path, page):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     for command, shown in EXAMPLE.findall(text_of(page)):
-        printed, (shown, is_cut, _) = hardprice(*shlex.split(command)).out, shown.partition("\n…\n")
+        printed, (shown, is_cut, end) = hardprice(*shlex.split(command)).out, shown.partition("\n…\n")
         assert comparable(printed)[: len(comparable(shown)) if is_cut else None] == comparable(shown)
+        assert comparable(printed).endswith(comparable(end))
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
 
 
