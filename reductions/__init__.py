@@ -4,9 +4,9 @@ The names listed here are the public interface. The modules below are free to ch
 """
 
 from reductions.families.specs import graph_from_spec
+from reductions.gadgets.independent_set import Reduction, reduce_independent_set
 from reductions.generation import Generated, generate
-from reductions.graphs.files import read_graph, read_graphs
-from reductions.independent_set import Reduction, reduce_independent_set
+from reductions.readers.files import read_graph, read_graphs
 from reductions.storage import read_reduction, write_reduction
 
 __all__ = [

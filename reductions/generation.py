@@ -14,7 +14,7 @@ from pricing.problem.instance import Instance
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, parse_spec
 from reductions.families.suites import Member
-from reductions.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
+from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
 from reductions.storage import reduction_document
 
 

@@ -11,8 +11,8 @@ from pricing.formats.instances import read_document, write_document
 from pricing.formats.json_text import field
 from pricing.formats.source import PathLike
 from pricing.problem.evaluation import revenue
+from reductions.gadgets.independent_set import Reduction, graph_of
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import Reduction, graph_of
 
 
 def write_reduction(reduction: Reduction, path: PathLike, format: str | None = None) -> None:

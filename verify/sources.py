@@ -13,10 +13,10 @@ from pricing.formats.instances import read_document
 from reductions.families.catalogue import FAMILIES
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, expand_spec, is_spec, parse_spec
+from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
 from reductions.generation import generate_member, generated_document
-from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
+from reductions.readers.files import load_graphs
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from pricing.basics.errors import InputError
 from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
 from pricing.conflicts.graph import distinct_edges
-from reductions.graphs.cnf import clause_graph
-from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.readers.cnf import clause_graph
+from reductions.readers.files import load_graphs
 
 # Families that compare every pair of vertices stop here.
 _COMPARED_VERTICES = limits.Limit("vertices for this family", 2**15)

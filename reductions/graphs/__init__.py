@@ -1,1 +1,1 @@
-"""Graphs in array form, and one reader for each file format."""
+"""Graphs in array form."""

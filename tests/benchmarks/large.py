@@ -8,8 +8,8 @@ import numpy as np
 from pricing import METHODS, InputError, Instance, solve
 from pricing.conflicts.graph import distinct_edges
 from reductions import generate
+from reductions.gadgets.independent_set import reduce_simple
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import reduce_simple
 from tests.benchmarks.measuring import apart, megabytes, report, timed
 from verify import verify_theorem1
 from verify.race.solvers import warm_up

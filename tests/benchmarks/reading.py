@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 
 from reductions import read_graph
-from reductions.graphs.files import load_graphs
+from reductions.readers.files import load_graphs
 from tests.benchmarks.measuring import apart, extra_megabytes, report, timed
 from tests.public_data import ROOT
 
@@ -41,7 +41,7 @@ def measure(reader, folder):
 
 def processor_seconds(release, path):
     script = (
-        "import sys, time; from reductions.graphs.files import load_graphs; started = time.process_time()\n"
+        "import sys, time; from reductions.readers.files import load_graphs; started = time.process_time()\n"
         "[(_, graph)] = load_graphs(sys.argv[1]); print(time.process_time() - started, len(graph.edges))"
     )
     environment = os.environ | {"PYTHONPATH": str(release)}

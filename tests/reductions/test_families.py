@@ -10,7 +10,7 @@ import pytest
 from pricing import InputError, inhomogeneity, is_monotone, solve
 from reductions import generate, graph_from_spec
 from reductions.families.specs import expand_spec
-from reductions.graphs.cnf import clause_graph
+from reductions.readers.cnf import clause_graph
 from tests import brute_force
 from verify import verify_theorem1
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pricing import InputError, InputWarning
 from pricing.basics import limits
 from reductions import read_graph, read_graphs
-from reductions.graphs.graph6 import encode_graph6
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.graph6 import encode_graph6
 from tests.files import assert_read_or_refused, written
 from tests.public_data import ROOT
 from tests.strategies import damaged

@@ -14,7 +14,7 @@ from pricing.formats.prices import read_prices
 from pricing.problem.evaluation import Prices, revenue, sales
 from pricing.problem.instance import Instance
 from pricing.problem.repair import repair_prices
-from reductions.independent_set import Reduction, graph_of, overachievers
+from reductions.gadgets.independent_set import Reduction, graph_of, overachievers
 from reductions.storage import known_optimum, stored_reduction
 from verify.cli import options as o
 from verify.cli.batch import Batch

@@ -12,7 +12,7 @@ from pricing.formats.atomic import write_text
 from pricing.problem.evaluation import sales
 from pricing.problem.instance import bundles_of
 from pricing.problem.result import Settings
-from reductions.graphs.graph6 import encode_graph6
+from reductions.readers.graph6 import encode_graph6
 from verify.checks import Verdict
 from verify.cli.terminal import headline, listing, printable, say, say_json, spinner, table
 from verify.stress.subjects import save_finding

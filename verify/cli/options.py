@@ -6,7 +6,7 @@ from typer import Option
 
 from pricing.basics.money import positive, whole
 from pricing.formats.instances import READ_FORMATS, WRITE_FORMATS
-from reductions.graphs.files import GRAPH_FORMATS
+from reductions.readers.files import GRAPH_FORMATS
 from verify.sources import GraphOptions
 
 INSTANCE_HELP = "A .json, .txt or .csv file, - for standard input, or a spec such as random:25,50."

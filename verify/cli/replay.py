@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from pricing.basics.errors import InputError
 from pricing.formats.hints import Hints
+from reductions.gadgets.independent_set import graph_of
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.terminal import Exit, headline, printable, say, say_json, spinner, subject

@@ -14,7 +14,7 @@ from pricing.basics.money import Money, exact_text, readable
 from pricing.certificates.writing import check_destination
 from pricing.formats.hints import Hints
 from pricing.solving import checked_settings
-from reductions.independent_set import graph_of
+from reductions.gadgets.independent_set import graph_of
 from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import Batch, exit_status

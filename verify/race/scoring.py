@@ -15,8 +15,8 @@ from pricing.problem.repair import repair_prices
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import best_bound
 from reductions.families.specs import Spec
+from reductions.gadgets.independent_set import Reduction
 from reductions.generation import Generated, generate_member, generated_document
-from reductions.independent_set import Reduction
 from reductions.storage import known_optimum, stored_reduction
 from verify.outside.functions import Late, alarm
 from verify.outside.groups import GRACE_SECONDS

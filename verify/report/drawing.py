@@ -11,7 +11,7 @@ from pricing.basics.integers import Floats, Indices
 from pricing.basics.limits import Limit
 from pricing.basics.money import Money, readable, signed
 from pricing.formats.source import PathLike
-from reductions.independent_set import Reduction, graph_of
+from reductions.gadgets.independent_set import Reduction, graph_of
 from verify.report.figures import COLOURS, caption, house_style, rendered, save_figure
 from verify.theorem.optimum import over_base
 from verify.theorem.verification import Verification

@@ -14,9 +14,9 @@ from pricing.formats.instance_json import Document
 from pricing.problem.result import Settings, uninterrupted
 from pricing.solving import checked_settings, run
 from reductions.families.specs import Spec
-from reductions.graphs.graph6 import encode_graph6
+from reductions.gadgets.independent_set import Reduction, graph_of
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import Reduction, graph_of
+from reductions.readers.graph6 import encode_graph6
 from reductions.storage import reduction_document
 from verify.sources import GraphOptions, NamedGraph, built_graph, reduced
 from verify.stress.algorithms import Algorithm

@@ -13,8 +13,8 @@ from pricing.formats.hints import NO_HINTS, Hints
 from pricing.formats.labels import label_from_json, storable_labels
 from pricing.formats.source import PathLike
 from reductions.families.specs import Spec, expand_spec
-from reductions.graphs.files import load_graphs
 from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.readers.files import load_graphs
 from verify.sources import names_a_family
 from verify.sweep import stored
 from verify.sweep.cases import Case

@@ -14,7 +14,7 @@ from pricing.basics.money import Number, exact_text, positive, whole
 from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
-from reductions.independent_set import DEFAULT_EPSILON
+from reductions.gadgets.independent_set import DEFAULT_EPSILON
 from verify.outside.loading import check_named_for_others
 from verify.stress.algorithms import Algorithm
 from verify.stress.subjects import save_finding

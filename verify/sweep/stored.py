@@ -18,11 +18,11 @@ from pricing.formats.source import Source, opened, suffix_of
 from pricing.formats.tables import Table
 from pricing.problem.instance import Instance, rows_of
 from reductions.families.catalogue import FAMILIES
-from reductions.graphs.detection import FORMAT_OF_EXTENSION
-from reductions.graphs.edge_columns import find_ends
-from reductions.graphs.files import load_graphs
+from reductions.gadgets.independent_set import Reduction
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import Reduction
+from reductions.readers.detection import FORMAT_OF_EXTENSION
+from reductions.readers.edge_columns import find_ends
+from reductions.readers.files import load_graphs
 from reductions.storage import reduction_document
 
 Content = SimpleGraph | Reduction | Document

@@ -24,7 +24,7 @@ from pricing.problem.evaluation import earnings
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.solving import run
 from pricing.turns import take_turns
-from reductions.independent_set import Reduction, graph_of, overachievers
+from reductions.gadgets.independent_set import Reduction, graph_of, overachievers
 from verify.theorem.oracles import IndependentSet, ask_networkx, together
 
 # It gets the stage, and the least and the greatest revenue over the base that are still possible.

@@ -14,8 +14,8 @@ from pricing.problem.evaluation import revenue
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import run
+from reductions.gadgets.independent_set import reduce_simple
 from reductions.graphs.simple import SimpleGraph
-from reductions.independent_set import reduce_simple
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.outside.loading import loading_solvers
 from verify.theorem import shape

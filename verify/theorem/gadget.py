@@ -15,8 +15,8 @@ from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import Money, exact, readable
 from pricing.formats.labels import label_from_json, storable_labels
 from pricing.problem.instance import Instance
+from reductions.gadgets.independent_set import reduce_independent_set
 from reductions.graphs.simple import Graph, SimpleGraph
-from reductions.independent_set import reduce_independent_set
 from verify.outside.functions import Call, Reply, caller
 from verify.outside.loading import Function
 

@@ -13,7 +13,7 @@ from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result, Settings
 from pricing.problem.structure import inhomogeneity
-from reductions.independent_set import Reduction, graph_of
+from reductions.gadgets.independent_set import Reduction, graph_of
 from verify.checks import Check, status_of
 from verify.theorem.oracles import IndependentSet
 

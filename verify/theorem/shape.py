@@ -11,8 +11,8 @@ from pricing.conflicts.graph import distinct_edges
 from pricing.problem.instance import Customer, Instance
 from pricing.problem.monotonicity import monotonicity_violation
 from pricing.problem.structure import average_range, inhomogeneity
+from reductions.gadgets.independent_set import Reduction, graph_of, least_base_price
 from reductions.graphs.simple import SimpleGraph, differing_edge
-from reductions.independent_set import Reduction, graph_of, least_base_price
 from verify.checks import Check, status_of
 
 

@@ -15,14 +15,14 @@ from pricing.methods.ledger.bound import ledger_of
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import checked_settings, run
-from reductions.graphs.simple import Graph, Weight
-from reductions.independent_set import (
+from reductions.gadgets.independent_set import (
     DEFAULT_EPSILON,
     Reduction,
     graph_of,
     overachievers,
     reduce_independent_set,
 )
+from reductions.graphs.simple import Graph, Weight
 from verify.checks import Check, Verdict, checks_table, verdict_of
 from verify.theorem import shape
 from verify.theorem.both_sides import Announce, BothSides

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line, content_lines
-from reductions.graphs.scanning import EdgeScanner, announced_sizes
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import EdgeScanner, announced_sizes
 
 _PLAIN_ENTRY = r"[ \t]*+[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
 _NOT_FINITE = ("nan", "na", "inf", "infinity")

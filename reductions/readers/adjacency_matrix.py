@@ -15,8 +15,8 @@ from pricing.basics.errors import InputError
 from pricing.formats.cells import is_number, is_total
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table
-from reductions.graphs.adjacency_list import first_list
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.adjacency_list import first_list
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 

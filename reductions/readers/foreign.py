@@ -6,7 +6,7 @@ from pricing.basics.errors import InputError
 from pricing.formats.instance_cats import is_cats
 from pricing.formats.instance_csv import has_instance_header
 from pricing.formats.source import Source, content_lines
-from reductions.graphs.edge_columns import ANY_ENDS
+from reductions.readers.edge_columns import ANY_ENDS
 
 # A format's extensions, and how its first line that is not a comment starts.
 _FORMATS = {

@@ -4,11 +4,11 @@ import re
 from itertools import islice
 
 from pricing.formats.source import Source, content_lines
-from reductions.graphs.adjacency_list import BANNER
-from reductions.graphs.counted_lists import KONECT
-from reductions.graphs.dimacs import is_binary_dimacs
-from reductions.graphs.foreign import refuse_foreign
-from reductions.graphs.graph6 import is_graph6
+from reductions.readers.adjacency_list import BANNER
+from reductions.readers.counted_lists import KONECT
+from reductions.readers.dimacs import is_binary_dimacs
+from reductions.readers.foreign import refuse_foreign
+from reductions.readers.graph6 import is_graph6
 
 # Each is tried on the text from its first line that is not a comment.
 _OPENINGS = {

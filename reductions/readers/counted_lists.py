@@ -13,12 +13,12 @@ from pricing.basics.money import whole
 from pricing.formats.cells import counts_rows, is_count
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table, TableRow, bare
-from reductions.graphs.doubts import check_lengths, check_matrix, refuse_absent_pairs
-from reductions.graphs.edge_columns import Ends
-from reductions.graphs.edge_list import listed_edges, two_sided
-from reductions.graphs.scanning import announced_sizes, check_edge_count
 from reductions.graphs.simple import SimpleGraph, is_symmetric
-from reductions.graphs.stray_rows import refuse_false_names
+from reductions.readers.doubts import check_lengths, check_matrix, refuse_absent_pairs
+from reductions.readers.edge_columns import Ends
+from reductions.readers.edge_list import listed_edges, two_sided
+from reductions.readers.scanning import announced_sizes, check_edge_count
+from reductions.readers.stray_rows import refuse_false_names
 
 KONECT = re.compile(
     # Below other comments, the kind counts only with one of KONECT's words for the weights.

@@ -9,10 +9,10 @@ from pricing.basics.errors import InputError, quoted
 from pricing.formats.cells import MISSING, abridged, is_count, is_number
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table
-from reductions.graphs.edge_columns import has_plain_header, header_position
-from reductions.graphs.edge_list import parse_edge_list, warn_of_skipped_edges
 from reductions.graphs.simple import SimpleGraph, is_symmetric
-from reductions.graphs.stray_rows import refuse_false_names, whole_edges
+from reductions.readers.edge_columns import has_plain_header, header_position
+from reductions.readers.edge_list import parse_edge_list, warn_of_skipped_edges
+from reductions.readers.stray_rows import refuse_false_names, whole_edges
 
 # NetworkX opens both forms with the command line, the time and the graph's name.
 BANNER = re.compile(r"\s*#(?:.*\n){1,100}?# GMT \w{3} \w{3} [ 0-9:]+\n#.*\n")

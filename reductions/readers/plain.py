@@ -6,12 +6,12 @@ from pricing.basics.errors import passes, warn
 from pricing.formats.cells import is_count
 from pricing.formats.instance_text import parse_text
 from pricing.formats.tables import Table, bare
-from reductions.graphs.adjacency_list import fits_adjacency_list, gathered, has_colons, lists_in_cells
-from reductions.graphs.adjacency_matrix import Matrix, find_matrix
-from reductions.graphs.counted_lists import has_size_line
-from reductions.graphs.doubts import has_measurements
-from reductions.graphs.edge_columns import has_plain_header, header_position
-from reductions.graphs.metis import parse_metis
+from reductions.readers.adjacency_list import fits_adjacency_list, gathered, has_colons, lists_in_cells
+from reductions.readers.adjacency_matrix import Matrix, find_matrix
+from reductions.readers.counted_lists import has_size_line
+from reductions.readers.doubts import has_measurements
+from reductions.readers.edge_columns import has_plain_header, header_position
+from reductions.readers.metis import parse_metis
 
 _RIVALS = {
     "metis": "the first line may be a size line",

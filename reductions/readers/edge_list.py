@@ -13,10 +13,10 @@ from pricing.basics.integers import Indices
 from pricing.formats.cells import MISSING, is_number, whole_numbers
 from pricing.formats.labels import natural_labels
 from pricing.formats.tables import Table, TableRow, bare
-from reductions.graphs.doubts import refuse_absent_pairs, refuse_doubtful
-from reductions.graphs.edge_columns import ANY_ENDS, Ends, find_ends, header_position
 from reductions.graphs.simple import SimpleGraph
-from reductions.graphs.stray_rows import (
+from reductions.readers.doubts import refuse_absent_pairs, refuse_doubtful
+from reductions.readers.edge_columns import ANY_ENDS, Ends, find_ends, header_position
+from reductions.readers.stray_rows import (
     FEW_EDGES,
     is_header,
     refuse_false_names,

@@ -8,8 +8,8 @@ import networkx as nx
 from pricing.basics import limits
 from pricing.basics.errors import InputError
 from pricing.formats.source import Source
-from reductions.graphs.scanning import stated_weight
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import stated_weight
 
 _STRUCTURE = re.compile(r'"[^"]*"|#.*|(?P<graph>\bgraph\s*\[)|(?P<open>\[)|(?P<close>\])')
 # igraph writes 1e+15, which NetworkX would read as 1 and a key e, and Inf, which it knows as INF.

@@ -10,23 +10,23 @@ from pricing.formats.instance_json import FORMAT, parse_document, parse_graph_js
 from pricing.formats.labels import warn_of_lookalikes
 from pricing.formats.source import Doubt, PathLike, Source, opened
 from pricing.formats.tables import Table
-from reductions.graphs.adjacency_list import parse_adjacency_list
-from reductions.graphs.adjacency_matrix import parse_matrix
-from reductions.graphs.cnf import read_cnf
-from reductions.graphs.counted_lists import parse_konect, parse_sized
-from reductions.graphs.detection import FORMAT_OF_EXTENSION, announced_format, detect_format
-from reductions.graphs.dimacs import read_binary_dimacs, read_dimacs
-from reductions.graphs.edge_list import parse_edge_list
-from reductions.graphs.gml import read_gml
-from reductions.graphs.graph6 import read_graph6
-from reductions.graphs.matrix_market import read_matrix_market
-from reductions.graphs.metis import read_metis
-from reductions.graphs.node_link import graph_from_json
-from reductions.graphs.pajek import read_pajek
-from reductions.graphs.plain import plain_format
+from reductions.gadgets.independent_set import Reduction, graph_of
 from reductions.graphs.simple import Graph, SimpleGraph
-from reductions.graphs.xml_graphs import read_xml
-from reductions.independent_set import Reduction, graph_of
+from reductions.readers.adjacency_list import parse_adjacency_list
+from reductions.readers.adjacency_matrix import parse_matrix
+from reductions.readers.cnf import read_cnf
+from reductions.readers.counted_lists import parse_konect, parse_sized
+from reductions.readers.detection import FORMAT_OF_EXTENSION, announced_format, detect_format
+from reductions.readers.dimacs import read_binary_dimacs, read_dimacs
+from reductions.readers.edge_list import parse_edge_list
+from reductions.readers.gml import read_gml
+from reductions.readers.graph6 import read_graph6
+from reductions.readers.matrix_market import read_matrix_market
+from reductions.readers.metis import read_metis
+from reductions.readers.node_link import graph_from_json
+from reductions.readers.pajek import read_pajek
+from reductions.readers.plain import plain_format
+from reductions.readers.xml_graphs import read_xml
 from reductions.storage import required_reduction
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from pricing.basics.errors import InputError, quoted
 from pricing.formats.json_text import field
 from pricing.formats.labels import label_from_json
-from reductions.graphs.scanning import stated_weight
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import stated_weight
 
 
 def graph_from_json(document: dict[str, Any]) -> SimpleGraph:

@@ -10,8 +10,8 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted
 from pricing.conflicts.graph import distinct_edges
 from pricing.formats.source import Source, at_line
-from reductions.graphs.scanning import triangle_pairs
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import triangle_pairs
 
 _HEADER = re.compile(r"^>>(graph|sparse)6<<")
 _ORDER = re.compile(r"~~(.{6})|~([^~].{2})|([^~])")

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterator
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line, content_lines
-from reductions.graphs.scanning import announced_sizes, vertex_position
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import announced_sizes, vertex_position
 
 _VERTEX = re.compile(r'(\S+)\s*(?:"([^"]*)"|(\S*))')
 _LINK_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")

@@ -9,8 +9,8 @@ from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import exact, whole
 from pricing.conflicts.graph import distinct_edges
 from pricing.formats.source import Source, at_line, numbered_lines
-from reductions.graphs.scanning import announced_sizes, vertex_position
 from reductions.graphs.simple import SimpleGraph, differing_edge
+from reductions.readers.scanning import announced_sizes, vertex_position
 
 
 def read_metis(source: Source) -> Iterator[SimpleGraph]:

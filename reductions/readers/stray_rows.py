@@ -22,7 +22,7 @@ from pricing.formats.cells import (
     is_total,
 )
 from pricing.formats.tables import Table, TableRow
-from reductions.graphs.edge_columns import SHORT_ENDS, Ends
+from reductions.readers.edge_columns import SHORT_ENDS, Ends
 
 _MOST_STRAY_WORDS = 8
 # With fewer edges below it, a first row that shares no vertex with them is nothing special.

@@ -9,8 +9,8 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted
 from pricing.formats.labels import natural_labels
 from pricing.formats.source import Source
-from reductions.graphs.scanning import stated_weight
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import stated_weight
 
 _ROOTS = ("graphml", "gexf")
 

@@ -12,8 +12,8 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import starts_of
 from pricing.basics.money import Money, exact
 from pricing.formats.source import Source, at_line
-from reductions.graphs.scanning import EdgeScanner, announced_sizes, check_edge_count, vertex_position
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.scanning import EdgeScanner, announced_sizes, check_edge_count, vertex_position
 
 _PLAIN_EDGE = r"[ \t]*+(?:e[ \t]++)?[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
 _COMMENTS = ("c", "C", "#", "%")

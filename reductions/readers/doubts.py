@@ -17,7 +17,7 @@ from pricing.formats.cells import MISSING, counts_rows, flag, heading, is_number
 from pricing.formats.columns import INDEX_HEADINGS
 from pricing.formats.source import Doubt
 from pricing.formats.tables import ATTRIBUTES, TableRow, bare
-from reductions.graphs.edge_columns import ANY_ENDS, ZERO_OR_ONE, Ends, ascend, header_position, kind_of
+from reductions.readers.edge_columns import ANY_ENDS, ZERO_OR_ONE, Ends, ascend, header_position, kind_of
 
 _COUNTED = "(nodes|vertices|edges|arcs|links)"
 _SIZE = re.compile(rf"(?i)(n|m|(num(ber)?[ _]?(of )?)?{_COUNTED})[\s:=,;]+[0-9]|[0-9]+ {_COUNTED}\b")

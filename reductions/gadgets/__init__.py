@@ -1,0 +1,1 @@
+"""Reductions from graph problems to pricing, a module each."""
