@@ -66,9 +66,12 @@ def take_turns(
             cpsat(seconds)
 
     first = opening(graph)
-    waiting = [(search, first.search_seconds), (cpsat_turn, first.cpsat_seconds)][
-        :: -1 if first.by_cpsat else 1
-    ]
+    if first.by_cpsat:
+        waiting = [(cpsat_turn, first.cpsat_seconds), (search, first.search_seconds)]
+    else:
+        waiting = [(search, first.search_seconds), (cpsat_turn, first.cpsat_seconds)]
+    if first.by_cpsat and graph.is_sparse and not insist_on_cpsat:
+        search(0)
     most = _OPENERS_SHARE * deadline.remaining
     if insist_on_cpsat:
         cpsat_turn(most)

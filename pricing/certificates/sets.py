@@ -9,7 +9,14 @@ from collections.abc import Iterator
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
-from pricing.certificates.lines import PROOF_ROOM, NoCertificateError, in_batches, in_quotes, line
+from pricing.certificates.lines import (
+    DISAGREEMENT,
+    PROOF_ROOM,
+    NoCertificateError,
+    in_batches,
+    in_quotes,
+    line,
+)
 from pricing.conflicts.cliques import CliqueCover, clique_cover
 from pricing.methods.ledger.bound import Ledger
 
@@ -32,18 +39,21 @@ def _cliques(cover: CliqueCover, items: Indices, unit: Money) -> Iterator[str]:
 
 
 def _by_parts(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]:
-    from pricing.certificates.steps import shrinking_steps
+    from pricing.certificates.steps import shrinking_steps, vertex_names
     from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts
     from pricing.native.compiling import load_kernels
 
     load_kernels(warm_up_conflicts, deadline)
     solver = HeaviestSet(ledger.conflicts, seed=0)
     parts, unit = solver.parts_with(chosen, deadline), solver.unit * ledger.unit
-    for stage in solver.core.stages:
-        yield from in_batches(shrinking_steps(stage, ledger.items, unit))
+    found = solver.core.gain + sum(part.best.weight for _, part in parts)
+    if found * solver.unit != ledger.conflicts.weight_of(chosen):
+        raise RuntimeError(DISAGREEMENT)
+    all_names = vertex_names(solver.core, ledger.items)
+    yield from in_batches(shrinking_steps(solver.core, all_names, unit))
     # The largest part is the likeliest to be out of reach, so it goes first.
     for vertices, part in reversed(parts):
-        names, cover = ledger.items[solver.core.names[vertices]], clique_cover(part.graph, deadline)
+        names, cover = all_names[solver.core.names[vertices]], clique_cover(part.graph, deadline)
         if cover.bound == part.best.weight:
             yield from in_batches(_cliques(cover, names, unit))
         elif part.is_too_large:

@@ -96,7 +96,7 @@ def _pieces(
     instance: Instance, result: Result, settings: Settings, stated: StatedGraph | None
 ) -> Iterator[str]:
     prices, names = ", ".join(map(in_quotes, result.prices)), json.dumps(list(map(str, instance.items)))
-    yield f'{{"format": "hardprice-certificate", "version": 2, "optimum": {in_quotes(result.revenue)}, '
+    yield f'{{"format": "hardprice-certificate", "version": 3, "optimum": {in_quotes(result.revenue)}, '
     yield f'"prices": [{prices}], "items": {names}}}\n'
     yield from in_batches(_rows(instance))
     if not stated and result.revenue == own_bound(instance):

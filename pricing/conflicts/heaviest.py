@@ -12,15 +12,21 @@ from pricing.conflicts.annealing import Annealer
 from pricing.conflicts.cover import MOST_VERTICES
 from pricing.conflicts.crown import largest_crown
 from pricing.conflicts.graph import MOST_WEIGHT, ConflictGraph, Standing
+from pricing.conflicts.growth import HASTY, PATIENT
 from pricing.conflicts.part import Part
-from pricing.conflicts.rules import MOST_DEGREE
+from pricing.conflicts.rivals import MOST_DEGREE
 from pricing.conflicts.shrinking import Core
+
+# Under a time limit, each step of the preparation may take this share of the time that is left.
+_PREPARING_SHARE = 0.8
 
 
 @cache
 def warm_up_conflicts() -> None:
     pair = ConflictGraph(np.ones(2, np.int64), np.array([[0, 1]], np.int32))
-    Core(pair).shrink(Deadline())
+    core = Core(pair)
+    core.apply_plain_rules(Deadline())
+    core.lifted(np.zeros(0, bool))
     largest_crown(pair, Deadline())
     Annealer(pair, 0, 0).cool(0, Deadline())
     Part(pair, 2, 0).run_round(1, Deadline())
@@ -37,12 +43,14 @@ class HeaviestSet:
         if self.is_rounded:
             self.unit = 2 * total(graph.weights) // MOST_WEIGHT + 1
         self.core = Core(ConflictGraph((-(-graph.weights // self.unit)).astype(np.int64), graph.edges))
+        # The graph as every struction leaves it. It takes the place of ``core`` if it ends up smaller.
+        self._bold: Core | None = None
         self.parts: list[tuple[Indices, Part]] | None = None
 
     @property
     def is_done(self) -> bool:
         """Say whether more time would change nothing."""
-        return self.parts is not None and all(part.is_done for _, part in self.parts)
+        return self.parts is not None and all(part.is_proven for _, part in self.parts)
 
     @property
     def obstacle(self) -> str:
@@ -52,25 +60,32 @@ class HeaviestSet:
         return "the weights sum past 2^62, and were rounded" if self.is_rounded else ""
 
     def run(self, threads: int, deadline: Deadline, seconds: float = math.inf) -> None:
+        """Search for some seconds, not counting the preparation. A turn of none only shrinks in haste."""
+        self._shrink_in_haste(deadline)
+        if not seconds:
+            return
         if self.parts is None:
             self.parts = self._split(deadline)
             for _, part in self.parts:
-                part.bound_by_cover(deadline.share(0.8))
-        deadline = deadline.share(1, seconds)
+                part.bound_by_cover(deadline.share(_PREPARING_SHARE))
+        turn = deadline.share(1, seconds)
         pending = [part for _, part in self.parts]
-        while pending := [part for part in pending if not part.is_done]:
+        # Only annealing is left for a part that is too large. That goes on for as long as a time limit does.
+        while pending := [part for part in pending if part.wants_round(until_the_end=deadline.is_set)]:
             for part in pending:
-                if deadline.passed:
+                if turn.passed:
                     return
-                part.run_round(threads, deadline)
+                part.run_round(threads, turn)
 
     def parts_with(self, heaviest: Mask, deadline: Deadline) -> list[tuple[Indices, Part]]:
         """Shrink and split the graph, and give each part its share of a set that is known to be heaviest."""
+        self._shrink_in_haste(deadline)
         parts = self._split(deadline)
         deadline.check()
-        chosen = self.core.projected(heaviest)
-        for vertices, part in parts:
-            part.best.offer(chosen[vertices])
+        if parts:
+            chosen = self.core.projected(heaviest)
+            for vertices, part in parts:
+                part.best.offer(chosen[vertices])
         return parts
 
     def standing(self) -> Standing:
@@ -86,11 +101,45 @@ class HeaviestSet:
             chosen, self._graph.weight_of(chosen), min(bound * self.unit, total(self._graph.weights))
         )
 
-    def _split(self, deadline: Deadline) -> list[tuple[Indices, Part]]:
-        core = self.core
-        if core.graph.order > MOST_VERTICES or core.graph.degrees.min(initial=MOST_DEGREE + 1) <= MOST_DEGREE:
+    def _shrink_in_haste(self, deadline: Deadline) -> None:
+        """Do what takes about linear time. On maps and meshes that often leaves nothing."""
+        if self._bold is not None:
+            return
+        self._bold = self.core
+        if self._may_shrink:
             with contextlib.suppress(OutOfTimeError):
-                core.shrink(deadline.share(0.8))
+                preparing = deadline.share(_PREPARING_SHARE)
+                self.core.apply_plain_rules(preparing)
+                self._bold = self.core.copy()
+                self._bold.shrink_boldly(HASTY, preparing)
+        if not self._bold.graph.order:
+            self.core, self.parts = self._bold, []
+
+    @property
+    def _may_shrink(self) -> bool:
+        graph = self.core.graph
+        return graph.order > MOST_VERTICES or graph.degrees.min(initial=MOST_DEGREE + 1) <= MOST_DEGREE
+
+    def _shrink_patiently(self, deadline: Deadline) -> None:
+        """Structions can spoil a crown, so that is sought in the graph that has had none of the bold ones."""
+        bold = self._bold or self.core
+        with contextlib.suppress(OutOfTimeError):
+            self.core.take_crowns(deadline)
+            if self.core.graph.order <= bold.graph.order:
+                bold = self.core.copy()
+            bold.shrink_boldly(PATIENT, deadline)
+        if bold.size < self.core.size:
+            self.core = bold
+            with contextlib.suppress(OutOfTimeError):
+                self.core.take_crowns(deadline)
+        self._bold = self.core
+
+    def _split(self, deadline: Deadline) -> list[tuple[Indices, Part]]:
+        if self._may_shrink:
+            self._shrink_patiently(deadline.share(_PREPARING_SHARE))
+        core = self.core
+        if not core.graph.order:
+            return []
         divisor = 2 if core.is_crownless else 1
         return [
             (vertices, Part(graph, total(graph.weights) // divisor, self._seed))

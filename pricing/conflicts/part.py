@@ -24,7 +24,8 @@ _ANNEALING_SHARE, _SHARE_WHEN_CLOSE, _CLOSE = 1 / 16, 1 / 2, 2
 _FEW_VERTICES = 64
 # The round before which the other order is tried.
 _REORDERING_ROUND = 1
-# A graph too large for bitsets is annealed for so many rounds, with at first so many sweeps.
+# A graph too large for bitsets is annealed for so many rounds if no time limit is set,
+# with at first so many sweeps.
 _ROUNDS_IF_TOO_LARGE = 12
 _FIRST_SWEEPS = 16
 
@@ -38,8 +39,13 @@ class Part:
         self._annealers: list[Annealer] = []
 
     @property
-    def is_done(self) -> bool:
-        return self.best.weight == self.bound or (self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE)
+    def is_proven(self) -> bool:
+        return self.best.weight == self.bound
+
+    def wants_round(self, *, until_the_end: bool) -> bool:
+        """A part that is too large may never be proven. It stops by itself, unless a time limit will."""
+        is_exhausted = self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE and not until_the_end
+        return not self.is_proven and not is_exhausted
 
     def bound_by_cover(self, deadline: Deadline) -> None:
         """On a dense part, the search's own cliques do as well."""
@@ -64,7 +70,7 @@ class Part:
                 self._anneal(int(share * growth * _FIRST_WORK), threads, deadline)
             self._branch(growth * _FIRST_WORK, threads, deadline)
         self._rounds += not deadline.passed
-        if self.is_done:
+        if self.is_proven:
             self._annealers = []
 
     def _anneal(self, work: int, threads: int, deadline: Deadline) -> None:
@@ -75,7 +81,7 @@ class Part:
         )
 
     def _branch(self, work: int, threads: int, deadline: Deadline) -> None:
-        if self.is_done or deadline.passed:
+        if self.is_proven or deadline.passed:
             return
         search = self._search = self._search or self._search_in(by_conflicts(self._matrix))
         if self._rounds == _REORDERING_ROUND:

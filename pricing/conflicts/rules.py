@@ -1,200 +1,255 @@
-"""Three rules that look at one vertex and its neighbours, and keep a heaviest independent set.
+"""The rules that look at one vertex v and its neighbours, and keep the heaviest independent set's weight.
 
-take   v weighs as much as all its neighbours together. Some heaviest set holds it.
-drop   v's neighbour u is no heavier, and is adjacent to all v's other neighbours. A set can swap u for v.
-fold   v has one neighbour, or two that are not adjacent and no heavier than v, and together they outweigh
-       it. Some heaviest set holds v or else all of them. They become one vertex, lighter by v's weight.
+drop       A neighbour u is in no rival of v. A set that holds u can swap its part of N(v) for v, so u goes.
+struction  v and N(v) go, and the weight falls by w(v). Some rivals that serve all others become new
+           vertices, each lighter than its rival by w(v) and adjacent to its outside. They form a clique.
+fold       The struction whose only rival is all of N(v). The neighbour with the longest list stays as the
+           new vertex, so that the leaves of a hub do not each copy its list.
+
+Every step is logged. A step that would not fit the arrays, or the limit on weights, is not taken.
 """
 
 from typing import NamedTuple
 
+from pricing.conflicts.graph import MOST_WEIGHT
+from pricing.conflicts.lists import (
+    NAMES,
+    SLOTS,
+    TOTAL_WEIGHT,
+    TRAIL_ENTRY,
+    TRAIL_LENGTH,
+    Lists,
+    are_adjacent,
+    attach,
+    create,
+    enqueue,
+    enqueue_neighbours,
+    join,
+    remove,
+    reweigh,
+)
+from pricing.conflicts.rivals import (
+    BOUNDARY,
+    DEGREE,
+    MOST_DEGREE,
+    MOST_RIVALS,
+    OUTSIDE_WORDS,
+    TOO_MANY,
+    Neighbourhood,
+    could_outweigh,
+    find_rivals,
+    keep_unserved,
+)
+from pricing.native.bits import low_bits, lowest_bit
 from pricing.native.compiling import entry_point, kernel
-from pricing.native.pointers import Pointer, window, with_pointers
+from pricing.native.pointers import Pointer, with_pointers
 
-# A step is (TAKE, v, NONE, NONE), (DROP, v, u, NONE), or (FOLD, v, the merged vertex, the other or NONE).
-TAKE, DROP, FOLD = range(3)
-STEP_SIZE = 4
-NONE = -1
-# The entries of Shrinking.counters.
-LINKED, PENDING, STEPS, GAIN = range(4)
-# Beyond this degree the rules seldom apply, and are not tried.
-MOST_DEGREE = 24
+DROP, STRUCTION, FOLD = range(3)
+# A step is a header, some neighbours of v, two words for each rival, and last its own length. The header has
+# the rule, v, and the numbers of neighbours, of rivals, and of new vertices. A rival's words are the new
+# vertex that serves it, and its members as a bitset of the neighbours. The rivals that became the new
+# vertices come first. A drop lists u, and then the neighbours that are not adjacent to u.
+_RULE, _VERTEX, _NEIGHBOURS, _RIVALS, _MADE = range(5)
+HEADER = 5
+_LONGEST_STEP = HEADER + MOST_DEGREE + 2 * MOST_RIVALS + 1
+# The entries of Log.counters.
+LENGTH, GAIN = range(2)
 
 
-class Shrinking(NamedTuple):
-    """Edge k is the arcs 2k and 2k + 1. Each vertex has a doubly linked list of the arcs that leave it."""
+class Log(NamedTuple):
+    """The steps so far, and the extents of the arrays that a step must fit."""
 
-    arcs: int
-    weight: Pointer  # 0 once the vertex is gone.
-    degree: Pointer
-    first: Pointer
-    head: Pointer
-    following: Pointer
-    preceding: Pointer
-    pending: Pointer  # A stack of the vertices to look at.
-    is_pending: Pointer
-    steps: Pointer
+    most_words: int
+    most_slots: int
+    most_trail: int
+    words: Pointer
     counters: Pointer
 
 
+class Lifting(NamedTuple):
+    length: int
+    words: Pointer
+    is_chosen: Pointer
+
+
 @entry_point
-def apply_rules(arrays: Shrinking, work: int) -> bool:
-    """Link some arcs or look at some vertices. Say if no rule is left to apply."""
-    graph = with_pointers(arrays)
-    for _ in range(work):
-        if graph.counters[LINKED] < graph.arcs:
-            _link(graph, graph.counters[LINKED])
-            graph.counters[LINKED] += 1
-        elif graph.counters[PENDING]:
-            graph.counters[PENDING] -= 1
-            vertex = graph.pending[graph.counters[PENDING]]
-            graph.is_pending[vertex] = False
-            if graph.weight[vertex] and graph.degree[vertex] <= MOST_DEGREE:
-                _ = _take(graph, vertex) or _fold(graph, vertex) or _drop(graph, vertex)
-        else:
-            return True
-    return False
+def lift(arrays: Lifting) -> None:
+    """Go back through the steps. A new vertex in the set stands for its members, and none of them for v."""
+    lifting = with_pointers(arrays)
+    words, is_chosen, step = lifting.words, lifting.is_chosen, lifting.length
+    while step:
+        step -= words[step - 1]
+        if words[step + _RULE] == DROP:
+            continue
+        first_made, members = step + HEADER + words[step + _NEIGHBOURS], 0
+        for made in range(first_made, first_made + 2 * words[step + _MADE], 2):
+            if is_chosen[words[made]]:
+                members = words[made + 1]
+        is_chosen[words[step + _VERTEX]] = not members
+        while members:
+            is_chosen[words[step + HEADER + lowest_bit(members)]] = True
+            members &= members - 1
 
 
 @kernel
-def _take(graph: Shrinking, vertex: int) -> bool:
-    around, arc = 0, graph.first[vertex]
-    while arc != NONE:
-        around, arc = around + graph.weight[graph.head[arc]], graph.following[arc]
-    if graph.weight[vertex] < around:
+def drop_neighbours(graph: Lists, near: Neighbourhood, log: Log, centre: int) -> bool:
+    """Drop each neighbour that a clique partition shows to be in no rival. Say if there was one."""
+    everyone = left = low_bits(near.sizes[DEGREE])
+    for k in range(near.sizes[DEGREE] - 1, -1, -1):
+        spare_weight, missed = graph.weight[centre] - near.weight[k], left & ~near.adjacent[k] & ~(1 << k)
+        if spare_weight < 0:
+            break
+        if not could_outweigh(near, missed, spare_weight) and _fits(graph, log, 0, 0, 1):
+            step = _begin_step(log, DROP, centre, 0)
+            _log_neighbours(near, log, step, 1 << k)
+            _log_neighbours(near, log, step, missed)
+            _end_step(log, step)
+            remove(graph, near.vertex[k])
+            left ^= 1 << k
+    return left != everyone
+
+
+@kernel
+def apply_struction(
+    graph: Lists, near: Neighbourhood, log: Log, centre: int, most_found: int, most_made: int
+) -> bool:
+    """Apply it if the vertex has few enough rivals, and few enough of them are needed. Say if so."""
+    found = find_rivals(graph, near, graph.weight[centre], most_found)
+    if found == TOO_MANY:
         return False
-    _record(graph, TAKE, vertex, NONE, NONE)
-    graph.counters[GAIN] += graph.weight[vertex]
-    while graph.first[vertex] != NONE:
-        _remove(graph, graph.head[graph.first[vertex]])
-    _remove(graph, vertex)
+    if found == 1 and near.members[0] == low_bits(near.sizes[DEGREE]):
+        return _fold(graph, near, log, centre)
+    made = keep_unserved(graph, near, centre, found, most_made) if found else 0
+    if made == TOO_MANY or not _struction_fits(graph, near, log, centre, made):
+        return False
+    weight, step = graph.weight[centre], _begin_step(log, STRUCTION, centre, made)
+    _log_neighbours(near, log, step, low_bits(near.sizes[DEGREE]))
+    remove(graph, centre)
+    for k in range(near.sizes[DEGREE]):
+        remove(graph, near.vertex[k])
+    first_made = graph.counters[NAMES]
+    for place in range(made):
+        rival = near.ranking[place]
+        vertex = create(graph, near.rival_weight[rival] - weight, near.outside_size[rival] + made)
+        _attach_outside(graph, near, vertex, rival)
+        for earlier in range(first_made, vertex):
+            attach(graph, vertex, earlier)
+        _log_rival(log, step, vertex, near.members[rival])
+    for rival in range(found):
+        if near.ranking[near.server[rival]] != rival:
+            _log_rival(log, step, first_made + near.server[rival], near.members[rival])
+    _end_step(log, step)
+    log.counters[GAIN] += weight
     return True
 
 
 @kernel
-def _fold(graph: Shrinking, vertex: int) -> bool:
-    """It is tried after _take, so the neighbours outweigh the vertex."""
-    if graph.degree[vertex] > 2:
+def _attach_outside(graph: Lists, near: Neighbourhood, vertex: int, rival: int) -> None:
+    for word in range((near.sizes[BOUNDARY] + 63) // 64):
+        outside = near.outside[rival * OUTSIDE_WORDS + word]
+        while outside:
+            attach(graph, vertex, near.boundary[64 * word + lowest_bit(outside)])
+            outside &= outside - 1
+
+
+@kernel
+def _fold(graph: Lists, near: Neighbourhood, log: Log, centre: int) -> bool:
+    degree, heir, arcs = near.sizes[DEGREE], near.vertex[0], 0
+    for k in range(degree):
+        arcs += graph.degree[near.vertex[k]]
+        if graph.degree[near.vertex[k]] > graph.degree[heir]:
+            heir = near.vertex[k]
+    slots = _slots_to_grow(graph, heir, arcs - graph.degree[heir])
+    if not _fits(graph, log, 0, slots, 2 + degree + arcs - graph.degree[heir]):
         return False
-    weight, arc = graph.weight[vertex], graph.first[vertex]
-    merged, other = graph.head[arc], NONE
-    if graph.degree[vertex] == 2:
-        other = graph.head[graph.following[arc]]
-        if max(graph.weight[merged], graph.weight[other]) > weight or _are_adjacent(graph, merged, other):
+    weight, step = graph.weight[centre], _begin_step(log, FOLD, centre, 1)
+    _log_neighbours(near, log, step, low_bits(degree))
+    _log_rival(log, step, heir, low_bits(degree))
+    _end_step(log, step)
+    log.counters[GAIN] += weight
+    remove(graph, centre)
+    for k in range(degree):
+        if near.vertex[k] != heir:
+            _hand_over(graph, near.vertex[k], heir)
+    reweigh(graph, heir, near.rival_weight[0] - weight)
+    enqueue(graph, heir)
+    if graph.degree[heir] <= MOST_DEGREE:
+        enqueue_neighbours(graph, heir)
+    return True
+
+
+@kernel
+def _hand_over(graph: Lists, vertex: int, heir: int) -> None:
+    """Remove a vertex, and make its neighbours the heir's. Only the heir's list can grow by this."""
+    remove(graph, vertex)
+    for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
+        if not are_adjacent(graph, heir, graph.neighbour[slot]):
+            join(graph, heir, graph.neighbour[slot])
+
+
+@kernel
+def _struction_fits(graph: Lists, near: Neighbourhood, log: Log, centre: int, made: int) -> bool:
+    total, slots = graph.counters[TOTAL_WEIGHT] - graph.weight[centre], 0
+    for k in range(near.sizes[DEGREE]):
+        total -= near.weight[k]
+    for place in range(made):
+        total += near.rival_weight[near.ranking[place]] - graph.weight[centre]
+        if total > MOST_WEIGHT:
             return False
-        if graph.degree[merged] < graph.degree[other]:
-            merged, other = other, merged
-    _record(graph, FOLD, vertex, merged, other)
-    graph.counters[GAIN] += weight
-    graph.weight[merged] -= weight
-    _remove(graph, vertex)
-    if other != NONE:
-        graph.weight[merged] += graph.weight[other]
-        _hand_over(graph, other, merged)
-    if graph.degree[merged] <= MOST_DEGREE:
-        _revisit_neighbours(graph, merged)
-    return True
+        slots += near.outside_size[near.ranking[place]] + made
+    for k in range(near.sizes[BOUNDARY] if made else 0):
+        slots += _slots_to_grow(graph, near.boundary[k], made)
+    return _fits(graph, log, made, slots, 1 + near.sizes[DEGREE] + made)
 
 
 @kernel
-def _drop(graph: Shrinking, vertex: int) -> bool:
-    arc = graph.first[vertex]
-    while arc != NONE:
-        rival = graph.head[arc]
-        if graph.weight[rival] <= graph.weight[vertex] and _is_adjacent_to_the_rest(graph, rival, vertex):
-            _record(graph, DROP, vertex, rival, NONE)
-            _remove(graph, rival)
-            return True
-        arc = graph.following[arc]
-    return False
+def _slots_to_grow(graph: Lists, vertex: int, more: int) -> int:
+    """Bound the fresh slots that a list takes, as it doubles, for so many more neighbours."""
+    degree = graph.degree[vertex] + more
+    return 0 if degree <= graph.capacity[vertex] else int(4 * degree)
 
 
 @kernel
-def _is_adjacent_to_the_rest(graph: Shrinking, rival: int, vertex: int) -> bool:
-    if graph.degree[rival] < graph.degree[vertex]:
-        return False
-    arc = graph.first[vertex]
-    while arc != NONE and (graph.head[arc] == rival or _are_adjacent(graph, rival, graph.head[arc])):
-        arc = graph.following[arc]
-    return bool(arc == NONE)
+def _fits(graph: Lists, log: Log, made: int, slots: int, changes: int) -> bool:
+    return bool(
+        graph.counters[NAMES] + made <= graph.most_names
+        and graph.counters[SLOTS] + slots <= log.most_slots
+        and graph.counters[TRAIL_LENGTH] + TRAIL_ENTRY * changes <= log.most_trail
+        and log.counters[LENGTH] + _LONGEST_STEP <= log.most_words
+    )
 
 
 @kernel
-def _are_adjacent(graph: Shrinking, one: int, other: int) -> bool:
-    if graph.degree[one] > graph.degree[other]:
-        one, other = other, one
-    arc = graph.first[one]
-    while arc != NONE and graph.head[arc] != other:
-        arc = graph.following[arc]
-    return bool(arc != NONE)
+def _begin_step(log: Log, rule: int, centre: int, made: int) -> int:
+    step = log.counters[LENGTH]
+    log.words[step + _RULE], log.words[step + _VERTEX] = rule, centre
+    log.words[step + _NEIGHBOURS] = log.words[step + _RIVALS] = 0
+    log.words[step + _MADE] = made
+    log.counters[LENGTH] += HEADER
+    return int(step)
 
 
 @kernel
-def _hand_over(graph: Shrinking, vertex: int, heir: int) -> None:
-    """Remove a vertex, and make its neighbours the heir's."""
-    arc = graph.first[vertex]
-    while arc != NONE:
-        following = graph.following[arc]
-        if not _are_adjacent(graph, heir, graph.head[arc]):
-            _unlink(graph, arc)
-            graph.head[arc ^ 1] = heir
-            _link(graph, arc)
-            _revisit(graph, graph.head[arc])
-        arc = following
-    _remove(graph, vertex)
+def _log_neighbours(near: Neighbourhood, log: Log, step: int, neighbours: int) -> None:
+    while neighbours:
+        _write(log, near.vertex[lowest_bit(neighbours)])
+        log.words[step + _NEIGHBOURS] += 1
+        neighbours &= neighbours - 1
 
 
 @kernel
-def _remove(graph: Shrinking, vertex: int) -> None:
-    _revisit_neighbours(graph, vertex)
-    while graph.first[vertex] != NONE:
-        arc = graph.first[vertex]
-        _unlink(graph, arc)
-        _unlink(graph, arc ^ 1)
-        graph.head[arc] = graph.head[arc ^ 1] = NONE
-    graph.weight[vertex] = 0
+def _log_rival(log: Log, step: int, vertex: int, members: int) -> None:
+    _write(log, vertex)
+    _write(log, members)
+    log.words[step + _RIVALS] += 1
 
 
 @kernel
-def _link(graph: Shrinking, arc: int) -> None:
-    tail = graph.head[arc ^ 1]
-    graph.following[arc], graph.preceding[arc] = graph.first[tail], NONE
-    if graph.first[tail] != NONE:
-        graph.preceding[graph.first[tail]] = arc
-    graph.first[tail] = arc
-    graph.degree[tail] += 1
+def _end_step(log: Log, step: int) -> None:
+    _write(log, log.counters[LENGTH] + 1 - step)
 
 
 @kernel
-def _unlink(graph: Shrinking, arc: int) -> None:
-    tail, before, after = graph.head[arc ^ 1], graph.preceding[arc], graph.following[arc]
-    if before == NONE:
-        graph.first[tail] = after
-    else:
-        graph.following[before] = after
-    if after != NONE:
-        graph.preceding[after] = before
-    graph.degree[tail] -= 1
-
-
-@kernel
-def _revisit_neighbours(graph: Shrinking, vertex: int) -> None:
-    arc = graph.first[vertex]
-    while arc != NONE:
-        _revisit(graph, graph.head[arc])
-        arc = graph.following[arc]
-
-
-@kernel
-def _revisit(graph: Shrinking, vertex: int) -> None:
-    if not graph.is_pending[vertex]:
-        graph.is_pending[vertex] = True
-        graph.pending[graph.counters[PENDING]] = vertex
-        graph.counters[PENDING] += 1
-
-
-@kernel
-def _record(graph: Shrinking, rule: int, vertex: int, first: int, second: int) -> None:
-    step = window(graph.steps, STEP_SIZE * graph.counters[STEPS], STEP_SIZE)
-    step[0], step[1], step[2], step[3] = rule, vertex, first, second
-    graph.counters[STEPS] += 1
+def _write(log: Log, word: int) -> None:
+    log.words[log.counters[LENGTH]] = word
+    log.counters[LENGTH] += 1

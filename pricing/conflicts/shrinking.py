@@ -1,5 +1,6 @@
-"""Shrinking a sparse graph by rules and crowns, and lifting a set of what is left back to the whole."""
+"""Shrinking a graph by rules and crowns, and lifting a set of what is left back to the whole."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -8,26 +9,31 @@ from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices, Integers, Mask
 from pricing.conflicts.crown import largest_crown
 from pricing.conflicts.graph import ConflictGraph
-from pricing.conflicts.rules import DROP, FOLD, GAIN, NONE, STEP_SIZE, STEPS, TAKE, Shrinking, apply_rules
+from pricing.conflicts.growth import Growth, Patience
+from pricing.conflicts.rules import DROP
+from pricing.conflicts.trials import CROWDED, FINISHED
+from pricing.conflicts.workspace import Agenda, RuleStage, Workspace
 
-_WORK_A_CALL = 20_000
 # A crown that takes less than this share of the vertices does not earn another round.
 _LEAST_PROGRESS = 0.002
-
-
-class RuleStage(NamedTuple):
-    steps: Indices
+# For each vertex and edge of the whole graph, shrinking may hold so many edges, and log so many words.
+_MOST_EDGES_EACH, _MOST_WORDS_EACH = 4, 32
+_SMALL_GRAPH = 2**15
 
 
 class CrownStage(NamedTuple):
     inside: Indices
     payments: Integers
 
+    def lift(self, is_chosen: Mask) -> None:
+        is_chosen[self.inside] = True
+
 
 class Core:
     """What is left of a graph. Its heaviest independent set, plus ``gain``, is the whole graph's.
 
-    Vertex k of ``graph`` is vertex ``names[k]`` of the whole, and ``stages`` speak of the whole.
+    The stages name the whole graph's vertices by their numbers, and new vertices by the numbers after those.
+    Vertex k of ``graph`` has the name ``names[k]``.
     """
 
     def __init__(self, whole: ConflictGraph) -> None:
@@ -35,82 +41,95 @@ class Core:
         self.stages: list[RuleStage | CrownStage] = []
         # Then no independent set of ``graph`` has over half the weight of any connected part.
         self.is_crownless = False
-        self._order = whole.order
+        self._whole_order = self.name_count = whole.order
+        self._whole_size = max(_SMALL_GRAPH, whole.order + len(whole.edges))
 
-    def shrink(self, deadline: Deadline) -> None:
-        """If time runs out, what has been done stands, and another call carries on."""
+    @property
+    def size(self) -> int:
+        return self.graph.order + len(self.graph.edges)
+
+    def copy(self) -> "Core":
+        twin = copy.copy(self)
+        twin.stages = self.stages.copy()
+        return twin
+
+    def apply_plain_rules(self, deadline: Deadline) -> None:
+        """Use the rules that add no edge. Here and below, if time runs out, what has been done stands."""
+        self._apply_rules(deadline, None)
+
+    def take_crowns(self, deadline: Deadline) -> None:
+        """Take the largest crown and use the plain rules again, for as long as that pays."""
         while self.graph.order:
-            self._apply_rules(deadline)
             before = self.graph.order
-            if before:
-                self._take_crown(deadline)
+            self._take_crown(deadline)
             if self.graph.order >= (1 - _LEAST_PROGRESS) * before:
                 return
+            self.apply_plain_rules(deadline)
+
+    def shrink_boldly(self, patience: Patience, deadline: Deadline) -> None:
+        """Use every struction and every trial that leaves fewer vertices, even if it adds edges."""
+        self._apply_rules(deadline, Growth(self.graph.order, patience))
 
     def lifted(self, chosen: Mask) -> Mask:
-        whole = np.zeros(self._order, bool)
-        whole[self.names[chosen]] = True
+        is_chosen = np.zeros(self.name_count, bool)
+        is_chosen[self.names[chosen]] = True
         for stage in reversed(self.stages):
-            if isinstance(stage, CrownStage):
-                whole[stage.inside] = True
-                continue
-            rules, vertices = stage.steps[:, 0], stage.steps[:, 1]
-            whole[vertices[rules == TAKE]] = True
-            for _, vertex, merged, other in stage.steps[rules == FOLD][::-1].tolist():
-                whole[vertex] = not whole[merged]
-                if other != NONE:
-                    whole[other] = whole[merged]
-        return whole
+            stage.lift(is_chosen)
+        return is_chosen[: self._whole_order]
 
     def projected(self, whole: Mask) -> Mask:
         """Return a set of ``graph`` that is lighter than a set of the whole by at most ``gain``."""
-        inside = whole.tolist()
+        chosen = set(np.flatnonzero(whole).tolist())
         for stage in self.stages:
-            for rule, vertex, first, other in stage.steps.tolist() if isinstance(stage, RuleStage) else ():
-                if rule == DROP:
-                    inside[vertex] |= inside[first]
-                elif rule == FOLD and other != NONE:
-                    inside[first] &= inside[other]
-        return np.array(inside, bool)[self.names]
+            for rule, vertex, neighbours, rivals, _ in stage.steps() if isinstance(stage, RuleStage) else ():
+                held = chosen.intersection(neighbours)
+                if rule != DROP:
+                    chosen -= held
+                    chosen.update(name for name, members in rivals if held == set(members))
+                elif neighbours[0] in held:
+                    chosen -= held
+                    chosen.add(vertex)
+        return np.isin(self.names, list(chosen))
 
-    def _apply_rules(self, deadline: Deadline) -> None:
-        state = linked_lists(self.graph)
-        while not apply_rules(state, _WORK_A_CALL):
+    def _apply_rules(self, deadline: Deadline, growth: Growth | None) -> None:
+        """Whenever a workspace is crowded, what is left moves to a new one."""
+        agenda, is_finished = Agenda.fresh(self.graph.order), False
+        while self.graph.order and not is_finished and self._is_within_memory:
+            space = Workspace(self.graph, agenda, deadline)
+            while not is_finished and not deadline.passed:
+                outcome = space.shrink(is_bold=growth is not None, growth=growth.level if growth else 0)
+                if outcome == CROWDED:
+                    break
+                if outcome == FINISHED:
+                    is_finished = growth is None or not growth.goes_on_after_pass(space.order)
+            agenda = self._take_over(space)
             deadline.check()
-        if steps := int(state.counters[STEPS]):
-            done = state.steps.reshape(-1, STEP_SIZE)[:steps].copy()
-            done[:, 1:] = np.where(done[:, 1:] == NONE, NONE, self.names[done[:, 1:]])
-            edges = state.head.reshape(-1, 2)
-            rest = ConflictGraph(state.weight, edges[edges[:, 0] != NONE])
-            self._advance(RuleStage(done), rest, state.weight > 0, int(state.counters[GAIN]))
+
+    @property
+    def _is_within_memory(self) -> bool:
+        words = sum(len(stage.words) for stage in self.stages if isinstance(stage, RuleStage))
+        return (
+            len(self.graph.edges) <= _MOST_EDGES_EACH * self._whole_size
+            and words <= _MOST_WORDS_EACH * self._whole_size
+        )
+
+    def _take_over(self, space: Workspace) -> Agenda:
+        is_left, rest, agenda = space.what_is_left()
+        if len(words := space.log()):
+            new_names = self.name_count + np.arange(len(is_left) - self.graph.order)
+            names = np.concatenate([self.names, new_names])
+            self.stages.append(RuleStage(words, names))
+            self.graph, self.names, self.gain = rest, names[is_left], self.gain + space.gain
+            self.name_count += len(new_names)
             self.is_crownless = False
+        return agenda
 
     def _take_crown(self, deadline: Deadline) -> None:
         inside, around, payments = largest_crown(self.graph, deadline)
         if inside.any():
             payments[:, :2] = self.names[payments[:, :2]]
-            stage = CrownStage(self.names[inside], payments)
-            self._advance(stage, self.graph, ~(inside | around), self.graph.weight_of(inside))
+            self.stages.append(CrownStage(self.names[inside], payments))
+            self.gain += self.graph.weight_of(inside)
+            is_left = ~(inside | around)
+            self.graph, self.names = self.graph.induced(is_left), self.names[is_left]
         self.is_crownless = True
-
-    def _advance(self, stage: RuleStage | CrownStage, graph: ConflictGraph, kept: Mask, gain: int) -> None:
-        self.stages.append(stage)
-        self.graph, self.names, self.gain = graph.induced(kept), self.names[kept], self.gain + gain
-
-
-def linked_lists(graph: ConflictGraph) -> Shrinking:
-    """The kernel links the arcs itself. Vertices of low degree are looked at first."""
-    order, arcs = graph.order, graph.edges.size
-    return Shrinking(
-        arcs=arcs,
-        weight=graph.weights.copy(),
-        degree=np.zeros(order, np.int32),
-        first=np.full(order, NONE, np.int32),
-        head=graph.edges.astype(np.int32).ravel(),
-        following=np.zeros(arcs, np.int32),
-        preceding=np.zeros(arcs, np.int32),
-        pending=np.argsort(-graph.degrees, kind="stable").astype(np.int32),
-        is_pending=np.ones(order, np.int8),
-        steps=np.zeros(STEP_SIZE * order, np.int32),
-        counters=np.array([0, order, 0, 0]),
-    )

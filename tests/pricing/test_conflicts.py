@@ -10,15 +10,18 @@ import pytest
 
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import pack
-from pricing.conflicts import crown, part, search
+from pricing.conflicts import crown, part, search, shrinking, workspace
 from pricing.conflicts.door import SetSearch
-from pricing.conflicts.graph import ConflictGraph
+from pricing.conflicts.graph import MOST_WEIGHT, ConflictGraph
+from pricing.conflicts.growth import PATIENT, Patience
 from pricing.conflicts.heaviest import HeaviestSet
 from pricing.conflicts.ordering import by_cliques, flags_of
-from pricing.conflicts.rules import DROP, FOLD, NONE, TAKE
+from pricing.conflicts.rules import DROP, FOLD, STRUCTION
 from pricing.conflicts.search import BitsetSearch, Heaviest, Worker
 from pricing.conflicts.shrinking import Core
 from pricing.conflicts.tree import STACK_EMPTY
+from pricing.conflicts.trials import FINISHED, MOST_GROWTH
+from pricing.conflicts.workspace import Agenda, RuleStage, Workspace
 from reductions import graph_from_spec
 from tests.strategies import formula_graph
 
@@ -78,18 +81,106 @@ def unaided(monkeypatch):
     monkeypatch.setattr(part.Part, "_anneal", lambda *_: None)
 
 
+def steps_of(core):
+    return [step for stage in core.stages if isinstance(stage, RuleStage) for step in stage.steps()]
+
+
 @any_weights
-def test_each_rule_keeps_the_optimum(heaviest):
+def test_each_plain_rule_keeps_the_optimum_and_adds_no_edge(heaviest):
     fired = Counter()
     for graph in random_graphs(300, (4, 18), (1, 6), heaviest):
         core = Core(graph)
-        core._apply_rules(Deadline())
+        core.apply_plain_rules(Deadline())
         assert_keeps_the_optimum(graph, core)
-        fired.update(
-            (rule, other != NONE) for stage in core.stages for rule, _, _, other in stage.steps.tolist()
-        )
-    assert min(fired[TAKE, False], fired[DROP, False], fired[FOLD, True]) > 20
-    assert fired[FOLD, False] > 20 or heaviest == 1
+        assert len(core.graph.edges) <= len(graph.edges)
+        fired.update((step.rule, len(step.neighbours) > 1) for step in steps_of(core))
+    assert min(fired[STRUCTION, False], fired[DROP, False], fired[FOLD, True]) > 20
+    assert min(fired[FOLD, False], fired[DROP, True]) > 20 or heaviest == 1
+
+
+@any_weights
+def test_structions_and_trials_keep_the_optimum(heaviest):
+    """Small weights give ties. Only a trial makes as many vertices as it removes."""
+    seen = Counter()
+    for graph in random_graphs(150, (18, 34), (4, 9), heaviest):
+        core = Core(graph)
+        core.shrink_boldly(PATIENT, Deadline())
+        assert_keeps_the_optimum(graph, core)
+        for step in steps_of(core):
+            seen["served"] += len(step.rivals) > step.made
+            seen["grown"] += step.made > len(step.neighbours)
+    assert min(seen["served"], seen["grown"]) > 20
+
+
+@pytest.mark.parametrize("heaviest", [1, 40])
+def test_trials_that_do_not_pay_leave_no_trace(heaviest):
+    undone = 0
+    for graph in random_graphs(12, (60, 70), (8, 10), heaviest):
+        core = Core(graph)
+        core.shrink_boldly(Patience(poor_levels=99, least_share=0), Deadline())
+        chosen = core.lifted(a_best_set(core.graph))
+        assert graph.is_independent(chosen)
+        assert graph.weight_of(chosen) == graph.weight_of(a_best_set(graph))
+        space = Workspace(core.graph, Agenda.fresh(core.graph.order), Deadline())
+        while space.shrink(is_bold=True, growth=32) != FINISHED:
+            pass
+        if not len(space.log()):
+            _, rest, agenda = space.what_is_left()
+            assert (rest.weights == core.graph.weights).all()
+            assert (rest.arcs == core.graph.arcs).all()
+            undone += (agenda.tried > MOST_GROWTH).sum()
+    assert undone > 100
+
+
+@pytest.mark.parametrize("scarce", ["_SPARE_NAMES", "_SPARE_SLOTS", "_SPARE_WORDS", "_MOST_CHANGES_A_TRIAL"])
+def test_shrinking_holds_when_its_arrays_fill_up(monkeypatch, scarce):
+    monkeypatch.setattr(workspace, scarce, 2200 if scarce == "_SPARE_WORDS" else 70)
+    for graph in random_graphs(20, (50, 70), (5, 8), 9):
+        core = Core(graph)
+        core.shrink_boldly(PATIENT, Deadline())
+        chosen = core.lifted(a_best_set(core.graph))
+        assert graph.is_independent(chosen)
+        assert graph.weight_of(chosen) == graph.weight_of(a_best_set(graph))
+
+
+def test_a_pause_within_a_trial_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(workspace, "_WORK_A_CALL", 300)
+    grown = 0
+    for graph in random_graphs(14, (40, 44), (8, 10), 9):
+        best = graph.weight_of(a_best_set(graph))
+        space, order = Workspace(graph, Agenda.fresh(graph.order), Deadline()), graph.order
+        for _ in range(60):
+            space.shrink(is_bold=True, growth=16)
+            rest = space.what_is_left()[1]
+            assert space.gain + rest.weight_of(a_best_set(rest)) == best
+            grown, order = grown + (rest.order > order), rest.order
+    assert grown > 10
+
+
+def test_no_struction_takes_the_weights_past_their_limit():
+    for graph in random_graphs(100, (14, 24), (4, 8), 1000):
+        heavy = ConflictGraph(graph.weights * (MOST_WEIGHT // int(graph.weights.sum())), graph.edges)
+        core = Core(heavy)
+        core.shrink_boldly(PATIENT, Deadline())
+        assert_keeps_the_optimum(heavy, core)
+    # The centre has 31 rivals, none of which serves another. Together they weigh 80 times as much as a leg.
+    spider = nx.Graph([(0, leg) for leg in range(1, 6)] + [(leg, leg + 5) for leg in range(1, 6)])
+    weights = np.array([1] + [MOST_WEIGHT // 11] * 10)
+    space = Workspace(
+        ConflictGraph(weights, np.array(spider.edges)), Agenda(weights < 0, 0 * weights), Deadline()
+    )
+    space.shrink(is_bold=True, growth=64)
+    assert next(RuleStage(space.log(), np.arange(100)).steps()).vertex != 0
+
+
+def test_shrinking_stops_at_its_limit_on_memory(monkeypatch):
+    monkeypatch.setattr(workspace, "_SPARE_WORDS", 2200)
+    monkeypatch.setattr(shrinking, "_SMALL_GRAPH", 0)
+    monkeypatch.setattr(shrinking, "_MOST_WORDS_EACH", 1)
+    core = Core(weighted(nx.triangular_lattice_graph(30, 60), 200))
+    core.shrink_boldly(PATIENT, Deadline())
+    assert len(core.stages) == 1
+    assert core.graph.order
 
 
 @any_weights
@@ -120,6 +211,7 @@ def test_large_sparse_graphs_shrink_to_nothing(heaviest):
     for graph in (
         nx.grid_2d_graph(100, 100),
         nx.path_graph(30_000),
+        nx.star_graph(30_000),
         nx.barabasi_albert_graph(9000, 2, seed=1),
     ):
         solver = HeaviestSet(weighted(graph, heaviest), 0)
@@ -186,7 +278,7 @@ def test_no_node_is_lost_and_the_bound_holds_at_every_pause(monkeypatch, threads
     for seed in range(6):
         graph = weighted(nx.gnp_random_graph(140, 0.4, seed), heaviest)
         best, piece, bounds = graph.weight_of(a_best_set(graph)), part.Part(graph, 10**6, 0), []
-        while not piece.is_done:
+        while not piece.is_proven:
             piece.run_round(threads, Deadline())
             bounds.append(piece.bound)
         assert len(bounds) > 2
@@ -204,11 +296,41 @@ def test_the_whole_matches_brute_force(heaviest):
 
 
 def test_parts_add_up():
-    solver = HeaviestSet(
-        weighted(nx.disjoint_union_all([nx.petersen_graph(), nx.dodecahedral_graph()] * 20), 1), 0
-    )
+    pieces = [nx.random_regular_graph(14, 50, seed) for seed in range(4)]
+    best = sum(int(a_best_set(weighted(piece, 1)).sum()) for piece in pieces)
+    solver = HeaviestSet(weighted(nx.disjoint_union_all(pieces), 1), 0)
     solver.run(1, Deadline())
-    assert (len(solver.parts), *solver.standing()[1:]) == (40, 240, 240)
+    assert (len(solver.parts), *solver.standing()[1:]) == (4, best, best)
+
+
+def test_a_mesh_is_solved_by_a_turn_of_no_length():
+    solver = HeaviestSet(weighted(nx.triangular_lattice_graph(30, 60), 200), 0)
+    solver.run(1, Deadline(), seconds=0)
+    assert solver.is_done
+    assert solver.standing().weight == solver.standing().bound
+
+
+def test_the_search_never_gets_a_larger_graph_than_the_plain_rules_leave():
+    graph = weighted(formula_graph(100, 420), 1)
+    plain, bold, solver = Core(graph), Core(graph), HeaviestSet(graph, 0)
+    plain.apply_plain_rules(Deadline())
+    bold.shrink_boldly(PATIENT, Deadline())
+    solver.run(1, Deadline(), seconds=1e-9)
+    assert solver.core.size <= plain.size < bold.size
+
+
+def test_a_part_that_is_too_large_is_annealed_until_the_time_limit(monkeypatch):
+    monkeypatch.setattr(part, "MOST_VERTICES", 10)
+    rounds, deadline = [], Deadline.after(1000).stoppable()
+
+    def anneal(*_):
+        rounds.append(len(rounds))
+        if len(rounds) == 50:
+            deadline.stop()
+
+    monkeypatch.setattr(part.Part, "_anneal", anneal)
+    HeaviestSet(weighted(nx.random_regular_graph(14, 50, 0), 1), 0).run(1, deadline)
+    assert len(rounds) == 50
 
 
 def test_weights_too_large_for_a_word_are_rounded_up():
@@ -230,7 +352,7 @@ def test_a_graph_too_large_for_bitsets_gets_a_good_set_and_a_bound(monkeypatch):
 @pytest.mark.parametrize("clauses", [600, 3000])
 def test_a_sparse_part_of_any_size_has_its_covers_bound_at_once(clauses):
     solver = HeaviestSet(weighted(formula_graph(clauses // 4, clauses), 1), 0)
-    solver.run(1, Deadline(), seconds=0)
+    solver.run(1, Deadline(), seconds=1e-9)
     assert solver.standing().bound == clauses + clauses // 4
 
 

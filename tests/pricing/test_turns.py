@@ -59,7 +59,11 @@ def test_the_shape_says_who_opens(graph, by_cpsat):
 
 def test_turns_alternate_and_grow_until_one_proves_it(turns):
     assert turns(DENSE, cpsat=5) == [("search", 3), ("cpsat", 2), ("search", 12), ("cpsat", 8)]
-    assert turns(FORMULA, cpsat=5) == [("cpsat", 20)]
+    assert turns(FORMULA, cpsat=5) == [("search", 0), ("cpsat", 20)]
+
+
+def test_a_graph_that_shrinks_to_nothing_does_not_wait_for_cpsat(turns):
+    assert turns(FORMULA, search=0) == [("search", 0)]
 
 
 def test_one_that_gives_up_leaves_the_time_to_the_other(turns):
@@ -69,13 +73,13 @@ def test_one_that_gives_up_leaves_the_time_to_the_other(turns):
 
 def test_under_a_limit_both_get_a_turn_and_cpsat_never_a_shorter_one(turns):
     assert turns(DENSE, limit=2)[:2] == [("search", 1.7), ("cpsat", 0.3)]
-    assert turns(FORMULA, limit=20) == [("cpsat", 17), ("search", 2), ("search", math.inf)]
+    assert turns(FORMULA, limit=20) == [("search", 0), ("cpsat", 17), ("search", 2), ("search", math.inf)]
 
 
 def test_the_second_proof_gets_a_short_turn_in_proportion(turns):
     assert turns(DENSE, search=0.1, wanted=2) == [("search", 3), ("cpsat", 0.6)]
     assert turns(DENSE, search=14, wanted=2)[-1] == ("cpsat", 4)
-    assert turns(FORMULA, cpsat=8, wanted=2) == [("cpsat", 20), ("search", 2)]
+    assert turns(FORMULA, cpsat=8, wanted=2) == [("search", 0), ("cpsat", 20), ("search", 2)]
 
 
 def test_insisting_gives_cpsat_the_time(turns):

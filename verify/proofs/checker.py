@@ -32,8 +32,9 @@ if sys.version_info < (3, 11):  # noqa: UP036
 Number = int | Fraction
 Pairs = set[tuple[int, ...]]  # Each is ascending.
 MOST_BYTES_A_LINE, MOST_DIGITS, MOST_VERTICES_A_PART = 2**28, 200_000, 8192
+MOST_BRANCHES_A_STRUCTION = 2**14
 KINDS = {"row", "peak", "market", "cover", "narrow", "branch", "leaf", "ledger", "graph", "vertex"}
-KINDS |= {"take", "drop", "fold", "pay", "clique", "part", "add"}
+KINDS |= {"take", "drop", "fold", "struction", "pay", "clique", "part", "add"}
 
 
 class UnreadableError(Exception):
@@ -93,8 +94,8 @@ class Lines:
         self.stream, text = stream, stream.readline(MOST_BYTES_A_LINE)
         head = self.decode(text.decode("utf-8-sig")) if b"hardprice-certificate" in text else {}
         self.version = head.get("version") if type(head) is dict else None
-        if self.version not in (1, 2) or head.get("format") != "hardprice-certificate":
-            raise UnreadableError("this is not a hardprice-certificate of version 1 or 2, in UTF-8")
+        if self.version not in (1, 2, 3) or head.get("format") != "hardprice-certificate":
+            raise UnreadableError("this is not a hardprice-certificate of version 1, 2 or 3, in UTF-8")
         if not all(type(head.get(key)) is list for key in ("items", "prices")):
             raise UnreadableError("the items and the prices must be lists")
         return head
@@ -226,11 +227,13 @@ class Market:
         For any multipliers y, revenue = Σ (buyers − y) · cost over bundles + Σ rate · price over items, where
         a rate is the sum of y over the item's bundles. Each term is greatest at an end of a piece.
         """
-        terms = []
-        for (j, floor), y in zip(case.floors.items(), ys, strict=True):
-            if not (pieces := self.pieces(j, floor, case.tops[j])):
-                return 0, [], {}  # No prices fit this case.
-            terms.append(max([(n - y) * (high if n > y else low) for n, low, high in pieces]))
+        all_pieces = [self.pieces(j, floor, case.tops[j]) for j, floor in case.floors.items()]
+        if not all(all_pieces):
+            return 0, [], {}  # No prices fit this case.
+        terms = [
+            max([(n - y) * (high if n > y else low) for n, low, high in pieces])
+            for pieces, y in zip(all_pieces, ys, strict=True)
+        ]
         rates = {item: sum([ys[j] for j in wanted]) for item, wanted in self.wanted_by.items()}
         bound = sum(terms) + sum([rate * case.caps[item] for item, rate in rates.items() if rate > 0])
         return bound - self.claim, terms, rates
@@ -273,7 +276,9 @@ def bound_groups(left: dict[int, Row], lines: Lines) -> Number:
     for kind, *fields in lines.each("peak", "market"):
         if kind == "peak":  # Raising a cost to the next valuation loses no buyer.
             wanting = wanting or by_bundle(left.items())
-            valuations, buyers = curve([left.pop(k) for k in wanting[frozenset(*fields)]])
+            rows = [left.pop(k) for k in wanting[frozenset(*fields)] if k in left]
+            require(rows, "a peak has no rows")
+            valuations, buyers = curve(rows)
             claims += max([v * n for v, n in zip(valuations, buyers, strict=False)])
             continue
         claim, scale, unit, names = fields
@@ -308,16 +313,88 @@ class Graph:
 
     def take(self, vertex: int) -> Number:
         """Of a vertex and its neighbours, a set holds either the vertex alone, or only neighbours."""
-        gain = max(self.weights[vertex], sum(self.weights[v] for v in self.neighbours[vertex]))
+        gain = max(self.weights[vertex], self.weight_of(self.neighbours[vertex]))
         self.remove([vertex, *self.neighbours[vertex]])
         return gain
 
-    def drop(self, vertex: int, rival: int) -> Number:
-        """A set can swap the rival for a neighbour that is as heavy, and has no neighbours of its own."""
-        require(self.neighbours[vertex] - self.neighbours[rival] == {rival}, "the swap is not independent")
-        require(self.weights[vertex] >= self.weights[rival], "the swap loses weight")
-        self.remove([rival])
+    def weight_of(self, vertices: Iterable[int]) -> Number:
+        return sum([self.weights[v] for v in vertices])
+
+    def cover_weight(self, vertices: Sequence[int]) -> Number:
+        """Bound the independent sets of some vertices. Each has at most one member of each greedy clique."""
+        weight: Number = 0
+        while vertices:
+            clique: set[int] = set()
+            rest = []
+            for vertex in vertices:
+                if clique <= self.neighbours[vertex]:
+                    clique.add(vertex)
+                else:
+                    rest.append(vertex)
+            weight, vertices = weight + max([self.weights[v] for v in clique]), rest
+        return weight
+
+    def drop(self, vertex: int, dropped: int, *missed: int) -> Number:
+        """A set with the dropped neighbour can swap it, and the neighbours that it misses, for the vertex."""
+        beside = self.neighbours[vertex] - self.neighbours[dropped]
+        require(beside == {dropped, *missed}, "the swap is not independent")
+        require(
+            self.weights[vertex] >= self.weights[dropped] + self.cover_weight(missed), "the swap loses weight"
+        )
+        self.remove([dropped])
         return 0
+
+    def rivals(self, vertex: int, order: list[int]) -> Iterator[frozenset[int]]:
+        """Yield every independent set of the vertex's neighbours that outweighs it.
+
+        A case stands for the sets that add some candidates to the taken vertices. It is split on whether they
+        add the first candidate, unless none of them can outweigh the vertex.
+        """
+        cases: list[tuple[frozenset[int], Number, list[int]]] = [(frozenset(), 0, order)]
+        branches = 0
+        while cases:
+            taken, weight, candidates = cases.pop()
+            needed = self.weights[vertex] - weight
+            if candidates and (needed < 0 or self.cover_weight(candidates) > needed):
+                branches += 1
+                if branches > MOST_BRANCHES_A_STRUCTION:
+                    raise UnreadableError(f"a struction needs over {MOST_BRANCHES_A_STRUCTION} branches")
+                first, *rest = candidates
+                free = [v for v in rest if v not in self.neighbours[first]]
+                cases += [(taken, weight, rest), (taken | {first}, weight + self.weights[first], free)]
+                if self.weights[first] > needed:
+                    yield taken | {first}
+
+    def struction(self, vertex: int, order: list[int], *new_vertices: list[int]) -> Number:
+        """A vertex and its neighbours make way for a clique. Each new vertex stands for some neighbours.
+
+        A set that has no rival among the neighbours loses at most the vertex's weight. A set that has one can
+        take a new vertex that *serves* it: one whose members are as heavy, and rule out no more of the graph.
+        """
+        require(sorted(order) == sorted(self.neighbours[vertex]), "these are not the vertex's neighbours")
+        gain, closed = self.weights[vertex], {vertex, *order}
+
+        def offer(members: frozenset[int]) -> tuple[Number, set[int]]:
+            outside = set[int]().union(*[self.neighbours[v] for v in members]) - closed
+            return self.weight_of(members) - gain, outside
+
+        listed = [frozenset(members) for _, *members in new_vertices]
+        offers = [offer(members) for members in listed]
+        require(all(weight > 0 for weight, _ in offers), "a new vertex has no weight")
+        for rival in self.rivals(vertex, order):
+            if rival not in listed:
+                least, widest = offer(rival)
+                is_served = any(weight >= least and outside <= widest for weight, outside in offers)
+                require(is_served, "no new vertex serves a rival")
+        self.remove(closed)
+        clique: list[int] = []
+        for (name, *_), (weight, outside) in zip(new_vertices, offers, strict=True):
+            require(type(name) is int and name not in self.weights, "a new vertex's name is not free")
+            self.weights[name], self.neighbours[name] = weight, set()
+            for other in [*outside, *clique]:
+                self.join(name, other)
+            clique.append(name)
+        return gain
 
     def fold(self, vertex: int, merged: int, *others: int) -> Number:
         """A vertex goes, and some of its neighbours become one vertex that is lighter by its weight.
@@ -352,7 +429,7 @@ class Graph:
     def bound(self, lines: Lines) -> Number:
         """Bound the heaviest set. It has at most a part's claim in the part. What is left counts in full."""
         bound: Number = 0
-        for kind, *fields in lines.each("take", "drop", "fold", "pay", "clique", "part"):
+        for kind, *fields in lines.each("take", "drop", "fold", "struction", "pay", "clique", "part"):
             if kind == "part":
                 claim, order, *groups = fields
                 Part(self, order).prove(number(claim), groups, lines)
@@ -548,7 +625,7 @@ def check(head: dict[str, Any], lines: Lines) -> Proven:
         _, epsilon, chosen = lines.take()
         check_shape(rows, amount(epsilon))
         check_graph(graph, chosen, optimum - bases, lines)
-        require(len(left) == len(rows), "a certificate with a graph has a market")
+        require(len(left) == len(rows), "a certificate with a graph has a peak or a market")
         check_ownership(graph, len(named), rows, number(base_price))
         weights, edges = [weight for _, weight in sorted(graph.weights.items())], len(edges_of(rows))
         kind = "weighted independence" if set(weights) - {1} else "independence"

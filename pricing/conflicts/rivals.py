@@ -1,0 +1,250 @@
+"""The neighbourhood of one vertex, in bitsets, and the search for its rivals.
+
+A *rival* of a vertex is an independent set among its neighbours that outweighs it. The *outside* of a rival
+is its members' neighbours beyond the vertex and its neighbourhood. One rival *serves* another if it is as
+heavy and its outside lies within the other's, since any independent set can then swap the other for it.
+
+The certificate's checker repeats ``could_outweigh`` and ``find_rivals``, in the same order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.conflicts.lists import WORK, Lists
+from pricing.native.bits import bit_count, low_bits, lowest_bit
+from pricing.native.compiling import kernel
+from pricing.native.pointers import Pointer
+
+# A set of neighbours is one word, without its sign bit.
+MOST_DEGREE = 63
+# An outside is a bitset of so many words, over the *boundary*, which is all the neighbours' outsides.
+OUTSIDE_WORDS = 8
+MOST_RIVALS = 1024
+# The search gives up after so many branches for each neighbour and each rival that it may find.
+_BRANCHES_EACH = 8
+TOO_MANY = -1
+# The entries of Neighbourhood.sizes.
+DEGREE, BOUNDARY = range(2)
+_INSIDE = -1
+
+
+class Neighbourhood(NamedTuple):
+    sizes: Pointer
+    mark: Pointer  # By vertex of the graph. It is 0 between calls.
+    # By neighbour, the heaviest first.
+    vertex: Pointer
+    weight: Pointer
+    adjacent: Pointer
+    own_outside: Pointer
+    boundary: Pointer
+    # By depth of the search.
+    taken: Pointer
+    taken_weight: Pointer
+    candidates: Pointer
+    # By rival.
+    members: Pointer
+    rival_weight: Pointer
+    outside: Pointer
+    outside_size: Pointer
+    server: Pointer  # The place in the ranking of the kept rival that serves it, which may be itself.
+    ranking: Pointer  # Rivals, the heaviest first. Those that ``keep_unserved`` keeps come to the front.
+
+
+def new_neighbourhood(most_names: int) -> Neighbourhood:
+    def words(count: int) -> np.ndarray:
+        return np.zeros(count, np.int64)
+
+    return Neighbourhood(
+        sizes=words(2),
+        mark=np.zeros(most_names, np.int16),
+        vertex=words(MOST_DEGREE),
+        weight=words(MOST_DEGREE),
+        adjacent=words(MOST_DEGREE),
+        own_outside=words(MOST_DEGREE * OUTSIDE_WORDS),
+        boundary=words(64 * OUTSIDE_WORDS),
+        taken=words(MOST_DEGREE + 1),
+        taken_weight=words(MOST_DEGREE + 1),
+        candidates=words(MOST_DEGREE + 1),
+        members=words(MOST_RIVALS),
+        rival_weight=words(MOST_RIVALS),
+        outside=words(MOST_RIVALS * OUTSIDE_WORDS),
+        outside_size=words(MOST_RIVALS),
+        server=words(MOST_RIVALS),
+        ranking=words(MOST_RIVALS),
+    )
+
+
+@kernel
+def load(graph: Lists, near: Neighbourhood, centre: int) -> None:
+    """Sort a vertex's neighbours by weight, and find the edges among them."""
+    degree = near.sizes[DEGREE] = graph.degree[centre]
+    for count in range(degree):
+        vertex, place = graph.neighbour[graph.start[centre] + count], count
+        while place and near.weight[place - 1] < graph.weight[vertex]:
+            near.vertex[place], near.weight[place] = near.vertex[place - 1], near.weight[place - 1]
+            place -= 1
+        near.vertex[place], near.weight[place] = vertex, graph.weight[vertex]
+    # The longest list is not read, since the others show its edges. So a hub costs its leaves nothing.
+    hub = 0
+    for k in range(degree):
+        near.mark[near.vertex[k]] = k + 1
+        if graph.degree[near.vertex[k]] > graph.degree[near.vertex[hub]]:
+            hub = k
+    next_to_hub = 0
+    for k in range(degree):
+        if k != hub:
+            near.adjacent[k] = _marked_neighbours(graph, near, near.vertex[k])
+            next_to_hub |= (near.adjacent[k] >> hub & 1) << k
+    near.adjacent[hub] = next_to_hub
+    for k in range(degree):
+        near.mark[near.vertex[k]] = 0
+
+
+@kernel
+def _marked_neighbours(graph: Lists, near: Neighbourhood, vertex: int) -> int:
+    """The mark k + 1 stands for bit k. To save a branch, the mark 0 sets a bit that is shifted out."""
+    found = np.uint64(0)
+    for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
+        found |= np.uint64(1) << np.uint64(near.mark[graph.neighbour[slot]])
+    graph.counters[WORK] += graph.degree[vertex]
+    return int(np.int64(found >> np.uint64(1)))
+
+
+@kernel
+def could_outweigh(near: Neighbourhood, candidates: int, weight: int) -> bool:
+    """Say if a greedy partition of some neighbours into cliques allows an independent set above a weight.
+
+    Such a set has at most one member of each clique, and a clique's first member is its heaviest.
+    """
+    while candidates and weight >= 0:
+        weight -= near.weight[lowest_bit(candidates)]
+        fitting = candidates
+        while fitting:
+            member = lowest_bit(fitting)
+            candidates ^= 1 << member
+            fitting &= near.adjacent[member]
+    return weight < 0
+
+
+@kernel
+def find_rivals(graph: Lists, near: Neighbourhood, weight: int, most: int) -> int:
+    """List the independent sets of neighbours above a weight. Return their number, or TOO_MANY.
+
+    At each depth, the sets not yet seen are those that add some ``candidates`` to the ``taken`` ones.
+    """
+    near.taken[0], near.taken_weight[0], near.candidates[0] = 0, 0, low_bits(near.sizes[DEGREE])
+    found, depth, branches = 0, 0, _BRANCHES_EACH * (most + near.sizes[DEGREE])
+    while depth >= 0:
+        candidates = near.candidates[depth]
+        if not candidates or not could_outweigh(near, candidates, weight - near.taken_weight[depth]):
+            depth -= 1
+            continue
+        branches -= 1
+        graph.counters[WORK] += 2
+        added = lowest_bit(candidates)
+        near.candidates[depth] ^= 1 << added
+        near.taken[depth + 1] = near.taken[depth] | 1 << added
+        near.taken_weight[depth + 1] = near.taken_weight[depth] + near.weight[added]
+        near.candidates[depth + 1] = near.candidates[depth] & ~near.adjacent[added]
+        depth += 1
+        is_rival = near.taken_weight[depth] > weight
+        if branches < 0 or (is_rival and found == most):
+            return TOO_MANY
+        if is_rival:
+            near.members[found], near.rival_weight[found] = near.taken[depth], near.taken_weight[depth]
+            found += 1
+    return found
+
+
+@kernel
+def keep_unserved(graph: Lists, near: Neighbourhood, centre: int, found: int, most: int) -> int:
+    """Put first in the ranking some rivals that together serve all. Return their number, or TOO_MANY."""
+    if not _map_boundary(graph, near, centre):
+        return TOO_MANY
+    words = (near.sizes[BOUNDARY] + 63) // 64
+    for rival in range(found):
+        _gather_outside(near, rival, words)
+        _rank(near, rival)
+    kept = 0
+    for place in range(found):
+        rival, better = near.ranking[place], 0
+        while better < kept and not _has_outside_within(near, near.ranking[better], rival, words):
+            better += 1
+        graph.counters[WORK] += 1 + better
+        near.server[rival] = better
+        if better == kept:
+            if kept == most:
+                return TOO_MANY
+            near.ranking[kept] = rival
+            kept += 1
+    return kept
+
+
+@kernel
+def _map_boundary(graph: Lists, near: Neighbourhood, centre: int) -> bool:
+    """Number the boundary, and find each neighbour's outside. Say if the boundary fits the bitsets."""
+    degree, size, fits = near.sizes[DEGREE], 0, True
+    near.mark[centre] = _INSIDE
+    for k in range(degree):
+        near.mark[near.vertex[k]] = _INSIDE
+    for k in range(degree):
+        vertex, first_word = near.vertex[k], k * OUTSIDE_WORDS
+        for word in range(OUTSIDE_WORDS):
+            near.own_outside[first_word + word] = 0
+        for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
+            other = graph.neighbour[slot]
+            if not near.mark[other]:
+                if size == 64 * OUTSIDE_WORDS:
+                    fits = False
+                    break
+                near.boundary[size] = other
+                size += 1
+                near.mark[other] = size
+            bit = near.mark[other] - 1
+            if bit >= 0:
+                near.own_outside[first_word + (bit >> 6)] |= 1 << (bit & 63)
+    near.mark[centre] = 0
+    for k in range(degree):
+        near.mark[near.vertex[k]] = 0
+    for k in range(size):
+        near.mark[near.boundary[k]] = 0
+    near.sizes[BOUNDARY] = size
+    graph.counters[WORK] += 2 * size
+    return fits
+
+
+@kernel
+def _gather_outside(near: Neighbourhood, rival: int, words: int) -> None:
+    size = 0
+    for word in range(words):
+        outside, members = 0, near.members[rival]
+        while members:
+            outside |= near.own_outside[lowest_bit(members) * OUTSIDE_WORDS + word]
+            members &= members - 1
+        near.outside[rival * OUTSIDE_WORDS + word] = outside
+        size += bit_count(outside)
+    near.outside_size[rival] = size
+
+
+@kernel
+def _rank(near: Neighbourhood, rival: int) -> None:
+    """Insert a rival among the earlier ones: the heavier first, and among equals the smaller outside."""
+    place, weight = rival, near.rival_weight[rival]
+    while place:
+        other = near.ranking[place - 1]
+        if near.rival_weight[other] > weight:
+            break
+        if near.rival_weight[other] == weight and near.outside_size[other] <= near.outside_size[rival]:
+            break
+        near.ranking[place] = other
+        place -= 1
+    near.ranking[place] = rival
+
+
+@kernel
+def _has_outside_within(near: Neighbourhood, rival: int, other: int, words: int) -> bool:
+    beyond = 0
+    for word in range(words):
+        beyond |= near.outside[rival * OUTSIDE_WORDS + word] & ~near.outside[other * OUTSIDE_WORDS + word]
+    return not beyond
