@@ -104,6 +104,21 @@ class ConflictGraph:
         inside = kept[self.edges[:, 0]] & kept[self.edges[:, 1]]
         return ConflictGraph(self.weights[kept], position[self.edges[inside]])
 
+    def renumbered(self) -> tuple[Indices, "ConflictGraph"]:
+        """Return the vertices breadth first from the busiest, then the rest, and the graph in that order.
+
+        Neighbours then lie close together in memory.
+        """
+        from scipy.sparse.csgraph import breadth_first_order
+
+        reached = breadth_first_order(self.adjacency, int(self.degrees.argmax()), return_predecessors=False)
+        is_other = np.ones(self.order, bool)
+        is_other[reached] = False
+        vertices = np.concatenate([reached, np.flatnonzero(is_other)])
+        position = np.empty(self.order, np.int32)
+        position[vertices] = np.arange(self.order)
+        return vertices, ConflictGraph(self.weights[vertices], distinct_edges(position[self.edges]))
+
     def components(self) -> Iterator[tuple[Indices, "ConflictGraph"]]:
         """Yield each connected part's vertices, and the part. The smallest comes first."""
         from scipy.sparse.csgraph import connected_components

@@ -19,6 +19,7 @@ from pricing.conflicts.shrinking import Core
 
 # Under a time limit, each step of the preparation may take this share of the time that is left.
 _PREPARING_SHARE = 0.8
+_VERTICES_IN_CACHE = 50_000
 
 
 @cache
@@ -109,6 +110,8 @@ class HeaviestSet:
         if self._may_shrink:
             with contextlib.suppress(OutOfTimeError):
                 preparing = deadline.share(_PREPARING_SHARE)
+                if self.core.graph.order > _VERTICES_IN_CACHE:
+                    self.core.renumber()
                 self.core.apply_plain_rules(preparing)
                 self._bold = self.core.copy()
                 self._bold.shrink_boldly(HASTY, preparing)

@@ -43,14 +43,14 @@ class Lists(NamedTuple):
 
 
 class Edges(NamedTuple):
-    count: int
+    number: int
     ends: Pointer  # Two for each edge.
 
 
 @entry_point
 def add_edges(arrays: Lists, edge_arrays: Edges) -> None:
     graph, edges = with_pointers(arrays), with_pointers(edge_arrays)
-    for edge in range(edges.count):
+    for edge in range(edges.number):
         _connect(graph, edges.ends[2 * edge], edges.ends[2 * edge + 1])
 
 
@@ -71,7 +71,7 @@ def are_adjacent(graph: Lists, one: int, other: int) -> bool:
     if graph.degree[one] > graph.degree[other]:
         one, other = other, one
     graph.counters[WORK] += graph.degree[one]
-    return _place_in_list(graph, one, other) < graph.degree[one]
+    return bool(_place_in_list(graph, one, other) < graph.degree[one])
 
 
 @kernel

@@ -53,6 +53,11 @@ class Core:
         twin.stages = self.stages.copy()
         return twin
 
+    def renumber(self) -> None:
+        """A graph that outgrows the processor's cache shrinks twice as fast in a local order."""
+        vertices, self.graph = self.graph.renumbered()
+        self.names = self.names[vertices]
+
     def apply_plain_rules(self, deadline: Deadline) -> None:
         """Use the rules that add no edge. Here and below, if time runs out, what has been done stands."""
         self._apply_rules(deadline, None)

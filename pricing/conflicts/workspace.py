@@ -138,7 +138,7 @@ class Workspace:
         return outcome
 
     def log(self) -> Integers:
-        return self._log.words[: self._log.counters[rules.LENGTH]].copy()
+        return np.array(self._log.words[: self._log.counters[rules.LENGTH]])
 
     def what_is_left(self) -> tuple[Mask, ConflictGraph, Agenda]:
         """Return which of the vertices, old and new, are left. Then their graph and agenda."""

@@ -1,4 +1,4 @@
-"""Road networks, meshes and geometric graphs: what struction confirms, how fast, and with what certificates."""
+"""Road networks, meshes and geometric graphs: what is confirmed, how fast, and with what certificates."""
 
 import argparse
 import re

@@ -81,6 +81,14 @@ def unaided(monkeypatch):
     monkeypatch.setattr(part.Part, "_anneal", lambda *_: None)
 
 
+def test_renumbering_keeps_the_optimum():
+    for graph in random_graphs(40, (4, 18), (1, 4), 40):
+        core = Core(graph)
+        core.renumber()
+        core.apply_plain_rules(Deadline())
+        assert_keeps_the_optimum(graph, core)
+
+
 def steps_of(core):
     return [step for stage in core.stages if isinstance(stage, RuleStage) for step in stage.steps()]
 

@@ -77,7 +77,9 @@ def test_every_step_of_the_graph_solver_is_certified(path, heaviest):
     for graph in [*graphs, nx.disjoint_union(nx.complete_bipartite_graph(30, 31), nx.petersen_graph())]:
         weight = {vertex: 2 * rng.randint(1, heaviest) for vertex in graph}
         kinds += certify(reduce_independent_set(graph, weight=weight).instance, path, "ledger")[1]
-    assert all(kinds[kind] for kind in ("take", "drop", "fold", "pay", "clique", "part", "add")), kinds
+    assert all(
+        kinds[kind] for kind in ("take", "drop", "fold", "struction", "pay", "clique", "part", "add")
+    ), kinds
 
 
 def test_parts_of_every_kind_share_one_certificate(path):

@@ -109,13 +109,14 @@ def test_a_drop_that_passes_loses_nothing():
     rng, passed = random.Random(0), 0
     for _ in range(4000):
         graph = random_graph(rng, 8)
+        graph.weights[0] += rng.randint(0, 6)
         before, dropped = heaviest(graph), rng.choice(sorted(graph.weights))
         missed = sorted(graph.neighbours[0] - graph.neighbours[dropped] - {dropped})
         with contextlib.suppress(RejectedError):
             assert graph.drop(0, dropped, *rng.sample(missed, len(missed))) == 0
             assert heaviest(graph) == before
             passed += len(missed) > 1
-    assert passed > 10
+    assert passed > 30
 
 
 def plain_rivals(graph, vertex):

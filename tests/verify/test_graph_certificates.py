@@ -140,6 +140,25 @@ def test_the_sample_of_version_2_replays():
     assert replay(sample, graph=nx.disjoint_union_all(parts)).independence_number == 8
 
 
+def test_the_sample_of_version_3_replays():
+    sample = ROOT / "tests/samples/certificate-graph-v3.jsonl"
+    assert '["struction"' in sample.read_text()
+    assert replay(sample, graph=nx.dodecahedral_graph()).independence_number == 8
+
+
+@pytest.mark.parametrize("heaviest", [1, 200])
+def test_a_mesh_is_certified_by_structions(path, heaviest):
+    graph = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(9, 18))
+    graph.remove_nodes_from(range(0, len(graph), 11))
+    graph.add_edges_from((f"leaf {k}", 1) for k in range(80))
+    weights = {vertex: 1 + 7919 * k % heaviest for k, vertex in enumerate(graph)}
+    verification = verify_theorem1(graph, weight=weights, certificate=path)
+    assert path.read_text().count('["struction"') > 10
+    assert (
+        replay(path, graph=graph, weight=weights).independence_number == verification.independence_bounds[0]
+    )
+
+
 @needs_data
 @pytest.mark.parametrize("row", expected("proofs"), ids=lambda row: row["file"])
 def test_the_public_proofs_are_confirmed_or_refuted(hardprice, row):
