@@ -99,6 +99,13 @@ def available_cores() -> int:
     return math.ceil(min(cores, cpu_quota()))
 
 
+def free_thread_caches() -> None:
+    """Call this as a thread ends. FLINT keeps a block of spare numbers for each thread, and never frees it."""
+    # The module may be missing or, while another thread imports it, incomplete.
+    if context := getattr(sys.modules.get("flint"), "ctx", None):
+        context.cleanup()
+
+
 def run_native(
     work: Callable[[], object],
     stop: Callable[[], object],
@@ -121,6 +128,7 @@ def run_native(
         except Exception as failure:
             failures.append(failure)
         finally:
+            free_thread_caches()
             done.set()
 
     thread, interrupted = threading.Thread(target=guarded, name=NATIVE_THREAD, daemon=True), False

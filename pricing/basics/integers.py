@@ -1,5 +1,7 @@
 """Integer arrays that never overflow: int64 where a bound shows it is safe, Python ints elsewhere."""
 
+import math
+import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -65,6 +67,23 @@ def total(values: Integers) -> int:
     return int(sum(values.ravel().tolist()) if values.size <= _FEW else summable(values).sum())
 
 
+def common_divisor(values: Integers, first: int = 0) -> int:
+    """Return the greatest common divisor of ``first`` and all the values. It is 0 if all of them are.
+
+    >>> common_divisor(pack([12, 18])), common_divisor(pack([6 * 10**30, 9]), first=2)
+    (6, 1)
+    """
+    if values.dtype != object:
+        return math.gcd(first, int(np.gcd.reduce(values)))
+    # Over a common denominator, each number lacks only a few factors of the others, so a running divisor
+    # shrinks slowly and each step divides two long numbers. A combination of all the numbers has their
+    # divisor and little more, which leaves a short number to go on with.
+    numbers = values.tolist()
+    weights = np.random.default_rng(0).integers(1, 2**30, len(numbers)).tolist()
+    divisor = math.gcd(first, *numbers[:1], sum(map(operator.mul, numbers, weights)))
+    return math.gcd(divisor, *numbers)
+
+
 def segment_sums(values: Integers, starts: Indices) -> Integers:
     """Sum ``values[starts[k]:starts[k + 1]]`` for each k. No segment may be empty."""
     if len(starts) == 1:
@@ -78,6 +97,16 @@ def starts_of(sizes: Iterable[int] | Indices) -> Indices:
     starts = np.zeros(len(lengths) + 1, np.int64)
     lengths.cumsum(out=starts[1:])
     return starts
+
+
+def entries_by_value(values: Indices, size: int) -> tuple[Indices, Indices]:
+    """Group the positions of some numbers below ``size`` by number. Return the groups' starts, and the positions.
+
+    >>> [part.tolist() for part in entries_by_value(np.array([1, 0, 1]), 3)]
+    [[0, 1, 3, 3], [1, 0, 2]]
+    """
+    tagged = np.sort(values.astype(np.int64) << 32 | np.arange(len(values)))
+    return starts_of(np.bincount(values, minlength=size)), tagged & 2**32 - 1
 
 
 def run_starts(values: NDArray[Any]) -> Indices:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
-from pricing.basics.clock import Deadline
+from pricing.basics.clock import Deadline, free_thread_caches
 
 Node = TypeVar("Node", bound=tuple[Any, ...])
 
@@ -74,6 +74,13 @@ def in_parallel(work: Callable[[int, Deadline], object], threads: int, deadline:
     if threads == 1:
         work(0, shared)
         return
+
+    def on_own_thread(number: int) -> None:
+        try:
+            work(number, shared)
+        finally:
+            free_thread_caches()
+
     with ThreadPoolExecutor(threads) as executor:
-        for worker in [executor.submit(work, number, shared) for number in range(threads)]:
+        for worker in [executor.submit(on_own_thread, number) for number in range(threads)]:
             worker.result()

@@ -1,7 +1,7 @@
 """Price grids, and the cases in which one is proven to hold an optimum over real prices.
 
 An optimum is a vertex of the linear program of its winners. Take a unit that divides every valuation.
-If the bundles form a totally unimodular matrix (intervals, or pairs of a bipartite graph, along with
+If the bundles form a totally unimodular matrix (intervals of some order, or pairs of a bipartite graph, along with
 any single items) every vertex is a whole number of units. With at most two items a bundle it is a
 whole number of half units. No small grid serves other bundles.
 """
@@ -11,12 +11,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from pricing.basics.integers import Integers, pack, peak, ranked, times, widened
+from pricing.basics.integers import Integers, common_divisor, pack, peak, ranked, times, widened
+from pricing.basics.money import ratio
+from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
+from pricing.problem.road import road_of
 from pricing.problem.structure import average_range, item_copies
 
 _FEW_VALUATIONS = 4
 _FEW_STEPS = 1000
+# Of one numerator, and of all together.
+_SHORT_BITS, _MOST_BITS = 4096, 10**8
+LARGEST_FINE_BUDGET = 2**36
 
 
 @dataclass(frozen=True)
@@ -26,8 +32,19 @@ class Grid:
 
     def budgets(self, instance: Instance) -> Integers:
         """Return the number of whole steps that each row can pay."""
-        top, bottom = (1 / (self.step * instance.denominator)).as_integer_ratio()
-        return pack(widened(times(instance.numerators, top), bottom) // bottom)
+        return self.steps_in(instance.numerators, instance.denominator)
+
+    def steps_in(self, numerators: Integers, denominator: int) -> Integers:
+        """Return the number of whole steps in each of some amounts over a denominator."""
+        top, bottom = (1 / (self.step * denominator)).as_integer_ratio()
+        scaled = times(numerators, top)
+        return pack(scaled if bottom == 1 else widened(scaled, bottom) // bottom)
+
+    def prices(self, steps: Integers) -> Prices:
+        """Return the prices that are so many steps each."""
+        numbers, (top, bottom) = steps.tolist(), self.step.as_integer_ratio()
+        amounts = {number: ratio(number * top, bottom) for number in set(numbers)}
+        return tuple(map(amounts.__getitem__, numbers))
 
     def rounding_loss(self, instance: Instance) -> Fraction:
         """Bound what real prices earn over grid prices: rounding down loses no buyer, and a step an item."""
@@ -36,19 +53,38 @@ class Grid:
 
 def valuation_unit(instance: Instance) -> Fraction:
     """Return the largest number of which every valuation is a multiple."""
-    return Fraction(int(np.gcd.reduce(instance.numerators)), instance.denominator)
+    return Fraction(common_divisor(instance.numerators), instance.denominator)
+
+
+def has_long_numbers(instance: Instance) -> bool:
+    """Say if the valuations are so long and so many that narrowing them on their own grid would take seconds."""
+    if instance.numerators.dtype != object:
+        return False
+    bits = peak(instance.numerators).bit_length()
+    return bits > _SHORT_BITS and bits * instance.num_rows > _MOST_BITS
 
 
 def proven_grid(instance: Instance) -> Grid | None:
+    """Return a grid that holds an optimum over real prices, or None if the bundles are not pairs or intervals.
+
+    >>> proven_grid(Instance.from_customers([("a b".split(), 3), ("b c".split(), 6), ("a c".split(), 6)])).step
+    Fraction(3, 2)
+    """
+    if peak(instance.sizes) > 2:
+        return None if road_of(instance) is None else Grid(valuation_unit(instance), proven=True)
     unit = valuation_unit(instance)
     first, last = instance.members[instance.starts[:-1]], instance.members[instance.starts[1:] - 1]
-    if (last - first + 1 == instance.sizes).all():
+    if (last - first <= 1).all():
         return Grid(unit, proven=True)
-    if peak(instance.sizes) > 2:
-        return None
     pairs = instance.sizes == 2
     bipartite = _is_bipartite(instance.num_items, first[pairs].tolist(), last[pairs].tolist())
     return Grid(unit if bipartite else unit / 2, proven=True)
+
+
+def fine_grid(instance: Instance) -> Grid:
+    """Return a grid for heuristics: sixtieths of one over the denominator, or coarser if budgets would be long."""
+    steps = min(Fraction(60), Fraction(LARGEST_FINE_BUDGET, peak(instance.numerators)))
+    return Grid(1 / (steps * instance.denominator), proven=False)
 
 
 def is_nearly_boolean(instance: Instance) -> bool:

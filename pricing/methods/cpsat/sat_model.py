@@ -1,4 +1,4 @@
-"""The CP-SAT model of any pricing problem on a grid: a variable for each price, and two for each open row."""
+"""The CP-SAT model of any pricing problem on a grid: a variable for each coordinate and product, and two for each open row."""
 
 import math
 from typing import Any
@@ -7,34 +7,40 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from pricing.basics.clock import Deadline
-from pricing.basics.integers import DOUBLE_EXACT
+from pricing.basics.integers import DOUBLE_EXACT, Integers
 from pricing.methods.cpsat.sat import Model, TooLargeError
 from pricing.methods.cpsat.terms import Terms
-from pricing.problem.instance import bundles_of
 
 
 class SatModel:
-    """Variable k is item k's. Revenue in grid steps is the terms' constant + ``unit`` × the objective."""
+    """Variable k is coordinate k's. Revenue in grid steps is the terms' constant + ``unit`` × the objective."""
 
     def __init__(self, terms: Terms, deadline: Deadline) -> None:
         self.model = Model()
         self.largest_constraint = 0
-        self._terms, self._scales, problem = terms, terms.scale.tolist(), terms.problem
+        self._terms, problem = terms, terms.problem
         self._variables: list[Any] = []
         self._tops: list[int] = []
         self._gains: list[int] = []
-        item, first, last = problem.domains
-        offsets = np.column_stack([first, last]) - problem.least[item, None]
+        coordinate, first, last = problem.domains
+        offsets = np.column_stack([first, last]) - problem.least[coordinate, None]
         for k, domain in enumerate(np.split(offsets, problem.heads[1:])):
             deadline.check()
             self._variable([[0, 1]] if terms.is_boolean[k] else domain.tolist(), int(terms.gains[k]))
-        bundles = bundles_of(problem.instance)
+        for (one, other), gain in zip(terms.products.tolist(), terms.product_gains.tolist(), strict=True):
+            deadline.check()
+            self._add_product(self._variables[one], self._variables[other], gain)
         for row in np.flatnonzero(terms.limited | terms.open).tolist():
             deadline.check()
             add = self._keep_within if terms.limited[row] else self._add_open_row
-            add(row, [k for k in bundles[row] if self._scales[k]], int(terms.room[row]))
+            add(row, int(terms.room[row]))
         self.unit = math.gcd(*self._gains) or 1
         self._set_objective()
+
+    def hint(self, variables: Integers) -> None:
+        """Tell CP-SAT to try these values of the coordinates' variables first."""
+        for variable, value in zip(self._variables, variables.tolist(), strict=False):
+            self.model.add_hint(variable, value)
 
     def _variable(self, domain: list[list[int]], gain: int) -> Any:
         if domain[-1][1] >= DOUBLE_EXACT:
@@ -44,28 +50,45 @@ class SatModel:
         self._gains.append(gain)
         return self._variables[-1]
 
-    def _add_open_row(self, row: int, items: list[int], room: int) -> None:
+    def _add_product(self, one: Any, other: Any, gain: int) -> None:
+        """The objective pushes the product one way, so only the other way needs clauses."""
+        both = self._variable([[0, 1]], gain)
+        if gain > 0:
+            self.model.add_bool_and([one, other]).only_enforce_if(both)
+        else:
+            self.model.add_bool_or([~one, ~other, both])
+
+    def _add_open_row(self, row: int, room: int) -> None:
         count, least = int(self._terms.problem.counts[row]), int(self._terms.problem.least_cost[row])
-        extra_cost = self._sum(row, items)
+        extra_cost = self._extra_cost(row)
         buys, extra_paid = self._variable([[0, 1]], count * least), self._variable([[0, room]], count)
         self.model.add(extra_cost <= room).only_enforce_if(buys)
         self.model.add(extra_cost > room).only_enforce_if(~buys)
         self.model.add(extra_paid <= extra_cost)
         self.model.add(extra_paid <= room * buys)
 
-    def _keep_within(self, row: int, items: list[int], room: int) -> None:
-        terms = self._terms
-        if all(terms.is_boolean[k] and terms.span[row] - self._scales[k] <= room for k in items):
-            self.model.add_bool_or([~self._variables[k] for k in items])
+    def _keep_within(self, row: int, room: int) -> None:
+        terms, slopes = self._terms, self._slopes(row)
+        if all(terms.is_boolean[k] and slope > 0 and terms.span[row] - slope <= room for k, slope in slopes):
+            self.model.add_bool_or([~self._variables[k] for k, _ in slopes])
         else:
-            self.model.add(self._sum(row, items) <= room)
+            self.model.add(self._extra_cost(row) <= room)
 
-    def _sum(self, row: int, items: list[int]) -> Any:
+    def _slopes(self, row: int) -> list[tuple[int, int]]:
+        """Return the variables that move a row's cost, each with what a unit of it adds."""
+        coordinates = self._terms.problem.coordinates
+        entries = slice(coordinates.starts[row], coordinates.starts[row + 1])
+        pairs = zip(coordinates.members[entries].tolist(), self._terms.slopes[entries].tolist(), strict=True)
+        return [(k, slope) for k, slope in pairs if slope]
+
+    def _extra_cost(self, row: int) -> Any:
+        """Return the expression for what a row costs above its least cost."""
         if (span := int(self._terms.span[row])) >= DOUBLE_EXACT:
             raise TooLargeError
         self.largest_constraint = max(self.largest_constraint, 2 * span)
-        variables, scales = [self._variables[k] for k in items], [self._scales[k] for k in items]
-        return cp_model.LinearExpr.weighted_sum(variables, scales)
+        moving, slopes = zip(*self._slopes(row), strict=True)
+        moved = cp_model.LinearExpr.weighted_sum([self._variables[k] for k in moving], slopes)
+        return moved + int(self._terms.base_cost[row] - self._terms.problem.least_cost[row])
 
     def _set_objective(self) -> None:
         gains = [gain // self.unit for gain in self._gains]

@@ -8,11 +8,11 @@ import numpy as np
 
 from pricing.basics.clock import OutOfTimeError
 from pricing.basics.errors import joined
-from pricing.basics.integers import Integers, Mask, peak
+from pricing.basics.integers import Integers, Mask, pack, peak
 from pricing.basics.money import readable, simplest
 from pricing.conflicts.graph import ConflictGraph
 from pricing.methods.cpsat.levels import promising_levels
-from pricing.methods.cpsat.presolve import GridProblem, narrowed, sure_buyers
+from pricing.methods.cpsat.presolve import GridProblem, presolved, sure_buyers
 from pricing.methods.cpsat.questions import Questions
 from pricing.methods.cpsat.sat import SatOutcome, TooLargeError, against_large_sums, all_strategies, run_sat
 from pricing.methods.cpsat.sat_model import SatModel
@@ -20,7 +20,7 @@ from pricing.methods.cpsat.terms import Terms
 from pricing.methods.uniform import uniform_prices
 from pricing.problem.evaluation import best_of, earnings
 from pricing.problem.instance import Instance
-from pricing.problem.price_grid import Grid, proven_grid, valuation_unit
+from pricing.problem.price_grid import Grid, has_long_numbers, proven_grid, valuation_unit
 from pricing.problem.result import Answer, Settings
 
 # Where no grid is proven, one that holds the halves, thirds and quarters of the valuations' unit.
@@ -35,7 +35,7 @@ _Answering = Callable[[Integers, int | None, bool], Answer]
 
 def search_some_grid(instance: Instance, settings: Settings) -> Answer:
     try:
-        for grid, excuse in zip(_grids(instance), ("", _TOO_LARGE), strict=True):
+        for grid, excuse in _grids(instance):
             with contextlib.suppress(TooLargeError):
                 if not (grid.proven or excuse) and (answer := _by_levels(instance, settings)):
                     return answer
@@ -48,25 +48,26 @@ def search_some_grid(instance: Instance, settings: Settings) -> Answer:
     return Answer(uniform_prices(instance), note=_TOO_LARGE)
 
 
-def _grids(instance: Instance) -> Iterator[Grid]:
+def _grids(instance: Instance) -> Iterator[tuple[Grid, str]]:
+    """Yield the grids to try, each with the reason why no finer one serves."""
+    if not has_long_numbers(instance):
+        yield proven_grid(instance) or Grid(valuation_unit(instance) / _SUBDIVISIONS, proven=False), ""
     coarse = Fraction(peak(instance.numerators), instance.denominator * _COARSE_STEPS)
-    yield proven_grid(instance) or Grid(valuation_unit(instance) / _SUBDIVISIONS, proven=False)
-    yield Grid(coarse, proven=False)
+    yield Grid(coarse, proven=False), _TOO_LARGE
 
 
 def _search(instance: Instance, grid: Grid, settings: Settings, excuse: str) -> Answer:
     settings.deadline.check()
-    problem, sure = GridProblem(instance, grid.budgets(instance)), np.zeros(instance.num_rows, bool)
     if settings.presolve:
-        problem = narrowed(problem, settings.deadline)
-        sure = sure_buyers(problem)
-    terms = Terms(problem, sure)
+        problem = presolved(instance, grid.budgets(instance), settings.deadline)
+        terms = Terms(problem, sure_buyers(problem))
+    else:
+        problem = GridProblem(instance, grid.budgets(instance))
+        terms = Terms(problem, np.zeros(instance.num_rows, bool))
     rough = f"searched prices in steps of {readable(grid.step)}, which may miss the optimum"
 
     def answer(variables: Integers, most_gain: int | None, interrupted: bool) -> Answer:
-        steps, bound = (problem.least + terms.scale * variables).tolist(), None
-        price = {number: simplest(number * grid.step) for number in set(steps)}
-        prices = tuple(map(price.__getitem__, steps))
+        prices, bound = grid.prices(problem.coordinates.to_prices(terms.values(variables))), None
         if most_gain is not None:
             bound = simplest((terms.constant + most_gain) * grid.step + grid.rounding_loss(instance))
         if earnings(instance, prices) != bound:
@@ -81,7 +82,11 @@ def _search(instance: Instance, grid: Grid, settings: Settings, excuse: str) -> 
             return answer(np.bincount(items[chosen], minlength=instance.num_items), most_gain, interrupted)
 
         return _by_clauses(graph, settings, of_set)
-    return _by_integers(instance.num_items, SatModel(terms, settings.deadline), settings, answer)
+    model = SatModel(terms, settings.deadline)
+    if settings.start is not None:
+        steps = pack(price // grid.step for price in settings.start)
+        model.hint(terms.nearest_variables(problem.coordinates.of_prices(steps)))
+    return _by_integers(instance.num_items, model, settings, answer)
 
 
 def _by_levels(instance: Instance, settings: Settings) -> Answer | None:

@@ -1,0 +1,167 @@
+"""Finding an order of the items in which every bundle is an interval, as on a highway.
+
+The items are kept in *classes*: sets that are consecutive in the order, but not yet ordered within. The
+largest bundle that lies inside one class, the *block*, starts a *stretch* of new classes. Each bundle that
+straddles a border of those classes has only one place, up to reversing the stretch, and so refines or extends
+it. When none is left, every other bundle lies inside a class, and the next stretch begins.
+
+The order is checked at the end, so no proof rests on this search.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from pricing.basics.integers import Indices, entries_by_value, peak
+from pricing.problem.curves import curves_of
+from pricing.problem.instance import Instance
+
+# The search runs in Python and cannot be stopped. With more bundle entries, only the given order is tried.
+_MOST_ENTRIES = 2_000_000
+_MOST_BUNDLES = 30_000
+
+
+class _NoRoadError(Exception):
+    """Some bundle cannot be an interval together with those before it."""
+
+
+@dataclass(eq=False)
+class _Class:
+    items: set[int]
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.items)
+
+
+def road_of(instance: Instance) -> Indices | None:
+    """Return the items' positions along a road on which every bundle is an interval, or None if none is found.
+
+    Where the bundles leave a choice, the items with more customers come first. So a road starts where its
+    customers do.
+
+    >>> road_of(Instance.from_customers([("a b".split(), 1, 5), ("a c".split(), 1), (["b"], 1, 9)])).tolist()
+    [1, 0, 2]
+    """
+    kept = vars(instance)
+    if "_road" not in kept:
+        kept["_road"] = _checked_road(instance)
+    road: Indices | None = kept["_road"]
+    return road
+
+
+def ends_along(instance: Instance, road: Indices) -> tuple[Indices, Indices]:
+    """Return the places on the road of each row's first item and of its last."""
+    places = np.argsort(road).astype(np.int32)[instance.members]
+    return np.minimum.reduceat(places, instance.starts[:-1]), np.maximum.reduceat(places, instance.starts[:-1])
+
+
+def _checked_road(instance: Instance) -> Indices | None:
+    road = np.arange(instance.num_items)
+    if not instance.num_rows:
+        return road
+    bundles = curves_of(instance).bundles
+    if len(bundles.members) <= _MOST_ENTRIES and bundles.num_rows <= _MOST_BUNDLES:
+        try:
+            road = _Ordering(bundles).road()
+        except _NoRoadError:
+            return None
+    first, last = ends_along(bundles, road)
+    return road if (last - first + 1 == bundles.sizes).all() else None
+
+
+def _outermost(classes: Collection[_Class]) -> tuple[_Class, _Class]:
+    return min(classes, key=attrgetter("start")), max(classes, key=attrgetter("start"))
+
+
+class _Ordering:
+    """Invariant: a bundle that is still waiting lies inside one class."""
+
+    def __init__(self, bundles: Instance) -> None:
+        self._bundles = bundles
+        self._item_starts, entries = entries_by_value(bundles.members, bundles.num_items)
+        self._bundles_by_item = np.arange(bundles.num_rows).repeat(bundles.sizes)[entries]
+        shares = (bundles.counts / peak(bundles.counts)).astype(np.float64)
+        self._customers = np.bincount(bundles.members, shares.repeat(bundles.sizes), bundles.num_items)
+        self._class_of = [_Class(set(range(bundles.num_items)), 0)] * bundles.num_items
+        self._is_waiting = bundles.sizes > 1
+        self._straddling: list[int] = []
+        # The classes of the stretch, and the places that they span. The stretch is moved when it is complete.
+        self._stretch: list[_Class] = []
+        self._left = self._right = 0
+
+    def road(self) -> Indices:
+        for bundle in np.argsort(-self._bundles.sizes, kind="stable").tolist():
+            if self._is_waiting[bundle]:
+                self._is_waiting[bundle] = False
+                self._build_stretch(self._items(bundle))
+        return np.lexsort((-self._customers, [own.start for own in self._class_of]))
+
+    def _items(self, bundle: int) -> set[int]:
+        starts = self._bundles.starts
+        return set(self._bundles.members[starts[bundle] : starts[bundle + 1]].tolist())
+
+    def _build_stretch(self, items: set[int]) -> None:
+        block = self._class_of[min(items)]
+        if len(items) == len(block.items):
+            return
+        self._stretch, self._left, self._right = [], 0, len(items)
+        self._split_off(block, items, 0)
+        while self._straddling:
+            self._place(self._items(self._straddling.pop()), block)
+        first, last = _outermost(self._stretch)
+        is_backwards = self._customers[list(last.items)].max() > self._customers[list(first.items)].max()
+        for own in self._stretch:
+            own.start = block.start + (self._right - own.end if is_backwards else own.start - self._left)
+        block.start += self._right - self._left
+
+    def _place(self, items: set[int], block: _Class) -> None:
+        """Make an interval of a bundle that straddles a border. ``block`` holds what the stretch does not."""
+        new = items & block.items
+        first, last = _outermost(set(map(self._class_of.__getitem__, items - new)))
+        in_first, in_last, known = items & first.items, items & last.items, len(items) - len(new)
+        start, end = first.end - len(in_first), last.start + len(in_last)
+        if not new and start + known != end:
+            raise _NoRoadError
+        if not new:
+            self._keep_at_end(first, in_first)
+            self._keep_at_start(last, in_last)
+        elif start + known == self._right:
+            self._keep_at_end(first, in_first)
+            self._split_off(block, new, self._right)
+            self._right += len(new)
+        elif end - known == self._left:
+            self._keep_at_start(last, in_last)
+            self._left -= len(new)
+            self._split_off(block, new, self._left)
+        else:
+            raise _NoRoadError
+
+    def _keep_at_end(self, own: _Class, items: set[int]) -> None:
+        if len(items) < len(own.items):
+            self._split_off(own, items, own.end - len(items))
+
+    def _keep_at_start(self, own: _Class, items: set[int]) -> None:
+        if len(items) < len(own.items):
+            self._split_off(own, items, own.start)
+            own.start += len(items)
+
+    def _split_off(self, own: _Class, items: set[int], start: int) -> None:
+        """Make a class of some items, and find the bundles that straddle the new border."""
+        own.items -= items
+        self._stretch.append(_Class(items, start))
+        for item in items:
+            self._class_of[item] = self._stretch[-1]
+        # Looking from the smaller side visits each item only a logarithmic number of times.
+        side = min(items, own.items, key=len)
+        seen: set[int] = set()
+        for item in side:
+            wanting = self._bundles_by_item[self._item_starts[item] : self._item_starts[item + 1]]
+            seen.update(wanting[self._is_waiting[wanting]].tolist())
+        for bundle in sorted(seen):
+            if not self._items(bundle) <= side:
+                self._is_waiting[bundle] = False
+                self._straddling.append(bundle)
