@@ -77,6 +77,10 @@ class Deadline:
         """Return an earlier deadline: a fraction of the remaining time away, and at most ``most`` seconds."""
         return replace(self, _at=self.now + min(self.remaining * fraction, most))
 
+    def on_own_clock(self) -> "Deadline":
+        """Return the same deadline, but one whose excused seconds put off only itself and its shares."""
+        return replace(self, _excused=_Excused(self._excused.seconds))
+
     def stoppable(self) -> "Deadline":
         """Return the same deadline, but one that any thread can :meth:`stop`, with all its shares."""
         return replace(self, _stops=(*self._stops, threading.Event()))

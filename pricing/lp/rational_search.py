@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -54,7 +55,10 @@ class Incumbent:
         self.instance, self._curves = instance, curves_of(instance)
         self.best: tuple[Money, Prices] = (revenue(instance, prices), prices)
         self._lock = threading.Lock()
-        self._bundles = bundles_of(self._curves.bundles)
+
+    @cached_property
+    def _bundles(self) -> list[tuple[int, ...]]:
+        return bundles_of(self._curves.bundles)
 
     @property
     def revenue(self) -> Money:

@@ -1,5 +1,7 @@
 """The root's relaxation at any size: a bound on revenue, and prices to start from."""
 
+import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
@@ -11,7 +13,9 @@ from pricing.basics.money import Money, ratio
 from pricing.lp.dense import enclosed
 from pricing.lp.first_order import Descent, descend
 from pricing.problem.curves import Curves, curves_of, own_bound
+from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
+from pricing.problem.price_grid import fine_grid
 
 # Work is the bundle entries that are visited.
 _WORK_A_CALL, _MOST_WORK = 3_000_000, 400_000_000
@@ -23,40 +27,63 @@ _MULTIPLIER_BITS = 36
 
 
 class Relaxation:
-    """``bound`` is proven, and at most the bundles' own. ``prices`` are rough, in shares of ``unit``."""
+    """``bound`` is proven, and at most the bundles' own."""
 
     def __init__(self, instance: Instance) -> None:
-        self._curves = curves = curves_of(instance)
+        self._instance, self._curves = instance, curves_of(instance)
         self.bound = own_bound(instance)
-        self.unit = 1 << peak(curves.numerators).bit_length()
-        self._count_unit = 1 << peak(curves.buyers).bit_length()
-        self._descent = _descent(curves, self.unit, self._count_unit)
+        self.is_finished = False
+        self._unit = 1 << peak(self._curves.numerators).bit_length()
+        self._count_unit = 1 << peak(self._curves.buyers).bit_length()
+        self._descent = _descent(self._curves, self._unit, self._count_unit)
+        self._work = self._rounds()
+        # The multipliers with the least estimate so far, unless they have been checked.
+        self._unchecked: Floats | None = None
+        self._least_estimate = math.inf
 
     @property
-    def prices(self) -> Floats:
-        prices: Floats = self._descent.proposal[self._descent.bundles :]
-        return prices
+    def prices(self) -> Prices:
+        """The relaxation's prices so far, rounded."""
+        grid, shares = fine_grid(self._instance), self._descent.proposal[self._descent.bundles :]
+        steps_a_unit = float(self._unit / (grid.step * self._instance.denominator))
+        return grid.prices(np.rint(shares * steps_a_unit).astype(np.int64))
 
     def tighten(self, deadline: Deadline) -> None:
-        """Take rounds of steps until the relaxation is solved, or time or patience is used up."""
-        descent, taken, steps = self._descent, 0, _FIRST_STEPS
-        entries, sizes = len(descent.members), np.diff(descent.starts)
-        best, least, worth = None, np.inf, 0.0
-        while not deadline.passed and taken < min(_MOST_STEPS, _MOST_WORK // entries):
-            stride = 1 + _WORK_A_CALL // entries
-            for first in range(0, steps, stride):
-                if not deadline.passed:
-                    worth = max(worth, descend(descent, first, min(first + stride, steps)))
-            multipliers = descent.proposal[: descent.bundles]
-            descent.point[:] = descent.anchor[:] = descent.proposal
-            descent.rates[:] = np.bincount(descent.members, np.repeat(multipliers, sizes), descent.items)
-            if (estimate := _estimate(descent, multipliers)) < least:
-                best, least = multipliers.copy(), estimate
-            if least <= worth * (1 + _CLOSE_ENOUGH):
+        """Take steps until the relaxation is solved, or time or patience is used up. A later call carries on."""
+        if deadline.passed:
+            return
+        for _ in self._work:
+            if deadline.passed:
+                self._consider_proposal()
                 break
+        else:
+            self.is_finished = True
+        if self._unchecked is not None:
+            self.bound, self._unchecked = min(self.bound, self._checked(self._unchecked)), None
+
+    def _rounds(self) -> Iterator[None]:
+        descent, taken, steps, worth = self._descent, 0, _FIRST_STEPS, 0.0
+        entries = len(descent.members)
+        stride = 1 + _WORK_A_CALL // entries
+        while taken < min(_MOST_STEPS, _MOST_WORK // entries):
+            for first in range(0, steps, stride):
+                worth = max(worth, descend(descent, first, min(first + stride, steps)))
+                yield
+            descent.point[:] = descent.anchor[:] = descent.proposal
+            descent.rates[:] = self._consider_proposal()
+            if self._least_estimate <= worth * (1 + _CLOSE_ENOUGH):
+                return
             taken, steps = taken + steps, min(steps + steps // 4, _MOST_STEPS_A_ROUND)
-        if best is not None:
-            self.bound = min(self.bound, self._checked(best))
+
+    def _consider_proposal(self) -> Floats:
+        """Keep the proposed multipliers if they seem the best so far. Return their sum at each item."""
+        descent = self._descent
+        multipliers = descent.proposal[: descent.bundles]
+        entries = np.repeat(multipliers, np.diff(descent.starts))
+        rates = np.bincount(descent.members, entries, descent.items).astype(np.float64, copy=False)
+        if (estimate := _estimate(descent, multipliers, rates)) < self._least_estimate:
+            self._unchecked, self._least_estimate = multipliers.copy(), estimate
+        return rates
 
     def _checked(self, multipliers: Floats) -> Money:
         rounded = np.rint(np.clip(multipliers, -(2**20), 2**20) * 2**_MULTIPLIER_BITS).astype(np.int64)
@@ -77,13 +104,11 @@ def dual_bound(curves: Curves, multipliers: Integers, denominator: int) -> Money
     return ratio(total(terms) + of_prices, denominator * bundles.denominator)
 
 
-def _estimate(descent: Descent, multipliers: Floats) -> float:
+def _estimate(descent: Descent, multipliers: Floats, rates: Floats) -> float:
     """Return what :func:`dual_bound` would, roughly."""
     slopes = descent.buyers - np.repeat(multipliers, np.diff(descent.levels))
     terms = np.maximum.reduceat(slopes * descent.valuation, descent.levels[:-1])
-    return float(
-        np.maximum(terms, 0).sum() + (np.maximum(descent.rates, 0) * descent.tops[descent.bundles :]).sum()
-    )
+    return float(np.maximum(terms, 0).sum() + (np.maximum(rates, 0) * descent.tops[descent.bundles :]).sum())
 
 
 def _descent(curves: Curves, unit: int, count_unit: int) -> Descent:

@@ -18,8 +18,8 @@ from pricing.problem.road import ends_along, road_of
 class Coordinates:
     """Row j's cost is a sum over the coordinates ``members[starts[j]:starts[j + 1]]``, which ascend.
 
-    With a ``road``, coordinate k is the cost of the items ``road[:k + 1]``. The first of a row's two coordinates
-    is then subtracted. Without one, the coordinates are the prices.
+    With a ``road``, coordinate k is the cost of the items ``road[:k + 1]``. The first of a row's two
+    coordinates is then subtracted. Without one, the coordinates are the prices.
     """
 
     starts: Indices

@@ -1,9 +1,9 @@
 """Price grids, and the cases in which one is proven to hold an optimum over real prices.
 
 An optimum is a vertex of the linear program of its winners. Take a unit that divides every valuation.
-If the bundles form a totally unimodular matrix (intervals of some order, or pairs of a bipartite graph, along with
-any single items) every vertex is a whole number of units. With at most two items a bundle it is a
-whole number of half units. No small grid serves other bundles.
+If the bundles form a totally unimodular matrix (intervals of some order, or pairs of a bipartite graph, along
+with any single items) every vertex is a whole number of units. With at most two items a bundle it is a whole
+number of half units. No small grid serves other bundles.
 """
 
 from dataclasses import dataclass

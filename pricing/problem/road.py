@@ -56,7 +56,9 @@ def road_of(instance: Instance) -> Indices | None:
 def ends_along(instance: Instance, road: Indices) -> tuple[Indices, Indices]:
     """Return the places on the road of each row's first item and of its last."""
     places = np.argsort(road).astype(np.int32)[instance.members]
-    return np.minimum.reduceat(places, instance.starts[:-1]), np.maximum.reduceat(places, instance.starts[:-1])
+    return np.minimum.reduceat(places, instance.starts[:-1]), np.maximum.reduceat(
+        places, instance.starts[:-1]
+    )
 
 
 def _checked_road(instance: Instance) -> Indices | None:

@@ -1,17 +1,20 @@
 """The ``branch`` method: branch and bound on what each bundle costs, for any bundles and real prices."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from pricing.basics.clock import Deadline, run_native
-from pricing.basics.errors import joined
+from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices
 from pricing.basics.money import Money, simplest
 from pricing.lp.ladder import fits_tableau
+from pricing.methods.bounds.cheap import warm_up_bounds
 from pricing.methods.branch.tree_search import TreeSearch, warm_up_search
 from pricing.methods.local.annealing import PriceSearch
-from pricing.methods.local.method import LocalSearch
+from pricing.methods.local.method import BoundedSearch
+from pricing.methods.resumable import Resumable
 from pricing.methods.uniform import first_prices, uniform_prices
-from pricing.native.compiling import load_kernels
 from pricing.problem.curves import curves_of, own_bound
 from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance, select_rows
@@ -22,69 +25,100 @@ _MANY_PARTS, _SWEEPS_IF_MANY_PARTS = 100, 50
 _ROWS_AT_ONCE = 10_000
 
 
+def _warm_up_with_bounds() -> None:
+    warm_up_search()
+    warm_up_bounds()
+
+
 class _Part:
     """Rows that share no item with the rest, and the best prices and bound that are known for them."""
 
     def __init__(self, whole: Instance, rows: Indices, start: Prices) -> None:
-        self.instance, self.items = part, items = select_rows(whole, rows)
-        self._prices = best_of(part, uniform_prices(part), tuple(start[item] for item in items.tolist()))
+        self.instance, self.items = select_rows(whole, rows)
+        part = self.instance
+        self._prices = best_of(part, uniform_prices(part), self._own_share(start))
         self._bound = own_bound(part)
-        self.is_solved = earnings(part, self._prices) == self._bound
+        self.is_finished = self.is_solved = earnings(part, self._prices) == self._bound
         self.is_too_large = not fits_tableau(curves_of(part).bundles.num_rows, part.num_items)
         self._search: TreeSearch | None = None
+        self._local: BoundedSearch | None = None
 
     def known(self) -> tuple[Prices, Money]:
         """Another thread may ask at any time."""
         search = self._search
         return (search.incumbent.best[1], search.upper_bound) if search else (self._prices, self._bound)
 
-    def work(self, settings: Settings, deadline: Deadline) -> None:
-        if self.is_too_large:
-            local = LocalSearch(self.instance, self._prices, settings.seed)
-            local.run(deadline)
-            self._prices, self._bound = local.latest(), local.bound
+    def adopt(self, of_whole: Prices) -> None:
+        if self.is_solved:
             return
-        search = self._search = self._search or TreeSearch(
-            self.instance, self._prices, settings.seed, deadline
-        )
-        search.run(settings.cores, deadline)
+        self._prices = best_of(self.instance, self._prices, self._own_share(of_whole))
+        if search := self._search or self._local:
+            search.adopt(self._prices)
+
+    def work(self, settings: Settings, turn: Deadline, share: float) -> None:
+        """Work for a share of the turn. Local search plans for that share of all the time."""
+        deadline = turn.share(share)
+        if self.is_too_large:
+            own = replace(settings, deadline=settings.deadline.share(share), start=self._prices)
+            self._local = self._local or BoundedSearch(self.instance, own)
+            self._local.advance(deadline)
+            answer = self._local.answer()
+            self._prices, self._bound = answer.prices, answer.upper_bound or self._bound
+            self.is_finished = self._local.is_finished
+            return
+        self._search = self._search or TreeSearch(self.instance, self._prices, settings.seed, deadline)
+        self._search.run(settings.cores, deadline)
         self._prices, self._bound = self.known()
-        if search.incumbent.revenue == self._bound:
-            self.is_solved, self._search = True, None
+        if self._search.incumbent.revenue == self._bound:
+            self.is_finished, self.is_solved, self._search = True, True, None
+
+    def _own_share(self, of_whole: Prices) -> Prices:
+        return tuple(of_whole[item] for item in self.items.tolist())
 
 
-class _Whole:
+class BranchSearch(Resumable):
+    """Branch and bound in turns, on an instance with customers. Each connected part keeps its tree.
+
+    >>> search = BranchSearch(Instance.from_customers([([0], 3), ([0, 1], 2, 4)]), Settings(Deadline()))
+    >>> search.take_turn().upper_bound, search.is_finished
+    (10, True)
+    """
+
     def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._instance, self._settings = instance, settings
+        fits = fits_tableau(curves_of(instance).bundles.num_rows, instance.num_items)
+        super().__init__(settings, warm_up_search if fits else _warm_up_with_bounds)
+        self._instance = instance
         self._start = first_prices(instance, settings)
         self._prices = list(self._start)
         self._parts: list[_Part] = []
+        self._setting_up, self._is_set_up = self._set_up(), False
 
-    def work(self, deadline: Deadline) -> None:
-        if deadline.passed:
+    @property
+    def is_finished(self) -> bool:
+        if self._settings.deadline.passed:
+            return True
+        return self._is_set_up and all(part.is_finished for part in self._parts)
+
+    def adopt(self, prices: Prices) -> None:
+        """Between turns, take prices that were found elsewhere. Each part prunes with them if they are better."""
+        self._start = best_of(self._instance, self._start, prices)
+        for part in self._parts:
+            part.adopt(prices)
+
+    def advance(self, turn: Deadline) -> None:
+        if turn.passed:
             return
-        if np.count_nonzero(component_sizes(curves_of(self._instance).bundles)[0] > 1) > _MANY_PARTS:
-            # Time may run out before most parts have had a turn, so all get good prices first.
-            search = PriceSearch(self._instance, self._settings.seed)
-            self._start = search.run(self._start, _SWEEPS_IF_MANY_PARTS, deadline.share(0.3))
-            self._prices = list(self._start)
-        alone, groups = components(self._instance)
-        for first in range(0, len(alone), _ROWS_AT_ONCE):
-            if not deadline.passed:
-                self._charge_in_full(alone[first : first + _ROWS_AT_ONCE])
-        for rows in groups:
-            if deadline.passed:
+        for _ in self._setting_up:
+            if turn.passed:
                 return
-            self._parts.append(_Part(self._instance, rows, self._start))
+        self._is_set_up = True
         # The parts come smallest first, and time that one leaves goes to the rest.
-        pending = [part for part in self._parts if not part.is_solved]
-        while pending and not deadline.passed:
+        while not turn.passed and (pending := [part for part in self._parts if not part.is_finished]):
             for position, part in enumerate(pending):
-                if not deadline.passed:
-                    part.work(self._settings, deadline.share(1 / min(len(pending) - position, 4)))
-            pending = [part for part in pending if not part.is_solved and not part.is_too_large]
+                if not turn.passed:
+                    part.work(self._settings, turn, 1 / min(len(pending) - position, 4))
 
-    def answer(self, interrupted: bool = False, note: str = "") -> Answer:
+    def answer(self) -> Answer:
         prices, bound, parts = list(self._prices), own_bound(self._instance), list(self._parts)
         for part in parts:
             own_prices, most = part.known()
@@ -92,8 +126,26 @@ class _Whole:
             for item, price in zip(part.items.tolist(), own_prices, strict=True):
                 prices[item] = price
         if any(part.is_too_large and not part.is_solved for part in parts):
-            note = joined(note, "too large for a dense tableau, so only local search ran")
-        return Answer(tuple(prices), bound, interrupted, note)
+            return Answer(
+                tuple(prices), bound, note="too large for a dense tableau, so only local search ran"
+            )
+        return Answer(tuple(prices), bound)
+
+    def _set_up(self) -> Iterator[None]:
+        """Yield wherever a turn may end."""
+        instance, settings = self._instance, self._settings
+        if np.count_nonzero(component_sizes(curves_of(instance).bundles)[0] > 1) > _MANY_PARTS:
+            # Time may run out before most parts have had a turn, so all get good prices first.
+            search = PriceSearch(instance, settings.seed)
+            self._start = search.run(self._start, _SWEEPS_IF_MANY_PARTS, settings.deadline.share(0.3))
+            self._prices = list(self._start)
+        alone, groups = components(instance)
+        for first in range(0, len(alone), _ROWS_AT_ONCE):
+            yield
+            self._charge_in_full(alone[first : first + _ROWS_AT_ONCE])
+        for rows in groups:
+            yield
+            self._parts.append(_Part(instance, rows, self._start))
 
     def _charge_in_full(self, rows: Indices) -> None:
         """A customer who shares no item pays her whole valuation."""
@@ -105,13 +157,4 @@ class _Whole:
 
 
 def solve_branch(instance: Instance, settings: Settings) -> Answer:
-    deadline = settings.deadline
-    loading, whole, clock = (
-        load_kernels(warm_up_search, deadline),
-        _Whole(instance, settings),
-        deadline.stoppable(),
-    )
-    interrupted = run_native(
-        lambda: whole.work(clock), clock.stop, deadline, lambda: settings.report(whole.answer)
-    )
-    return whole.answer(interrupted, loading)
+    return BranchSearch(instance, settings).take_turn()

@@ -64,6 +64,8 @@ class TreeSearch:
         self._pool = Pool([OpenNode(-math.inf, next(self._tickets), dense.root())])
         self._cutoff_lock = threading.Lock()
         self._calls = self._annealing_calls = 0
+        # By worker. A workspace holds what its worker has learnt about branching.
+        self._spaces: dict[int, Workspace] = {}
 
     @property
     def upper_bound(self) -> Money:
@@ -79,10 +81,17 @@ class TreeSearch:
         """Search until the pool is empty or time is up. A later call carries on."""
         in_parallel(self._work, threads, deadline)
 
+    def adopt(self, prices: Prices) -> None:
+        """Take prices that were found elsewhere, and prune with them if they are better."""
+        self.incumbent.offer(prices)
+        self._raise_cutoff()
+
     def _work(self, number: int, deadline: Deadline) -> None:
         market = self._dense.market
         frames = max(2, min(len(market.floor), _STACK_BYTES // (8 * market.frame_size)))
-        space = self._dense.workspace(frames, self._cutoff, self._seed, number + 1)
+        if number not in self._spaces:
+            self._spaces[number] = self._dense.workspace(frames, self._cutoff, self._seed, number + 1)
+        space = self._spaces[number]
 
         def search(node: OpenNode) -> None:
             if -node.negated_bound > self._cutoff[0]:

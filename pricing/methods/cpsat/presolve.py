@@ -7,7 +7,8 @@ item's other customers who could buy at t with their other items at their least.
 
 The first three rules need prices, and the fourth serves any coordinates. Each rule treats all coordinates at
 once. That is as valid as treating them in turn: lowering reads only the least prices and moves none, raising
-moves no greatest price and only gains from higher least ones, and the fourth only gains from narrower domains.
+moves no greatest price and only gains from higher least ones, and the fourth only gains from narrower
+domains.
 """
 
 from functools import cached_property
@@ -47,8 +48,8 @@ class Pieces(NamedTuple):
 class GridProblem:
     """Customers with integer budgets, and the values still allowed for each coordinate.
 
-    The coordinates are the prices unless others are given. The domains alone do not keep prefixes in order, so
-    a cost may be negative. Such a customer pays nothing.
+    The coordinates are the prices unless others are given. The domains alone do not keep prefixes in order,
+    so a cost may be negative. Such a customer pays nothing.
     """
 
     def __init__(
@@ -102,7 +103,8 @@ class GridProblem:
     def pieces(self) -> Pieces:
         members, (coordinate, first, last) = self.coordinates.members, self.domains
         exits = np.maximum(self.by_entry(self.budgets - self.least_cost) + self.least[members], -1)
-        # A cut is a coordinate and a value, after which a customer is gone, or an interval begins or has ended.
+        # A cut is a coordinate and a value, after which a customer is gone, or an interval begins or has
+        # ended.
         levels, level = ranked(np.concatenate([exits, first - 1, last]) + 1)
         keys, cut = ranked(np.concatenate([members, coordinate, coordinate]) * len(levels) + level)
         owner, level = np.divmod(keys, len(levels))
@@ -217,9 +219,9 @@ def _lowered_and_raised(problem: GridProblem, deadline: Deadline) -> GridProblem
 def presolved(instance: Instance, budgets: Integers, deadline: Deadline) -> GridProblem:
     """Return a narrowed problem that has the instance's optimum on the grid of the ``budgets``.
 
-    Its coordinates are the costs of a road's prefixes if narrowing leaves those in order, and else the prices.
-    The rules ignore that order, so they keep an optimum of a relaxation. If all that they leave is in order,
-    that optimum is also the instance's. It raises OutOfTimeError at the deadline.
+    Its coordinates are the costs of a road's prefixes if narrowing leaves those in order, and else the
+    prices. The rules ignore that order, so they keep an optimum of a relaxation. If all that they leave is in
+    order, that optimum is also the instance's. It raises OutOfTimeError at the deadline.
     """
     if prefixes := prefix_coordinates(instance):
         problem = narrowed(GridProblem(instance, budgets, prefixes), deadline)

@@ -14,9 +14,10 @@ from pricing.methods.cpsat.presolve import GridProblem
 class Terms:
     """A coordinate's offset is ``scale`` × its variable, which is Boolean if it has two values.
 
-    In grid steps, revenue is the sum of the ``constant``, of ``gains`` · variables, of ``product_gains`` for each
-    pair in ``products`` whose variables are both 1, and of what the rows that are ``open`` pay. A row that is
-    ``limited`` buys, and her cost must stay within ``room`` of its least. The problem has no negative price.
+    In grid steps, revenue is the sum of the ``constant``, of ``gains`` · variables, of ``product_gains`` for
+    each pair in ``products`` whose variables are both 1, and of what the rows that are ``open`` pay. A row
+    that is ``limited`` buys, and her cost must stay within ``room`` of its least. The problem has no negative
+    price.
     """
 
     def __init__(self, problem: GridProblem, sure_buyers: Mask) -> None:

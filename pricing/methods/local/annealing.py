@@ -1,29 +1,33 @@
 """The two local searches: over prices on sparse data, and over sets of winners on a dense tableau."""
 
 import contextlib
+import copy
 import math
-import time
+from collections.abc import Generator, Iterator
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import cycle
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import Floats, Indices, Integers, peak, starts_of, times, widened
-from pricing.basics.money import ratio
+from pricing.basics.integers import Floats, Indices, Integers, entries_by_value, peak
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
-from pricing.lp.relaxation import Relaxation
 from pricing.methods.local.population import Population
-from pricing.methods.local.price_moves import NOISES, UNBOUNDED, Walk, anneal_prices, fit_prices
+from pricing.methods.local.price_moves import HASH_BITS, NOISES, UNBOUNDED, Walk, anneal_prices, fit_prices
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
 from pricing.problem.curves import Curves, curves_of, own_bound
 from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance
+from pricing.problem.price_grid import LARGEST_FINE_BUDGET, Grid, fine_grid
+from pricing.problem.road import ends_along, road_of
+
+Outcome = TypeVar("Outcome")
 
 # Temperatures are shares of what a typical row is worth.
 _HOT_PRICES = 0.5
@@ -31,7 +35,10 @@ _HOT_WINNERS, _COLD_WINNERS = 0.3, 0.05
 _STAGES = 8
 _VALUATIONS_PASSED = 0.5
 _FITTING_SWEEPS = 100
-_LARGEST_BUDGET = 2**36
+# A second cooling is sought among these shares of the usual temperature, and for this share of the items at
+# least.
+_FINE_WARMTH, _LEAST_WARMTH, _LEAST_SHARE_OF_CHOICES = 0.003, 1e-16, 0.02
+_PROBING_SWEEPS, _PROBING_STRIDE = 2, 3
 # Work is the bundles looked at. A move looks at those of about one and a half items.
 _WORK_A_SWEEP = 1.5
 _WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
@@ -45,21 +52,29 @@ _SWEEPS_A_WALKER, _MOST_WALKERS = 250, 32
 _STAGES_OF_A_POPULATION = 60
 
 
+def _completed(work: Generator[None, None, Outcome]) -> Outcome:
+    """Run some work that could pause, and return its outcome."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        outcome: Outcome = end.value
+        return outcome
+
+
 class PriceSearch:
-    """Annealing of prices in whole steps: sixtieths of the valuations' unit if that fits, else coarser."""
+    """Annealing of prices in whole steps of a fine grid. ``heat`` is the temperature while a cooling is under way."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        self._instance, self._seed = instance, seed
-        self._steps = min(Fraction(60), Fraction(_LARGEST_BUDGET, peak(instance.numerators)))
-        self.walk = walk = _price_walk(curves_of(instance), self._steps, seed)
+        self._instance, self._seed, self._grid = instance, seed, fine_grid(instance)
+        self.walk = walk = _price_walk(instance, self._grid, seed)
         self.work_a_sweep = _WORK_A_SWEEP * (walk.items + len(walk.members))
+        self.heat: float | None = None
+        self.work_done = 0
 
     def prices(self) -> Prices:
         """Where the walk stands. Another thread may ask at any time."""
-        top, bottom = self._steps.denominator, self._steps.numerator * self._instance.denominator
-        distinct, places = np.unique(self.walk.prices.copy(), return_inverse=True)
-        amounts = [ratio(price * top, bottom) for price in distinct.tolist()]
-        return tuple(map(amounts.__getitem__, places.tolist()))
+        return self._grid.prices(self.walk.prices.copy())
 
     def fitted(self, deadline: Deadline) -> Prices:
         """Aim at every bundle's best cost, then let each item win back those who just cannot pay.
@@ -73,18 +88,65 @@ class PriceSearch:
                 item = fit_prices(walk, item, _WORK_A_CALL)
             if fitting.passed or peak(walk.prices - before) <= 1:
                 break
-        return self._settled(deadline)
+        self._price_one_by_one(deadline)
+        prices = self.prices()
+        self._set(0)
+        return prices
 
-    def near(self, relaxation: Relaxation, deadline: Deadline) -> Prices:
-        """Round the relaxation's prices, and move each in turn to its best."""
-        self._set(np.rint(relaxation.prices * float(relaxation.unit * self._steps)))
-        return self._settled(deadline)
+    def settled(self, prices: Prices, deadline: Deadline) -> Prices:
+        """Return some prices after each in turn has moved to its best. The walk stays where it is."""
+        twin = self._twin()
+        twin._move_to(prices)
+        twin._price_one_by_one(deadline)
+        return twin.prices()
 
-    def run(
+    def quenched(self, work: float, deadline: Deadline) -> Prices:
+        """Return what the walk's prices become if they cool within so much work. The walk stays where it is."""
+        twin = self._twin()
+        _completed(twin._cool(max(1, work / self.work_a_sweep), self.heat or 0.0, deadline, walkers=1))
+        return twin.prices()
+
+    def fine_warmth(self, start: Prices, deadline: Deadline) -> float | None:
+        """Return the warmth for a second, far colder cooling, if many prices have choices that nearly tie.
+
+        At a temperature T, each price with a choice that costs about T loses a fair part of T on average. So
+        this warms some good prices to lower and lower temperatures, and finds the last at which they lose
+        that much.
+        """
+        twin, buyers = self._twin(), peak(curves_of(self._instance).buyers)
+        twin._move_to(start)
+        _completed(twin._cool(_PROBING_SWEEPS, 0.0, deadline, walkers=1))
+        steps, earned = twin.walk.prices.copy(), earnings(self._instance, twin.prices())
+        warmth, lowest = _FINE_WARMTH, None
+        # Two revenues differ by at least what one customer pays for one step.
+        while warmth > max(_LEAST_WARMTH, float(Fraction(1, buyers)) / self._hot) and not deadline.passed:
+            heat = warmth * self._hot
+            twin._set(steps)
+            anneal_prices(twin.walk, math.ceil(_PROBING_SWEEPS * self.work_a_sweep), heat)
+            loss = (earned - earnings(self._instance, twin.prices())) / (self._grid.step * buyers)
+            if loss > _LEAST_SHARE_OF_CHOICES * self.walk.items * heat:
+                lowest = warmth
+            warmth /= _PROBING_STRIDE
+        return None if lowest is None else _PROBING_STRIDE * lowest
+
+    @cached_property
+    def _hot(self) -> float:
+        walk = self.walk
+        return _HOT_PRICES * float(np.mean((walk.budget[:-1] * -np.diff(walk.buyers))[walk.buyers[:-1] > 0]))
+
+    def run(self, start: Prices, sweeps: float, deadline: Deadline) -> Prices:
+        """Do a whole :meth:`cooling`, and return its prices."""
+        return _completed(self.cooling(start, sweeps, deadline))
+
+    def cooling(
         self, start: Prices, sweeps: float, deadline: Deadline, warmth: float = 1.0, walkers: int = 1
-    ) -> Prices:
-        """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start."""
-        instance, walk = self._instance, self.walk
+    ) -> Generator[None, None, Prices]:
+        """Cool over some moves an item, or faster if the deadline demands it. Lose nothing on the start.
+
+        It yields wherever it may pause. ``warmth`` scales the temperatures, and several ``walkers`` make a
+        population.
+        """
+        instance = self._instance
         # From zero, the rarest items take what they can first. That leaves an item in every bundle free,
         # which no move of one or two prices would reach from a uniform price.
         self._price_one_by_one(deadline)
@@ -93,26 +155,33 @@ class PriceSearch:
             return best
         if best is start:
             self._move_to(start)
-        hot = _HOT_PRICES * float(np.mean((walk.budget[:-1] * -np.diff(walk.buyers))[walk.buyers[:-1] > 0]))
-        work, done = sweeps * self.work_a_sweep, 0
-        calls = _STAGES if walkers == 1 else walkers * _STAGES_OF_A_POPULATION
-        anneal = (
-            partial(anneal_prices, walk) if walkers == 1 else Population(walk, walkers, self._seed).anneal
-        )
-        started, allowed = time.monotonic(), deadline.remaining
-        while (
-            not deadline.passed and (progress := max(done / work, (time.monotonic() - started) / allowed)) < 1
-        ):
-            # The last tenth only climbs.
-            heat = warmth * hot * max(0.0, 1 - progress / 0.9) ** 2
-            done += anneal(math.ceil(min(_WORK_A_CALL, work / calls)), heat)
+        yield from self._cool(sweeps, warmth * self._hot, deadline, walkers)
         return best_of(instance, best, self.prices())
 
-    def _settled(self, deadline: Deadline) -> Prices:
-        self._price_one_by_one(deadline)
-        prices = self.prices()
-        self._set(0)
-        return prices
+    def _cool(
+        self, sweeps: float, hot: float, deadline: Deadline, walkers: int
+    ) -> Generator[None, None, None]:
+        work, before = sweeps * self.work_a_sweep, self.work_done
+        calls, anneal = _STAGES, partial(anneal_prices, self.walk)
+        if walkers > 1:
+            calls = walkers * _STAGES_OF_A_POPULATION
+            anneal = partial(Population(self.walk, walkers, self._seed).anneal)
+        started, allowed = deadline.now, deadline.remaining
+        while not deadline.passed:
+            progress = max((self.work_done - before) / work, (deadline.now - started) / allowed)
+            if progress >= 1:
+                break
+            # The last tenth only climbs.
+            self.heat = hot * max(0.0, 1 - progress / 0.9) ** 2
+            self.work_done += anneal(math.ceil(min(_WORK_A_CALL, work / calls)), self.heat)
+            yield
+        self.heat = None
+
+    def _twin(self) -> "PriceSearch":
+        twin, walk = copy.copy(self), self.walk
+        changing = ("prices", "costs", "queued", "last_item", "random")
+        twin.walk = walk._replace(**{name: getattr(walk, name).copy() for name in changing})
+        return twin
 
     def _price_one_by_one(self, deadline: Deadline) -> None:
         walk = self.walk
@@ -121,8 +190,7 @@ class PriceSearch:
             anneal_prices(walk, min(_WORK_A_CALL, walk.items + len(walk.members)), 0.0)
 
     def _move_to(self, prices: Prices) -> None:
-        scale, most = self._instance.denominator * self._steps, _LARGEST_BUDGET + 1
-        steps = {price: min(most, math.floor(price * scale)) for price in set(prices)}
+        steps = {price: min(LARGEST_FINE_BUDGET + 1, price // self._grid.step) for price in set(prices)}
         self._set([steps[price] for price in prices])
 
     def _set(self, steps: ArrayLike) -> None:
@@ -130,23 +198,27 @@ class PriceSearch:
         self.walk.costs[:] = np.add.reduceat(self.walk.prices[self.walk.members], self.walk.starts[:-1])
 
 
-def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
+def _price_walk(instance: Instance, grid: Grid, seed: int) -> Walk:
+    curves, road = curves_of(instance), _long_road(instance)
     bundles, valuations = curves.bundles, np.diff(curves.starts) - 1
-    demand = np.bincount(bundles.members, minlength=bundles.num_items)
-    by_item = np.sort(
-        bundles.members.astype(np.int64) << 32 | np.repeat(np.arange(bundles.num_rows), bundles.sizes)
-    )
-    budget = widened(times(curves.numerators, steps.numerator), steps.denominator) // steps.denominator
-    budget = budget.astype(np.int64)
+    groups, owners = _groups(bundles, road)
+    size = bundles.num_items if road is None else 3 * bundles.num_items
+    group_starts, entries = entries_by_value(groups, size)
+    demand = np.diff(group_starts[: bundles.num_items + 1])
+    budget = grid.steps_in(curves.numerators, instance.denominator)
     budget[curves.starts[1:] - 1] = UNBOUNDED
-    most_events = 2 * int(np.bincount(bundles.members, np.repeat(valuations, bundles.sizes)).max())
+    most_events = 2 * int(np.bincount(groups, valuations[owners]).max())
+    next_items = np.full(bundles.num_items, -1)
+    if road is not None:
+        next_items[road[:-1]] = road[1:]
     return Walk(
         items=bundles.num_items,
         bundles=bundles.num_rows,
         starts=bundles.starts.astype(np.int64),
         members=bundles.members.astype(np.int32),
-        item_starts=starts_of(demand),
-        item_bundles=by_item & 2**32 - 1,
+        group_starts=group_starts,
+        group_bundles=owners[entries],
+        next_items=next_items,
         levels=curves.starts,
         best_levels=curves.best_levels,
         budget=budget,
@@ -156,11 +228,31 @@ def _price_walk(curves: Curves, steps: Fraction, seed: int) -> Walk:
         costs=np.zeros(bundles.num_rows, np.int64),
         queue=np.argsort(-demand, kind="stable"),
         queued=np.zeros(1, np.int64),
+        last_item=np.zeros(1, np.int64),
         events=np.zeros(most_events, np.int64),
-        event_levels=np.zeros(most_events, np.int64),
+        tallies=np.zeros(most_events, np.int64),
+        tallied_customers=np.zeros(most_events),
+        tallied_budgets=np.zeros(most_events),
+        recent=np.zeros(2**HASH_BITS, np.int64),
         noises=-np.log(-np.log((np.arange(NOISES) + 0.5) / NOISES)),
         random=random_state(seed),
     )
+
+
+def _long_road(instance: Instance) -> Indices | None:
+    """Return the road, unless the bundles are pairs. A move of a pair's two prices already shifts a prefix."""
+    return road_of(instance) if peak(instance.sizes) > 2 else None
+
+
+def _groups(bundles: Instance, road: Indices | None) -> tuple[Indices, Indices]:
+    """Return each group of a :class:`Walk` with each of its bundles, as two arrays."""
+    rows = np.arange(bundles.num_rows)
+    groups, owners = bundles.members, rows.repeat(bundles.sizes)
+    if road is None:
+        return groups, owners
+    first, last = ends_along(bundles, road)
+    ending, starting = bundles.num_items + road[last], 2 * bundles.num_items + road[first]
+    return np.concatenate([groups, ending, starting]), np.concatenate([owners, rows, rows])
 
 
 def _reach(curves: Curves, budget: Integers, demand: Indices) -> Floats:
@@ -189,23 +281,26 @@ class WinnerSearch:
         self.idle_rounds = 0
 
     def run_round(self, deadline: Deadline) -> float:
-        """Return the work that the round was given, in slices."""
+        """Do a whole :meth:`round`, and return its work."""
+        return _completed(self.round(deadline))
+
+    def round(self, deadline: Deadline) -> Generator[None, None, float]:
+        """Yield wherever the round may pause, and return the work that it was given, in slices."""
         dense, (earned, prices) = self._dense, self._incumbent.best
         slices = self._pivots / dense.pivots_a_slice
         if self._prices:
             warmth, walkers = next(self._warmths), min(_MOST_WALKERS, 1 + self._sweeps // _SWEEPS_A_WALKER)
-            self._incumbent.offer(
-                self._prices.run(prices, self._sweeps, deadline.share(0.8), warmth, walkers)
-            )
+            cooling = self._prices.cooling(prices, self._sweeps, deadline.share(0.8), warmth, walkers)
+            self._incumbent.offer((yield from cooling))
             slices += self._sweeps * self._prices.work_a_sweep / _WORK_A_SLICE
-        self._anneal_winners(deadline)
+        yield from self._anneal_winners(deadline)
         self.idle_rounds = 0 if self._incumbent.revenue > earned else self.idle_rounds + 1
         most = _MOST_PIVOTS_ON_CURVES if self._prices else _MOST_PIVOTS
         self._pivots = min(2 * self._pivots, most * dense.market.bundles)
         self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS_IF_TIMED if deadline.is_set else _MOST_SWEEPS)
         return slices
 
-    def _anneal_winners(self, deadline: Deadline) -> None:
+    def _anneal_winners(self, deadline: Deadline) -> Iterator[None]:
         dense, space, market = self._dense, self._space, self._dense.market._replace(steepness=0.0)
         earned, prices = self._incumbent.best
         Frame(dense, space, space.progress[CURRENT]).fill(0, dense.at(prices))
@@ -220,6 +315,7 @@ class WinnerSearch:
             improved |= anneal_winners(
                 market, space, self._pivots // calls, heat * market.typical_worth, not call
             )
+            yield
         if improved:
             with contextlib.suppress(OutOfTimeError):
                 self._incumbent.exhaust(best.region(steepness=0), deadline)

@@ -3,6 +3,9 @@
 A move raises one price by some δ of either sign, and may lower a second one by the same. Revenue is
 piecewise linear in δ, with a peak wherever a customer is just able to pay. One peak is drawn, the higher
 the likelier. On long demand curves, most moves look only at the valuations near each bundle's cost.
+
+On a road, a *shift* raises an item and lowers the next. That changes the cost of one prefix alone, and so
+only of the bundles that end at the one item or start at the other.
 """
 
 import math
@@ -14,13 +17,16 @@ from pricing.native.pointers import Pointer, with_pointers
 
 # No price moves this far. The budget of a bundle's last level lies beyond any cost.
 _FAR, UNBOUNDED = 2**59, 2**61
-_PAIR_SHARE = 0.6
+# On a road, this share of the moves are shifts, which are cheap. Of all other moves, this share has two
+# items.
+_SHIFT_SHARE, _PAIR_SHARE = 0.8, 0.6
 # A move costs as much as its items have bundles. A partner with over this many times the first item's
 # bundles is taken that much more rarely, so that a popular item does not make every move dear.
 _DEAR_PARTNER = 4
 # A fit converges sooner if each step goes too far.
 _OVERSHOOT = 1.4
 NOISES = 4096
+HASH_BITS, _HASH_FACTOR = 8, 0x61C8864680B583EB
 _NOBODY = 1e-9
 
 
@@ -29,8 +35,11 @@ class Walk(NamedTuple):
     bundles: int
     starts: Pointer
     members: Pointer
-    item_starts: Pointer  # The same incidence by item, with each item's bundles ascending.
-    item_bundles: Pointer
+    # Groups of bundles, each ascending. Group i holds those with item i. On a road of n items, group n + i
+    # holds those that end at item i, and group 2n + i those that start there.
+    group_starts: Pointer
+    group_bundles: Pointer
+    next_items: Pointer  # Along the road, or −1.
     levels: Pointer  # Where each bundle's start.
     best_levels: Pointer
     # By level. Nobody pays the budget of a bundle's last.
@@ -43,9 +52,14 @@ class Walk(NamedTuple):
     # Items to price one by one, the last first, before any random move; and how many are left.
     queue: Pointer
     queued: Pointer
-    # Scratch: 2δ at which a valuation starts to buy, or 2δ + 1 after which it stops, and its level.
+    last_item: Pointer  # The random moves take the items in turn.
+    # Scratch: 2δ at which a valuation starts to buy, or 2δ + 1 after which it stops, and its tally.
     events: Pointer
-    event_levels: Pointer
+    tallies: Pointer
+    # By tally: the customers of an event, and the sum of their budgets.
+    tallied_customers: Pointer
+    tallied_budgets: Pointer
+    recent: Pointer  # By a hash of an event: where it was last listed. It may be stale.
     noises: Pointer  # Quantiles of the Gumbel distribution.
     random: Pointer
 
@@ -56,20 +70,27 @@ def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
     walk = with_pointers(arrays)
     done = 0
     while done < work:
-        reach = _FAR
+        reach, is_shift = _FAR, False
         if walk.queued[0]:
             walk.queued[0] -= 1
             up, down = walk.queue[walk.queued[0]], -1
         else:
-            up = int(random_unit(walk.random) * walk.items)
-            down = _partner(walk, up) if random_unit(walk.random) < _PAIR_SHARE else -1
+            up = walk.last_item[0] + 1 if walk.last_item[0] + 1 < walk.items else 0
+            walk.last_item[0] = up
+            is_shift = walk.next_items[up] >= 0 and random_unit(walk.random) < _SHIFT_SHARE
+            if is_shift:
+                down = walk.next_items[up]
+            else:
+                down = _partner(walk, up) if random_unit(walk.random) < _PAIR_SHARE else -1
             reach = int(min(walk.reach[up] / random_unit(walk.random), _FAR))
-        change, events = _draw_change(walk, up, down, reach, temperature)
+        dearer, cheaper = (walk.items + up, 2 * walk.items + down) if is_shift else (up, down)
+        least, most = -min(reach, walk.prices[up]), min(reach, walk.prices[down]) if down >= 0 else reach
+        change, events = _draw_change(walk, dearer, cheaper, least, most, temperature)
         if change:
-            _add_to_price(walk, up, change)
+            _add_to_price(walk, up, dearer, change)
             if down >= 0:
-                _add_to_price(walk, down, -change)
-        done += 1 + max(events, _demand(walk, up) + (_demand(walk, down) if down >= 0 else 0))
+                _add_to_price(walk, down, cheaper, -change)
+        done += 1 + max(events, _demand(walk, dearer) + (_demand(walk, cheaper) if down >= 0 else 0))
     return done
 
 
@@ -83,13 +104,13 @@ def fit_prices(arrays: Walk, first: int, work: int) -> int:
     item = first
     while item < walk.items and work > 0:
         slack, customers = 0.0, 0.0
-        for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
-            bundle = walk.item_bundles[k]
+        for k in range(walk.group_starts[item], walk.group_starts[item + 1]):
+            bundle = walk.group_bundles[k]
             best = walk.best_levels[bundle]
             slack += walk.buyers[best] * (walk.budget[best] - walk.costs[bundle])
             customers += walk.buyers[best]
         if customers:
-            _add_to_price(walk, item, max(-walk.prices[item], round(_OVERSHOOT * slack / customers)))
+            _add_to_price(walk, item, item, max(-walk.prices[item], round(_OVERSHOOT * slack / customers)))
         item, work = item + 1, work - 1 - _demand(walk, item)
     return item
 
@@ -103,9 +124,9 @@ def walk_revenue(arrays: Walk) -> float:
     return earned
 
 
-@kernel
-def _demand(walk: Walk, item: int) -> int:
-    return int(walk.item_starts[item + 1] - walk.item_starts[item])
+@inlined
+def _demand(walk: Walk, group: int) -> int:
+    return int(walk.group_starts[group + 1] - walk.group_starts[group])
 
 
 @inlined
@@ -121,8 +142,8 @@ def _level(walk: Walk, bundle: int, cost: int) -> int:
 def _partner(walk: Walk, item: int) -> int:
     """Pick another item of a buyer who is near to leaving. The move then costs her nothing."""
     tightest, least = -1, math.inf
-    for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
-        bundle = walk.item_bundles[k]
+    for k in range(walk.group_starts[item], walk.group_starts[item + 1]):
+        bundle = walk.group_bundles[k]
         slack = walk.budget[_level(walk, bundle, walk.costs[bundle])] - walk.costs[bundle]
         score = (slack + 1) * random_unit(walk.random)
         if score < least and slack < UNBOUNDED // 2:
@@ -136,25 +157,26 @@ def _partner(walk: Walk, item: int) -> int:
 
 
 @kernel
-def _draw_change(walk: Walk, up: int, down: int, reach: int, temperature: float) -> tuple[int, int]:
-    """Return δ, and the number of peaks that it was drawn from."""
-    least, most = -min(reach, walk.prices[up]), min(reach, walk.prices[down]) if down >= 0 else reach
+def _draw_change(
+    walk: Walk, up: int, down: int, least: int, most: int, temperature: float
+) -> tuple[int, int]:
+    """Return a δ in a range, for the group ``up`` and against the group ``down``, and the number of peaks."""
     events, paid, slope = _list_events(walk, up, down, least, most)
     _sort_events(walk, events)
     best, best_score = least, paid + slope * least + _noise(walk, temperature)
     # Invariant: the customers whom the move affects pay paid + slope · δ up to the next event.
     for k in range(events):
-        change, stops, level = walk.events[k] >> 1, walk.events[k] & 1, walk.event_levels[k]
-        customers = walk.buyers[level] - walk.buyers[level + 1]
+        change, stops, tally = walk.events[k] >> 1, walk.events[k] & 1, walk.tallies[k]
+        customers, budgets = walk.tallied_customers[tally], walk.tallied_budgets[tally]
         if not stops:
-            paid, slope = paid + customers * (walk.budget[level] + change), slope - customers
+            paid, slope = paid + budgets + customers * change, slope - customers
         score = paid + slope * change
         if score + 10 * temperature > best_score:
             score += _noise(walk, temperature)
             if score > best_score:
                 best, best_score = change, score
         if stops:
-            paid, slope = paid - customers * (walk.budget[level] - change), slope - customers
+            paid, slope = paid - budgets + customers * change, slope - customers
     # Where nobody is left to pay, a price has no reason to rise further.
     goes_on = (
         (down >= 0 or slope > _NOBODY)
@@ -172,25 +194,39 @@ def _noise(walk: Walk, temperature: float) -> float:
 
 @kernel
 def _list_events(walk: Walk, up: int, down: int, least: int, most: int) -> tuple[int, float, float]:
-    """Merge the two items' bundles. One that has both costs the same whatever δ is, and is passed over."""
-    a, a_end = walk.item_starts[up], walk.item_starts[up + 1]
-    b, b_end = (walk.item_starts[down], walk.item_starts[down + 1]) if down >= 0 else (a, a)
+    """Merge the two groups. A bundle that is in both costs the same whatever δ is, and is passed over."""
+    a, a_end = walk.group_starts[up], walk.group_starts[up + 1]
+    b, b_end = (walk.group_starts[down], walk.group_starts[down + 1]) if down >= 0 else (a, a)
     events, paid, slope = 0, 0.0, 0.0
     while a < a_end or b < b_end:
-        dearer = walk.item_bundles[a] if a < a_end else _FAR
-        cheaper = walk.item_bundles[b] if b < b_end else _FAR
+        dearer = walk.group_bundles[a] if a < a_end else _FAR
+        cheaper = walk.group_bundles[b] if b < b_end else _FAR
         a, b, bundle = a + (dearer <= cheaper), b + (cheaper <= dearer), min(dearer, cheaper)
         if dearer == cheaper:
             continue
         sign, cost = 1 if dearer < cheaper else -1, walk.costs[bundle]
         lowest = level = _level(walk, bundle, cost + min(sign * least, sign * most))
         while walk.budget[level] < cost + max(sign * least, sign * most):
-            walk.events[events] = 2 * sign * (walk.budget[level] - cost) + (sign > 0)
-            walk.event_levels[events] = level
-            events, level = events + 1, level + 1
+            events = _tally(walk, 2 * sign * (walk.budget[level] - cost) + (sign > 0), level, events)
+            level += 1
         buyers = walk.buyers[lowest if sign > 0 else level]
         paid, slope = paid + buyers * cost, slope + sign * buyers
     return events, paid, slope
+
+
+@inlined
+def _tally(walk: Walk, event: int, level: int, events: int) -> int:
+    """Add a level's customers to an event, and return the number of events. On a small grid most coincide."""
+    slot = (event * _HASH_FACTOR) >> (64 - HASH_BITS) & (2**HASH_BITS - 1)
+    place, customers = walk.recent[slot], walk.buyers[level] - walk.buyers[level + 1]
+    # A new event is written in any case, which spares a branch that is hard to predict.
+    walk.events[events], walk.tallies[events] = event, events
+    walk.tallied_customers[events] = walk.tallied_budgets[events] = 0.0
+    is_listed = (place < events) & (walk.events[place] == event)
+    place = walk.recent[slot] = place if is_listed else events
+    walk.tallied_customers[place] += customers
+    walk.tallied_budgets[place] += customers * walk.budget[level]
+    return events if is_listed else events + 1
 
 
 @kernel
@@ -201,19 +237,16 @@ def _sort_events(walk: Walk, events: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for k in range(gap, events):
-            event, level, place = walk.events[k], walk.event_levels[k], k
+            event, tally, place = walk.events[k], walk.tallies[k], k
             while place >= gap and walk.events[place - gap] > event:
-                walk.events[place], walk.event_levels[place] = (
-                    walk.events[place - gap],
-                    walk.event_levels[place - gap],
-                )
+                walk.events[place], walk.tallies[place] = walk.events[place - gap], walk.tallies[place - gap]
                 place -= gap
-            walk.events[place], walk.event_levels[place] = event, level
+            walk.events[place], walk.tallies[place] = event, tally
         gap //= 3
 
 
 @kernel
-def _add_to_price(walk: Walk, item: int, change: int) -> None:
+def _add_to_price(walk: Walk, item: int, group: int, change: int) -> None:
     walk.prices[item] += change
-    for k in range(walk.item_starts[item], walk.item_starts[item + 1]):
-        walk.costs[walk.item_bundles[k]] += change
+    for k in range(walk.group_starts[group], walk.group_starts[group + 1]):
+        walk.costs[walk.group_bundles[k]] += change

@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from pricing.lp.dense import DenseInstance, Frame
-from pricing.lp.relaxation import warm_up_relaxation
 from pricing.methods.local.annealing import PriceSearch
 from pricing.methods.local.price_moves import anneal_prices, fit_prices, walk_revenue
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
@@ -23,5 +22,4 @@ def warm_up_annealing() -> DenseInstance:
     fit_prices(walk, 0, 0)
     anneal_prices(walk, 0, 0.0)
     walk_revenue(walk)
-    warm_up_relaxation()
     return dense
