@@ -32,6 +32,38 @@ def instances(draw, valuations=None, items=4, rows=7, largest=4, counts=COUNTS):
     return Instance.from_customers(draw(customers), items=range(size))
 
 
+def random_pairs(rng, items, rows, top):
+    """Customers for one or two items, with valuations up to ``top``."""
+    bundles = (rng.sample(range(items), rng.choice([1, 2, 2])) for _ in range(rows))
+    customers = [(bundle, rng.randint(1, top), rng.choice([1, 1, 2, 9])) for bundle in bundles]
+    return Instance.from_customers(customers, items=range(items))
+
+
+def random_highway(rng, items, rows, top, pinned=0.0):
+    """Customers for intervals of a shuffled road. So large a share of its prefixes have many customers."""
+    road, toll = rng.sample(range(items), items), rng.randint(1, top)
+    ends = [(0, items)] + [sorted(rng.sample(range(items + 1), 2)) for _ in range(rows)]
+    customers = [(road[a:b], rng.randint(1, top * (b - a)), rng.choice([1, 1, 2])) for a, b in ends]
+    for end in range(1, items + 1):
+        if rng.random() < pinned:
+            many = rng.choice([5, 50, 500])
+            customers += [(road[:end], end * toll, many), (road[:end], end * toll + 1, many * end * toll)]
+    return Instance.from_customers(customers, items=range(items))
+
+
+def pinned_highway(graph, toll):
+    """Return customers and a base. The optimum is the base plus the independence number."""
+    exits, order = {vertex: k for k, vertex in enumerate(graph, 1)}, len(graph)
+    edges = [sorted(exits[vertex] for vertex in edge) for edge in graph.edges]
+    customers, base = [(range(i, j), (j - i) * toll - 1, 1) for i, j in edges], 0
+    for vertex, k in exits.items():
+        poor = 2 * order * graph.degree(vertex) + 1
+        rich = poor * k * toll + 1 - sum((j - i) * toll - 1 for i, j in edges if i == k)
+        customers += [(range(k), k * toll, poor), (range(k), k * toll + 1, rich)]
+        base += (poor + rich) * k * toll
+    return customers, base
+
+
 @st.composite
 def graphs(draw, vertices=7):
     graph = nx.empty_graph(draw(st.integers(0, vertices)))

@@ -104,7 +104,7 @@ def available_cores() -> int:
 
 
 def free_thread_caches() -> None:
-    """Call this as a thread ends. FLINT keeps a block of spare numbers for each thread, and never frees it."""
+    """Call this as a thread ends. FLINT keeps spare numbers for each thread, and never frees them."""
     # The module may be missing or, while another thread imports it, incomplete.
     if context := getattr(sys.modules.get("flint"), "ctx", None):
         context.cleanup()

@@ -100,7 +100,7 @@ def starts_of(sizes: Iterable[int] | Indices) -> Indices:
 
 
 def entries_by_value(values: Indices, size: int) -> tuple[Indices, Indices]:
-    """Group the positions of some numbers below ``size`` by number. Return the groups' starts, and the positions.
+    """Group the positions of some numbers below ``size``. Return the groups' starts, and the positions.
 
     >>> [part.tolist() for part in entries_by_value(np.array([1, 0, 1]), 3)]
     [[0, 1, 3, 3], [1, 0, 2]]

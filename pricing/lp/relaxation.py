@@ -49,7 +49,7 @@ class Relaxation:
         return grid.prices(np.rint(shares * steps_a_unit).astype(np.int64))
 
     def tighten(self, deadline: Deadline) -> None:
-        """Take steps until the relaxation is solved, or time or patience is used up. A later call carries on."""
+        """Take steps until it is solved, or time or patience is used up. A later call carries on."""
         if deadline.passed:
             return
         for _ in self._work:

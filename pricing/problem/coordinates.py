@@ -40,7 +40,7 @@ class Coordinates:
         return signs
 
     def costs(self, if_added: Integers, if_subtracted: Integers) -> Integers:
-        """Return each row's cost, with each coordinate's value taken from the array for its sign in that row."""
+        """Return each row's cost, with each coordinate's value taken from the array for its sign there."""
         entries = if_added[self.members]
         if not self.are_prices:
             entries = np.where(self.signs > 0, entries, -if_subtracted[self.members])
@@ -51,7 +51,7 @@ class Coordinates:
         return prices if self.road is None else np.cumsum(summable(prices)[self.road])
 
     def to_prices(self, values: Integers) -> Integers:
-        """Return the prices at some values. A prefix that costs less than an earlier one is raised to that."""
+        """Return the prices at some values. A prefix that costs less than an earlier one is raised."""
         if self.road is None:
             return values
         return np.diff(np.maximum.accumulate(values), prepend=0)[np.argsort(self.road)]

@@ -57,7 +57,7 @@ def valuation_unit(instance: Instance) -> Fraction:
 
 
 def has_long_numbers(instance: Instance) -> bool:
-    """Say if the valuations are so long and so many that narrowing them on their own grid would take seconds."""
+    """Say if the valuations are so long and so many that narrowing on their grid takes seconds."""
     if instance.numerators.dtype != object:
         return False
     bits = peak(instance.numerators).bit_length()
@@ -65,9 +65,9 @@ def has_long_numbers(instance: Instance) -> bool:
 
 
 def proven_grid(instance: Instance) -> Grid | None:
-    """Return a grid that holds an optimum over real prices, or None if the bundles are not pairs or intervals.
+    """Return a grid that holds an optimum over real prices, if the bundles are pairs or intervals.
 
-    >>> proven_grid(Instance.from_customers([("a b".split(), 3), ("b c".split(), 6), ("a c".split(), 6)])).step
+    >>> proven_grid(Instance.from_customers([([0, 1], 3), ([1, 2], 6), ([0, 2], 6)])).step
     Fraction(3, 2)
     """
     if peak(instance.sizes) > 2:
@@ -82,7 +82,7 @@ def proven_grid(instance: Instance) -> Grid | None:
 
 
 def fine_grid(instance: Instance) -> Grid:
-    """Return a grid for heuristics: sixtieths of one over the denominator, or coarser if budgets would be long."""
+    """Return a grid for heuristics: sixtieths of one over the denominator, or coarser for long budgets."""
     steps = min(Fraction(60), Fraction(LARGEST_FINE_BUDGET, peak(instance.numerators)))
     return Grid(1 / (steps * instance.denominator), proven=False)
 

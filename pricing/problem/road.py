@@ -38,12 +38,12 @@ class _Class:
 
 
 def road_of(instance: Instance) -> Indices | None:
-    """Return the items' positions along a road on which every bundle is an interval, or None if none is found.
+    """Return the items' positions in an order that makes every bundle an interval, or None.
 
     Where the bundles leave a choice, the items with more customers come first. So a road starts where its
     customers do.
 
-    >>> road_of(Instance.from_customers([("a b".split(), 1, 5), ("a c".split(), 1), (["b"], 1, 9)])).tolist()
+    >>> road_of(Instance.from_customers([([0, 1], 1, 5), ([0, 2], 1), ([1], 1, 9)])).tolist()
     [1, 0, 2]
     """
     kept = vars(instance)
@@ -100,7 +100,8 @@ class _Ordering:
             if self._is_waiting[bundle]:
                 self._is_waiting[bundle] = False
                 self._build_stretch(self._items(bundle))
-        return np.lexsort((-self._customers, [own.start for own in self._class_of]))
+        starts = np.array([own.start for own in self._class_of])
+        return np.lexsort((-self._customers, starts))
 
     def _items(self, bundle: int) -> set[int]:
         starts = self._bundles.starts

@@ -15,12 +15,15 @@ from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import DEPTH
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.branch import tree_search
+from pricing.methods.branch.method import BranchSearch
 from pricing.methods.branch.tree import NEEDS_EXACT, STACK_EMPTY, explore
 from pricing.methods.local.annealing import PriceSearch, WinnerSearch
 from pricing.methods.local.population import Population
 from pricing.methods.local.price_moves import walk_revenue
+from pricing.problem.result import Settings
 from reductions import generate, reduce_independent_set
 from tests import brute_force
+from tests.clocks import TICK, tick_on_each_look
 from tests.public_data import expected, needs_data
 from tests.strategies import VALUATIONS, instances
 
@@ -161,16 +164,53 @@ def test_no_node_is_lost_when_work_changes_hands(monkeypatch, threads, limit, va
 
 
 @pytest.mark.usefixtures("unaided")
-def test_the_bound_is_valid_at_every_pause():
+def test_the_bound_is_valid_at_every_pause(monkeypatch):
+    tick_on_each_look(monkeypatch)
     instance = generate("random:25,50,0.3", seed=1).instance
     optimum = solve(instance, "branch").revenue
     search, bounds = tree_search.TreeSearch(instance, (0,) * instance.num_items, 0, Deadline()), []
     while not bounds or bounds[-1] > search.incumbent.revenue:
-        search.run(2, Deadline.after(0.005).stoppable())
+        search.run(2, Deadline.after(TICK * 20 * (1 + len(bounds))))
         bounds.append(search.upper_bound)
     assert bounds == sorted(bounds, reverse=True)
     assert len(bounds) > 1
     assert bounds[-1] == optimum
+
+
+@pytest.mark.usefixtures("unaided")
+def test_branch_keeps_its_trees_between_turns(monkeypatch):
+    tick_on_each_look(monkeypatch)
+    parts = [generate("random:20,40,0.3", seed=seed).instance for seed in range(2)]
+    instance = Instance.from_customers(
+        ([(k, item) for item in c.bundle], c.valuation)
+        for k, part in enumerate(parts)
+        for c in part.customers()
+    )
+    optimum, search, bounds = (
+        solve(instance, "branch").revenue,
+        BranchSearch(instance, Settings(Deadline(), threads=1)),
+        [],
+    )
+    while not search.is_finished:
+        search.advance(Deadline.after(TICK * 10 * (1 + len(bounds))))
+        bounds.append(search.answer().upper_bound)
+    assert bounds == sorted(bounds, reverse=True)
+    assert len(set(bounds)) > 2
+    assert bounds[-1] == revenue(instance, search.answer().prices) == optimum
+
+
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("ticks", [0, 40])
+def test_branch_adopts_better_prices_and_ignores_worse(monkeypatch, ticks):
+    tick_on_each_look(monkeypatch)
+    instance = generate("random:25,50,0.3", seed=1).instance
+    best, search = solve(instance, "branch"), BranchSearch(instance, Settings(Deadline(), threads=1))
+    search.advance(Deadline().share(1, TICK * ticks))
+    assert revenue(instance, search.answer().prices) < best.revenue
+    search.adopt(best.prices)
+    search.adopt((0,) * instance.num_items)
+    assert revenue(instance, search.answer().prices) == best.revenue
+    assert search.take_turn().upper_bound == best.revenue
 
 
 def test_independent_parts_add_up():

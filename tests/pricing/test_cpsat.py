@@ -8,7 +8,7 @@ from hypothesis import given
 
 from pricing import Instance, solve
 from pricing.basics.clock import Deadline
-from pricing.methods.cpsat.presolve import GridProblem, lowered, narrowed, raised, sure_buyers
+from pricing.methods.cpsat.presolve import GridProblem, lowered, narrowed, outweighed, raised, sure_buyers
 from pricing.methods.cpsat.terms import Terms
 from tests import brute_force
 from tests.strategies import SMALL, VALUATIONS, instances
@@ -70,13 +70,13 @@ def allowed(problem):
     return prices
 
 
-@pytest.mark.parametrize("rule", [lowered, raised])
+@pytest.mark.parametrize("rule", [lowered, raised, outweighed])
 def test_a_price_rule_keeps_an_optimum_whenever_it_fires(rule):
     rng, fired = random.Random(1), 0
     for _ in range(500):
         customers, problem = random_problem(rng)
         optimum = brute_force.grid_optimum(customers, allowed(problem))
-        for step in (lowered, raised) * 2:
+        for step in (outweighed, lowered, outweighed) if rule is outweighed else (lowered, raised) * 2:
             before, problem = problem, problem.within(step(problem))
             if step is rule and problem is not before:
                 fired += 1

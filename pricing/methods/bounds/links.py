@@ -109,7 +109,7 @@ class Links:
 
 
 def links_of(instance: Instance, deadline: Deadline) -> Links | None:
-    """Return the tables of an instance of pairs or intervals, or None if it has no links or they are too large.
+    """Return the tables of an instance of pairs or intervals, or None if there are none or too many.
 
     It raises OutOfTimeError at the deadline.
     """

@@ -19,7 +19,7 @@ _OVERSHOOT = 1.5
 
 
 class Network(NamedTuple):
-    """A function of a cell takes ``width`` entries, which are whole vectors. Those past ``cells`` mean nothing."""
+    """A function of a cell takes ``width`` entries, in whole vectors. Only ``cells`` of them count."""
 
     coordinates: int
     cells: int
@@ -41,7 +41,7 @@ class Network(NamedTuple):
 
 @entry_point
 def pass_messages(arrays: Network, first: int, arcs: int, temperature: float) -> int:
-    """Step from coordinate ``first`` on, over about so many arcs or to the end. Return the next coordinate."""
+    """Step from coordinate ``first`` on, over about so many arcs or to the end. Return the next one."""
     network, coordinate = with_pointers(arrays), first
     while (
         coordinate < network.coordinates and network.arc_starts[coordinate] < network.arc_starts[first] + arcs
@@ -53,7 +53,7 @@ def pass_messages(arrays: Network, first: int, arcs: int, temperature: float) ->
 
 @entry_point
 def choose_cells(arrays: Network) -> None:
-    """Give each coordinate in turn its best cell. A link to a coordinate with no cell yet pays its message."""
+    """Give each coordinate in turn its best cell. A link to a later coordinate pays its message."""
     network = with_pointers(arrays)
     for coordinate in range(network.coordinates):
         best = -math.inf

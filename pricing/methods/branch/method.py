@@ -89,7 +89,8 @@ class BranchSearch(Resumable):
         super().__init__(settings, warm_up_search if fits else _warm_up_with_bounds)
         self._instance = instance
         self._start = first_prices(instance, settings)
-        self._prices = list(self._start)
+        # The prices of the items whose customer shares none, by item.
+        self._alone: dict[int, Money] = {}
         self._parts: list[_Part] = []
         self._setting_up, self._is_set_up = self._set_up(), False
 
@@ -100,7 +101,7 @@ class BranchSearch(Resumable):
         return self._is_set_up and all(part.is_finished for part in self._parts)
 
     def adopt(self, prices: Prices) -> None:
-        """Between turns, take prices that were found elsewhere. Each part prunes with them if they are better."""
+        """Between turns, take prices that were found elsewhere. A part prunes with them if they help."""
         self._start = best_of(self._instance, self._start, prices)
         for part in self._parts:
             part.adopt(prices)
@@ -119,7 +120,9 @@ class BranchSearch(Resumable):
                     part.work(self._settings, turn, 1 / min(len(pending) - position, 4))
 
     def answer(self) -> Answer:
-        prices, bound, parts = list(self._prices), own_bound(self._instance), list(self._parts)
+        prices, bound, parts = list(self._start), own_bound(self._instance), list(self._parts)
+        for item, price in self._alone.copy().items():
+            prices[item] = price
         for part in parts:
             own_prices, most = part.known()
             bound += most - own_bound(part.instance)
@@ -138,7 +141,6 @@ class BranchSearch(Resumable):
             # Time may run out before most parts have had a turn, so all get good prices first.
             search = PriceSearch(instance, settings.seed)
             self._start = search.run(self._start, _SWEEPS_IF_MANY_PARTS, settings.deadline.share(0.3))
-            self._prices = list(self._start)
         alone, groups = components(instance)
         for first in range(0, len(alone), _ROWS_AT_ONCE):
             yield
@@ -153,7 +155,7 @@ class BranchSearch(Resumable):
         for row in rows.tolist():
             price = simplest(average(instance, row))
             for item in instance.members[instance.starts[row] : instance.starts[row + 1]].tolist():
-                self._prices[item] = price
+                self._alone[item] = price
 
 
 def solve_branch(instance: Instance, settings: Settings) -> Answer:

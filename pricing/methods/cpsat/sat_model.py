@@ -1,4 +1,7 @@
-"""The CP-SAT model of any pricing problem on a grid: a variable for each coordinate and product, and two for each open row."""
+"""The CP-SAT model of any pricing problem on a grid.
+
+It has a variable for each coordinate, one for each product, and two for each open row.
+"""
 
 import math
 from typing import Any
@@ -13,7 +16,7 @@ from pricing.methods.cpsat.terms import Terms
 
 
 class SatModel:
-    """Variable k is coordinate k's. Revenue in grid steps is the terms' constant + ``unit`` × the objective."""
+    """Variable k is coordinate k's. Revenue in grid steps is the constant + ``unit`` × the objective."""
 
     def __init__(self, terms: Terms, deadline: Deadline) -> None:
         self.model = Model()

@@ -1,4 +1,4 @@
-"""A presolved problem's revenue as a polynomial, as far as it is one, and the independent-set problem it may be.
+"""A presolved problem's revenue as far as it is quadratic, and the independent-set problem that it may be.
 
 Each coordinate is its least allowed value plus an offset, and what is paid at the least values is a constant.
 So the numbers depend on the widths of the domains, not on where they lie.

@@ -63,7 +63,7 @@ def _completed(work: Generator[None, None, Outcome]) -> Outcome:
 
 
 class PriceSearch:
-    """Annealing of prices in whole steps of a fine grid. ``heat`` is the temperature while a cooling is under way."""
+    """Annealing of prices in whole steps of a fine grid. ``heat`` is the temperature during a cooling."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
         self._instance, self._seed, self._grid = instance, seed, fine_grid(instance)
@@ -101,7 +101,7 @@ class PriceSearch:
         return twin.prices()
 
     def quenched(self, work: float, deadline: Deadline) -> Prices:
-        """Return what the walk's prices become if they cool within so much work. The walk stays where it is."""
+        """Return the walk's prices after a cooling within so much work. The walk stays where it is."""
         twin = self._twin()
         _completed(twin._cool(max(1, work / self.work_a_sweep), self.heat or 0.0, deadline, walkers=1))
         return twin.prices()
@@ -240,7 +240,7 @@ def _price_walk(instance: Instance, grid: Grid, seed: int) -> Walk:
 
 
 def _long_road(instance: Instance) -> Indices | None:
-    """Return the road, unless the bundles are pairs. A move of a pair's two prices already shifts a prefix."""
+    """Return the road, unless the bundles are pairs. There, a move of two prices serves as a shift."""
     return road_of(instance) if peak(instance.sizes) > 2 else None
 
 
