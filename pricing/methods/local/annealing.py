@@ -270,13 +270,17 @@ class WinnerSearch:
     """Rounds of annealing that grow longer. Each starts from the incumbent's winners, and offers its best.
 
     On long curves a change of one winner moves little, so most of a round goes to annealing prices first.
+    It does so on any curves if the caller ``prefers_prices``.
     """
 
-    def __init__(self, dense: DenseInstance, incumbent: Incumbent, seed: int) -> None:
+    def __init__(
+        self, dense: DenseInstance, incumbent: Incumbent, seed: int, *, prefers_prices: bool = False
+    ) -> None:
         self._dense, self._incumbent = dense, incumbent
         self._space = dense.workspace(BEST_FRAME + 1, np.zeros(1), seed, 0)
         self._pivots, self._sweeps = _FIRST_PIVOTS * dense.market.bundles, _FIRST_SWEEPS
-        self._prices = PriceSearch(dense.instance, seed + 1) if dense.curves.are_long else None
+        with_prices = prefers_prices or dense.curves.are_long
+        self._prices = PriceSearch(dense.instance, seed + 1) if with_prices else None
         self._warmths = cycle(_WARMTHS)
         self.idle_rounds = 0
 

@@ -127,7 +127,8 @@ class LocalSearch(Resumable):
         sweeps = max(5, min(_MOST_SWEEPS, _ENTRIES_VISITED / len(bundles.members)))
         is_large = bundles.num_rows > min(_MOST_TABLEAU_ROWS, _MOST_TABLEAU_ENTRIES // instance.num_items)
         # On pairs and intervals, moves of prices do as well as pivots at any size.
-        if deadline.is_set and (is_large or proven_grid(instance)):
+        prefers_prices = is_large or proven_grid(instance) is not None
+        if deadline.is_set and prefers_prices:
             sweeps *= _PATIENCE
         yield from self._anneal_prices(sweeps, self._share * (1 if is_large else _PRICES_SHARE))
         if is_large:
@@ -135,7 +136,9 @@ class LocalSearch(Resumable):
             while self._horizon.passed and not self.is_finished:
                 yield from self._anneal_prices(sweeps, 1)
             return
-        winners = WinnerSearch(DenseInstance(instance), incumbent, self._settings.seed)
+        winners = WinnerSearch(
+            DenseInstance(instance), incumbent, self._settings.seed, prefers_prices=prefers_prices
+        )
         idle_rounds = _IDLE_ROUNDS + (bundles.num_rows // 10 if deadline.is_set else 0)
         while winners.idle_rounds < idle_rounds and not self.is_finished:
             yield from winners.round(self._stage(self._share))
