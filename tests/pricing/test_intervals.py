@@ -69,7 +69,7 @@ def best_within(problem):
 def test_narrowing_keeps_the_real_optimum_of_intervals():
     rng, kinds = random.Random(2), Counter()
     for _ in range(100):
-        instance = random_highway(rng, 3, 3, 2, pinned=0.9)
+        instance = random_highway(rng, 3, 3, 2, pinned=0.8)
         problem = presolved(instance, instance.numerators, Deadline())
         assert best_within(problem) == brute_force.real_optimum(instance)
         kinds[problem.coordinates.are_prices] += 1
