@@ -77,6 +77,10 @@ class Deadline:
         """Return an earlier deadline: a fraction of the remaining time away, and at most ``most`` seconds."""
         return replace(self, _at=self.now + min(self.remaining * fraction, most))
 
+    def on_own_clock(self) -> "Deadline":
+        """Return the same deadline, but one whose excused seconds put off only itself and its shares."""
+        return replace(self, _excused=_Excused(self._excused.seconds))
+
     def stoppable(self) -> "Deadline":
         """Return the same deadline, but one that any thread can :meth:`stop`, with all its shares."""
         return replace(self, _stops=(*self._stops, threading.Event()))
@@ -97,6 +101,13 @@ def available_cores() -> int:
         return int(told)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(cores, cpu_quota()))
+
+
+def free_thread_caches() -> None:
+    """Call this as a thread ends. FLINT keeps spare numbers for each thread, and never frees them."""
+    # The module may be missing or, while another thread imports it, incomplete.
+    if context := getattr(sys.modules.get("flint"), "ctx", None):
+        context.cleanup()
 
 
 def run_native(
@@ -121,6 +132,7 @@ def run_native(
         except Exception as failure:
             failures.append(failure)
         finally:
+            free_thread_caches()
             done.set()
 
     thread, interrupted = threading.Thread(target=guarded, name=NATIVE_THREAD, daemon=True), False
