@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -10,13 +11,17 @@ from typing import Any
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number, whole
-from pricing.certificates.writing import certified, check_destination
+from pricing.certificates.writing import certified
 from pricing.choice import Choice, choose_method, general_method, is_tiny
+from pricing.formats.atomic import check_outputs
 from pricing.formats.source import PathLike
 from pricing.methods.guarantee import choose_delta
 from pricing.methods.ledger.bound import Ledger
 from pricing.methods.ledger.method import LedgerSearch
 from pricing.methods.uniform import uniform_prices
+from pricing.outside.calling import Call
+from pricing.outside.functions import UserFunction, user_function
+from pricing.outside.loading import PricingFunction
 from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import PricesLike, exact_prices
 from pricing.problem.instance import Instance
@@ -44,7 +49,7 @@ _SPARE_THREADS = 32
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | PricingFunction = "auto",
     *,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -60,6 +65,10 @@ def solve(
 ) -> Result:
     """Price the items. The revenue is recomputed exactly from the prices, whatever the method.
 
+    ``method`` is one of :data:`METHODS`, or your own function from an instance to prices: the function
+    itself, ``"file.py:function"`` or ``"module:function"``. Its upper bound is ours, whatever it claims, and
+    if it gives no prices, that is an InputError.
+
     At the time limit, or on Ctrl-C, the result holds the best prices so far and a valid upper bound.
     ``polish`` improves the answer by linear programming. ``presolve`` is for ``cpsat``, and
     ``mip_solver`` (``"highs"`` or ``"scip"``) for ``mip``. ``scaling`` takes Theorem 3's ``slack``
@@ -73,6 +82,8 @@ def solve(
     >>> result = solve(pairs)
     >>> result.status, result.revenue, result.prices[0]
     ('optimal', 3, Fraction(1, 2))
+    >>> solve(pairs, lambda instance: [0.25] * instance.num_items).revenue
+    Fraction(3, 2)
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {quoted(instance)}")
@@ -85,18 +96,43 @@ def solve(
     }
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function, not {quoted(on_progress)}")
+    check_outputs({"a certificate": certificate})
+    chosen = checked_method(method)  # Loading a function takes none of its time.
     settings = checked_settings(time_limit, threads, seed, **options)
     if start is not None:
         settings = replace(settings, start=exact_prices(instance, start))
-    check_destination(certificate)
-    result = run(instance, checked_method(method), settings, on_progress)
+    if isinstance(chosen, str):
+        result = run(instance, chosen, settings, on_progress)
+    else:
+        result = _run_function(Progress(instance, on_progress), name_of(method), chosen, settings)
     return certified(instance, result, certificate, settings)
 
 
-def checked_method(method: str) -> str:
-    if method not in METHODS:
-        raise InputError(f"there is no method {quoted(method)}; choose from {', '.join(METHODS)}")
-    return method
+def checked_method(method: str | PricingFunction) -> str | UserFunction:
+    """Return the name of a built-in method, or a user's function once it is loaded."""
+    if isinstance(method, str) and method in METHODS:
+        return method
+    if callable(method) or (isinstance(method, str) and re.fullmatch(r".+:[^:]+", method)):
+        return user_function(method)
+    choices = f"choose from {', '.join(METHODS)}, or give file.py:function or module:function"
+    raise InputError(f"there is no method {quoted(method)}; {choices}")
+
+
+def name_of(method: str | PricingFunction) -> str:
+    return method if isinstance(method, str) else getattr(method, "__name__", "function")
+
+
+def _run_function(progress: Progress, name: str, function: UserFunction, settings: Settings) -> Result:
+    reply = function.call(Call.for_prices(progress.instance), settings.deadline.remaining)
+    if reply.failure:
+        raise InputError(f"{name} {reply.detail}")
+    if settings.start is not None:
+        progress.begin(settings.start)
+    progress.take(name, Answer(reply.value, note=reply.detail, cut_short=reply.was_stopped))
+    if settings.polish and not progress.is_settled:
+        _polish(progress, settings)
+    progress.tell()
+    return progress.result()
 
 
 def checked_settings(time_limit: float | None, threads: int | None, seed: int, **options: Any) -> Settings:

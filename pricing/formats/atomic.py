@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Checking where output is to go, and writing a file so that a failure leaves the old one whole."""
 
 import gzip
 import os
@@ -6,7 +6,7 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -77,6 +77,45 @@ def write_text(path: PathLike, pieces: Iterable[str]) -> None:
             packer = COMPRESSIONS[suffix](stream, "wb")
         with packer:
             packer.writelines(encoded)
+
+
+def check_outputs(
+    files: Mapping[str, PathLike | None],
+    inputs: Iterable[PathLike | None] = (),
+    folders: Iterable[PathLike | None] = (),
+) -> None:
+    """Refuse, before any work, outputs that could not be written or that would destroy another file.
+
+    ``files`` maps what is to be written, such as "a certificate", to its path. ``folders`` are to take files
+    whose names are not known yet. None stands for what was not asked for. Links are followed.
+    """
+    sources = [name for name in inputs if name is not None]
+    taken: dict[str, Path] = {}
+    for role, path in files.items():
+        if path is None:
+            continue
+        if not isinstance(path, str | os.PathLike) or path in ("", "-") or os.path.isdir(path):
+            raise InputError(f"{role} needs the name of a file")
+        if os.path.exists(path) and not os.path.isfile(path):
+            continue  # A pipe or a device takes any number of outputs, and is written in place.
+        refuse_overwriting(path, sources)
+        _refuse_clash(role, path, taken)
+        taken[role] = Path(os.path.realpath(path))
+        check_writable(taken[role].parent if os.path.islink(path) else os.path.dirname(path) or ".")
+    for folder in folders:
+        if folder is not None:
+            if any(map(Path(os.path.realpath(folder)).is_relative_to, taken.values())):
+                raise InputError("this is to be both a file and a folder", file=os.fspath(folder))
+            check_writable(folder)
+
+
+def _refuse_clash(role: str, path: PathLike, taken: Mapping[str, Path]) -> None:
+    own = Path(os.path.realpath(path))
+    for other_role, other in taken.items():
+        is_same = own == other or (own.exists() and other.exists() and own.samefile(other))
+        if is_same or own in other.parents or other in own.parents:
+            cause = f"{other_role} and {role} need a file each, and these name the same file"
+            raise InputError(cause, file=os.fspath(path))
 
 
 def refuse_overwriting(output: PathLike, inputs: Iterable[PathLike]) -> None:

@@ -5,7 +5,6 @@ file does. Here a file is named after all the sources that its function can reac
 """
 
 import ast
-import contextlib
 import hashlib
 import os
 import pickle
@@ -21,6 +20,7 @@ import numba
 from numba.core import caching
 from numba.core.serialize import dumps
 
+from pricing.basics.clock import COMPILING_LOG
 from pricing.basics.machine import try_writing
 
 _FunctionCache: Any = caching.FunctionCache
@@ -70,7 +70,9 @@ class _Files:
     def load(self, key: object) -> Any:
         content = self._path(key).read_bytes()
         checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        return pickle.loads(payload) if hashlib.sha256(payload).digest() == checksum else None
+        if hashlib.sha256(payload).digest() != checksum:
+            raise ValueError("its checksum is wrong")
+        return pickle.loads(payload)
 
     def save(self, key: object, code: Any) -> None:
         payload, draft = dumps(code), self._folder / f"{uuid.uuid4().hex}.tmp"
@@ -108,6 +110,7 @@ class KernelCache(_FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], mode: str) -> None:
         super().__init__(function)
+        self._kernel = function.__name__
         sources = [path.read_bytes() for path in sources_of(function.__module__)]
         stamp = _digest(sources, numba.__version__, llvmlite.__version__)
         name = f"{function.__name__}.{mode}.{sys.implementation.cache_tag}"
@@ -116,9 +119,21 @@ class KernelCache(_FunctionCache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
-        except Exception:
+        except FileNotFoundError:
+            return None
+        except Exception as error:
+            self._log_failure("load", error)
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
+        try:
             super().save_overload(sig, data)
+        except OSError as error:
+            self._log_failure("store", error)
+
+    def _log_failure(self, action: str, error: Exception) -> None:
+        """Otherwise a cache that never works would only show as a slow start."""
+        cause = f"{type(error).__name__}: {error}"
+        COMPILING_LOG.warning(
+            "cannot %s the compiled %s in %s (%s)", action, self._kernel, self.cache_path, cause
+        )

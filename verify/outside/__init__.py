@@ -1,1 +1,1 @@
-"""Running other people's code: in processes that a time limit, Ctrl-C and a kill all reach."""
+"""Running a user's command, in a process group that a time limit, Ctrl-C and a kill all reach."""

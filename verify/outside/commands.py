@@ -11,30 +11,20 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError, quoted
+from pricing.basics.errors import InputError, joined, quoted
 from pricing.basics.money import Money
+from pricing.basics.worker import Died
 from pricing.formats.instances import WRITE_FORMATS, read_instance, write_instance
 from pricing.formats.prices import read_prices
+from pricing.outside.calling import GRACE_SECONDS
+from pricing.outside.replies import TIMEOUT, Reply
 from pricing.problem.evaluation import Prices, exact_prices
 from pricing.problem.instance import Instance
-from verify.outside.groups import GRACE_SECONDS, ProcessGroup, Tail
+from verify.outside.groups import ProcessGroup, Tail
 
 _PLACEHOLDER = re.compile(r"\{(seconds|(?:instance|prices)(?:\.[\w.]+)?)\}")
 # Prices may come with a solver's whole report, but a flood is not read.
 _BYTES_AT_LEAST, _BYTES_A_VARIABLE = 2**23, 1000
-
-
-@dataclass(frozen=True)
-class Ran:
-    """Without ``prices``, ``complaint`` says why. One that was stopped or never started has no status."""
-
-    prices: Prices | None
-    complaint: str
-    seconds: float = 0.0
-    status: int | None = None
-    was_stopped: bool = False
-    out: str = ""
-    err: str = ""
 
 
 @dataclass(frozen=True)
@@ -63,9 +53,11 @@ class Command:
             raise InputError(f"a command writes one file of prices, not {' and '.join(outputs)}")
         return cls(words, tuple(inputs), outputs[0] if outputs else None)
 
-    def run(self, instance: Instance, seconds: float) -> Ran:
+    def run(self, instance: Instance, seconds: float) -> Reply:
+        """Prices count however the command ends, as some solvers tell their result by the exit status."""
         if not (program := shutil.which(os.path.expanduser(self.words[0]))):
-            return Ran(None, f"there is no program {quoted(self.words[0])}, or it is not executable")
+            missing = f"there is no program {quoted(self.words[0])}, or it is not executable"
+            return Reply(failure="died", detail=missing)
         most = _BYTES_AT_LEAST + _BYTES_A_VARIABLE * (instance.num_items + 2 * instance.num_rows)
         out, err = Tail() if self.output else Tail(most), Tail()
         with tempfile.TemporaryDirectory(prefix="hardprice-", ignore_cleanup_errors=True) as scratch:
@@ -75,7 +67,7 @@ class Command:
                 started = time.perf_counter()
                 if was_stopped := not group.wait(Deadline.after(seconds + GRACE_SECONDS)):
                     group.ask_to_stop()
-                took, status = time.perf_counter() - started, None if was_stopped else group.status
+                took, status = time.perf_counter() - started, group.status
                 group.kill()  # Whatever it has forked must write no more.
                 try:
                     prices, complaint = self._prices(seen, scratch, out, most), ""
@@ -84,7 +76,17 @@ class Command:
                 except InputError as error:
                     error.file = error.file and "its prices"
                     prices, complaint = None, str(error)
-        return Ran(prices, complaint, took, status, was_stopped, str(out)[-2000:], str(err))
+        if was_stopped:
+            ending = TIMEOUT
+        elif status:
+            ending = Reply(failure="died", detail=f"ended with {Died(status)}")
+        else:
+            ending = Reply(failure="invalid")
+        detail = joined(ending.detail and f"it {ending.detail}", complaint)
+        reply = replace(ending, detail=detail, seconds=took, stderr=str(err))
+        if prices is None:
+            return replace(reply, stdout=str(out)[-2000:])
+        return replace(reply, value=prices, failure=None)
 
     def _hand_over(self, instance: Instance, scratch: str) -> Instance:
         """Write the files. Return the instance as they tell it: text has no names, and CSV no item order."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from pricing.basics.apart import Apart
+from pricing.basics.apart import solve_apart
 from pricing.basics.clock import Deadline
 from pricing.methods.cpsat.search import TOO_LATE, search_some_grid
 from pricing.methods.uniform import uniform_prices
@@ -22,9 +22,16 @@ def solve_cpsat(instance: Instance, settings: Settings) -> Answer:
     if size <= _MOST_ENTRIES_IN_PROCESS or (size <= _MOST_IF_NEARLY_BOOLEAN and is_nearly_boolean(instance)):
         return search_some_grid(instance, settings)
     fallback = Answer(uniform_prices(instance), note=TOO_LATE)
-    call = Apart(_serve, anonymous(instance), replace(settings, deadline=Deadline(), start=None, watch=None))
-    interrupted = call.run(settings.deadline, lambda: settings.report(lambda: call.latest or fallback))
-    answer: Answer = call.latest or fallback
+    latest, interrupted, death = solve_apart(
+        _serve,
+        anonymous(instance),
+        replace(settings, deadline=Deadline(), start=None, watch=None),
+        deadline=settings.deadline,
+        on_poll=lambda so_far: settings.report(lambda: so_far or fallback),
+    )
+    answer: Answer = latest or fallback
+    if death:
+        answer = replace(answer, note=f"CP-SAT's process died with {death}")
     return replace(answer, prices=best_of(instance, answer.prices, fallback.prices), interrupted=interrupted)
 
 

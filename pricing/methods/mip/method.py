@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from pricing.basics.apart import Apart
+from pricing.basics.apart import solve_apart
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import peak
 from pricing.basics.money import approximately
@@ -23,11 +23,17 @@ _SECONDS_TO_PRICE = 0.4
 
 def solve_mip(instance: Instance, settings: Settings) -> Answer:
     uniform, name = uniform_prices(instance), SOLVER_NAMES[settings.mip_solver]
-    call = Apart(_serve, anonymous(instance), settings.mip_solver, settings.seed)
-    interrupted = call.run(settings.deadline, lambda: settings.report(lambda: Answer(uniform)))
-    outcome, unit = call.latest or (FloatingOutcome(), 1)
+    solved, interrupted, death = solve_apart(
+        _serve,
+        anonymous(instance),
+        settings.mip_solver,
+        settings.seed,
+        deadline=settings.deadline,
+        on_poll=lambda _: settings.report(lambda: Answer(uniform)),
+    )
+    outcome, unit = solved or (FloatingOutcome(), 1)
     if outcome.values is None:
-        cause = f"{name}'s process died with status {call.death}" if call.death else f"{name} gave no prices"
+        cause = f"{name}'s process died with {death}" if death else f"{name} gave no prices"
         return Answer(uniform, None, interrupted, f"{cause}; this is the best uniform price")
     # Its prices are rounded, so its winners are priced again, exactly.
     winners = [row for row, buys in enumerate(outcome.values[instance.num_items :: 2]) if buys > 0.5]
@@ -40,8 +46,8 @@ def solve_mip(instance: Instance, settings: Settings) -> Answer:
     return Answer(prices, None, interrupted, f"{name} {claim} in floating point, which is no proof")
 
 
-def load_highs() -> None:
-    run_textbook(Instance.from_customers([([0], 1)]), "highs", Deadline())
+def load_highs(deadline: Deadline, send: Callable[[object], None]) -> None:
+    _serve(Instance.from_customers([([0], 1)]), "highs", 0, deadline, send)
 
 
 def _serve(

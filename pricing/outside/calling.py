@@ -1,0 +1,96 @@
+"""Calling a user's function in this process, under a time limit, and checking what it returns."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from pricing.basics.errors import InputWarning
+from pricing.outside.loading import Function, check_loaded
+from pricing.outside.replies import STOPPED, TIMEOUT, Reply
+from pricing.problem.evaluation import Prices, exact_prices
+from pricing.problem.instance import Instance
+from pricing.problem.result import Result
+
+# A user's code is asked to stop this long after its time limit, and then has this long to obey.
+GRACE_SECONDS, SECONDS_TO_OBEY = 1.0, 0.5
+
+
+class Call(NamedTuple):
+    """``read`` checks the answer, in the process that made it. ``role`` and ``wanted`` are for messages."""
+
+    role: str
+    arguments: tuple[Any, ...]
+    wanted: str
+    read: Callable[[Any], object]
+
+    @classmethod
+    def for_prices(cls, instance: Instance) -> "Call":
+        return cls("the algorithm", (instance,), "prices", partial(_prices_in, instance))
+
+
+class Late(KeyboardInterrupt):
+    """To the function, and to any solver that it has called, the time limit looks like Ctrl-C."""
+
+
+def call_here(function: Function, call: Call, seconds: float) -> Reply:
+    """A function that fails to load code raises an InputError. Native code is stopped only as it returns."""
+    try:
+        with alarm(seconds + GRACE_SECONDS) as rung, contextlib.redirect_stdout(sys.stderr):
+            reply = _called(function, call)
+        if rung.is_set():
+            return TIMEOUT if reply.failure else replace(reply, detail=STOPPED, was_stopped=True)
+        return reply
+    except Late:
+        return TIMEOUT
+
+
+def _called(function: Function, call: Call) -> Reply:
+    try:
+        answer = function(*call.arguments)
+    except (Exception, SystemExit) as error:
+        check_loaded(error, call.role)
+        detail = f"raised {type(error).__name__}: {str(error)[:200]}"
+        return Reply(failure="raised", detail=detail, stderr=traceback.format_exc())
+    try:
+        return Reply(call.read(answer))
+    except (Exception, SystemExit) as error:  # Its answer may hold code, which runs only now.
+        check_loaded(error, call.role)
+        return Reply(failure="invalid", detail=f"returned invalid {call.wanted}: {str(error)[:200]}")
+
+
+def _prices_in(instance: Instance, answer: Any) -> Prices:
+    prices = answer.prices if isinstance(answer, Result) else answer
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return exact_prices(instance, prices, are_rounded=True)
+
+
+@contextlib.contextmanager
+def alarm(seconds: float) -> Iterator[threading.Event]:
+    """Raise :class:`Late` in the main thread when the time is up."""
+    rung = threading.Event()
+    if seconds > 1e8 or os.name != "posix" or threading.current_thread() is not threading.main_thread():
+        yield rung
+        return
+
+    def ring(*_: object) -> None:
+        rung.set()
+        raise Late
+
+    started, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
+    delay, interval = signal.setitimer(signal.ITIMER_REAL, seconds, GRACE_SECONDS)
+    try:
+        yield rung
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, handler)
+        if delay:  # The caller had an alarm of its own.
+            signal.setitimer(signal.ITIMER_REAL, max(1e-6, started + delay - time.monotonic()), interval)

@@ -1,0 +1,185 @@
+"""A user's function, loaded and ready to be called: in a worker of its own, or else in this process."""
+
+import atexit
+import os
+import sys
+import threading
+import time
+import warnings
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
+from typing import Any, assert_never
+
+from pricing.basics.clock import Deadline
+from pricing.basics.errors import InputWarning
+from pricing.basics.worker import Died, Raised, Returned, Sink, TimedOut, Worker
+from pricing.outside.calling import GRACE_SECONDS, SECONDS_TO_OBEY, Call, call_here
+from pricing.outside.loading import Function, ImportedFiles, LoadError, is_shadowed, load
+from pricing.outside.replies import TIMEOUT, Reply
+
+_SECONDS_TO_LOAD = 120
+
+
+@dataclass(frozen=True)
+class LocalFunction:
+    """A function in this process. It has a ``digest`` only if it was given by name."""
+
+    function: Function
+    digest: str | None = None
+
+    def call(self, call: Call, seconds: float) -> Reply:
+        return call_here(self.function, call, seconds)
+
+
+class WorkerFunction:
+    """A named function in a worker, which has loaded it by the time this is made. Loading is never timed.
+
+    All that the function prints goes to ``output``. The worker first imports the module ``preload``, which
+    its calls will need. If the worker is lost, another loads the function, and must find the same ``digest``.
+    """
+
+    def __init__(self, reference: str, output: Sink | None, preload: str = "pricing") -> None:
+        self._reference, self._folder, self._preload = reference, os.getcwd(), preload
+        self._worker, self._lock = Worker(output), threading.RLock()
+        self.digest = self._load()
+
+    def call(self, call: Call, seconds: float) -> Reply:
+        with self._lock:
+            if not self._worker.is_running:
+                self.close()
+                check_digest(self._reference, self._load(), self.digest)
+            started, deadline = time.perf_counter(), Deadline.after(seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
+            ending = self._worker.call(_call_loaded, call, seconds, deadline=deadline)
+            took = time.perf_counter() - started
+            match ending:
+                case Returned(value):
+                    reply: Reply = value
+                case TimedOut():
+                    reply = TIMEOUT
+                case Died():
+                    reply = Reply(failure="died", detail=f"ended with {ending}")
+                case Raised(error):
+                    self.close()
+                    raise error
+                case _:
+                    assert_never(ending)
+            if reply.was_stopped:
+                self.close()  # It was broken off, and may have left anything behind.
+            return replace(reply, seconds=took)
+
+    def is_current(self) -> bool:
+        """Say if the worker is there, and no file that it has imported has been edited since."""
+        with self._lock:
+            if not self._worker.is_running:
+                return False
+            return self._worker.call(_is_edited, deadline=Deadline.after(_SECONDS_TO_LOAD)) == Returned(False)
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def _load(self) -> Any:
+        arguments = self._reference, self._folder, self._preload
+        ending = self._worker.call(_load_here, *arguments, deadline=Deadline.after(_SECONDS_TO_LOAD))
+        match ending:
+            case Returned(digest):
+                return digest
+            case Raised(error):
+                self.close()
+                raise error
+            case TimedOut():
+                cause = f"over {_SECONDS_TO_LOAD} s"
+            case Died():
+                cause = str(ending)
+            case _:
+                assert_never(ending)
+        raise LoadError(f"cannot import {self._reference}: its process did not get ready ({cause})")
+
+
+UserFunction = LocalFunction | WorkerFunction
+# One for each name, for each folder in which that is looked up, and for each fork of this process.
+_kept: dict[tuple[str, str, int], WorkerFunction] = {}
+
+
+def user_function(source: str | Function, preload: str = "pricing") -> UserFunction:
+    """Load a function. One that is named gets a worker, unless its module is loaded here already.
+
+    The worker is kept for later requests of the same name, until some of its code is edited.
+    """
+    if not isinstance(source, str):
+        return LocalFunction(source)
+    place, folder = source.rpartition(":")[0], os.getcwd()
+    if (place in sys.modules and not is_shadowed(place, folder)) or os.name != "posix":
+        return LocalFunction(*load(source, folder))
+    key = source, folder, os.getpid()
+    if key in _kept and not _kept[key].is_current():
+        _kept.pop(key).close()
+    if key not in _kept:
+        _kept[key] = WorkerFunction(source, _to_standard_error, preload)
+    return _kept[key]
+
+
+@atexit.register
+def _close_kept() -> None:
+    for (_, _, owner), function in _kept.items():
+        if owner == os.getpid():
+            function.close()
+
+
+def _to_standard_error(chunk: bytes) -> None:
+    sys.stderr.write(chunk.decode("utf-8", "replace"))
+
+
+def current_digest(reference: str) -> str | None:
+    """Return the digest that a new process finds for a named function, or raise LoadError."""
+    place, _, name = reference.rpartition(":")
+    if place == "__main__":
+        raise LoadError(
+            f"the cases run in other processes, which cannot see this program's __main__: "
+            f"put {name} in a file, and name it as FILE.py:{name}"
+        )
+    with closing(WorkerFunction(reference, (lambda _: None) if os.name == "posix" else None)) as function:
+        digest: str | None = function.digest
+    return digest
+
+
+def check_digest(reference: str, found: str | None, expected: str | None) -> None:
+    if found != expected:
+        raise LoadError(
+            f"{reference} is not the code that this run began with (its digest is {found}, not {expected}): "
+            "it has been edited, or this is another copy"
+        )
+
+
+# What follows runs in the worker's process, which serves one function.
+
+_function: Function
+_files: ImportedFiles
+
+
+def _load_here(reference: str, folder: str, preload: str) -> str | None:
+    global _function, _files
+    import_module(preload)
+    # Python takes stored bytecode for current after an edit within a second that keeps the file's size.
+    sys.dont_write_bytecode = True
+    warnings.formatwarning = partial(_warning_text, warnings.formatwarning)
+    _files = ImportedFiles()
+    _function, digest = load(reference, folder)
+    _files.note_imports()
+    return digest
+
+
+def _call_loaded(call: Call, seconds: float) -> Reply:
+    reply = call_here(_function, call, seconds)
+    _files.note_imports()
+    return reply
+
+
+def _is_edited() -> bool:
+    return _files.are_edited()
+
+
+def _warning_text(usual: Function, message: object, category: type, *place: Any) -> str:
+    """A remark on the function's input reads as it would in the command itself."""
+    return f"warning: {message}\n" if category is InputWarning else str(usual(message, category, *place))

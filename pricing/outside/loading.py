@@ -1,0 +1,190 @@
+"""The one loader of users' code. Code that cannot be loaded has not been tested, so it refutes nothing."""
+
+import contextlib
+import hashlib
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Callable, Iterator
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any, NamedTuple
+
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.worker import PACKAGES
+from pricing.problem.instance import Instance
+
+Function = Callable[..., Any]
+PricingFunction = Callable[[Instance], Any]
+
+# A file that its own name does not import, such as pricing.py, becomes a submodule of this one, with its path
+# spelled in its name. Any process can import that name, so the file's functions can be sent to a pool.
+__path__: list[str] = []
+_ALIAS = f"{__name__}.file_"
+_digests: dict[str, str] = {}
+
+
+class LoadError(InputError):
+    """A user's code is missing, cannot be imported, or is not the code that a run began with."""
+
+
+class Loaded(NamedTuple):
+    """``digest`` is that of the file that was named, and None for a module that has no file."""
+
+    function: Function
+    digest: str | None
+
+
+def load(reference: str, folder: str) -> Loaded:
+    """Import ``module:function`` or ``file.py:function`` into this process, as seen from ``folder``."""
+    place, _, name = reference.rpartition(":")
+    if is_shadowed(place, folder):
+        place += ".py"
+    path = os.path.abspath(os.path.join(folder, place)) if place.endswith(".py") else None
+    home = folder if path is None else os.path.dirname(path)
+    if home not in sys.path:
+        sys.path.append(home)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            module = _imported(place if path is None else _module_name(path))
+    except (Exception, SystemExit) as error:
+        raise LoadError(f"cannot import {place}: {_explained(error)}") from None
+    if not callable(function := vars(module).get(name)):
+        raise LoadError(f"{place} has no function {quoted(name)}")
+    return Loaded(function, _digest_of(module))
+
+
+def is_shadowed(module: str, folder: str) -> bool:
+    """Say if a module in a folder has the name of one of our packages. It can still be loaded as a file."""
+    package = module.partition(".")[0]
+    if package not in PACKAGES or module.endswith(".py"):
+        return False
+    spec, ours = PathFinder.find_spec(package, [folder]), importlib.util.find_spec(package)
+    if not spec or not spec.origin or (ours and os.path.samefile(spec.origin, str(ours.origin))):
+        return False
+    if spec.submodule_search_locations:
+        raise LoadError(f"the folder {package} has the name of hardprice's own package: rename it")
+    return True
+
+
+def _module_name(path: str) -> str:
+    """Return a name that imports this very file: its own if possible, as its neighbours know it by that."""
+    name = os.path.basename(path).removesuffix(".py")
+    with contextlib.suppress(OSError, ValueError):
+        spec = None if "." in name else importlib.util.find_spec(name)
+        if spec and spec.origin and os.path.samefile(spec.origin, path):
+            return name
+    return _ALIAS + os.fsencode(path).hex()
+
+
+def _imported(name: str) -> ModuleType:
+    _Finder.wanted = name
+    try:
+        return importlib.import_module(name)
+    finally:
+        _Finder.wanted = None
+
+
+class _DigestingLoader(SourceFileLoader):
+    """It compiles the very bytes of which it takes the digest, and never stored bytecode."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        source = self.get_data(self.path)
+        _digests[fullname] = _digest(source)
+        return compile(source, self.path, "exec", dont_inherit=True)
+
+
+class _Finder:
+    """It gives the digesting loader to aliases and to the ``wanted`` module, and leaves all else alone."""
+
+    wanted: str | None = None
+
+    @classmethod
+    def find_spec(cls, name: str, path: Any = None, target: object = None) -> ModuleSpec | None:
+        if name.startswith(_ALIAS):
+            file = os.fsdecode(bytes.fromhex(name.removeprefix(_ALIAS)))
+            return importlib.util.spec_from_file_location(name, file, loader=_DigestingLoader(name, file))
+        spec = PathFinder.find_spec(name, path) if name == cls.wanted else None
+        if spec is None or not isinstance(spec.loader, SourceFileLoader):
+            return None
+        spec.loader = _DigestingLoader(name, spec.loader.path)
+        return spec
+
+
+sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
+
+
+def _digest_of(module: ModuleType) -> str | None:
+    """A module that another loader has imported, such as a compiled one, gets its file's present digest."""
+    if module.__name__ in _digests:
+        return _digests[module.__name__]
+    with contextlib.suppress(OSError):
+        return _digest(Path(getattr(module, "__file__", None) or "").read_bytes())
+    return None
+
+
+def _digest(source: bytes) -> str:
+    """Results files rely on this never changing."""
+    return hashlib.sha256(source).hexdigest()[:12]
+
+
+class ImportedFiles:
+    """The files of the modules that this process imports from now on, and whether one has been edited."""
+
+    def __init__(self) -> None:
+        self._known = set(sys.modules)
+        self._stamps: dict[str, tuple[int, ...]] = {}
+
+    def note_imports(self) -> None:
+        for name in sys.modules.keys() - self._known:
+            self._known.add(name)
+            if isinstance(path := getattr(sys.modules[name], "__file__", None), str):
+                self._stamps.setdefault(path, _stamp(path))
+
+    def are_edited(self) -> bool:
+        return any(_stamp(path) != stamp for path, stamp in self._stamps.items())
+
+
+def _stamp(path: str) -> tuple[int, ...]:
+    with contextlib.suppress(OSError):
+        status = os.stat(path)
+        return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+    return ()
+
+
+def check_loaded(error: BaseException, what: str) -> None:
+    """Raise an InputError if this error, or one that it was raised from, is a failure to load code."""
+    for cause in _causes(error):
+        if isinstance(cause, ImportError) or (isinstance(cause, OSError) and _is_the_linkers(cause)):
+            raise InputError(f"{what} failed to load: {_explained(cause)}") from None
+
+
+@contextlib.contextmanager
+def loading_solvers() -> Iterator[None]:
+    """What a user's function has imported into this process may keep the built-in solvers out."""
+    try:
+        yield
+    except ImportError as error:
+        check_loaded(error, "a built-in solver")
+
+
+def _causes(error: BaseException) -> list[BaseException]:
+    chain = [error]
+    while (cause := chain[-1].__cause__) and cause not in chain:
+        chain.append(cause)
+    return chain
+
+
+def _is_the_linkers(error: BaseException) -> bool:
+    words = ("undefined symbol", "symbol not found", "cannot open shared object")
+    return any(word in str(error).lower() for word in words)
+
+
+def _explained(error: BaseException) -> str:
+    text = f"{type(error).__name__}: {error}"
+    if any(_is_the_linkers(cause) and "Highs" in str(cause) for cause in _causes(error)):
+        clash = "highspy and OR-Tools clash, as each brings its own HiGHS and one process can load only one"
+        return f"{clash} ({text[:300]})"
+    return text
