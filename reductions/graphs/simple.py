@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices, Integers, Mask, pack
-from pricing.basics.money import whole
+from pricing.basics.money import exact, whole
 from pricing.conflicts.graph import distinct_edges
 
 Graph: TypeAlias = "nx.Graph[Any]"
@@ -25,15 +25,19 @@ Weight = str | Mapping[Any, int] | None
 class SimpleGraph:
     """Vertices are positions in ``labels``. ``edges`` holds each edge once, as (u, v) with u < v, sorted.
 
-    ``weights`` are as the source gave them. They are checked only when they are used.
+    ``weights`` belong to the vertices, and are as the source gave them. They are checked only when they are
+    used. ``edge_weights`` are whole numbers of either sign, one for each row of ``edges``.
     """
 
     labels: tuple[Hashable, ...]
     edges: Indices
     weights: tuple[Any, ...] | None = None
+    edge_weights: Integers | None = None
 
     def __post_init__(self) -> None:
         self.edges.setflags(write=False)
+        if self.edge_weights is not None:
+            self.edge_weights.setflags(write=False)
 
     @classmethod
     def from_pairs(
@@ -43,19 +47,32 @@ class SimpleGraph:
         weights: Iterable[Any] | None = None,
         *,
         directed: bool = False,
+        edge_weights: Iterable[Any] | None = None,
     ) -> "SimpleGraph":
-        """Build from pairs of positions, with one warning for all that a simple graph cannot keep."""
+        """Build from pairs of positions, with one warning for all that a simple graph cannot keep.
+
+        ``edge_weights`` has a number for each pair. An InputError is raised if one is not whole, or if an
+        edge is listed twice with different weights.
+
+        >>> SimpleGraph.from_pairs("abc", [(2, 1), (0, 1)], edge_weights=[-3, 5]).edge_weights.tolist()
+        [5, -3]
+        """
+        names = tuple(labels)
         ends = np.asarray(pairs, np.int64).reshape(-1, 2)
         edges = distinct_edges(ends)
+        aligned = None if edge_weights is None else _aligned_weights(names, ends, edge_weights)
         loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
         repeats = len(ends) - loops - len(edges)
-        ignored = [f"the direction of {counted(len(ends) - loops, 'edge')}"] * bool(directed and len(edges))
-        ignored += [counted(repeats, "repeated edge")] * bool(repeats) + [counted(loops, "self-loop")] * bool(
-            loops
-        )
+        ignored = []
+        if directed and len(edges):
+            ignored.append(f"the direction of {counted(len(ends) - loops, 'edge')}")
+        if repeats:
+            ignored.append(counted(repeats, "repeated edge"))
+        if loops:
+            ignored.append(counted(loops, "self-loop"))
         if ignored:
             warn(f"ignored {' and '.join(ignored)}")
-        return cls(tuple(labels), edges, None if weights is None else tuple(weights))
+        return cls(names, edges, None if weights is None else tuple(weights), aligned)
 
     @classmethod
     def from_neighbours(
@@ -73,11 +90,22 @@ class SimpleGraph:
         return cls.from_pairs(labels, kept, weights, directed=directed and not is_mutual)
 
     @classmethod
-    def from_networkx(cls, graph: Graph, weight: Weight = None) -> "SimpleGraph":
+    def from_networkx(
+        cls, graph: Graph, weight: Weight = None, *, edge_weight: str | None = None
+    ) -> "SimpleGraph":
+        """Build from a NetworkX graph.
+
+        ``weight`` names a vertex attribute, or maps the vertices to their weights. ``edge_weight`` names an
+        edge attribute. An InputError is raised if a vertex or an edge lacks the attribute.
+
+        >>> graph = nx.Graph([("a", "b", {"cost": -2})])
+        >>> SimpleGraph.from_networkx(graph, edge_weight="cost").edge_weights.tolist()
+        [-2]
+        """
         if not isinstance(graph, nx.Graph):
             raise InputError(f"expected a NetworkX graph, not {quoted(graph)}")
         position = {label: k for k, label in enumerate(graph)}
-        if graph.is_multigraph():
+        if graph.is_multigraph() or edge_weight is not None:
             pairs = np.fromiter(map(position.__getitem__, chain.from_iterable(graph.edges())), np.int64)
         else:
             adjacency = dict(graph.adjacency())
@@ -86,15 +114,26 @@ class SimpleGraph:
             tails = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
             once = slice(None) if graph.is_directed() else tails <= heads
             pairs = np.column_stack([tails[once], heads[once]])
-        return cls.from_pairs(position, pairs, _weights_of(graph, weight), directed=graph.is_directed())
+        return cls.from_pairs(
+            position,
+            pairs,
+            _weights_of(graph, weight),
+            directed=graph.is_directed(),
+            edge_weights=_edge_weights_of(graph, edge_weight),
+        )
 
     def to_networkx(self) -> Graph:
+        """Return a NetworkX graph, with the weights of vertices and of edges in the attribute ``weight``."""
         graph: Graph = nx.Graph()
         graph.add_nodes_from(self.labels)
         if self.weights is not None:
             nx.set_node_attributes(graph, dict(zip(self.labels, self.weights, strict=True)), "weight")
         labels = np.fromiter(self.labels, object, self.order)
-        graph.add_edges_from(zip(labels[self.edges[:, 0]], labels[self.edges[:, 1]], strict=True))
+        tails, heads = labels[self.edges[:, 0]], labels[self.edges[:, 1]]
+        if self.edge_weights is None:
+            graph.add_edges_from(zip(tails, heads, strict=True))
+        else:
+            graph.add_weighted_edges_from(zip(tails, heads, self.edge_weights.tolist(), strict=True))
         return graph
 
     @property
@@ -129,6 +168,10 @@ class SimpleGraph:
         return tuple(self.labels[vertex] for vertex in np.flatnonzero(chosen).tolist())
 
     def complement(self) -> "SimpleGraph":
+        if self.edge_weights is not None:
+            raise InputError(
+                "a graph with edge weights has no complement: its new edges would have no weights"
+            )
         limits.COMPLEMENT_EDGES.check(self.order * (self.order - 1) // 2 - len(self.edges))
         absent = ~np.tri(self.order, dtype=bool)
         absent[self.edges[:, 0], self.edges[:, 1]] = False
@@ -162,3 +205,33 @@ def _weights_of(graph: Graph, weight: Weight) -> list[Any] | None:
                 f"vertex {quoted(label)} has no {weight if isinstance(weight, str) else 'weight'}"
             )
     return [weights[label] for label in graph]
+
+
+def _edge_weights_of(graph: Graph, attribute: str | None) -> list[Any] | None:
+    if attribute is None:
+        return None
+    if not isinstance(attribute, str):
+        raise InputError(f"the edges' weight is the name of an edge attribute, not {quoted(attribute)}")
+    weights = []
+    for u, v, attributes in graph.edges(data=True):
+        if attribute not in attributes:
+            raise InputError(f"the edge {quoted(u)}–{quoted(v)} has no {attribute}")
+        weights.append(attributes[attribute])
+    return weights
+
+
+def _aligned_weights(labels: tuple[Hashable, ...], ends: Indices, weights: Iterable[Any]) -> Integers:
+    """Turn a weight for each pair into a weight for each of ``distinct_edges(ends)``."""
+    found: dict[tuple[int, int], int] = {}
+    for (u, v), given in zip(np.sort(ends, axis=1).tolist(), weights, strict=True):
+        if u == v:
+            continue
+        try:
+            weight = exact(given, "weight")
+            if not isinstance(weight, int):
+                raise InputError(f"the weight must be a whole number, not {quoted(given)}")
+            if found.setdefault((u, v), weight) != weight:
+                raise InputError(f"it is listed twice, with the weights {found[u, v]} and {weight}")
+        except InputError as error:
+            raise InputError(f"the edge {quoted(labels[u])}–{quoted(labels[v])}: {error.cause}") from None
+    return pack(found[edge] for edge in sorted(found))
