@@ -44,6 +44,8 @@ class Columns:
     @classmethod
     def as_hinted(cls, table: Table, *roles: str) -> Self | None:
         """Find the header by the headings that the user gives for some roles, if they give any."""
+        if table.source.hints.header is not None:
+            return cls.below(table, 0) if table.source.hints.header and table.head else cls(table, 0)
         ends = (end for column in table.source.hints.of(*roles) for end in column.split(".."))
         if not (names := [end for end in ends if not end.isdigit()]):
             return None

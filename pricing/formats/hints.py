@@ -15,9 +15,12 @@ class Hints(NamedTuple):
 
     columns: tuple[tuple[str, str], ...] = ()
     literal: bool = False
+    header: bool | None = None
 
     @classmethod
-    def checked(cls, columns: ColumnChoice, literal: bool) -> "Hints":
+    def checked(cls, columns: ColumnChoice, literal: bool, header: bool | None = None) -> "Hints":
+        if not isinstance(header, bool | None):
+            raise InputError(f"header is True, False or None, not {quoted(header)}")
         if isinstance(columns, str):
             parts = (part.partition("=") for part in columns.split(","))
             pairs = [(role.strip().lower(), column.strip()) for role, _, column in parts]
@@ -30,7 +33,7 @@ class Hints(NamedTuple):
             if role not in ROLES or not column:
                 shown = quoted(f"{role}={column}")
                 raise InputError(f"columns are given as ROLE=COLUMN, not {shown}; roles: {', '.join(ROLES)}")
-        return cls(tuple(pairs), literal)
+        return cls(tuple(pairs), literal, header)
 
     def of(self, *roles: str) -> list[str]:
         return [column for role, column in self.columns if role in roles]
@@ -38,8 +41,14 @@ class Hints(NamedTuple):
     @property
     def options(self) -> list[str]:
         """The same, for a command line."""
-        listed = ",".join(map("=".join, self.columns))
-        return ["--columns", listed] * bool(listed) + ["--literal"] * self.literal
+        options = []
+        if self.columns:
+            options += ["--columns", ",".join(map("=".join, self.columns))]
+        if self.literal:
+            options.append("--literal")
+        if self.header is not None:
+            options.append("--header" if self.header else "--no-header")
+        return options
 
 
 NO_HINTS = Hints()

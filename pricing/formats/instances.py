@@ -36,14 +36,19 @@ WRITE_FORMATS = tuple(_WRITERS)
 
 
 def read_instance(
-    path: PathLike, format: str | None = None, *, columns: ColumnChoice = None, literal: bool = False
+    path: PathLike,
+    format: str | None = None,
+    *,
+    columns: ColumnChoice = None,
+    literal: bool = False,
+    header: bool | None = None,
 ) -> Instance:
     """Read JSON, the benchmark's text format, CSV or CATS, compressed or not. ``-`` is standard input.
 
     ``columns`` gives a table's columns their roles, as in ``{"valuation": "price"}``. With ``literal``, no
     name is taken for notation, a missing value or a total.
     """
-    return read_document(path, format, Hints.checked(columns, literal)).instance
+    return read_document(path, format, Hints.checked(columns, literal, header)).instance
 
 
 def write_instance(instance: Instance, path: PathLike, format: str | None = None) -> None:

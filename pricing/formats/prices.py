@@ -25,9 +25,11 @@ _PRICE = ("price", "prices", "value")
 _FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
 
 
-def read_prices(path: PathLike, instance: Instance, *, columns: ColumnChoice = None) -> Prices:
+def read_prices(
+    path: PathLike, instance: Instance, *, columns: ColumnChoice = None, header: bool | None = None
+) -> Prices:
     """Read prices for an instance, exactly as they are written, and return them in item order."""
-    with opened(path, Hints.checked(columns, literal=False)) as source:
+    with opened(path, Hints.checked(columns, literal=False, header=header)) as source:
         text = source.text
         if row := _in_a_row(text, instance.num_items):
             prices = [exact(cell, "price") for cell in row]

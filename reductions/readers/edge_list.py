@@ -35,7 +35,7 @@ def parse_edge_list(table: Table, *, is_guessed: bool = False, may_lack_ends: bo
     names, ends, odd_rows = listed_edges(columns, may_lack_ends=may_lack_ends)
     if not ends:
         raise InputError("there are no edges in this edge list", line=table.text.count("\n"))
-    if not columns.header and is_header(names, ends, columns.sample):
+    if hints.header is None and not columns.header and is_header(names, ends, columns.sample):
         columns.header, columns.skipped = columns.sample[0], columns.skipped + 1
         names, ends = names[2:], [end - 2 for end in ends[2:]]
     body, is_told = columns.sample, bool(hints.of("source", "left"))

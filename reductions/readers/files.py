@@ -65,7 +65,12 @@ GRAPH_FORMATS = (*_READERS, *_ROW_READERS)
 
 
 def read_graphs(
-    path: PathLike, format: str | None = None, *, columns: ColumnChoice = None, literal: bool = False
+    path: PathLike,
+    format: str | None = None,
+    *,
+    columns: ColumnChoice = None,
+    literal: bool = False,
+    header: bool | None = None,
 ) -> Iterator[Graph]:
     """Yield the graphs of a file, or of standard input for ``-``, one at a time.
 
@@ -73,15 +78,20 @@ def read_graphs(
     columns their roles, as in ``{"source": "giver", "target": "taker"}``. With ``literal``, no name is taken
     for notation, a missing value or a total.
     """
-    for _, found in load_graphs(path, format, Hints.checked(columns, literal)):
+    for _, found in load_graphs(path, format, Hints.checked(columns, literal, header)):
         yield (graph_of(found) if isinstance(found, Reduction) else found).to_networkx()
 
 
 def read_graph(
-    path: PathLike, format: str | None = None, *, columns: ColumnChoice = None, literal: bool = False
+    path: PathLike,
+    format: str | None = None,
+    *,
+    columns: ColumnChoice = None,
+    literal: bool = False,
+    header: bool | None = None,
 ) -> Graph:
     """Read a file that holds one graph."""
-    graphs = read_graphs(path, format, columns=columns, literal=literal)
+    graphs = read_graphs(path, format, columns=columns, literal=literal, header=header)
     graph = next(graphs)
     if next(graphs, None) is not None:
         raise InputError("the file holds several graphs: use read_graphs", file=str(path))
