@@ -4,13 +4,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import Money, Number, exact_text
+from pricing.basics.version import __version__
+from pricing.certificates.writing import certified
+from pricing.formats.delivery import check_delivery, deliver
 from pricing.formats.instance_json import Document
-from pricing.formats.instances import write_document
 from pricing.formats.source import PathLike
+from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import Prices, exact_prices, revenue
 from pricing.problem.instance import Instance
+from pricing.problem.result import Result, Settings
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, parse_spec
 from reductions.families.suites import Member
@@ -31,9 +36,43 @@ class Generated:
         """What the witness earns."""
         return None if self.witness is None else revenue(self.instance, self.witness)
 
-    def write(self, path: PathLike, format: str | None = None) -> None:
-        """Write the instance in any format. Only JSON also keeps provenance, graph, optimum and witness."""
-        write_document(generated_document(self), path, format)
+    def write(
+        self, path: PathLike, format: str | None = None, *, certificate: PathLike | None = None
+    ) -> None:
+        """Write the instance to ``path``, or to standard output for ``-``.
+
+        The ``format`` follows from the extension unless it is given. Only JSON also keeps provenance, graph,
+        optimum and witness. ``certificate`` names a file for a proof of the optimum, which only a planted
+        market has. A path or a proof that is not to be had raises InputError, and nothing is written.
+        """
+        check_delivery(path, format, certificate=certificate)
+        if certificate is not None:
+            self._certify(certificate)
+        deliver(generated_document(self), path, format)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``hardprice generate --json`` prints, and a manifest holds."""
+        facts = {
+            "hardprice": __version__,
+            **self.instance.provenance,
+            "items": self.instance.num_items,
+            "customers": self.instance.num_customers,
+        }
+        if self.reduction:
+            facts["base_revenue"] = exact_text(self.reduction.base_revenue)
+        return {**facts, "optimum": None if self.optimum is None else exact_text(self.optimum)}
+
+    def _certify(self, path: PathLike) -> None:
+        """The proof needs no search, as the witness meets the bundles' own bound."""
+        bound = own_bound(self.instance)
+        if self.witness is None or self.optimum != bound:
+            raise InputError("only a planted market comes with a certificate: try solve --certificate")
+        planted = Result(self.witness, bound, bound, "planted", 0)
+        result = certified(self.instance, planted, path, Settings(Deadline()))
+        if result.interrupted:
+            raise KeyboardInterrupt
+        if not result.certificate:
+            raise InputError(result.note)
 
 
 def generate(family: str, *, seed: int = 0, epsilon: Number | None = None, **parameters: Any) -> Generated:

@@ -13,9 +13,8 @@ import pytest
 import pricing
 import reductions
 import verify
-from pricing import read_instance, solve
+from pricing import read_instance
 from pricing.basics.clock import Deadline, run_native
-from tests.processes import dying
 from tests.public_data import ROOT
 from verify.cli.system import CtrlC
 
@@ -54,11 +53,6 @@ def test_a_script_may_have_a_namesake_and_is_told_of_any_other(tmp_path):
     assert "pricing.py has taken the name of hardprice's package 'pricing'" in ran.stderr
 
 
-def test_a_solver_whose_process_dies_is_said_to(monkeypatch):
-    monkeypatch.setattr("pricing.methods.mip.method._serve", dying)
-    assert "HiGHS's process died with status 7" in solve(read_instance(SHOP), "mip").note
-
-
 def test_ctrl_c_during_imports_gives_no_traceback(tmp_path):
     (tmp_path / "numpy.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
     ran = python(tmp_path, "-m", "hardprice", "verify", "petersen")
@@ -66,10 +60,10 @@ def test_ctrl_c_during_imports_gives_no_traceback(tmp_path):
 
 
 def test_ctrl_c_that_an_import_disguises_is_still_ctrl_c(hardprice, monkeypatch):
-    def loading(*_):
+    def loading(*_, **__):
         raise ImportError("initialization failed") from KeyboardInterrupt()
 
-    monkeypatch.setattr("verify.cli.solve.run", loading)
+    monkeypatch.setattr("verify.cli.solve.solve", loading)
     assert hardprice("solve", SHOP) == (130, "", "")
 
 

@@ -3,30 +3,45 @@
 The names listed here are the public interface. The modules below are free to change.
 """
 
-from verify.checks import Check
+from verify.checks import Check, Interrupted
+from verify.facts import Facts, PriceCheck, check_prices, inspect_instance
 from verify.proofs.replaying import Replay, replay
 from verify.race.runner import compare
 from verify.report.page import write_report
+from verify.sources import NamedInstance, load_instance, load_instances, load_reductions
 from verify.stress.adversary import search_worst_case
 from verify.stress.trial import Trial, stress_test
 from verify.sweep.journal import read_results
 from verify.sweep.runner import SweepProgress, run_sweep
-from verify.theorem.search import verify_gadget
+from verify.theorem.claim import GadgetCase, verify_gadget_case
+from verify.theorem.search import GadgetReport, verify_gadget
 from verify.theorem.verification import Verification, verify_theorem1
 
 __all__ = [
     "Check",
+    "Facts",
+    "GadgetCase",
+    "GadgetReport",
+    "Interrupted",
+    "NamedInstance",
+    "PriceCheck",
     "Replay",
     "SweepProgress",
     "Trial",
     "Verification",
+    "check_prices",
     "compare",
+    "inspect_instance",
+    "load_instance",
+    "load_instances",
+    "load_reductions",
     "read_results",
     "replay",
     "run_sweep",
     "search_worst_case",
     "stress_test",
     "verify_gadget",
+    "verify_gadget_case",
     "verify_theorem1",
     "write_report",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from pricing.basics.notebook import html_table
 
@@ -34,3 +34,11 @@ def status_of(*, holds: bool, fails: bool | None = None) -> Status:
 def verdict_of(checks: Iterable[Check]) -> Verdict:
     statuses = {check.status for check in checks}
     return "refuted" if "failed" in statuses else "undecided" if "undecided" in statuses else "confirmed"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a check. ``partial`` is what the function would have returned of the work so far."""
+
+    def __init__(self, partial: Any) -> None:
+        super().__init__()
+        self.partial = partial

@@ -4,19 +4,181 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
+from itertools import islice
+from typing import Any, TypedDict, Unpack
 
 from pricing.basics.errors import InputError, in_file, quoted, warn
-from pricing.basics.money import Number
-from pricing.formats.hints import NO_HINTS, Hints
+from pricing.basics.money import Money, Number, positive, whole
+from pricing.formats.delivery import check_delivery, deliver
+from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.instance_json import Document
 from pricing.formats.instances import read_document
+from pricing.formats.source import PathLike
+from pricing.problem.instance import Instance
+from pricing.problem.result import Result
 from reductions.families.catalogue import FAMILIES
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, expand_spec, is_spec, parse_spec
 from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
-from reductions.generation import generate_member, generated_document
+from reductions.generation import Generated, generate_member, generated_document
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.files import load_graphs
+from reductions.storage import known_optimum, stored_reduction
+
+
+class Reading(TypedDict, total=False):
+    """How to read a file. These are the keywords of ``read_instance`` and ``read_graphs``."""
+
+    format: str | None
+    columns: ColumnChoice
+    literal: bool
+    header: bool | None
+
+
+def checked_reading(reading: Reading) -> tuple[str | None, Hints]:
+    """Return the format, and the rest of the options."""
+    if unknown := sorted(reading.keys() - Reading.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    options: dict[str, Any] = {"columns": None, "literal": False, **reading}
+    return options.pop("format", None), Hints.checked(**options)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NamedInstance:
+    """An ``instance`` with its ``name``, and with what its file or family knows of it.
+
+    It ``is_one_of_many`` if its source names several, as a range or a stream of graphs does.
+    """
+
+    name: str
+    _content: Document | Generated
+    is_one_of_many: bool = False
+
+    @property
+    def instance(self) -> Instance:
+        return self._content.instance
+
+    @cached_property
+    def reduction(self) -> Reduction | None:
+        """The reduction, if the instance comes with its graph."""
+        content = self._content
+        return content.reduction if isinstance(content, Generated) else stored_reduction(content)
+
+    @cached_property
+    def optimum(self) -> Money | None:
+        """The optimum that the family has planted, or that the file records with prices that earn it."""
+        content = self._content
+        return content.optimum if isinstance(content, Generated) else known_optimum(content)
+
+    @property
+    def optimum_bounds(self) -> tuple[Money, Money]:
+        """What is certain of the optimum. A file's word that no prices earn more is not taken on trust."""
+        if self.optimum is not None and isinstance(self._content, Generated):
+            return self.optimum, self.optimum
+        return self.optimum or 0, self.instance.total_valuation
+
+    def write(self, path: PathLike, format: str | None = None) -> None:
+        """Write the instance as :meth:`Generated.write` does. JSON keeps all that is known of it."""
+        check_delivery(path, format)
+        deliver(document_of(self), path, format)
+
+    def draw(self, result: Result, path: PathLike) -> None:
+        """Draw the largest bundles' revenue curves at the prices of a ``result``, to .svg, .pdf or .png."""
+        from verify.drawing.curves import draw_curves
+
+        draw_curves(self.instance, result, self.name, path)
+
+    def __repr__(self) -> str:
+        return f"<NamedInstance: {self.name}>"
+
+
+AnyInstance = Instance | Generated | NamedInstance
+
+
+def named_instance(instance: AnyInstance, taker: str) -> NamedInstance:
+    """``taker`` is the public function that was given the instance."""
+    if isinstance(instance, Instance):
+        instance = Generated(instance)
+    if isinstance(instance, Generated):
+        return NamedInstance("the instance", instance)
+    if not isinstance(instance, NamedInstance):
+        raise InputError(f"{taker} takes an Instance, not {quoted(instance)}")
+    return instance
+
+
+def document_of(named: NamedInstance) -> Document:
+    content = named._content
+    return generated_document(content) if isinstance(content, Generated) else content
+
+
+def load_instance(source: PathLike, *, seed: int = 0, **reading: Unpack[Reading]) -> NamedInstance:
+    """Return the one instance that a command would take ``source`` for: a file, ``-``, or a spec.
+
+    ``seed`` is for a random family, and the other keywords are those of ``read_instance``. A source that
+    cannot be read, or that names several instances, raises InputError.
+
+    >>> load_instance("tight:2,3").optimum
+    96
+    """
+    source, (format, hints) = os.fspath(source), checked_reading(reading)
+    if names_a_family(source):
+        return NamedInstance(source, generate_member(parse_spec(source), seed))
+    return NamedInstance(source, read_document(source, format, hints))
+
+
+def load_instances(
+    source: PathLike, *, seeds: range = range(1), epsilon: Number | None = None, **reading: Unpack[Reading]
+) -> Iterator[NamedInstance]:
+    """Yield a file's instance, or each member that a spec names, one at a time.
+
+    A random family gives a member for each of the ``seeds``. ``epsilon`` is for families of graphs, and the
+    other keywords are those of ``read_instance``. A source that cannot be read raises InputError.
+
+    >>> [named.optimum for named in load_instances("tight:2,2..3")]
+    [16, 96]
+    """
+    if not names_a_family(source := os.fspath(source)):
+        yield load_instance(source, **reading)
+        return
+    checked_reading(reading)
+    has_range = any(islice(expand_spec(source), 1, 2))
+    for spec in expand_spec(source):
+        own_seeds = seeds if spec.family.is_seeded else seeds[:1]
+        for seed in own_seeds:
+            name = f"{spec} seed {seed}" if len(own_seeds) > 1 else str(spec)
+            generated = generate_member(spec, seed, epsilon if spec.family.makes_graphs else None)
+            yield NamedInstance(name, generated, has_range or len(own_seeds) > 1)
+
+
+def load_reductions(
+    source: PathLike,
+    *,
+    epsilon: Number | None = None,
+    base_price: Number | None = None,
+    complement: bool = False,
+    weighted: bool = False,
+    seed: int = 0,
+    **reading: Unpack[Reading],
+) -> Iterator[NamedInstance]:
+    """Yield the reduction of each graph that ``source`` names: a file, ``-``, a spec, or a saved reduction.
+
+    ``epsilon`` and ``base_price`` are as in ``reduce_independent_set``. ``complement`` reduces each graph's
+    complement, and ``weighted`` uses the file's vertex weights. A saved reduction takes none of these.
+    ``seed`` is for a random family, and the other keywords are those of ``read_graphs``. Bad options raise
+    InputError at once, and a source that cannot be read raises it when its turn comes.
+
+    >>> [named.reduction.base_revenue for named in load_reductions("cycle:3..4")]
+    [360, 480]
+    """
+    options = GraphOptions(
+        None if epsilon is None else positive(epsilon, "epsilon"),
+        None if base_price is None else whole(base_price, "base price M", least=1),
+        complement,
+        weighted,
+    )
+    format, hints = checked_reading(reading)
+    return (reduced(graph, options) for graph in _named_graphs(os.fspath(source), format, seed, hints))
 
 
 @dataclass(frozen=True)
@@ -48,7 +210,7 @@ def names_a_family(source: str) -> bool:
     return is_spec(source)
 
 
-def named_graphs(source: str, format: str | None, seed: int, hints: Hints = NO_HINTS) -> Iterator[NamedGraph]:
+def _named_graphs(source: str, format: str | None, seed: int, hints: Hints) -> Iterator[NamedGraph]:
     if names_a_family(source):
         yield from (
             replace(built_graph(spec, seed), is_one_of_many=".." in source) for spec in expand_spec(source)
@@ -67,7 +229,12 @@ def built_graph(spec: Spec, seed: int) -> NamedGraph:
     return NamedGraph(str(spec), built.graph, seed if spec.family.is_seeded else None)
 
 
-def reduced(named: NamedGraph, options: GraphOptions) -> Reduction:
+def reduced(named: NamedGraph, options: GraphOptions) -> NamedInstance:
+    reduction = _reduction(named, options)
+    return NamedInstance(named.name, Generated(reduction.instance, reduction), named.is_one_of_many)
+
+
+def _reduction(named: NamedGraph, options: GraphOptions) -> Reduction:
     with in_file(named.name):
         if isinstance(named.content, Reduction):
             if options != GraphOptions():
@@ -90,10 +257,3 @@ def _prepared(graph: SimpleGraph, options: GraphOptions) -> SimpleGraph:
         warn("ignored the vertex weights; --weighted uses them")
         graph = replace(graph, weights=None)
     return graph.complement() if options.complement else graph
-
-
-def load_document(source: str, format: str | None, seed: int, hints: Hints = NO_HINTS) -> Document:
-    """Read an instance's file, or generate the instance that a spec names."""
-    if names_a_family(source):
-        return generated_document(generate_member(parse_spec(source), seed))
-    return read_document(source, format, hints)

@@ -145,7 +145,7 @@ def current_digest(reference: str) -> str | None:
 
 
 def check_digest(reference: str, found: str | None, expected: str | None) -> None:
-    if found != expected:
+    if found is not None and found != expected:
         raise LoadError(
             f"{reference} is not the code that this run began with (its digest is {found}, not {expected}): "
             "it has been edited, or this is another copy"

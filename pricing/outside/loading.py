@@ -23,7 +23,6 @@ PricingFunction = Callable[[Instance], Any]
 # spelled in its name. Any process can import that name, so the file's functions can be sent to a pool.
 __path__: list[str] = []
 _ALIAS = f"{__name__}.file_"
-_digests: dict[str, str] = {}
 
 
 class LoadError(InputError):
@@ -31,7 +30,7 @@ class LoadError(InputError):
 
 
 class Loaded(NamedTuple):
-    """``digest`` is that of the file that was named, and None for a module that has no file."""
+    """``digest`` is that of the file that was named, or None if its content at loading is not known."""
 
     function: Function
     digest: str | None
@@ -48,12 +47,14 @@ def load(reference: str, folder: str) -> Loaded:
         sys.path.append(home)
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            module = _imported(place if path is None else _module_name(path))
+            module_name = place if path is None else _module_name(path)
+            is_new = module_name not in sys.modules
+            module = _imported(module_name)
     except (Exception, SystemExit) as error:
         raise LoadError(f"cannot import {place}: {_explained(error)}") from None
     if not callable(function := vars(module).get(name)):
         raise LoadError(f"{place} has no function {quoted(name)}")
-    return Loaded(function, _digest_of(module))
+    return Loaded(function, _digest_of(module, is_new=is_new))
 
 
 def is_shadowed(module: str, folder: str) -> bool:
@@ -90,9 +91,11 @@ def _imported(name: str) -> ModuleType:
 class _DigestingLoader(SourceFileLoader):
     """It compiles the very bytes of which it takes the digest, and never stored bytecode."""
 
+    digest: str | None = None
+
     def get_code(self, fullname: str) -> CodeType:
         source = self.get_data(self.path)
-        _digests[fullname] = _digest(source)
+        self.digest = _digest(source)
         return compile(source, self.path, "exec", dont_inherit=True)
 
 
@@ -116,13 +119,12 @@ class _Finder:
 sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
 
 
-def _digest_of(module: ModuleType) -> str | None:
-    """A module that another loader has imported, such as a compiled one, gets its file's present digest."""
-    if module.__name__ in _digests:
-        return _digests[module.__name__]
-    with contextlib.suppress(OSError):
-        return _digest(Path(getattr(module, "__file__", None) or "").read_bytes())
-    return None
+def _digest_of(module: ModuleType, *, is_new: bool) -> str | None:
+    loader, file = getattr(module, "__loader__", None), getattr(module, "__file__", None)
+    if isinstance(loader, _DigestingLoader):
+        return loader.digest
+    # A compiled module has another loader. One that was imported earlier may have been edited since.
+    return _digest(Path(file).read_bytes()) if is_new and file and os.path.isfile(file) else None
 
 
 def _digest(source: bytes) -> str:

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 
 from pricing import METHODS, InputError, Instance, revenue, solve
-from pricing.basics.apart import Apart
+from pricing.basics.apart import LastReport, solve_apart
 from pricing.basics.clock import NATIVE_THREAD, Deadline
 from pricing.methods.local.annealing import PriceSearch
 from pricing.methods.local.price_moves import anneal_prices
@@ -108,12 +108,12 @@ def test_wide_price_ranges_neither_stall_auto_nor_leave_cpsat_running(threads):
 def in_this_process(monkeypatch):
     """Spare the start of a process for each solve."""
 
-    def run(call, deadline, on_poll):
-        function, arguments = call._call
-        function(*arguments, deadline, lambda message: setattr(call, "latest", message))
-        return False
+    def solve_here(solver, *arguments, deadline, on_poll):
+        reports = []
+        solver(*arguments, deadline, reports.append)
+        return LastReport(reports[-1])
 
-    monkeypatch.setattr(Apart, "run", run)
+    monkeypatch.setattr("pricing.methods.mip.method.solve_apart", solve_here)
 
 
 @pytest.mark.usefixtures("in_this_process")
@@ -183,12 +183,12 @@ def test_a_time_limit_on_a_large_instance_leaves_nothing_running(method):
 
 
 def test_a_process_that_will_not_stop_is_killed_and_its_last_word_kept():
-    call, deadline, before = Apart(stubborn, "last word"), Deadline().stoppable(), set(threading.enumerate())
-    assert not call.run(deadline, lambda: call.latest and deadline.stop())
-    assert call.latest == "last word"
+    deadline, before = Deadline().stoppable(), set(threading.enumerate())
+    last = solve_apart(
+        stubborn, "last word", deadline=deadline, on_poll=lambda word: word and deadline.stop()
+    )
+    assert last == LastReport("last word", interrupted=False, death=None)
     assert_nothing_is_running(before)
-    with pytest.raises(TypeError, match="argument"):
-        Apart(stubborn).run(Deadline())
 
 
 def test_cpsat_in_its_own_process_gives_the_same_proof(monkeypatch):

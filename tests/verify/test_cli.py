@@ -11,7 +11,7 @@ from ortools.linear_solver.python import model_builder
 import pricing
 import reductions
 import verify
-from pricing.basics.apart import Apart
+from pricing.basics.apart import solve_apart
 from pricing.basics.clock import Deadline
 from tests import brute_force
 from tests.processes import COMMAND, chatty, start
@@ -155,7 +155,7 @@ def test_an_input_is_never_overwritten(hardprice, tmp_path):
 
 
 def test_a_crash_is_not_mistaken_for_a_refutation(hardprice, monkeypatch):
-    monkeypatch.setattr(verify_command, "verify_reduction", lambda *_: 1 / 0)
+    monkeypatch.setattr(verify_command, "verify_theorem1", lambda *_, **__: 1 / 0)
     assert hardprice("verify", "petersen").status == 70
 
 
@@ -227,9 +227,8 @@ def test_any_output_to_a_closed_pipe_gives_141(arguments):
 
 
 def test_what_a_solver_prints_stays_out_of_the_output(capfd):
-    call = Apart(chatty)
-    call.run(Deadline())
-    assert (call.latest, capfd.readouterr().out) == ("done", "")
+    assert solve_apart(chatty, deadline=Deadline()).message == "done"
+    assert capfd.readouterr() == ("", "")
 
 
 @needs_data

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from pricing import InputError, inhomogeneity, read_prices, revenue, solve
-from pricing.basics import apart
+from pricing.basics import worker
 from reductions import generate
 from reductions.families.specs import parse_spec
 from tests.processes import is_running, start, wait_until
@@ -187,7 +187,7 @@ def test_a_command_learns_nothing_but_the_instance(hardprice, tmp_path):
 def test_prices_are_read_in_the_terms_of_the_format_that_was_asked_for(format, answer, recwarn):
     instance = TIGHT.from_customers([(["a"], 5), (["b"], 2)], items=["idle", "b", "a"])
     command = Command.parse(shlex.join(["sh", "-c", 'echo "$1"', f"{{instance.{format}}}", answer]))
-    assert command.run(instance, 30).prices == (0, 2, 5)
+    assert command.run(instance, 30).value == (0, 2, 5)
 
 
 def test_a_command_does_not_inherit_the_import_path_of_this_python(tmp_path, monkeypatch):
@@ -299,9 +299,9 @@ def test_scoring_repairs_no_exact_prices_and_gives_up_on_a_repair_that_outlasts_
 
 
 def test_the_process_of_mip_starts_before_its_clock(monkeypatch):
-    events, start_server = [], apart.start_server
+    events, child = [], worker._Child
     monkeypatch.setattr("verify.race.solvers.warm_up", lambda _: None)
-    monkeypatch.setattr(apart, "start_server", lambda serve: events.append("process") or start_server(serve))
+    monkeypatch.setattr(worker, "_Child", lambda *given: events.append("process") or child(*given))
     monkeypatch.setattr(
         "verify.race.solvers.solve", lambda *given, **named: events.append("clock") or solve(*given, **named)
     )

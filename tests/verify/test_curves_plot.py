@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from pricing import Instance, solve
-from verify.report.curves import curves_figure
-from verify.report.figures import rendered
+from verify.drawing.curves import curves_figure
+from verify.drawing.figures import rendered
 
 
 def drawn(rows):

@@ -214,7 +214,7 @@ def test_the_page_states_theorem_1_and_its_plots_stand_level(results, tmp_path, 
         edges.append([figure.get_figheight() * (1 - y) for y in (box.y1, box.y0)])
         return b""
 
-    monkeypatch.setattr("verify.report.figures.rendered", measure)
+    monkeypatch.setattr("verify.drawing.figures.rendered", measure)
     write_report(results, tmp_path / "r.html")
     assert "strongly NP-hard" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert edges == [pytest.approx(edges[0], abs=0.08)] * 3

@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 
 from pricing import InputError, Instance, inhomogeneity, read_instance, scaling_classes, solve
 from pricing.methods.guarantee import choose_delta
+from pricing.outside.replies import Reply
 from pricing.solving import checked_settings
 from reductions import generate
 from tests import brute_force
 from verify import search_worst_case, stress_test
-from verify.stress.algorithms import Algorithm, Attempt
+from verify.stress.algorithms import Algorithm
 from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
 from verify.stress.trial import judged
@@ -39,7 +40,7 @@ def test_the_lemmas_and_theorems_hold_against_the_sum_of_valuations(slack, alpha
         instance = Instance.from_customers([*instance.customers(), *edges])
     nothing_known = (0, instance.total_valuation)
     trial = judged(
-        instance, Algorithm(), checked_settings(None, 1, 0, slack=slack), Attempt(0), nothing_known, 0
+        instance, Algorithm(), checked_settings(None, 1, 0, slack=slack), Reply(revenue=0), nothing_known, 0
     )
     assert statuses(trial) == PAPER
 
@@ -65,7 +66,7 @@ def test_the_lemma_checks_can_fail():
     ("guarantee", "verdict"), [("20", "confirmed"), ("1.85", "undecided"), ("1", "refuted")]
 )
 def test_a_bound_can_confirm_but_only_real_revenue_can_refute(guarantee, verdict):
-    settings, attempt = checked_settings(None, 1, 0), Attempt(56)
+    settings, attempt = checked_settings(None, 1, 0), Reply(revenue=56)
     trial = judged(TIGHT, Algorithm("uniform", guarantee), settings, attempt, (90, 200), 0)
     assert (trial.verdict, trial.to_json()["ratio_against"]) == (verdict, "upper_bound")
 
@@ -306,13 +307,12 @@ def test_edited_code_is_judged_anew_and_other_code_keeps_its_process(tmp_path, m
 
 
 def test_a_function_can_stand_in_for_a_method():
-    settings = checked_settings(None, 1, 0)
-    result = Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, settings)
+    result = solve(TIGHT, lambda _: [8, 8, 8])
     assert (result.status, result.revenue, result.upper_bound) == ("feasible", 56, 96)
-    assert Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, replace(settings, polish=True)).status == "optimal"
-    assert Algorithm(lambda _: [8, 8, 8]).solve(TIGHT, replace(settings, start=(16, 16, 8))).revenue == 80
+    assert solve(TIGHT, lambda _: [8, 8, 8], polish=True).status == "optimal"
+    assert solve(TIGHT, lambda _: [8, 8, 8], start=(16, 16, 8)).revenue == 80
     with pytest.raises(InputError, match="raised ZeroDivisionError"):
-        Algorithm(lambda _: 1 / 0).solve(TIGHT, settings)
+        solve(TIGHT, lambda _: 1 / 0)
 
 
 def test_solve_takes_a_function_as_its_method(hardprice, tmp_path):

@@ -11,10 +11,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pricing.basics.clock import COMPILING_LOG, NATIVE_THREAD
-from pricing.basics.errors import InputError, InputWarning
-from pricing.basics.version import __version__
-from pricing.formats.source import READING_LOG
+from pricing import InputError, InputWarning, __version__
+from pricing.basics.clock import NATIVE_THREAD
 from verify.cli import (
     check,
     compare,
@@ -79,7 +77,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    with warnings.catch_warnings(), showing(READING_LOG):
+    with warnings.catch_warnings(), showing("hardprice.reading"):
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show_warning
         try:
@@ -111,7 +109,7 @@ def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # The readers have their own limit.
     CtrlC().install()
     prepare_streams()
-    with showing(COMPILING_LOG):
+    with showing("hardprice.compiling"):
         status = run(with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:])
     if status == Exit.INTERRUPTED:
         print("interrupted", file=sys.stderr)

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pricing.basics.errors import InputError
-from verify.cli.terminal import Exit, complain, say, say_json, subject
+from pricing import InputError
+from pricing.basics.errors import counted
+from verify.cli.terminal import Exit, about, complain, say, say_json
 
 
 class Batch:
@@ -16,17 +17,16 @@ class Batch:
     @contextmanager
     def working_on(self, source: str) -> Iterator[None]:
         """Name the source in warnings. If it is bad, say why and carry on."""
-        token = subject.set("standard input" if source == "-" else source)
+        name = "standard input" if source == "-" else source
         try:
-            yield
+            with about(name):
+                yield
         except InputError as error:
-            error.file = error.file or subject.get()
+            error.file = error.file or name
             self.outcomes["error"] += 1
             complain(str(error))
             if self._as_json:
                 say_json({"source": source, "error": str(error)})
-        finally:
-            subject.reset(token)
 
     def summarise(self) -> None:
         if self.outcomes.total() > 1 and not self._as_json:
@@ -39,7 +39,7 @@ class Batch:
 
 def summary(outcomes: Counter[str]) -> str:
     return ", ".join(
-        f"{count:,} {word}{'s' * (word == 'error' and count > 1)}" for word, count in outcomes.most_common()
+        counted(count, word, None if word == "error" else word) for word, count in outcomes.most_common()
     )
 
 

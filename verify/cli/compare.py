@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from pricing.basics.errors import counted
+from verify import compare
 from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import exit_status
+from verify.cli.reading import GRAPHS, Reading, reads
 from verify.cli.terminal import printable, say, say_json, table
-from verify.race.runner import compare
-from verify.race.standings import Standing, load_runs, standings, standings_table
-from verify.sweep.runner import DEFAULT_SECONDS
+from verify.race.standings import load_runs, standings, standings_table
 
 _SOLVER_HELP = (
     "A method of solve, module:function, or NAME=COMMAND. In a command, {instance.json} (or .txt, .csv, "
@@ -21,6 +21,7 @@ _SOLVER_HELP = (
 )
 
 
+@reads(GRAPHS)
 def command(
     sources: Annotated[
         list[str],
@@ -32,16 +33,15 @@ def command(
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The results, a JSON line a run.")],
     time_limit: Annotated[
         float, Option("--time-limit", "-t", metavar="SECONDS", help="For each run.")
-    ] = DEFAULT_SECONDS,
+    ] = o.default_of(compare, "time_limit"),
     seeds: s.Seeds = "0",
     epsilon: s.Epsilons = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,
     workers: s.Workers = None,
     scheduler: s.Scheduler = None,
-    format: o.GraphFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     as_json: s.SummaryAsJson = False,
 ) -> int:
     """Race solvers on the same instances, resumably.
@@ -70,12 +70,10 @@ def command(
             epsilon=s.listed(epsilon),
             complement=complement,
             weighted=weighted,
-            format=format,
-            columns=columns,
-            literal=literal,
             workers=workers,
             scheduler=scheduler,
             on_case=watcher,
+            **reading,
         )
     runs, seconds = load_runs([output]), time.monotonic() - started
     outcomes, ranked = Counter(run.outcome for run in runs), standings(runs)
@@ -90,16 +88,12 @@ def command(
         resumed = f", {earlier:,} of the runs from before" if earlier else ""
         say(f"{printable(output)}: {sizes}{resumed} ({seconds:.1f} s)\n")
         table(standings_table(ranked))
-        _show_troubles(ranked)
+        troubles = []
+        for standing in ranked:
+            for outcome in ("refuted", "error", "crashed", "invalid"):
+                if run := next((run for run in standing.runs if run.outcome == outcome), None):
+                    troubles.append((outcome, f"{run.solver} on {run.source}: {run.detail}"))
+        if troubles:
+            say()
+            table(troubles)
     return exit_status(outcomes)
-
-
-def _show_troubles(ranked: list[Standing]) -> None:
-    rows = []
-    for standing in ranked:
-        for outcome in ("refuted", "error", "crashed", "invalid"):
-            if run := next((run for run in standing.runs if run.outcome == outcome), None):
-                rows.append((outcome, f"{run.solver} on {run.source}: {run.detail}"))
-    if rows:
-        say()
-        table(rows)

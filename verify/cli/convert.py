@@ -4,32 +4,33 @@ from typing import Annotated
 
 from typer import Argument
 
-from pricing.formats.hints import Hints
+from pricing.formats.delivery import check_delivery
+from verify import load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.delivery import Output, chosen_format, deliver
+from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import printable, say, sizes_of, spinner
-from verify.sources import load_document
 
 
+@reads(INSTANCES)
 def command(
     instance: Annotated[str, Argument(metavar="INSTANCE", help=o.INSTANCE_HELP)],
-    output: Output,
+    output: o.Output,
     seed: o.Seed = 0,
-    format: o.InstanceFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     to: o.OutputFormat = None,
 ) -> int:
     """Write an instance in another format, or as an LP or MPS model.
 
     GLPK and CBC need .lp, as they do not maximise an .mps file.
     """
-    to, hints, batch = chosen_format(output, to, [instance]), Hints.checked(columns, literal), Batch()
+    check_delivery(output, to, [instance])
+    batch = Batch()
     with batch.working_on(instance), spinner() as doing:
         doing(f"{instance}: converting")
-        document = load_document(instance, format, seed, hints)
-        deliver(document, output, to)
+        named = load_instance(instance, seed=seed, **reading)
+        named.write(output, to)
         if output != "-":
-            say(f"wrote {printable(output)}: {sizes_of(document.instance)}")
+            say(f"wrote {printable(output)}: {sizes_of(named.instance)}")
     return batch.status

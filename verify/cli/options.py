@@ -1,13 +1,12 @@
 """Options that several commands share."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from typer import Option
 
-from pricing.basics.money import positive, whole
-from pricing.formats.instances import READ_FORMATS, WRITE_FORMATS
-from reductions.readers.files import GRAPH_FORMATS
-from verify.sources import GraphOptions
+from pricing.formats.instances import WRITE_FORMATS
 
 INSTANCE_HELP = "A .json, .txt or .csv file, - for standard input, or a spec such as random:25,50."
 GRAPH_HELP = "A file, - for standard input, or a spec such as petersen, cycle:9, gnp:60,0.15 or rb:20."
@@ -27,10 +26,6 @@ ClaimedGuarantee = Annotated[
     str | None,
     Option("--guarantee", metavar="FORMULA", help="The claimed factor, such as 2 or '1 + ln(alpha)'."),
 ]
-Columns = Annotated[
-    str | None,
-    Option(metavar="ROLE=COLUMN,...", help="Name a table's columns, as in valuation=price,bundle=3."),
-]
 Complement = Annotated[bool, Option("--complement", help="Use the complement, as clique benchmarks need.")]
 Delta = Annotated[
     str | None, Option(metavar="NUMBER", help="Scaling's class ratio δ, or theorem2, in place of a slack.")
@@ -38,14 +33,11 @@ Delta = Annotated[
 Epsilon = Annotated[
     str | None, Option("--epsilon", "-e", metavar="NUMBER", help="Make α ≤ 1 + ε.  [default: 0.1]")
 ]
-GraphFormat = Annotated[
-    str | None, Option("--format", metavar="NAME", help=f"The input's format: {', '.join(GRAPH_FORMATS)}.")
-]
-InstanceFormat = Annotated[
-    str | None, Option("--format", metavar="NAME", help=f"The instance's format: {', '.join(READ_FORMATS)}.")
-]
-LiteralNames = Annotated[
-    bool, Option("--literal", help="Take no name for notation, a missing value or a total.")
+Output = Annotated[
+    str,
+    Option(
+        "--output", "-o", metavar="FILE", help="Ends in .json, .txt, .csv, .lp or .mps; - is standard output."
+    ),
 ]
 OutputFormat = Annotated[
     str | None, Option("--to", metavar="NAME", help=f"The output's format: {', '.join(WRITE_FORMATS)}.")
@@ -65,13 +57,6 @@ TimeLimit = Annotated[
 Weighted = Annotated[bool, Option("--weighted", help="Use the file's vertex weights.")]
 
 
-def graph_options(
-    epsilon: str | None, base_price: str | None, complement: bool, weighted: bool
-) -> GraphOptions:
-    """Check the numbers once, before any input is read."""
-    return GraphOptions(
-        None if epsilon is None else positive(epsilon, "epsilon"),
-        None if base_price is None else whole(base_price, "base price M", least=1),
-        complement,
-        weighted,
-    )
+def default_of(function: Callable[..., object], parameter: str) -> Any:
+    """An option has the default of the library's parameter that it is passed to."""
+    return inspect.signature(function).parameters[parameter].default

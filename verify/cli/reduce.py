@@ -4,28 +4,27 @@ from typing import Annotated
 
 from typer import Argument
 
-from pricing.basics.errors import InputError
+from pricing import InputError
 from pricing.basics.money import exact_text, readable
-from pricing.formats.hints import Hints
-from reductions.storage import reduction_document
+from pricing.formats.delivery import check_delivery
+from verify import load_reductions
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.delivery import Output, chosen_format, deliver
+from verify.cli.reading import GRAPHS, Reading, reads
 from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
-from verify.sources import named_graphs, reduced
 
 
+@reads(GRAPHS)
 def command(
     graph: Annotated[str, Argument(metavar="GRAPH", help=o.GRAPH_HELP)],
-    output: Output,
+    output: o.Output,
     epsilon: o.Epsilon = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,
     base_price: o.BasePrice = None,
     seed: o.Seed = 0,
-    format: o.GraphFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     to: o.OutputFormat = None,
     as_json: o.AsJson = False,
 ) -> int:
@@ -34,19 +33,25 @@ def command(
     JSON also keeps the graph, which check needs to decode prices. Given that JSON as GRAPH, this
     converts it to the other formats. GLPK and CBC need .lp, as they do not maximise an .mps file.
     """
-    options = o.graph_options(epsilon, base_price, complement, weighted)
-    to = chosen_format(output, to, [graph])
-    hints = Hints.checked(columns, literal)
+    found = load_reductions(
+        graph,
+        epsilon=epsilon,
+        base_price=base_price,
+        complement=complement,
+        weighted=weighted,
+        seed=seed,
+        **reading,
+    )
+    check_delivery(output, to, [graph])
     batch = Batch(as_json=as_json)
     with batch.working_on(graph), spinner() as doing:
         doing(f"{graph}: reducing")
-        found = named_graphs(graph, format, seed, hints)
         named = next(found)
         if next(found, None):
             raise InputError("there are several graphs here, and reduce writes one instance")
-        reduction = reduced(named, options)
-        instance = reduction.instance
-        deliver(reduction_document(reduction), output, to)
+        reduction, instance = named.reduction, named.instance
+        assert reduction
+        named.write(output, to)
         if output == "-":
             pass
         elif as_json:

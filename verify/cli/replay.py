@@ -7,18 +7,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pricing.basics.errors import InputError
-from pricing.formats.hints import Hints
-from reductions.gadgets.independent_set import graph_of
-from reductions.graphs.simple import SimpleGraph
+from pricing import InputError
+from verify import load_instance, load_reductions, replay
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.terminal import Exit, headline, printable, say, say_json, spinner, subject
+from verify.cli.reading import Reading, reads
+from verify.cli.terminal import Exit, about, headline, printable, say, say_json, spinner
 from verify.proofs import checker
-from verify.proofs.replaying import replay_against
-from verify.sources import GraphOptions, load_document, named_graphs, reduced
 
 
+@reads("The format of the instance, or of the graph.")
 def command(
     files: Annotated[list[str] | None, Argument(metavar="FILE...", help="Certificates.")] = None,
     instance: Annotated[
@@ -37,11 +35,8 @@ def command(
         bool, Option("--checker", help="Print the checker, a script that needs only Python.")
     ] = False,
     seed: o.Seed = 0,
-    format: Annotated[
-        str | None, Option("--format", metavar="NAME", help="The format of the instance, or of the graph.")
-    ] = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     as_json: o.AsJson = False,
 ) -> int:
     """Check certificates that solve or verify wrote.
@@ -56,18 +51,23 @@ def command(
         return Exit.DONE
     if graph is None and (complement or weighted):
         raise InputError("--complement and --weighted need --graph")
-    if format is not None and None not in (instance, graph):
+    if reading["format"] is not None and None not in (instance, graph):
         raise InputError("--format is for one input, and there are an instance and a graph")
-    hints = Hints.checked(columns, literal)
-    own = None if instance is None else load_document(instance, format, seed, hints).instance
-    options = GraphOptions(complement=complement, weighted=weighted)
-    own_graph = None if graph is None else _one_graph(graph, format, hints, seed, options)
+    own = None if instance is None else load_instance(instance, seed=seed, **reading).instance
+    reduction = None
+    if graph is not None:
+        with about(graph):
+            found = load_reductions(graph, complement=complement, weighted=weighted, seed=seed, **reading)
+            first_two = list(islice(found, 2))
+        if len(first_two) != 1:
+            raise InputError("--graph takes exactly one graph", file=graph)
+        reduction = first_two[0].reduction
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in files or []:
             with batch.working_on(source):
                 doing(source, "replaying")
-                outcome = replay_against(source, own, own_graph)
+                outcome = replay(source, own, graph=reduction)
                 batch.outcomes[outcome.verdict] += 1
                 if as_json:
                     say_json({"source": source, **outcome.to_json()})
@@ -77,17 +77,3 @@ def command(
                         say(printable(f"  independent set: {', '.join(map(str, outcome.independent_set))}"))
     batch.summarise()
     return batch.status
-
-
-def _one_graph(
-    source: str, format: str | None, hints: Hints, seed: int, options: GraphOptions
-) -> SimpleGraph:
-    """Take it as verify does."""
-    graphs = list(islice(named_graphs(source, format, seed, hints), 2))
-    if len(graphs) != 1:
-        raise InputError("--graph takes exactly one graph", file=source)
-    token = subject.set(source)
-    try:
-        return graph_of(reduced(graphs[0], options))
-    finally:
-        subject.reset(token)

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from verify import write_report
 from verify.cli.batch import summary
 from verify.cli.terminal import printable, say, spinner
-from verify.report.page import write_report
 
 
 def command(

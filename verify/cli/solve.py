@@ -1,36 +1,29 @@
 """``hardprice solve``"""
 
-import os
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError
+from pricing import METHODS, InputError, Instance, Result, read_prices, solve
 from pricing.basics.money import approximately, readable
-from pricing.certificates.writing import certified, check_destination
-from pricing.formats.atomic import check_writable, refuse_overwriting
-from pricing.formats.hints import Hints
+from pricing.formats.atomic import check_outputs
 from pricing.formats.labels import label_to_json
-from pricing.formats.prices import read_prices
-from pricing.problem.instance import Instance
-from pricing.problem.result import Result
-from pricing.solving import METHODS, checked_method, checked_settings, run
-from reductions.storage import stored_reduction
+from pricing.solving import checked_settings
+from verify import load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch
-from verify.cli.check import decoding_facts
+from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import Exit, headline, is_watched, listing, say_json, spinner, table
-from verify.sources import load_document
+from verify.facts import decoded_set
 from verify.stress.algorithms import Algorithm
 
 _PRICES_SHOWN = 8
 
 
+@reads(INSTANCES)
 def command(
     instances: Annotated[list[str], Argument(metavar="INSTANCE...", help=o.INSTANCE_HELP)],
     method: Annotated[
@@ -52,9 +45,8 @@ def command(
     presolve: o.Presolve = True,
     mip_solver: Annotated[str, Option(metavar="NAME", help="For mip: highs or scip.")] = "highs",
     seed: o.Seed = 0,
-    format: o.InstanceFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     as_json: o.AsJson = False,
 ) -> int:
     """Price the items of instances.
@@ -62,54 +54,57 @@ def command(
     The status is optimal only with a proof for real prices. At the time limit, or on Ctrl-C, you get the
     best prices so far and a valid upper bound.
     """
-    own = Algorithm(method) if ":" in method else None
-    if own is None:
-        checked_method(method)
-    choices = {
+    choices: dict[str, Any] = {
+        "time_limit": time_limit,
+        "threads": threads,
+        "seed": seed,
         "polish": polish,
         "presolve": presolve,
         "slack": slack,
         "delta": delta,
         "mip_solver": mip_solver,
     }
-    settings = checked_settings(time_limit, threads, seed, **choices)
-    if start is not None and len(instances) > 1:
-        raise InputError("--start holds the prices of one instance, and there are several")
-    check_destination(certificate, [*instances, start or "-"])
-    if certificate is not None and len(instances) > 1:
-        raise InputError("--certificate is for one instance, and there are several")
+    # What is wrong for every input is refused once, before any is read.
+    checked_settings(**choices)
+    Algorithm(method)
+    for option, value in {"--start": start, "--certificate": certificate, "--plot": plot}.items():
+        if value is not None and len(instances) > 1:
+            raise InputError(f"{option} is for one instance, and there are several")
     if plot is not None:
-        _check_plot(plot, instances, start, certificate)
-    hints = Hints.checked(columns, literal)
+        from verify.drawing.figures import figure_format
+
+        figure_format(plot)
+    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start])
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:
             with batch.working_on(source):
                 doing(f"{source}: solving")
-                document = load_document(source, format, seed, hints)
-                instance, reduction = document.instance, stored_reduction(document)
-                prices = None if start is None else read_prices(start, instance, columns=columns)
-                limited = replace(settings, deadline=Deadline.after(time_limit), start=prices)
+                named = load_instance(source, seed=seed, **reading)
+                instance, reduction = named.instance, named.reduction
+                prices = None if start is None else read_prices(start, instance, columns=reading["columns"])
                 watcher = partial(_announce, partial(doing, source)) if is_watched() else None
-                result = own.solve(instance, limited) if own else run(instance, method, limited, watcher)
-                if certificate is not None:
-                    doing(f"{source}: writing the certificate")
-                    result = certified(instance, result, certificate, limited)
+                result = solve(
+                    instance, method, start=prices, on_progress=watcher, certificate=certificate, **choices
+                )
                 batch.outcomes[result.status] += 1
-                decoded, rows = decoding_facts(reduction, result.prices)
+                decoded = decoded_set(reduction, result.prices)
                 if as_json:
                     items = [label_to_json(item) for item in instance.items]
-                    say_json({"source": source, **result.to_json(), "items": items, **decoded})
+                    more = decoded.to_json() if decoded else {}
+                    say_json({"source": source, **result.to_json(), "items": items, **more})
                 else:
                     headline(result.status, f"{source}: {str(result).partition(': ')[2]}")
+                    details = {
+                        "prices": _price_list(instance, result),
+                        "independent set": decoded and f"{decoded.measure}: {listing(decoded.vertices)}",
+                        "note": result.note,
+                        "certificate": result.certificate,
+                    }
                     if len(instances) == 1:
-                        notes = [("note", result.note)] if result.note else []
-                        written = [("certificate", result.certificate)] if result.certificate else []
-                        table([("prices", _price_list(instance, result)), *rows, *notes, *written])
+                        table((title, text) for title, text in details.items() if text)
                 if plot is not None:
-                    from verify.report.curves import draw_curves
-
-                    draw_curves(instance, result, source, plot)
+                    named.draw(result, plot)
                 if result.interrupted:
                     return Exit.INTERRUPTED
                 if certificate is not None and not result.certificate:
@@ -118,23 +113,10 @@ def command(
     return batch.status
 
 
-def _check_plot(plot: str, instances: list[str], start: str | None, certificate: str | None) -> None:
-    """Refuse before the search what could only fail after it."""
-    from verify.report.figures import figure_format
-
-    figure_format(plot)
-    if len(instances) > 1:
-        raise InputError("--plot draws one instance, and there are several")
-    if certificate is not None and os.path.realpath(plot) == os.path.realpath(certificate):
-        raise InputError("--plot and --certificate name the same file")
-    refuse_overwriting(plot, [*instances, start or "-"])
-    check_writable(os.path.dirname(plot) or ".")
-
-
 def _announce(doing: Callable[[str], None], result: Result) -> None:
     best, bound = (approximately(amount, 12) for amount in (result.revenue, result.upper_bound))
     gap = approximately(100 * Fraction(result.upper_bound - result.revenue) / (result.revenue or 1), 3)
-    doing(f"{result.method}: best {best}, bound {bound}" + f", gap {gap}%" * bool(result.revenue))
+    doing(f"{result.method}: best {best}, bound {bound}" + (f", gap {gap}%" if result.revenue else ""))
 
 
 def _price_list(instance: Instance, result: Result) -> str:

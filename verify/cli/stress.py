@@ -1,31 +1,21 @@
 """``hardprice stress``"""
 
-import os
-from collections.abc import Iterator
-from itertools import cycle, islice
+from collections.abc import Sequence
+from itertools import cycle
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError
-from pricing.basics.money import exact_text, near_one, readable
-from pricing.formats.atomic import check_writable
-from pricing.formats.hints import Hints
-from pricing.formats.instance_json import Document
-from pricing.formats.instances import WRITE_FORMATS, read_document
-from pricing.formats.source import suffix_of
-from pricing.problem.structure import inhomogeneity
+from pricing import InputError
+from pricing.basics.money import exact_text, readable
 from pricing.solving import checked_settings
-from reductions.families.specs import expand_spec
+from verify import Interrupted, Trial, load_instances, search_worst_case, stress_test
 from verify.cli import options as o
 from verify.cli.batch import Batch
+from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import headline, printable, say, say_json, sizes_of, spinner, table
-from verify.sources import names_a_family
-from verify.stress.adversary import DEFAULT_STEPS, Adversary
+from verify.findings import check_place
 from verify.stress.algorithms import Algorithm
-from verify.stress.subjects import Subject, save_finding
-from verify.stress.trial import DEFAULT_SECONDS, Trial, ratio_text, run_trial
 
 # Without a source: the worst cases, a reduction, random instances of each kind, and the planted markets.
 _TOUR = [
@@ -45,6 +35,7 @@ _TOUR = [
 ]
 
 
+@reads(INSTANCES)
 def command(
     sources: Annotated[
         list[str] | None,
@@ -81,7 +72,9 @@ def command(
     max_alpha: Annotated[str, Option(metavar="NUMBER", help="The adversary's cap on α.")] = "10",
     max_rows: Annotated[int, Option(min=1, metavar="N", help="Its cap on customer rows.")] = 12,
     max_items: Annotated[int, Option(min=1, metavar="N", help="Its cap on items.")] = 12,
-    steps: Annotated[int, Option(min=1, metavar="N", help="The instances that it tries.")] = DEFAULT_STEPS,
+    steps: Annotated[int, Option(min=1, metavar="N", help="The instances that it tries.")] = o.default_of(
+        search_worst_case, "steps"
+    ),
     output: Annotated[
         str,
         Option("--output", "-o", metavar="PATH", help="The folder for findings; with --search also a file."),
@@ -92,9 +85,8 @@ def command(
     ] = None,
     threads: o.Threads = None,
     seed: o.Seed = 0,
-    format: o.InstanceFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     as_json: o.AsJson = False,
 ) -> int:
     """Hold an approximation against its guarantee.
@@ -102,104 +94,88 @@ def command(
     For scaling it checks Lemmas 1 and 2 and Theorems 2 and 3. The revenue is compared with the proven
     optimum, or else with an upper bound. Without a source it takes a tour of the families.
     """
-    settings = checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
+    choices: dict[str, Any] = {"seed": seed, "slack": slack, "delta": delta, "polish": polish}
+    checked_settings(time_limit, threads, **choices)
     tested, batch = _algorithms(algorithms or ["scaling"], guarantees or []), Batch(as_json=as_json)
     if search and sources:
         raise InputError("--search makes its own instances: give it no source")
-    _check_output(output, search=search, several=len(tested) > 1)
+    if search:
+        check_place(output, "each algorithm may have a finding" if len(tested) > 1 else None)
+    elif output != ".":
+        check_place(output, "without --search there may be several findings")
 
-    def report(name: str, trial: Trial, document: Document, *, briefly: bool) -> None:
+    def report(name: str, trial: Trial, *, briefly: bool = False) -> None:
         batch.outcomes[trial.verdict] += 1
-        saved = None
-        if search or trial.verdict == "refuted":
-            saved = save_finding(document, output, "finding" if trial.verdict == "refuted" else "worst")
+        saved = trial.save(output) if search or trial.verdict == "refuted" else None
         if as_json:
-            say_json(
-                {
-                    "source": name,
-                    **trial.to_json(),
-                    "saved": saved,
-                    **(_classes_json(trial) if classes else {}),
-                }
-            )
+            more = _classes_json(trial) if classes else {}
+            say_json({"source": name, **trial.to_json(), "saved": saved, **more})
         else:
             title = f"{trial.algorithm} on {name}" if len(tested) > 1 else name
             _show(title, trial, saved, briefly=briefly, classes=classes)
 
-    with spinner() as doing:
-        for algorithm in tested if search else []:
-            limited = settings.until(Deadline.after(time_limit))
-            adversary = Adversary(algorithm, limited, max_alpha, max_rows, max_items)
-            try:
-                trial = adversary.search(
-                    steps, lambda step, ratio: doing(f"step {step}", f"ratio {ratio:.4f}")
+    def attack(algorithm: str, guarantee: str | None) -> None:
+        try:
+            trial = search_worst_case(
+                algorithm,
+                guarantee=guarantee,
+                max_alpha=max_alpha,
+                max_rows=max_rows,
+                max_items=max_items,
+                steps=steps,
+                time_limit=time_limit,
+                on_progress=lambda step, ratio: doing(f"step {step}", f"ratio {ratio:.4f}"),
+                **choices,
+            )
+        except Interrupted as interruption:
+            report("worst instance so far", interruption.partial)
+            raise
+        report("worst instance found", trial)
+
+    def try_all_on(source: str, *, is_alone: bool) -> None:
+        for named in load_instances(source, seeds=range(seed, seed + count), epsilon=epsilon, **reading):
+            bounds = None
+            for algorithm, guarantee in tested:
+                trial = stress_test(
+                    named,
+                    algorithm,
+                    guarantee=guarantee,
+                    time_limit=time_limit or o.default_of(stress_test, "time_limit"),
+                    threads=threads,
+                    optimum_bounds=bounds,
+                    **choices,
                 )
-            except KeyboardInterrupt:
-                if reached := adversary.worst_so_far():
-                    report("worst instance so far", reached, Document(reached.instance, {}), briefly=False)
-                raise
-            report("worst instance found", trial, Document(trial.instance, {}), briefly=False)
-        names = [] if search else sources or _TOUR
-        for source in names:
-            with batch.working_on(source):
-                doing(source)
-                for name, subject in _subjects(
-                    source, format, Hints.checked(columns, literal), range(seed, seed + count), epsilon
-                ):
-                    is_one_of_many = len(names) * len(tested) * count > 1 or _names_several(source)
-                    known = subject.known
-                    for algorithm in tested:
-                        limited = settings.until(Deadline.after(time_limit or DEFAULT_SECONDS))
-                        trial = run_trial(subject.document.instance, algorithm, limited, known)
-                        known = trial.optimum_bounds
-                        report(name, trial, subject.document, briefly=is_one_of_many and not classes)
+                bounds = trial.optimum_bounds
+                report(named.name, trial, briefly=not classes and (named.is_one_of_many or not is_alone))
+
+    with spinner() as doing:
+        if search:
+            for algorithm, guarantee in tested:
+                attack(algorithm, guarantee)
+        else:
+            names = sources or _TOUR
+            for source in names:
+                with batch.working_on(source):
+                    doing(source)
+                    try_all_on(source, is_alone=len(names) * len(tested) * count == 1)
     batch.summarise()
     return batch.status
 
 
-def _algorithms(names: list[str], guarantees: list[str]) -> list[Algorithm]:
+def _algorithms(names: list[str], guarantees: list[str]) -> list[tuple[str, str | None]]:
+    """Pair each algorithm with its guarantee. A bad one is refused once, before any input is read."""
     if len(guarantees) not in (0, 1, len(names)):
         raise InputError("give one --guarantee for all algorithms, or one for each")
-    return list(map(Algorithm, names, cycle(guarantees or [None])))
-
-
-def _check_output(output: str, *, search: bool, several: bool) -> None:
-    is_file = suffix_of(output)[1:] in WRITE_FORMATS
-    if is_file and several:
-        raise InputError("each algorithm may have a finding: give a folder", file=output)
-    if is_file and not search:
-        raise InputError("without --search there may be several findings: give a folder", file=output)
-    if not is_file and suffix_of(output) and not os.path.isdir(output):
-        raise InputError("give a folder, or a file that ends in .json, .txt or .csv", file=output)
-    if search or output != ".":
-        check_writable(os.path.dirname(output) if is_file else output)
-
-
-def _names_several(source: str) -> bool:
-    return names_a_family(source) and any(islice(expand_spec(source), 1, 2))
-
-
-def _subjects(
-    source: str, format: str | None, hints: Hints, seeds: range, epsilon: str | None
-) -> Iterator[tuple[str, Subject]]:
-    if not names_a_family(source):
-        yield source, Subject.from_file(read_document(source, format, hints))
-        return
-    for spec in expand_spec(source):
-        for seed in seeds if spec.family.is_seeded else seeds[:1]:
-            name = f"{spec} seed {seed}" if spec.family.is_seeded and len(seeds) > 1 else str(spec)
-            yield name, Subject.from_family(spec, seed, epsilon)
+    claims: Sequence[str | None] = guarantees or [None]
+    pairs = list(zip(names, cycle(claims)))
+    for name, guarantee in pairs:
+        Algorithm(name, guarantee)
+    return pairs
 
 
 def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes: bool) -> None:
     instance, (low, high) = trial.instance, trial.optimum_bounds
-    against = "the proven optimum" if trial.is_proven else "an upper bound"
-    ratio = f"ratio {ratio_text(trial.optimum_bounds, trial.revenue)} against {against}"
-    if trial.ratio is None and trial.verdict == "undecided":
-        ratio = "no prices in time"
-    alpha = near_one(inhomogeneity(instance))
-    claim = "no guarantee claimed" if trial.guarantee is None else f"guarantee {trial.guarantee:.6g}"
-    headline(trial.verdict, f"{name}: α {alpha}, {ratio}, {claim}")
+    headline(trial.verdict, f"{name}: {trial.summary}")
     if briefly and trial.verdict != "refuted":
         return
     say()

@@ -6,13 +6,15 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from pricing.basics.errors import counted
+from verify import run_sweep
 from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import exit_status, summary
+from verify.cli.reading import GRAPHS, Reading, reads
 from verify.cli.terminal import complain, headline, printable, say, say_json
-from verify.sweep.runner import DEFAULT_SECONDS, run_sweep
 
 
+@reads(GRAPHS)
 def command(
     sources: Annotated[
         list[str],
@@ -29,7 +31,7 @@ def command(
     ] = "auto",
     time_limit: Annotated[
         float, Option("--time-limit", "-t", metavar="SECONDS", help="For each case.")
-    ] = DEFAULT_SECONDS,
+    ] = o.default_of(run_sweep, "time_limit"),
     complement: o.Complement = False,
     weighted: o.Weighted = False,
     slack: o.Slack = None,
@@ -40,9 +42,8 @@ def command(
     waive: s.Waived = None,
     workers: s.Workers = None,
     scheduler: s.Scheduler = None,
-    format: o.GraphFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     as_json: s.SummaryAsJson = False,
 ) -> int:
     """Run verify or stress over many cases, resumably.
@@ -65,14 +66,12 @@ def command(
             algorithm=algorithm,
             guarantee=guarantee,
             polish=polish,
-            format=format,
-            columns=columns,
-            literal=literal,
             gadget=gadget,
             waive=s.listed(waive),
             workers=workers,
             scheduler=scheduler,
             on_case=watcher,
+            **reading,
         )
     seconds, status = time.monotonic() - started, exit_status(done.verdicts)
     if as_json:

@@ -17,10 +17,10 @@ from rich.progress import (
 )
 from typer import Option
 
-from pricing.basics.errors import InputError, quoted
+from pricing import InputError
+from verify import SweepProgress
 from verify.cli.batch import summary
 from verify.cli.terminal import displayed, printable, say
-from verify.sweep.runner import SweepProgress
 
 _SECONDS_BETWEEN_LOG_LINES = 30
 
@@ -53,7 +53,7 @@ def listed(options: list[str] | None) -> list[str]:
 def seed_range(text: str) -> range:
     match = re.fullmatch(r"([0-9]{1,18})(?:\.\.([0-9]{1,18}))?", text)
     if not match or not (seeds := range(int(match[1]), int(match[2] or match[1]) + 1)):
-        raise InputError(f"seeds are a number or a range such as 0..9, not {quoted(text)}")
+        raise InputError(f"seeds are a number or a range such as 0..9, not {text!r}")
     return seeds
 
 

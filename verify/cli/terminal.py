@@ -14,13 +14,12 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from pricing import Instance
 from pricing.basics.errors import counted
-from pricing.problem.instance import Instance
 
 _COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
 _COLOURS |= {"error": "red", "undecided": "yellow", "feasible": "yellow", "warning": "yellow"}
-# The input that warnings are about.
-subject: ContextVar[str] = ContextVar("subject", default="")
+_subject: ContextVar[str] = ContextVar("subject", default="")
 _displays: list[Progress] = []
 
 
@@ -86,9 +85,19 @@ def complain(message: str) -> None:
     say(f"{_coloured('error', sys.stderr)}: {printable(message)}", error=True)
 
 
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Name this input in warnings."""
+    token = _subject.set(name)
+    try:
+        yield
+    finally:
+        _subject.reset(token)
+
+
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    about = f"{subject.get()}: " if subject.get() else ""
-    say(f"{_coloured('warning', sys.stderr)}: {printable(about + str(message))}", error=True)
+    prefix = f"{_subject.get()}: " if _subject.get() else ""
+    say(f"{_coloured('warning', sys.stderr)}: {printable(prefix + str(message))}", error=True)
 
 
 class _LineHandler(logging.Handler):
@@ -97,8 +106,9 @@ class _LineHandler(logging.Handler):
 
 
 @contextmanager
-def showing(log: logging.Logger) -> Iterator[None]:
+def showing(logger: str) -> Iterator[None]:
     """Print what the library logs, such as how a file was read, clear of any live display."""
+    log = logging.getLogger(logger)
     handler, level = _LineHandler(), log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)

@@ -1,32 +1,30 @@
 """``hardprice verify``"""
 
-import os
 from collections import Counter
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError, counted
-from pricing.basics.money import Money, exact_text, readable
-from pricing.certificates.writing import check_destination
-from pricing.formats.hints import Hints
+from pricing import InputError
+from pricing.basics.errors import counted
+from pricing.basics.money import exact_text, readable
+from pricing.formats.atomic import check_outputs
 from pricing.solving import checked_settings
-from reductions.gadgets.independent_set import graph_of
+from verify import Interrupted, NamedInstance, Verification, load_reductions, verify_theorem1
 from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import Batch, exit_status
 from verify.cli.gadget import GadgetCommand
+from verify.cli.reading import GRAPHS, Reading, reads
 from verify.cli.terminal import Exit, headline, is_watched, listing, printable, say, say_json, spinner, table
-from verify.sources import named_graphs, reduced
-from verify.theorem.claim import check_claim
-from verify.theorem.gadget import Gadget
+from verify.findings import check_place
 from verify.theorem.optimum import over_base
-from verify.theorem.verification import Verification, checked_prover, verify_reduction, with_certificate
 
 
+@reads(GRAPHS)
 def command(
     graphs: Annotated[
         list[str] | None, Argument(metavar="[GRAPH...]", help=f"{o.GRAPH_HELP} Or a saved reduction.")
@@ -47,9 +45,8 @@ def command(
     presolve: o.Presolve = True,
     threads: o.Threads = None,
     seed: o.Seed = 0,
-    format: o.GraphFormat = None,
-    columns: o.Columns = None,
-    literal: o.LiteralNames = False,
+    *,
+    reading: Reading,
     plot: Annotated[
         str | None,
         Option(metavar="FILE", help="Draw the graph, the decoded set and the prices: .svg, .pdf or .png."),
@@ -84,82 +81,100 @@ def command(
         raise InputError("--gadget takes no --certificate, --base-price, --weighted, --method or --no-solve")
     if complement and not graphs:
         raise InputError("--complement needs a GRAPH")
-    options = o.graph_options(epsilon if graphs else None, base_price, complement, weighted)
-    settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
-    prover = checked_prover(method, solve=solve, certificate=certificate)
-    check_destination(certificate, graphs)
-    if certificate is not None and len(graphs) > 1:
-        raise InputError("--certificate is for one graph, and there are several")
+    for option, value in {"--certificate": certificate, "--plot": plot}.items():
+        if value is not None and len(graphs) > 1:
+            raise InputError(f"{option} is for one graph, and there are several")
+    limits: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed}
+    checked_settings(**limits, slack=slack)
+    making: dict[str, Any] = {
+        "epsilon": epsilon,
+        "base_price": base_price,
+        "complement": complement,
+        "weighted": weighted,
+    }
+    sources = [(source, load_reductions(source, seed=seed, **making, **reading)) for source in graphs]
     if plot is not None:
-        from verify.report.drawing import check_drawable, draw_verification
-        from verify.report.figures import figure_format
+        from verify.drawing.figures import figure_format
+        from verify.drawing.graphs import check_drawable
 
         figure_format(plot)
-        if certificate is not None and os.path.realpath(plot) == os.path.realpath(certificate):
-            raise InputError("--plot and --certificate name the same file")
-        if len(graphs) > 1:
-            raise InputError("--plot draws one graph, and there are several")
-    hints, own = Hints.checked(columns, literal), None
+    check_outputs({"a certificate": certificate, "a plot": plot}, graphs)
+    if output is not None:
+        check_place(output, "a counterexample is two files")
+    own = None
     if gadget is not None:
-        own = GadgetCommand(Gadget(gadget, s.listed(waive), time_limit), output or ".", plot, as_json)
-    if own and not graphs:
-        verdict = own.search(s.listed([epsilon] if epsilon else None), settings, time_limit)
-        return exit_status(Counter([verdict]))
-    batch, lacks_certificate = Batch(as_json=as_json), False
+        own = GadgetCommand(gadget, {"waive": s.listed(waive), **limits}, output or ".", plot, as_json)
+        if not graphs:
+            return exit_status(Counter([own.search(s.listed([epsilon] if epsilon else None))]))
+
+    def report(name: str, verification: Verification, *, briefly: bool) -> None:
+        batch.outcomes[verification.verdict] += 1
+        if as_json:
+            say_json(
+                {"source": name, **verification.to_json(), "prices": verification.result.to_json()["prices"]}
+            )
+        else:
+            _show(name, verification, solved=solve, briefly=briefly)
+        if certificate is not None and not verification.result.certificate:
+            say(printable(f"{name}: {verification.result.note}"), error=True)
+
+    def verify(named: NamedInstance) -> bool:
+        """Say if all that was asked for could be had."""
+        assert named.reduction
+        if certificate is not None and named.is_one_of_many:
+            raise InputError("--certificate is for one graph, and there are several")
+        if plot is not None:
+            if batch.outcomes:
+                raise InputError("--plot drew the first graph, and there are more")
+            check_drawable(named.reduction)
+        doing(named.name, "checking the instance")
+        briefly = len(graphs) > 1 or named.is_one_of_many
+        if own:
+            batch.outcomes[own.check(named, briefly=briefly)] += 1
+            return True
+        try:
+            verification = verify_theorem1(
+                named.reduction,
+                presolve=presolve,
+                slack=slack,
+                method=method,
+                solve=solve,
+                certificate=certificate,
+                on_progress=partial(_announce, partial(doing, named.name)) if is_watched() else None,
+                **limits,
+            )
+        except Interrupted as interruption:
+            report(named.name, interruption.partial, briefly=briefly)
+            raise
+        report(named.name, verification, briefly=briefly)
+        if plot is not None:
+            verification.draw(plot, name=named.name)
+        return certificate is None or bool(verification.result.certificate)
+
+    batch, is_complete = Batch(as_json=as_json), True
     with spinner() as doing:
-        for source in graphs:
+        for source, reductions in sources:
             with batch.working_on(source):
                 doing(source, "reading")
-                for named in named_graphs(source, format, seed, hints):
-                    limited = settings.until(Deadline.after(time_limit))
-                    reduction = reduced(named, options)
-                    if certificate is not None and named.is_one_of_many:
-                        raise InputError("--certificate is for one graph, and there are several")
-                    if plot is not None:
-                        if batch.outcomes:
-                            raise InputError("--plot drew the first graph, and there are more")
-                        check_drawable(reduction)
-                    doing(named.name, "checking the instance")
-                    briefly = len(graphs) > 1 or named.is_one_of_many
-                    if own:
-                        case = check_claim(own.gadget, graph_of(reduction), reduction.epsilon, limited)
-                        own.tell(named.name, case, briefly=briefly)
-                        batch.outcomes[case.verdict] += 1
-                        continue
-                    announce = partial(_announce, partial(doing, named.name)) if is_watched() else None
-                    verification = verify_reduction(reduction, limited, prover, announce)
-                    if certificate is not None:
-                        doing(named.name, "writing the certificate")
-                        verification = with_certificate(verification, certificate, limited)
-                        lacks_certificate = not verification.result.certificate
-                    batch.outcomes[verification.verdict] += 1
-                    if as_json:
-                        prices = [exact_text(price) for price in verification.result.prices]
-                        say_json({"source": named.name, **verification.to_json(), "prices": prices})
-                    else:
-                        _show(named.name, verification, solved=solve, briefly=briefly)
-                    if lacks_certificate:
-                        say(printable(f"{named.name}: {verification.result.note}"), error=True)
-                    if verification.result.interrupted:
-                        return Exit.INTERRUPTED
-                    if plot is not None:
-                        draw_verification(verification, named.name, plot)
+                for named in reductions:
+                    is_complete &= verify(named)
     batch.summarise()
-    return batch.status or (Exit.UNDECIDED if lacks_certificate else Exit.DONE)
+    return batch.status or (Exit.DONE if is_complete else Exit.UNDECIDED)
 
 
-def _announce(doing: Callable[[str], None], stage: str, low: Money, high: Money) -> None:
+def _announce(doing: Callable[[str], None], stage: str, low: int | Fraction, high: int | Fraction) -> None:
     doing(f"{stage}: best base + {readable(low)}, bound base + {readable(high)}, gap {readable(high - low)}")
 
 
 def _show(name: str, verification: Verification, *, solved: bool, briefly: bool) -> None:
     reduction, result = verification.reduction, verification.result
-    graph = graph_of(reduction)
-    size = f"{counted(graph.order, 'vertex', 'vertices')}, {counted(len(graph.edges), 'edge')}"
+    record = verification.to_json()
+    size = f"{counted(record['vertices'], 'vertex', 'vertices')}, {counted(record['edges'], 'edge')}"
     found = f"optimum {over_base(reduction, result.revenue)}"
     if not solved:
-        is_proven = verification.verdict == "confirmed"
-        found = f"optimum {'= base + independence number, which was ' * is_proven}not computed"
+        found = "optimum not computed"
+        if verification.verdict == "confirmed":
+            found = "optimum = base + independence number, which was not computed"
     elif result.status != "optimal":
         found += f" to {over_base(reduction, result.upper_bound)}"
     headline(verification.verdict, f"{name}: {size}, {found} ({verification.seconds:.2f} s)")
@@ -167,14 +182,18 @@ def _show(name: str, verification: Verification, *, solved: bool, briefly: bool)
         return
     say()
     figures = f"  M = {_in_full(reduction.base_price)}, base revenue {_in_full(reduction.base_revenue)}"
-    say(figures + f", revenue {_in_full(result.revenue)}" * solved)
-    table([("decoded set:", listing(verification.independent_set))] * solved)
-    table([("certificate:", result.certificate)] * bool(result.certificate))
+    if solved:
+        say(f"{figures}, revenue {_in_full(result.revenue)}")
+        table([("decoded set:", listing(verification.independent_set))])
+    else:
+        say(figures)
+    if result.certificate:
+        table([("certificate:", result.certificate)])
     say()
     table((check.status, check.name, check.detail) for check in verification.checks)
 
 
-def _in_full(amount: Money) -> str:
+def _in_full(amount: int | Fraction) -> str:
     """The last digits are the ones that matter here."""
     text = exact_text(amount)
     return text if len(text) <= 70 else readable(amount)

@@ -13,6 +13,7 @@ from pricing.basics.money import Money, exact_text
 from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.problem.instance import Instance, rows_of
+from reductions.gadgets.independent_set import Reduction, graph_of
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
 from verify.proofs import checker
 
@@ -47,22 +48,31 @@ class Replay:
 
 
 def replay(
-    path: PathLike, instance: Instance | None = None, *, graph: "Graph | None" = None, weight: Weight = None
+    path: PathLike,
+    instance: Instance | None = None,
+    *,
+    graph: "Graph | Reduction | None" = None,
+    weight: Weight = None,
 ) -> Replay:
     """Check a certificate, and that it is about ``instance`` and ``graph``, where those are given.
 
-    ``weight`` is as in ``verify_theorem1``. A file that cannot be read raises InputError.
+    ``graph`` is a NetworkX graph, with ``weight`` as in ``verify_theorem1``, or a Reduction, of which only
+    the graph counts. A file that cannot be read raises InputError.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"replay takes the name of a file, not {quoted(path)}")
     if instance is not None and not isinstance(instance, Instance):
         raise InputError(f"replay takes an Instance, not {quoted(instance)}")
-    if graph is None and weight is not None:
+    if weight is not None and (graph is None or isinstance(graph, Reduction)):
         raise InputError("a weight needs a graph")
-    return replay_against(path, instance, None if graph is None else SimpleGraph.from_networkx(graph, weight))
+    if isinstance(graph, Reduction):
+        return _replay_against(path, instance, graph_of(graph))
+    return _replay_against(
+        path, instance, None if graph is None else SimpleGraph.from_networkx(graph, weight)
+    )
 
 
-def replay_against(path: PathLike, instance: Instance | None, graph: SimpleGraph | None) -> Replay:
+def _replay_against(path: PathLike, instance: Instance | None, graph: SimpleGraph | None) -> Replay:
     usual_digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(checker.MOST_DIGITS)
     try:

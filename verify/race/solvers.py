@@ -3,35 +3,22 @@
 import os
 import re
 from contextlib import closing, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 from pricing.basics.apart import started_ahead
 from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Money
 from pricing.methods.mip.method import load_highs
-from pricing.problem.evaluation import Prices
+from pricing.outside.calling import Call
+from pricing.outside.functions import WorkerFunction, check_digest
+from pricing.outside.replies import Reply
 from pricing.problem.instance import Instance
 from pricing.solving import METHODS, solve
 from reductions.generation import generate
 from verify.outside.commands import Command
-from verify.outside.functions import Host, Reply
-from verify.outside.groups import Tail, ending
-from verify.outside.loading import check_named_for_others
+from verify.outside.groups import Tail
 
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.*)", re.DOTALL)
-
-
-@dataclass(frozen=True)
-class Entry:
-    """Prices, or else the ``failure`` as an outcome. Only a built-in method proves a ``bound``."""
-
-    seconds: float
-    prices: Prices | None = None
-    failure: str = "crashed"
-    bound: Money | None = None
-    remarks: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -57,66 +44,52 @@ class Solver:
             raise InputError("racing a solver of your own needs process groups, as Linux and macOS have")
         return solver
 
-    def check(self) -> None:
-        """Refuse a function that cannot be loaded."""
-        if not self.command and self.name not in METHODS:
-            check_named_for_others(self.name)
-            with closing(Host(self.name, Tail())) as host:
-                host.load()
+    @property
+    def is_function(self) -> bool:
+        return self.command is None and self.definition not in METHODS
 
-    def run(self, instance: Instance, seconds: float) -> Entry:
+    def run(self, instance: Instance, seconds: float, digest: str | None) -> Reply:
+        """A function whose file has another ``digest`` raises LoadError. The reply's detail stands alone."""
         if self.command:
-            return _by_command(self.command, instance, seconds)
-        return (_by_method if self.name in METHODS else _by_function)(self.name, instance, seconds)
+            return self.command.run(instance, seconds)
+        if self.is_function:
+            return _by_function(self.definition, instance, seconds, digest)
+        return _by_method(self.definition, instance, seconds)
 
 
-def _by_method(method: str, instance: Instance, seconds: float) -> Entry:
+def _by_method(method: str, instance: Instance, seconds: float) -> Reply:
     warm_up(method)
     try:
         with started_ahead(load_highs) if method == "mip" else nullcontext():
             result = solve(instance, method, time_limit=seconds, threads=1)
     except InputError as refusal:
-        return Entry(0.0, remarks={"detail": f"it refused: {refusal}"})
+        return Reply(failure="raised", detail=f"it refused: {refusal}")
     was_stopped = result.cut_short or (result.status != "optimal" and result.seconds >= seconds)
-    remarks = {"detail": result.note, "stopped": was_stopped}
-    return Entry(result.seconds, result.prices, bound=result.upper_bound, remarks=remarks)
+    return Reply(
+        result.prices,
+        detail=result.note,
+        was_stopped=was_stopped,
+        seconds=result.seconds,
+        bound=result.upper_bound,
+    )
 
 
 @cache
 def warm_up(method: str) -> None:
     """Load and compile now, so that the first run's time is its own."""
     small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,16,0.4", "petersen"]
-    for spec in small + ["gnp:70,0.3"] * (method in ("auto", "ledger")):
+    for spec in [*small, "gnp:70,0.3"] if method in ("auto", "ledger") else small:
         solve(generate(spec).instance, method, threads=1)
 
 
-def _by_function(reference: str, instance: Instance, seconds: float) -> Entry:
+def _by_function(reference: str, instance: Instance, seconds: float, digest: str | None) -> Reply:
     """Each run gets a new process, as a command does, and so carries nothing over from the last."""
     printed = Tail()
-    with closing(Host(reference, printed)) as host:
+    with closing(WorkerFunction(reference, printed)) as function:
+        check_digest(reference, function.digest, digest)
         try:
-            reply = host.call(instance, seconds)
+            reply = function.call(Call.for_prices(instance), seconds)
         except KeyboardInterrupt:  # A worker is out of Ctrl-C's reach, so the function raised this itself.
-            reply = Reply(None, "raised", "raised KeyboardInterrupt")
-    printed(reply.trace.encode("utf-8", "replace"))
-    failure = {"late": "timeout", "invalid": "invalid"}.get(reply.failure or "", "crashed")
-    detail = reply.detail and f"it {'ended with ' * (reply.failure == 'died')}{reply.detail}"
-    remarks = {"detail": detail, "stopped": reply.was_stopped, "stderr": str(printed)}
-    return Entry(reply.seconds, reply.prices, failure, remarks=remarks)
-
-
-def _by_command(command: Command, instance: Instance, seconds: float) -> Entry:
-    """Prices count however the command ends, as some solvers tell their result by the exit status."""
-    ran = command.run(instance, seconds)
-    if ran.was_stopped:
-        failure, how = "timeout", "it was stopped at the time limit"
-    else:
-        failure = "invalid" if ran.status == 0 else "crashed"
-        how = f"it ended with {ending(ran.status)}" if ran.status else ""
-    remarks = {
-        "detail": "; ".join(filter(None, [how, ran.complaint])),
-        "stopped": ran.was_stopped,
-        "stderr": ran.err,
-        "stdout": ran.out if ran.prices is None else "",
-    }
-    return Entry(ran.seconds, ran.prices, failure, remarks=remarks)
+            reply = Reply(failure="raised", detail="raised KeyboardInterrupt")
+    printed(reply.stderr.encode("utf-8", "replace"))
+    return replace(reply, detail=reply.detail and f"it {reply.detail}", stderr=str(printed))

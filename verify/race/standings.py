@@ -41,6 +41,7 @@ class Run(NamedTuple):
     upper_bound: Money | None
     stopped: bool
     warnings: str
+    digest: str | None
 
     @property
     def ratio(self) -> Fraction | None:
@@ -85,7 +86,7 @@ def load_runs(paths: Iterable[PathLike]) -> list[Run]:
         is_open = run.revenue is not None and run.outcome != "refuted"
         judged.append(
             run._replace(
-                solver=labels[run.solver, run.definition, run.time_limit],
+                solver=labels[_identity(run)],
                 outcome=outcome_of(run.revenue or 0, optimum) if is_open else run.outcome,
                 optimum=optimum,
                 best=optima.get(run.instance, most.get(run.instance)),
@@ -125,15 +126,20 @@ def _keyed_run(record: dict[str, Any]) -> tuple[tuple[str, str], Run]:
         upper_bound=amount("upper_bound" if record["optimum"] is None else "optimum"),
         stopped=bool(record.get("stopped")),
         warnings="\n".join(warnings),
+        digest=record.get("digest"),
     )
 
 
-def _labels(runs: Sequence[Run]) -> dict[tuple[str, str, float], str]:
-    """Tell apart the solvers that share a name, but not a command or a time limit."""
+def _identity(run: Run) -> tuple[object, ...]:
+    return run.solver, run.definition, run.digest, run.time_limit
+
+
+def _labels(runs: Sequence[Run]) -> dict[tuple[object, ...], str]:
+    """Tell apart the solvers that share a name, but not a command, a digest or a time limit."""
     labels, uses = {}, Counter[str]()
-    for name, definition, limit in dict.fromkeys((r.solver, r.definition, r.time_limit) for r in runs):
+    for identity, name in {_identity(run): run.solver for run in runs}.items():
         uses[name] += 1
-        labels[name, definition, limit] = name if uses[name] == 1 else f"{name} #{uses[name]}"
+        labels[identity] = name if uses[name] == 1 else f"{name} #{uses[name]}"
     return labels
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from pricing.basics.money import Money, readable, saturated
-from verify.report.figures import caption
+from verify.drawing.figures import caption
 
 # More points than this are drawn as one image, which keeps the page small.
 _MOST_VECTOR_POINTS = 1500

@@ -10,7 +10,7 @@ from importlib.resources import files
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import Money, near_one, readable
 from pricing.basics.version import __version__
-from pricing.formats.atomic import write_text
+from pricing.formats.atomic import check_outputs, write_text
 from pricing.formats.source import PathLike, suffix_of
 from verify.race.standings import Run, Standing, interval_text, load_runs, standings, standings_table
 from verify.report.latex import booktabs
@@ -66,7 +66,7 @@ def write_report(
 
     Return the verdicts. The runs of a race count by their outcomes.
     """
-    from verify.report.figures import FIGURE_FORMATS, rendered, save_figure
+    from verify.drawing.figures import FIGURE_FORMATS, rendered, save_figure
     from verify.report.plots import optimum_plot, ratio_plot, time_plot
     from verify.report.race_plots import alpha_plot, ratios_plot, solved_plot, surplus_plot
 
@@ -79,6 +79,7 @@ def write_report(
     for target, suffixes in ((output, (".html", ".htm")), (csv, (".csv",)), (latex, (".tex",))):
         if target is not None and suffix_of(target) not in suffixes:
             raise InputError(f"this output's name must end in {suffixes[0]}", file=os.fspath(target))
+    check_outputs({"the page": output, "the table of cases": csv, "the LaTeX table": latex}, paths, [plots])
     rows, runs = load_rows(paths), load_runs(paths)
     if not rows and not runs:
         raise InputError("there are no results here yet", file=", ".join(map(str, paths)))

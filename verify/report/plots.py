@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pricing.basics.money import saturated
+from verify.drawing.figures import ALARM, COLOURS, house_style
 from verify.report.axes import (
     draw_theorems,
     legend_below,
@@ -16,7 +17,6 @@ from verify.report.axes import (
     new_figure,
     scatter,
 )
-from verify.report.figures import ALARM, COLOURS, house_style
 from verify.report.rows import CaseRow
 
 

@@ -13,6 +13,7 @@ from matplotlib.transforms import offset_copy
 from pricing.basics.integers import Floats
 from pricing.basics.money import Money, saturated
 from pricing.methods.guarantee import DEFAULT_SLACK
+from verify.drawing.figures import COLOURS, caption, house_style
 from verify.race.standings import Run, Standing
 from verify.report.axes import (
     draw_theorems,
@@ -22,7 +23,6 @@ from verify.report.axes import (
     new_figure,
     scatter,
 )
-from verify.report.figures import COLOURS, caption, house_style
 
 _LEAST_SECONDS = 1e-3
 _MARKERS, _DASHES = "os^Dvx*P<+>Xp", ("-", "--", ":", "-.")

@@ -50,17 +50,23 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     """A case that was run twice with the same settings counts once, unless the verdicts differ."""
     rows: dict[tuple[str, str, str], CaseRow] = {}
     void: dict[tuple[str, str], CaseRow] = {}
+    done: set[tuple[str, str]] = set()
     records = 0
     for record, row in checked_records(paths, SWEEP, lambda record: (record, _row(record))):
         if is_void(record):
-            void[record["case"], str(record["settings"])] = row
+            void[record["case"], _without_digests(record["settings"])] = row
         else:
             rows[record["case"], str(record["settings"]), record["verdict"]] = row
+            done.add((record["case"], _without_digests(record["settings"])))
             records += 1
     if repeats := records - len(rows):
         warn(f"counted {counted(repeats, 'case')} once that the results repeat")
-    done = {key[:2] for key in rows}
     return [*rows.values(), *(row for key, row in void.items() if key not in done)]
+
+
+def _without_digests(settings: dict[str, Any]) -> str:
+    """A case that an earlier release left void has a digest only once it has run again."""
+    return str({key: value for key, value in settings.items() if not key.endswith("_digest")})
 
 
 def _row(record: dict[str, Any]) -> CaseRow:

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import Money, Number, exact, exact_text, saturated, whole
+from pricing.outside.loading import PricingFunction, loading_solvers
+from pricing.outside.replies import Reply
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.solving import checked_settings, run
-from verify.outside.loading import PricingFunction, loading_solvers
-from verify.stress.algorithms import Algorithm, Attempt
+from verify.checks import Interrupted
+from verify.stress.algorithms import Algorithm
 from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
 from verify.stress.trial import Bounds, Trial, judged, ratio_of
 
@@ -31,7 +33,7 @@ _MOST_ITEMS_FOR_GRID = 3
 class _Candidate:
     genome: Genome
     instance: Instance
-    attempt: Attempt
+    attempt: Reply
     bounds: Bounds
     ratio: float
     guarantee: float
@@ -58,13 +60,22 @@ def search_worst_case(
     polish: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
+    on_progress: Callable[[int, float], object] = lambda step, ratio: None,
 ) -> Trial:
     """Return the trial of the worst instance found. It stops at the first that breaks the guarantee.
 
-    Without a time limit, the same arguments give the same instance.
+    ``algorithm``, ``guarantee``, ``slack``, ``delta`` and ``polish`` are as in :func:`stress_test`. The
+    search tries ``steps`` instances, with α, rows and items up to ``max_alpha``, ``max_rows`` and
+    ``max_items``. Without a ``time_limit``, the same arguments and ``seed`` give the same instance.
+    ``on_progress`` is called with each step's number and the worst ratio so far. Bad arguments raise
+    InputError, and Ctrl-C raises :class:`Interrupted` once there is a worst instance so far.
+
+    >>> search_worst_case("uniform", guarantee=1, steps=50).verdict
+    'refuted'
     """
+    tested = Algorithm(algorithm, guarantee)
     settings = checked_settings(time_limit, 1, seed, slack=slack, delta=delta, polish=polish)
-    return Adversary(Algorithm(algorithm, guarantee), settings, max_alpha, max_rows, max_items).search(steps)
+    return Adversary(tested, settings, max_alpha, max_rows, max_items).search(steps, on_progress)
 
 
 class Adversary:
@@ -91,6 +102,10 @@ class Adversary:
             if self._worst and (self._worst.breaks or self._settings.deadline.passed):
                 return self._trial(self._worst)
             return self._trial(stalled.candidate)
+        except KeyboardInterrupt:
+            if self._worst is None:
+                raise
+            raise Interrupted(self._trial(self._worst)) from None
 
     def _annealed(self, steps: int, announce: Callable[[int, float], object]) -> _Candidate:
         searching = self._settings.deadline.share(0.9)
@@ -117,10 +132,6 @@ class Adversary:
                 self._worst = worst
         return worst
 
-    def worst_so_far(self) -> Trial | None:
-        """After Ctrl-C, return what the search had reached."""
-        return None if self._worst is None else self._trial(self._worst)
-
     def _evaluate(self, genome: Genome, floor: float, margin: float = 0) -> _Candidate | None:
         """Return it if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
         instance = instance_of(genome)
@@ -132,7 +143,7 @@ class Adversary:
         factor = math.inf if guarantee is None else max(float(guarantee), 1e-9)
         floor = max(floor, margin and margin * factor)
         bounds: Bounds = (attempt.revenue, instance.total_valuation)
-        if attempt.is_cut_short:
+        if attempt.was_stopped:
             raise _StalledError(_Candidate(genome, instance, attempt, bounds, 0, factor, breaks=False))
         # The sum of all valuations rules most candidates out without a solve.
         if _ratio(bounds[1], attempt) < min(floor, factor * (1 - 1e-9)):
@@ -175,7 +186,7 @@ class Adversary:
         return judged(instance, self._algorithm, self._settings, worst.attempt, worst.bounds, 0.0)
 
 
-def _ratio(value: Money, attempt: Attempt) -> float:
+def _ratio(value: Money, attempt: Reply) -> float:
     ratio = ratio_of(value, attempt.revenue)
     return math.inf if ratio is None else saturated(ratio)
 

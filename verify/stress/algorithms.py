@@ -1,55 +1,37 @@
 """The one door through which built-in methods and users' own functions are put to the test."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Money, Number
+from pricing.basics.errors import InputError
+from pricing.basics.money import Number
 from pricing.lp.polish import polish_until
 from pricing.methods.grid import grid_guarantee
 from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
 from pricing.methods.halves import halves_guarantee
+from pricing.outside.calling import Call
+from pricing.outside.loading import PricingFunction
+from pricing.outside.replies import Reply
 from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
-from pricing.problem.progress import Progress
-from pricing.problem.result import Answer, Result, Settings, uninterrupted
+from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
-from pricing.solving import METHODS, run
-from verify.outside.functions import Reply, Request, caller
-from verify.outside.loading import PricingFunction
+from pricing.solving import METHODS, checked_method, name_of, run
 from verify.stress.claims import Claim
 
 
-@dataclass(frozen=True)
-class Attempt:
-    """What an algorithm's prices earn when evaluated here, or the ``fault`` that left it without any.
+class Algorithm:
+    """A method's name, ``module:function``, ``file.py:function``, or a function that returns prices.
 
-    One that the time limit has cut short can confirm a guarantee, but not refute it.
+    A function is loaded when this is made, so that a bad one is refused before any work.
     """
 
-    revenue: Money
-    fault: str | None = None
-    is_cut_short: bool = False
-
-
-@dataclass(frozen=True)
-class Algorithm:
-    """A method's name, ``module:function``, ``file.py:function``, or a function that returns prices."""
-
-    source: str | PricingFunction = "scaling"
-    claimed: Number | None = None
-
-    def __post_init__(self) -> None:
-        if self.source not in METHODS:
-            _ = self._function  # Loaded now, so that a bad one is refused before any work.
-        if self.claimed is not None:
-            Claim.about(Instance.from_customers([([0], 1), ([0, 1], 7, 4)]), self.claimed)
-
-    @property
-    def name(self) -> str:
-        return self.source if isinstance(self.source, str) else getattr(self.source, "__name__", "function")
+    def __init__(self, source: str | PricingFunction = "scaling", claimed: Number | None = None) -> None:
+        self.source, self.claimed, self.name = source, claimed, name_of(source)
+        self._method = checked_method(source)
+        self.digest = None if isinstance(self._method, str) else self._method.digest
+        if claimed is not None:
+            Claim.check(claimed)
 
     def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim | None:
         """Unless claimed, a function has none, and a method its own or else the best uniform price's."""
@@ -66,43 +48,18 @@ class Algorithm:
                 return grid_guarantee(settings)
         return uniform_guarantee(instance)
 
-    def attempt(self, instance: Instance, settings: Settings, limit: Deadline) -> Attempt:
-        """A method keeps the deadline of the settings. A user's function is stopped at ``limit``."""
-        if isinstance(self.source, str) and self.source in METHODS:
-            result = uninterrupted(run(instance, self.source, settings))
-            return Attempt(result.revenue, is_cut_short=result.cut_short)
-        reply = self._call(instance, settings, limit)
+    def attempt(self, instance: Instance, settings: Settings, limit: Deadline) -> Reply:
+        """A method keeps the deadline of the settings. A user's function is stopped at ``limit``.
+
+        A reply that was stopped can confirm a guarantee, but not refute it.
+        """
+        if isinstance(self._method, str):
+            result = uninterrupted(run(instance, self._method, settings))
+            return Reply(result.prices, was_stopped=result.cut_short, revenue=result.revenue)
+        reply = self._method.call(Call.for_prices(instance), limit.remaining)
         if reply.failure == "died":
-            raise InputError(f"the case crashed its worker ({reply.detail})")
-        if reply.prices is None:
-            return Attempt(0, is_cut_short=True) if reply.failure == "late" else Attempt(0, reply.detail)
-        return Attempt(revenue(instance, reply.prices), is_cut_short=reply.was_stopped)
-
-    def solve(self, instance: Instance, settings: Settings) -> Result:
-        """Make a result of a user's function. Its bound is ours, whatever the function claims."""
-        progress, reply = Progress(instance), self._call(instance, settings, settings.deadline)
-        if reply.prices is None:
-            raise InputError(f"{self.name} {'ended with ' * (reply.failure == 'died')}{reply.detail}")
-        if settings.start is not None:
-            progress.begin(settings.start)
-        progress.take(self.name, Answer(reply.prices, note=reply.detail, cut_short=reply.was_stopped))
-        return progress.result()
-
-    def _call(self, instance: Instance, settings: Settings, limit: Deadline) -> Reply:
-        reply = self._function(instance, limit.remaining)
-        if reply.prices is None or not settings.polish:
+            raise InputError(f"the case crashed its worker ({reply.detail.removeprefix('ended with ')})")
+        if reply.failure:
             return reply
-        return replace(reply, prices=polish_until(instance, reply.prices, settings.deadline)[0])
-
-    @cached_property
-    def _function(self) -> Callable[[Request, float], Reply]:
-        if not isinstance(self.source, str):
-            if not callable(self.source):
-                raise InputError(f"an algorithm is a name or a function, not {quoted(self.source)}")
-            return caller(self.source)
-        place, _, name = self.source.rpartition(":")
-        if not place or not name:
-            raise InputError(
-                f"an algorithm is module:function, or one of {', '.join(METHODS)}; not {quoted(self.source)}"
-            )
-        return caller(self.source)
+        prices = polish_until(instance, reply.value, settings.deadline)[0] if settings.polish else reply.value
+        return replace(reply, value=prices, revenue=revenue(instance, prices))

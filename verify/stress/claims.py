@@ -46,6 +46,11 @@ class Claim:
         claim.between()
         return claim
 
+    @classmethod
+    def check(cls, guarantee: Number) -> None:
+        """Refuse, before any work, a formula that cannot be evaluated on an ordinary instance."""
+        cls.about(Instance.from_customers([([0], 1), ([0, 1], 7, 4)]), guarantee)
+
     def between(self, bits: int = 64) -> tuple[Fraction, Fraction]:
         """Return rationals at most and at least the factor. A rational formula gives itself twice."""
         from flint import ctx

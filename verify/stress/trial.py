@@ -1,22 +1,26 @@
 """One instance's trial: run the algorithm, bound the optimum, and compare."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Money, Number, exact_text, near_one
+from pricing.basics.errors import InputError
+from pricing.basics.money import Money, Number, exact, exact_text, near_one, readable
 from pricing.choice import is_tiny
+from pricing.formats.source import PathLike
 from pricing.methods.guarantee import Guarantee, checked_slack, choose_delta
 from pricing.methods.scaling import ScalingClass, scaling_classes
+from pricing.outside.loading import PricingFunction, loading_solvers
+from pricing.outside.replies import Reply
 from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import best_bound, checked_settings, run
 from verify.checks import Check, Verdict, checks_table, status_of, verdict_of
-from verify.outside.loading import PricingFunction, loading_solvers
-from verify.stress.algorithms import Algorithm, Attempt
+from verify.findings import save_finding
+from verify.sources import AnyInstance, NamedInstance, document_of, named_instance
+from verify.stress.algorithms import Algorithm
 from verify.stress.claims import Claim
 from verify.stress.lemmas import check_lemma1, check_lemma2
 
@@ -32,6 +36,7 @@ class Trial:
     """An algorithm's revenue on an instance, against ``optimum_bounds``, which are equal where it is proven.
 
     ``guarantee`` is None if none is claimed. ``classes`` are scaling's, and empty for any other algorithm.
+    ``digest`` is that of the file from which a named function was loaded.
     """
 
     checks: tuple[Check, ...]
@@ -42,6 +47,8 @@ class Trial:
     guarantee: float | None
     classes: tuple[ScalingClass, ...]
     solve_seconds: float
+    digest: str | None = None
+    _source: NamedInstance | None = field(default=None, compare=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -56,11 +63,22 @@ class Trial:
         """The optimum, or else its upper bound, over the revenue. None if only the revenue is 0."""
         return ratio_of(self.optimum_bounds[1], self.revenue)
 
+    @property
+    def summary(self) -> str:
+        """The instance's α, the ratio and the guarantee, in one line."""
+        against = "the proven optimum" if self.is_proven else "an upper bound"
+        ratio = f"ratio {ratio_text(self.optimum_bounds, self.revenue)} against {against}"
+        if self.ratio is None and self.verdict == "undecided":
+            ratio = "no prices in time"
+        claim = "no guarantee claimed" if self.guarantee is None else f"guarantee {self.guarantee:.6g}"
+        return f"α {near_one(inhomogeneity(self.instance))}, {ratio}, {claim}"
+
     def to_json(self) -> dict[str, Any]:
         """Return what ``hardprice stress --json`` prints."""
         return {
             "verdict": self.verdict,
             "algorithm": self.algorithm,
+            "digest": self.digest,
             "items": self.instance.num_items,
             "customers": self.instance.num_customers,
             "rows": self.instance.num_rows,
@@ -76,6 +94,11 @@ class Trial:
             "solve_seconds": round(self.solve_seconds, 6),
         }
 
+    def save(self, place: PathLike = ".") -> str:
+        """Write the instance to a file, or into a folder under a name of its own. Return the path."""
+        document = document_of(self._source or named_instance(self.instance, "save"))
+        return save_finding(document, place, "finding" if self.verdict == "refuted" else "worst")
+
     def __repr__(self) -> str:
         return f"<Trial: {self.verdict}, ratio {ratio_text(self.optimum_bounds, self.revenue)}>"
 
@@ -84,7 +107,7 @@ class Trial:
 
 
 def stress_test(
-    instance: Instance,
+    instance: AnyInstance,
     algorithm: str | PricingFunction = "scaling",
     *,
     guarantee: Number | None = None,
@@ -94,32 +117,37 @@ def stress_test(
     time_limit: float | None = DEFAULT_SECONDS,
     threads: int | None = None,
     seed: int = 0,
+    optimum_bounds: tuple[Number, Number] | None = None,
 ) -> Trial:
     """Hold a built-in method, or a function from an instance to prices, against a guarantee.
 
     ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. Without one, a function is only
-    measured. The time limit covers the algorithm and the search for the optimum. Ctrl-C raises
-    KeyboardInterrupt.
+    measured. ``slack``, ``delta``, ``polish``, ``threads`` and ``seed`` are as in ``solve``. The time limit
+    covers the algorithm and the search for the optimum.
+
+    There is no search if the optimum is known. ``instance`` may be what ``generate`` or ``load_instance``
+    gave, which may know it. ``optimum_bounds`` are a lower and an upper bound of your own, such as those of
+    an earlier trial, and are taken on trust. Bad arguments raise InputError, and Ctrl-C KeyboardInterrupt.
 
     >>> from reductions import generate
-    >>> stress_test(generate("tight:2,3").instance).ratio == Fraction(96, 56)
+    >>> stress_test(generate("tight:2,3")).ratio == Fraction(96, 56)
     True
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"stress_test takes an Instance, not {quoted(instance)}")
-    tested = Algorithm(algorithm, guarantee)
-    return run_trial(
-        instance, tested, checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
-    )
+    named, tested = named_instance(instance, "stress_test"), Algorithm(algorithm, guarantee)
+    low, high = named.optimum_bounds
+    if optimum_bounds is not None:
+        own_low, own_high = (exact(bound, "bound on the optimum") for bound in optimum_bounds)
+        low, high = max(low, own_low), min(high, own_high)
+    settings = checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
+    return replace(run_trial(named.instance, tested, settings, (low, high)), _source=named)
 
 
 @loading_solvers()
-def run_trial(
-    instance: Instance, algorithm: Algorithm, settings: Settings, known: Bounds | None = None
-) -> Trial:
+def run_trial(instance: Instance, algorithm: Algorithm, settings: Settings, known: Bounds) -> Trial:
     attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
-    low, high = known or (0, instance.total_valuation)
-    low, started = max(low, attempt.revenue), time.perf_counter()
+    low, high, started = max(known[0], attempt.revenue), known[1], time.perf_counter()
+    if low > high:
+        raise InputError(f"the optimum cannot be at most {readable(high)}, as it is at least {readable(low)}")
     if low < high and not is_tiny(instance):  # That is solved at once, and the bound would need compiling.
         high = min(high, best_bound(instance, settings.deadline.share(_SHARE_FOR_THE_BOUND)))
     if low < high and not attempt.fault:
@@ -132,7 +160,7 @@ def judged(
     instance: Instance,
     algorithm: Algorithm,
     settings: Settings,
-    attempt: Attempt,
+    attempt: Reply,
     bounds: Bounds,
     seconds: float,
 ) -> Trial:
@@ -145,7 +173,7 @@ def judged(
         checks.append(Check("prices", "failed", f"the algorithm {attempt.fault}"))
     elif guarantee is None:
         measured = Check("prices", "passed", f"valid, with ratio {ratio_text(bounds, attempt.revenue)}")
-        checks.append(replace(_STOPPED, name="prices") if attempt.is_cut_short else measured)
+        checks.append(replace(_STOPPED, name="prices") if attempt.was_stopped else measured)
     elif (
         not checks
         or algorithm.claimed is not None
@@ -153,10 +181,12 @@ def judged(
         or settings.delta not in (None, "theorem2")
     ):
         check = check_guarantee("guarantee", guarantee, attempt.revenue, bounds)
-        checks.append(_STOPPED if attempt.is_cut_short and check.status != "passed" else check)
-    name = algorithm.name + " + polish" * settings.polish
+        checks.append(_STOPPED if attempt.was_stopped and check.status != "passed" else check)
+    name = f"{algorithm.name} + polish" if settings.polish else algorithm.name
     factor = None if guarantee is None else float(guarantee)
-    return Trial(tuple(checks), instance, name, attempt.revenue, bounds, factor, classes, seconds)
+    return Trial(
+        tuple(checks), instance, name, attempt.revenue, bounds, factor, classes, seconds, algorithm.digest
+    )
 
 
 def _paper_checks(
@@ -198,4 +228,6 @@ def ratio_of(value: Money, earned: Money) -> Fraction | None:
 
 def ratio_text(bounds: Bounds, earned: Money) -> str:
     ratio = ratio_of(bounds[1], earned)
-    return "infinite" if ratio is None else "at most " * (bounds[0] < bounds[1]) + near_one(ratio)
+    if ratio is None:
+        return "infinite"
+    return f"at most {near_one(ratio)}" if bounds[0] < bounds[1] else near_one(ratio)

@@ -3,24 +3,24 @@
 import hashlib
 import shlex
 import warnings
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, Protocol
 
 from pricing.basics.errors import InputError, InputWarning
 from pricing.basics.money import exact_text
 from pricing.formats.instance_json import Document
-from pricing.problem.result import Settings, uninterrupted
+from pricing.outside.functions import check_digest
+from pricing.outside.loading import LoadError
+from pricing.problem.result import uninterrupted
 from pricing.solving import checked_settings, run
 from reductions.families.specs import Spec
 from reductions.gadgets.independent_set import Reduction, graph_of
+from reductions.generation import generate_member
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.graph6 import encode_graph6
-from reductions.storage import reduction_document
-from verify.sources import GraphOptions, NamedGraph, built_graph, reduced
+from verify.sources import GraphOptions, NamedGraph, NamedInstance, built_graph, document_of, reduced
 from verify.stress.algorithms import Algorithm
-from verify.stress.subjects import Subject
 from verify.stress.trial import run_trial
 from verify.sweep.journal import SWEEP
 from verify.theorem.claim import check_claim
@@ -34,7 +34,10 @@ _MOST_VERTICES_INLINE = 500
 
 @dataclass(frozen=True)
 class Case:
-    """``content`` is an error if its source is unreadable. ``path`` is a file that holds this case alone."""
+    """``content`` is an error if its source is unreadable. ``path`` is a file that holds this case alone.
+
+    In a race, ``digest`` is that of the solver's file, if the solver is a user's function.
+    """
 
     task: str
     name: str
@@ -46,12 +49,13 @@ class Case:
     path: str | None = None
     reading: tuple[str, ...] = ()
     solver: str | None = None
+    digest: str | None = None
 
     @property
     def key(self) -> str:
-        text = f"{self.task} {self.identity} {self.seed} {self.epsilon}" + (
-            f" {self.solver}" if self.solver else ""
-        )
+        """Results files rely on this never changing."""
+        parts = [self.task, self.identity, self.seed, self.epsilon, *filter(None, [self.solver, self.digest])]
+        text = " ".join(map(str, parts))
         return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()[:24]
 
     def to_json(self) -> Record:
@@ -72,6 +76,10 @@ class Job(Protocol):
 
     format: ClassVar[str]
 
+    @property
+    def digests(self) -> Mapping[str, str | None]:
+        """The users' functions that the cases call, each with the digest that every worker must find."""
+
     def to_json(self) -> Record: ...
 
     def run(self, case: Case) -> Outcome: ...
@@ -85,6 +93,8 @@ def run_case(job: Job, case: Case) -> Outcome:
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
             outcome = job.run(case)
+        except LoadError:
+            raise  # This says nothing about the case, and so stops the run.
         except InputError as error:
             return job.failure(case, str(error))
         except Exception as error:
@@ -92,21 +102,6 @@ def run_case(job: Job, case: Case) -> Outcome:
     if remarks := [str(warning.message) for warning in caught if warning.category is InputWarning]:
         outcome.record["warnings"] = remarks
     return outcome
-
-
-class GadgetPlan(NamedTuple):
-    """``digest`` is that of the gadget's file, so that a mended gadget does not inherit old verdicts."""
-
-    name: str
-    waived: list[str]
-    digest: str | None
-
-    @classmethod
-    def checked(cls, name: str, waive: Iterable[str] | str) -> "GadgetPlan":
-        waived, path = Gadget(name, waive).waived, Path(name.rpartition(":")[0])
-        return cls(
-            name, waived, hashlib.sha256(path.read_bytes()).hexdigest()[:12] if path.is_file() else None
-        )
 
 
 @dataclass(frozen=True)
@@ -123,14 +118,19 @@ class Plan:
     algorithm: str
     guarantee: str | None
     polish: bool
-    gadget: GadgetPlan | None = None
+    gadget: str | None
+    waived: list[str]
+    digests: Mapping[str, str | None]
 
     def to_json(self) -> Record:
         """A gadget has a task of its own, so that no sweep without one takes up its file."""
         settings = {**asdict(self), "epsilon": list(self.epsilon)}
-        if gadget := settings.pop("gadget"):
-            settings |= {"task": "gadget", "gadget": gadget.name, "waive": gadget.waived}
-            settings["gadget_digest"] = gadget.digest
+        del settings["gadget"], settings["waived"], settings["digests"]
+        if self.gadget:
+            settings |= {"task": "gadget", "gadget": self.gadget, "waive": self.waived}
+            settings["gadget_digest"] = self.digests.get(self.gadget)
+        if self.algorithm in self.digests:
+            settings["algorithm_digest"] = self.digests[self.algorithm]
         return settings
 
     def run(self, case: Case) -> Outcome:
@@ -138,7 +138,7 @@ class Plan:
         record = _description(self, case) | figures
         if record["verdict"] != "refuted" and (record["rerun"] is not None or self.gadget):
             return Outcome(record)
-        return Outcome(record, reduction_document(subject) if isinstance(subject, Reduction) else subject)
+        return Outcome(record, document_of(subject))
 
     def failure(self, case: Case, cause: str) -> Outcome:
         return Outcome(_description(self, case) | {"verdict": "error", "error": cause})
@@ -148,43 +148,53 @@ class Plan:
         return record | {"saved": path, "rerun": record["rerun"] or rerun}
 
 
-def _evaluate(plan: Plan, case: Case) -> tuple[Record, Document | Reduction]:
+def _evaluate(plan: Plan, case: Case) -> tuple[Record, NamedInstance]:
+    content, seed = case.content, case.seed or 0
+    if isinstance(content, Spec) and not content.family.makes_graphs and case.task == "stress":
+        named = NamedInstance(case.name, generate_member(content, seed))
+    else:
+        is_saved = isinstance(content, Reduction)
+        options = (
+            GraphOptions() if is_saved else GraphOptions(case.epsilon, None, plan.complement, plan.weighted)
+        )
+        named = instance_of(case, options)
+    if case.task == "stress":
+        algorithm = Algorithm(plan.algorithm, plan.guarantee)
+        check_digest(plan.algorithm, algorithm.digest, plan.digests.get(plan.algorithm))
+        settings = checked_settings(plan.time_limit, 1, seed, slack=plan.slack, polish=plan.polish)
+        return run_trial(named.instance, algorithm, settings, named.optimum_bounds).to_json(), named
+    assert named.reduction
+    if plan.gadget:
+        return _by_gadget(plan, plan.gadget, named.reduction, seed)
+    verification = verify_reduction(
+        named.reduction, checked_settings(plan.time_limit, 1, seed, slack=plan.slack)
+    )
+    uninterrupted(verification.result)
+    return verification.to_json(), named
+
+
+def instance_of(case: Case, options: GraphOptions) -> NamedInstance:
+    """Return the instance that a case's file holds, or else the reduction of its graph."""
     content = case.content
     if isinstance(content, InputError):
         raise content
-    if isinstance(content, Spec) and not content.family.makes_graphs and case.task == "stress":
-        subject = Subject.from_family(content, case.seed or 0, None)
-    elif isinstance(content, Document):
-        subject = Subject.from_file(content)
-    else:
-        named = (
-            built_graph(content, case.seed or 0)
-            if isinstance(content, Spec)
-            else NamedGraph(case.name, content)
-        )
-        options = GraphOptions(case.epsilon, None, plan.complement, plan.weighted)
-        settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack)
-        reduction = reduced(named, GraphOptions() if isinstance(content, Reduction) else options)
-        if plan.gadget:
-            return _by_gadget(
-                Gadget(plan.gadget.name, plan.gadget.waived, plan.time_limit), reduction, settings
-            )
-        if case.task == "verify":
-            verification = verify_reduction(reduction, settings)
-            uninterrupted(verification.result)
-            return verification.to_json(), reduction
-        subject = Subject(reduction_document(reduction), None)
-    algorithm = Algorithm(plan.algorithm, plan.guarantee)
-    settings = checked_settings(plan.time_limit, 1, case.seed or 0, slack=plan.slack, polish=plan.polish)
-    trial = run_trial(subject.document.instance, algorithm, settings, subject.known)
-    return trial.to_json(), subject.document
+    if isinstance(content, Document):
+        return NamedInstance(case.name, content)
+    graph = (
+        built_graph(content, case.seed or 0) if isinstance(content, Spec) else NamedGraph(case.name, content)
+    )
+    return reduced(graph, options)
 
 
-def _by_gadget(gadget: Gadget, reduction: Reduction, settings: Settings) -> tuple[Record, Document]:
+def _by_gadget(plan: Plan, name: str, reduction: Reduction, seed: int) -> tuple[Record, NamedInstance]:
     """The built-in reduction only carries the graph and ε here."""
+    gadget = Gadget(name, plan.waived, plan.time_limit)
+    check_digest(name, gadget.digest, plan.digests.get(name))
+    settings = checked_settings(plan.time_limit, 1, seed, slack=plan.slack)
     case = check_claim(gadget, graph_of(reduction), reduction.epsilon, settings)
     scaling = uninterrupted(run(case.built.instance, "scaling", settings))
-    return case.to_json() | {"scaling_revenue": exact_text(scaling.revenue)}, case.document()
+    record = case.to_json() | {"scaling_revenue": exact_text(scaling.revenue)}
+    return record, NamedInstance(name, case.document())
 
 
 def _description(plan: Plan, case: Case) -> Record:
@@ -208,17 +218,17 @@ def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> st
     """Return the shell command that runs a case again. A saved instance needs no reduction."""
     reduces = case.epsilon is not None and not is_saved
     given = [source, *case.reading] if source == case.path else [source]
-    making = (
-        ["--epsilon", str(case.epsilon)] + ["--complement"] * plan.complement + ["--weighted"] * plan.weighted
-    )
-    making = making * reduces
+    making = []
+    if reduces:
+        flags = {"--complement": plan.complement, "--weighted": plan.weighted}
+        making = ["--epsilon", str(case.epsilon), *(flag for flag, is_set in flags.items() if is_set)]
     seed = ["--seed", str(case.seed)] if case.seed else []
     options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
     if plan.gadget:
-        options += ["--gadget", plan.gadget.name, *(f"--waive={check}" for check in plan.gadget.waived)]
+        options += ["--gadget", plan.gadget, *(f"--waive={check}" for check in plan.waived)]
     if case.task == "verify":
         return shlex.join(["hardprice", "verify", *given, *making, *options])
-    options += ["--algorithm", plan.algorithm] + ["--polish"] * plan.polish
+    options += ["--algorithm", plan.algorithm] + (["--polish"] if plan.polish else [])
     options += ["--guarantee", plan.guarantee] if plan.guarantee else []
     if not reduces:
         return shlex.join(["hardprice", "stress", *given, *options])

@@ -120,6 +120,7 @@ class Journal:
     def __init__(self, path: PathLike, format: str, settings: dict[str, Any]) -> None:
         self._path, self._format, self._settings = os.fspath(path), format, settings
         self._synced = time.monotonic()
+        self._undigested: set[str] = set()
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack, self._named_errors():
@@ -151,6 +152,18 @@ class Journal:
             found = self._index.execute("SELECT verdict, met FROM cases WHERE key = ?", (key,)).fetchone()
             self._index.execute("INSERT OR REPLACE INTO cases VALUES (?, '', 1)", (key,))
         return "new" if found is None else None if found[1] else str(found[0])
+
+    def warn_of_no_digest(self, reference: str) -> None:
+        if reference not in self._undigested:
+            self._undigested.add(reference)
+            warn(
+                f"{self._path}: an earlier release recorded no digest of {reference}, so it cannot be told "
+                "whether that has been edited since; if it has, choose another file"
+            )
+
+    def knows(self, key: str) -> bool:
+        with self._named_errors():
+            return self._index.execute("SELECT 1 FROM cases WHERE key = ?", (key,)).fetchone() is not None
 
     def append(self, record: dict[str, Any]) -> None:
         whole = {
@@ -204,7 +217,17 @@ class Journal:
             raise InputError(f"these results were made by {maker}: choose another file")
         theirs = record["settings"]
         for key, value in self._settings.items():
-            if theirs.get(key) != value:
+            if theirs.get(key) == value:
+                continue
+            role, is_digest = key.removesuffix("_digest"), key.endswith("_digest")
+            if is_digest and theirs.get(key) is None:
+                self.warn_of_no_digest(self._settings[role])
+            elif is_digest:
+                raise InputError(
+                    f"{self._settings[role]} has been edited since these results were made "
+                    f"({role} digest {theirs[key]}, now {value}): choose another file"
+                )
+            else:
                 difference = f"{key.replace('_', ' ')} {json.dumps(theirs.get(key))}, not {json.dumps(value)}"
                 raise InputError(
                     f"these results were made with other settings ({difference}): choose another file"

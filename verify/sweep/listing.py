@@ -36,7 +36,8 @@ class Listing:
         format: str | None,
         hints: Hints = NO_HINTS,
     ) -> None:
-        self._hints, self._reading = hints, (*["--format", str(format)] * bool(format), *hints.options)
+        self._hints = hints
+        self._reading = ("--format", format, *hints.options) if format else tuple(hints.options)
         self._chosen_task, self._epsilons, self._seeds, self._format = task, epsilons, seeds, format
         is_one = isinstance(sources, str | nx.Graph) or not isinstance(sources, Iterable)
         given: list[object] = [sources] if is_one else [*sources]  # type: ignore[misc]

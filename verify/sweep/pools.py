@@ -1,6 +1,8 @@
 """Where cases run: on this machine's cores, or on a Dask cluster."""
 
+import asyncio
 import pickle
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,7 +12,7 @@ from typing import Any
 from pricing.basics.errors import InputError, warn
 from pricing.basics.version import __version__
 from verify.sweep.cases import Case, Job, Outcome
-from verify.sweep.workers import Crew
+from verify.sweep.workers import Workers, check_code, run_in_worker, run_on_cluster
 
 _SECONDS_TO_CONNECT = 10
 
@@ -29,17 +31,19 @@ class Pool:
 
 @contextmanager
 def local_pool(job: Job, workers: int) -> Iterator[Pool]:
-    crew, threads = Crew(), ThreadPoolExecutor(workers)
+    running: Workers = {}
+    threads, is_over = ThreadPoolExecutor(workers), threading.Event()
     try:
         yield Pool(
-            lambda case: threads.submit(crew.run, job, case),
+            lambda case: threads.submit(run_in_worker, running, job, case, lambda: not is_over.is_set()),
             lambda _, future: future.result(),
             lambda: 4 * workers,
         )
     finally:
-        crew.dismiss()
+        is_over.set()
         threads.shutdown(cancel_futures=True)
-        crew.close()
+        for worker in running.values():
+            worker.close()
 
 
 @contextmanager
@@ -58,37 +62,57 @@ def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
             f"the cluster failed ({type(error).__name__}: {error}); the same command resumes", file=address
         )
 
-    # Being a local function, this travels as code, and so runs on a worker with any hardprice or none.
-    def run_if_alike(version: str, parcel: bytes) -> Outcome | str | None:
+    # Being local functions, these two travel as code, and so run on a worker with any hardprice or none.
+    def run_if_alike(version: str, parcel: bytes) -> Any:
+        """Make the pickled call. Return a text in place of its result if this worker cannot serve."""
         try:
             import pricing
-        except ImportError:
-            return "no hardprice"
-        if (theirs := getattr(pricing, "__version__", "of an unknown version")) != version:
-            return f"hardprice {theirs}"
-        from verify.sweep.workers import run_on_cluster
 
-        return run_on_cluster(*pickle.loads(parcel))
+            theirs = f"hardprice {getattr(pricing, '__version__', 'of an unknown version')}"
+        except ImportError:
+            theirs = "no hardprice"
+        if theirs != f"hardprice {version}":
+            return f"a worker has {theirs}, and this is {version}: install the same on every machine"
+        function, *arguments = pickle.loads(parcel)
+        try:
+            return function(*arguments)
+        except pricing.InputError as error:
+            return f"on a worker, {error}"
+
+    async def run_aside(version: str, parcel: bytes) -> Any:
+        return await asyncio.to_thread(run_if_alike, version, parcel)
+
+    def accepted(answer: Outcome | str | None) -> Outcome | None:
+        if isinstance(answer, str):
+            raise InputError(f"{answer}; the same command resumes", file=address)
+        return answer
+
+    def check_every_worker() -> None:
+        """A worker that joins later is found out by its first case that calls the code."""
+        try:
+            answers = client.run(run_aside, __version__, pickle.dumps((check_code, job.digests)))
+        except Exception as error:
+            raise lost(error) from None
+        for answer in answers.values():
+            accepted(answer)
 
     def submit(case: Case) -> Future[Any]:
+        parcel = pickle.dumps((run_on_cluster, job, case))
         try:
-            future: Future[Any] = executor.submit(run_if_alike, __version__, pickle.dumps((job, case)))
+            future: Future[Any] = executor.submit(run_if_alike, __version__, parcel)
         except Exception as error:
             raise lost(error) from None
         return future
 
     def collect(case: Case, future: Future[Any]) -> Outcome | None:
         try:
-            outcome: Outcome | str | None = future.result()
+            answer = future.result()
         except KilledWorker:
             warn(f"{case.name}: the workers that had this case were lost, so it runs again")
             return None
         except Exception as error:
             raise lost(error) from None
-        if isinstance(outcome, str):
-            cause = f"a worker has {outcome}, and this is {__version__}: install the same on every machine"
-            raise InputError(f"{cause}; the same command resumes", file=address)
-        return outcome
+        return accepted(answer)
 
     def room() -> int:
         try:
@@ -99,5 +123,7 @@ def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
     with client:
         if not client.nthreads():
             warn(f"{address}: the cluster has no workers yet, and the sweep waits for them")
+        if job.digests:
+            check_every_worker()
         executor = client.get_executor(pure=False)
         yield Pool(submit, collect, room)

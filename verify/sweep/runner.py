@@ -5,23 +5,26 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Unpack
 
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number, exact_text, positive, whole
-from pricing.formats.hints import ColumnChoice, Hints
+from pricing.formats.atomic import check_outputs
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
+from pricing.outside.functions import current_digest
+from pricing.solving import checked_method
 from reductions.gadgets.independent_set import DEFAULT_EPSILON
-from verify.outside.loading import check_named_for_others
-from verify.stress.algorithms import Algorithm
-from verify.stress.subjects import save_finding
-from verify.sweep.cases import Case, GadgetPlan, Job, Plan, Record
+from verify.findings import save_finding
+from verify.sources import Reading, checked_reading
+from verify.stress.claims import Claim
+from verify.sweep.cases import Case, Job, Plan, Record
 from verify.sweep.journal import Journal, verdict_in
 from verify.sweep.listing import Listing, Sources, evidence_folder
 from verify.sweep.pools import Pool, cluster_pool, local_pool
+from verify.theorem.gadget import check_source, checked_waivers
 
 DEFAULT_SECONDS = 60.0
 _SECONDS_BETWEEN_HEADCOUNTS = 5.0
@@ -50,27 +53,39 @@ def run_sweep(
     algorithm: str = "scaling",
     guarantee: Number | None = None,
     polish: bool = False,
-    format: str | None = None,
-    columns: ColumnChoice = None,
-    literal: bool = False,
     gadget: str | None = None,
     waive: Iterable[str] | str = (),
     workers: int | None = None,
     scheduler: str | None = None,
     on_case: Callable[[SweepProgress, dict[str, Any] | None], object] | None = None,
+    **reading: Unpack[Reading],
 ) -> SweepProgress:
     """Run ``verify`` over graphs and ``stress`` over instances, appending a JSON line a case to ``output``.
 
     A source is a path, a spec or a NetworkX graph. ``gadget`` and ``waive`` are as in ``verify_gadget``.
+    ``task`` is ``verify``, ``stress``, or ``auto`` to go by what each source holds. Every graph is tried at
+    each ``epsilon``, and every random family with each of the ``seeds``. ``time_limit`` is for each case.
+    ``complement``, ``weighted`` and the keywords for reading files are as in ``load_reductions``, and
+    ``algorithm``, ``guarantee``, ``slack`` and ``polish`` as in ``stress_test``. Cases run in ``workers``
+    processes, or on the Dask cluster at the address ``scheduler``.
+
     Called again, it resumes. ``on_case`` gets each new record, and None for a case that was done before.
+    InputError is raised if ``output`` was made with other settings, or before the file of the algorithm or
+    the gadget was edited, and if a worker lacks that file or has another.
     """
     if task not in ("auto", "verify", "stress"):
         raise InputError(f"the task is auto, verify or stress, not {quoted(task)}")
     for role, name in {"algorithm": algorithm, "gadget": "" if gadget is None else gadget}.items():
         if not isinstance(name, str):
             raise InputError(f"a sweep runs in other processes, so name the {role} as module:function")
-        check_named_for_others(name)
-    Algorithm(algorithm, guarantee)
+    own = [name for name in (algorithm, gadget) if name is not None and ":" in name]
+    digests = {name: current_digest(name) for name in own}
+    if algorithm not in digests:
+        checked_method(algorithm)
+    if guarantee is not None:
+        Claim.check(guarantee)
+    if gadget is not None:
+        check_source(gadget)
     if gadget is None and waive:
         raise InputError("there is no gadget whose checks could be waived")
     if gadget is not None and (weighted or task == "stress"):
@@ -85,9 +100,11 @@ def run_sweep(
         algorithm=algorithm,
         guarantee=None if guarantee is None else str(guarantee),
         polish=polish,
-        gadget=None if gadget is None else GadgetPlan.checked(gadget, waive),
+        gadget=gadget,
+        waived=checked_waivers(waive),
+        digests=digests,
     )
-    hints = Hints.checked(columns, literal)
+    format, hints = checked_reading(reading)
     listing = Listing(sources, output, "verify" if gadget else task, plan.epsilon, seeds, format, hints)
     return run_cases(plan, listing, listing.estimate(), output, workers, scheduler, on_case)
 
@@ -117,6 +134,7 @@ def run_cases(
     output = os.fspath(output)
     if output == "-" or os.path.splitext(output)[1] in COMPRESSIONS:
         raise InputError("results go to a plain file, from which a sweep can resume", file=output)
+    check_outputs({}, folders=[evidence_folder(output)])
     workers = available_cores() if workers is None else whole(workers, "number of workers", least=1)
     progress = SweepProgress(expected)
     with (
@@ -142,7 +160,7 @@ class _Run:
     def through(self, cases: Iterable[Case]) -> None:
         room, counted_at = self.pool.room(), time.monotonic()
         for case in cases:
-            standing = self.journal.meet(case.key)
+            standing = self.journal.meet(self._key_of(case))
             if standing == "new":
                 self.under_way[self.pool.submit(case)] = case
             elif standing is not None:
@@ -156,6 +174,15 @@ class _Run:
                     room, counted_at = self.pool.room(), time.monotonic()
         while self.under_way:
             self._wait()
+
+    def _key_of(self, case: Case) -> str:
+        """Releases up to 0.3.0 took no digest of a race's solver. Their runs stand."""
+        if case.solver and case.digest and not self.journal.knows(case.key):
+            undigested = replace(case, digest=None).key
+            if self.journal.knows(undigested):
+                self.journal.warn_of_no_digest(case.solver)
+                return undigested
+        return case.key
 
     def _wait(self) -> None:
         done = wait(self.under_way, _SECONDS_BETWEEN_HEADCOUNTS, FIRST_COMPLETED).done

@@ -1,82 +1,55 @@
-"""Running each case in a separate process, so that a crash costs that case alone.
+"""Running each case in a worker, so that a crash costs that case alone."""
 
-A thread owns one process, which takes pickled cases on its standard input and answers on its standard
-output. The process ends as soon as its input does, so none outlives a sweep that is killed.
-"""
-
-import contextlib
 import gc
-import os
-import pickle
-import select
-import subprocess
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import import_module
+from typing import assert_never
 
-from pricing.basics.apart import end_server, open_channel, start_server
-from verify.outside.groups import ending
+from pricing.basics.clock import Deadline
+from pricing.basics.worker import Died, Raised, Returned, TimedOut, Worker
+from pricing.outside.functions import check_digest, current_digest
 from verify.sweep.cases import Case, Job, Outcome, run_case
 
-_POLL_SECONDS = 0.1
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+# A process may die for reasons of its own, so only a second death is held against the case.
+_TRIES = 2
+# The worker of each thread, by the thread's id.
+Workers = dict[int, Worker]
+_CLUSTER_WORKERS: Workers = {}
 
 
-class Crew:
-    """A process for each thread that asks for one."""
+def run_in_worker(workers: Workers, job: Job, case: Case, is_wanted: Callable[[], bool]) -> Outcome | None:
+    """Use this thread's worker. Once the case ``is_wanted`` no more, that is killed, with no outcome."""
+    worker = workers.setdefault(threading.get_ident(), Worker(variables=_ONE_THREAD))
+    deadline = Deadline().stoppable()
 
-    def __init__(self) -> None:
-        self._processes: dict[int, subprocess.Popen[bytes]] = {}
-        self._lock = threading.Lock()
-        self._dismissed = False
+    def stop_if_unwanted() -> None:
+        if not is_wanted():
+            deadline.stop()
 
-    def run(self, job: Job, case: Case, is_wanted: Callable[[], bool] | None = None) -> Outcome | None:
-        """A process may die for reasons of its own, so only a second death is held against the case.
-
-        Once the case ``is_wanted`` no more, its process is killed, and there is no outcome.
-        """
-        status = 0
-        for _ in range(2):
-            process = self._process()
-            assert process.stdin
-            assert process.stdout
-            try:
-                pickle.dump((job, case), process.stdin)
-                process.stdin.flush()
-                while is_wanted and not select.select([process.stdout], [], [], _POLL_SECONDS)[0]:
-                    if not is_wanted():
-                        end_server(self._processes.pop(threading.get_ident()))
-                        return None
-                outcome: Outcome = pickle.load(process.stdout)
+    for _ in range(_TRIES):
+        stop_if_unwanted()
+        ending = worker.call(_serve, job, case, deadline=deadline, on_poll=stop_if_unwanted)
+        match ending:
+            case Returned(value):
+                outcome: Outcome = value
                 return outcome
-            except (OSError, EOFError, pickle.UnpicklingError):
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    process.wait(1)
-                status = end_server(self._processes.pop(threading.get_ident()))
-        return job.failure(case, f"the case crashed its worker ({ending(status)})")
-
-    def dismiss(self) -> None:
-        """Kill the processes. A thread that was waiting for one gets an exception."""
-        with self._lock:
-            self._dismissed = True
-            for process in list(self._processes.values()):
-                process.kill()
-
-    def close(self) -> None:
-        while self._processes:
-            end_server(self._processes.popitem()[1])
-
-    def _process(self) -> "subprocess.Popen[bytes]":
-        with self._lock:
-            if self._dismissed:
-                raise InterruptedError
-            if threading.get_ident() not in self._processes:
-                self._processes[threading.get_ident()] = start_server(serve, _ONE_THREAD)
-            return self._processes[threading.get_ident()]
-
-
-_CLUSTER_CREW = Crew()
+            case TimedOut():
+                return None
+            case Raised(KeyboardInterrupt() | SystemExit() as error):
+                # Ctrl-C does not reach a worker, so the case's own code raised this.
+                return job.failure(case, f"the case raised {type(error).__name__}")
+            case Raised(error):
+                raise error
+            case Died():
+                continue
+            case _:
+                assert_never(ending)
+    return job.failure(case, f"the case crashed its worker ({ending})")
 
 
 def run_on_cluster(job: Job, case: Case) -> Outcome | None:
@@ -88,13 +61,21 @@ def run_on_cluster(job: Job, case: Case) -> Outcome | None:
 
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    return _CLUSTER_CREW.run(job, case, (lambda: task.state != "cancelled") if os.name == "posix" else None)
+    return run_in_worker(_CLUSTER_WORKERS, job, case, lambda: task.state != "cancelled")
 
 
-def serve() -> None:
-    receive, send = open_channel(chatter=2)
-    import pricing.methods.cpsat.method  # noqa: F401  (Loaded now, so that the first case's time is its own.)
+def check_code(digests: Mapping[str, str | None]) -> None:
+    """Raise LoadError unless this machine has each function, with that digest."""
+    for reference, digest in digests.items():
+        check_digest(reference, current_digest(reference), digest)
 
+
+def _serve(job: Job, case: Case) -> Outcome:
+    _prepare()
+    return run_case(job, case)
+
+
+@cache
+def _prepare() -> None:
+    import_module("pricing.methods.cpsat.method")  # Loaded now, so that the first case's time is its own.
     gc.freeze()  # Or every full collection would walk through all those modules.
-    while True:
-        send(run_case(*receive()))

@@ -1,36 +1,48 @@
 """A gadget's claim on one graph: solve the graph and the instance apart, and check both directions."""
 
 import math
+import os
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pricing.basics.money import Money, exact_text, readable
+from pricing.basics.errors import InputError
+from pricing.basics.money import Money, Number, exact_text, positive, readable
 from pricing.conflicts.door import SetSearch
 from pricing.conflicts.graph import ConflictGraph
+from pricing.formats.atomic import write_text
 from pricing.formats.instance_json import Document
 from pricing.formats.labels import label_to_json
+from pricing.formats.source import PathLike
+from pricing.outside.loading import Function, loading_solvers
 from pricing.problem.evaluation import revenue
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
-from pricing.solving import run
-from reductions.gadgets.independent_set import reduce_simple
-from reductions.graphs.simple import SimpleGraph
+from pricing.solving import checked_settings, run
+from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, graph_of, reduce_simple
+from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.readers.graph6 import encode_graph6
 from verify.checks import Check, Verdict, status_of, verdict_of
-from verify.outside.loading import loading_solvers
+from verify.findings import save_finding
 from verify.theorem import shape
-from verify.theorem.gadget import Built, Gadget
+from verify.theorem.gadget import Built, Gadget, described
 from verify.theorem.oracles import IndependentSet, ask_networkx
 from verify.theorem.verification import verify_reduction
 
 # While the verdict is open: a method, its share of the time that is left, and its most seconds.
 # Where no proof is to be had, CP-SAT's grid is the best at finding prices that refute.
 _FIRST, _LATER = ("auto", 0.5, 2.0), [("cpsat", 0.5, 20.0), ("auto", 1.0, math.inf)]
+# A graph6 file grows with the square of the vertices.
+_MOST_VERTICES_SAVED = 5000
 
 
 @dataclass(frozen=True, repr=False)
 class GadgetCase:
-    """The checks on one graph at one ε, with the best prices and the best independent set."""
+    """The checks on one graph at one ε, with the best prices and the best independent set.
+
+    ``digest`` is that of the file from which a named gadget was loaded.
+    """
 
     gadget: str
     graph: SimpleGraph
@@ -40,6 +52,7 @@ class GadgetCase:
     result: Result
     best: IndependentSet
     seconds: float
+    digest: str | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -66,6 +79,7 @@ class GadgetCase:
         return {
             "verdict": self.verdict,
             "gadget": self.gadget,
+            "digest": self.digest,
             "vertices": self.graph.order,
             "edges": len(self.graph.edges),
             "epsilon": exact_text(self.epsilon),
@@ -82,8 +96,60 @@ class GadgetCase:
             "seconds": round(self.seconds, 6),
         }
 
+    def save(self, folder: PathLike = ".") -> list[str]:
+        """Write the instance with its prices, and the graph unless that is large. Return the paths."""
+        saved = [save_finding(self.document(), folder, "counterexample")]
+        if self.graph.order <= _MOST_VERTICES_SAVED:
+            saved.append(os.path.splitext(saved[0])[0] + ".g6")
+            write_text(saved[1], [encode_graph6(self.graph), "\n"])
+        return saved
+
+    def draw(self, path: PathLike) -> None:
+        """Draw the graph with its largest set, beside the instance with its prices."""
+        from verify.drawing.figures import caption, save_figure
+        from verify.drawing.gadgets import draw_gadget
+
+        first = min(self.checks, key=lambda check: check.status != "failed")
+        title = f"{caption(self.gadget, 60)}: {self.verdict}\n{first.name}: {caption(first.detail, 130)}"
+        figure = draw_gadget(self.graph, self.best.chosen, self.built.instance, self.result.prices, title)
+        save_figure(figure, path)
+
+    @property
+    def summary(self) -> str:
+        """The graph and ε, in one line."""
+        return f"{described(self.graph)}, ε = {readable(self.epsilon)}"
+
     def __repr__(self) -> str:
         return f"<GadgetCase: {self.verdict}, {self.graph.order:,} vertices, ε = {readable(self.epsilon)}>"
+
+
+def verify_gadget_case(
+    function: Function | str,
+    graph: "Graph | Reduction",
+    epsilon: Number | None = None,
+    *,
+    waive: Iterable[str] | str = (),
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+) -> GadgetCase:
+    """Check a gadget on one graph at one ε, which is 0.1 by default, and return the whole evidence.
+
+    ``graph`` is a NetworkX graph, or a Reduction, of which only the graph and ε are used. The other arguments
+    are those of :func:`verify_gadget`. Nothing is shrunk. A gadget that fails to build raises InputError.
+
+    >>> import networkx as nx
+    >>> verify_gadget_case("builtin", nx.path_graph(3))
+    <GadgetCase: confirmed, 3 vertices, ε = 0.1>
+    """
+    gadget = Gadget(function, waive, time_limit)
+    settings = checked_settings(time_limit, threads, seed)
+    if not isinstance(graph, Reduction):
+        own = positive(DEFAULT_EPSILON if epsilon is None else epsilon, "epsilon")
+        return check_claim(gadget, SimpleGraph.from_networkx(graph), own, settings)
+    if epsilon is not None:
+        raise InputError("a reduction already has its epsilon")
+    return check_claim(gadget, graph_of(graph), graph.epsilon, settings)
 
 
 def check_claim(gadget: Gadget, graph: SimpleGraph, epsilon: Money, settings: Settings) -> GadgetCase:
@@ -98,7 +164,9 @@ def check_claim(gadget: Gadget, graph: SimpleGraph, epsilon: Money, settings: Se
         result = _priced(built, best, others, settings)
     result = replace(result, revenue=revenue(built.instance, result.prices))
     checks = (*directions(built.thresholds, best, result), *others)
-    return GadgetCase(gadget.name, graph, epsilon, built, checks, result, best, time.perf_counter() - started)
+    return GadgetCase(
+        gadget.name, graph, epsilon, built, checks, result, best, time.perf_counter() - started, gadget.digest
+    )
 
 
 def directions(thresholds: tuple[Money, ...], best: IndependentSet, result: Result) -> tuple[Check, Check]:

@@ -13,11 +13,11 @@ from networkx.generators.atlas import graph_atlas_g
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError
 from pricing.basics.money import Money, Number, exact_text, positive
+from pricing.outside.loading import Function
 from pricing.problem.result import Settings
 from pricing.solving import checked_settings
 from reductions.graphs.simple import Graph, SimpleGraph
-from verify.checks import Verdict
-from verify.outside.loading import Function
+from verify.checks import Interrupted, Verdict
 from verify.theorem.claim import GadgetCase, check_claim
 from verify.theorem.gadget import Gadget
 from verify.theorem.growth import Growth, growth_of
@@ -47,6 +47,7 @@ class GadgetReport:
     counterexample: GadgetCase | None = None
     is_minimal: bool = False
     growth: list[Growth] = field(default_factory=list)
+    digest: str | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -63,6 +64,7 @@ class GadgetReport:
         case = self.counterexample
         return {
             "verdict": self.verdict,
+            "digest": self.digest,
             "graphs": self.graphs,
             "undecided": self.undecided,
             "untried": self.untried,
@@ -81,22 +83,32 @@ def verify_gadget(
     epsilon: Sequence[Number] | Number | None = None,
     *,
     waive: Iterable[str] | str = (),
-    time_limit: float = SEARCH_SECONDS,
+    time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
+    on_progress: Callable[[str], object] = lambda step: None,
 ) -> GadgetReport:
     """Check a gadget on some NetworkX graphs, or else search. The first graph that refutes it is shrunk.
 
     ``function(graph, epsilon)`` returns an Instance and a function ``threshold``. ``waive`` names checks to
-    leave out: ``inhomogeneity``, ``monotone``. All graphs share the time limit, and shrinking gets as long.
+    leave out: ``inhomogeneity``, ``monotone``. All graphs share the time limit, which is two minutes by
+    default, and shrinking gets as long.
+
+    Each graph is tried at each ``epsilon``, by default at three. ``seed`` picks the random graphs, and
+    ``threads`` is for the solvers. ``on_progress`` is called with a few words on each step. A gadget that
+    fails to build raises InputError, and Ctrl-C raises :class:`Interrupted`.
 
     >>> verify_gadget("builtin", [nx.petersen_graph(), nx.path_graph(3)], "0.01")
     <GadgetReport: confirmed, 2 tried, 0 undecided>
     """
+    time_limit = SEARCH_SECONDS if time_limit is None else time_limit
     settings = checked_settings(time_limit, threads or 1, seed)
-    search = Search(Gadget(function, waive, time_limit), epsilon, settings, time_limit)
+    search = Search(Gadget(function, waive, time_limit), epsilon, settings, time_limit, on_progress)
     given = [graphs] if isinstance(graphs, nx.Graph | str) else graphs
-    search.run(search_graphs(seed) if given is None else given)
+    try:
+        search.run(search_graphs(seed) if given is None else given)
+    except KeyboardInterrupt:
+        raise Interrupted(search.report) from None
     return search.report
 
 
@@ -120,12 +132,12 @@ class Search:
         epsilon: Sequence[Number] | Number | None,
         settings: Settings,
         seconds: float,
-        announce: Callable[[str], object] = lambda _: None,
+        announce: Callable[[str], object],
     ) -> None:
         given = epsilon if isinstance(epsilon, Sequence) and not isinstance(epsilon, str) else [epsilon]
         epsilons = [positive(value, "epsilon") for value in given if value is not None]
         self._gadget, self._settings, self._seconds, self._announce = gadget, settings, seconds, announce
-        self.report = GadgetReport(epsilons or _EPSILONS)
+        self.report = GadgetReport(epsilons or _EPSILONS, digest=gadget.digest)
 
     def run(self, graphs: Iterable[Graph]) -> None:
         if not (waiting := [SimpleGraph.from_networkx(graph) for graph in graphs]):

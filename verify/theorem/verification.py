@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from pricing.basics.errors import InputError, joined, quoted
 from pricing.basics.money import Number, exact_text, readable
-from pricing.certificates.writing import StatedGraph, certified, check_destination
+from pricing.certificates.writing import StatedGraph, certified
 from pricing.conflicts.graph import ConflictGraph
+from pricing.formats.atomic import check_outputs
 from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.methods.ledger.bound import ledger_of
@@ -23,7 +24,7 @@ from reductions.gadgets.independent_set import (
     reduce_independent_set,
 )
 from reductions.graphs.simple import Graph, Weight
-from verify.checks import Check, Verdict, checks_table, verdict_of
+from verify.checks import Check, Interrupted, Verdict, checks_table, verdict_of
 from verify.theorem import shape
 from verify.theorem.both_sides import Announce, BothSides
 from verify.theorem.equivalence import check_equivalence
@@ -97,11 +98,15 @@ class Verification:
     def _repr_html_(self) -> str:
         return checks_table(self, self.checks)
 
-    def draw(self, path: PathLike | None = None) -> "Figure":
-        """Draw the graph with its decoded set and prices, and save that if a path is given."""
-        from verify.report.drawing import draw_verification
+    def draw(self, path: PathLike | None = None, *, name: str = "Theorem 1") -> "Figure":
+        """Draw the graph, its decoded set and prices under a ``name``. Save that if a path is given."""
+        from verify.drawing.figures import save_figure
+        from verify.drawing.graphs import draw_decoded_set
 
-        return draw_verification(self, "Theorem 1", path)
+        figure = draw_decoded_set(self.reduction, self.result, self.independent_set, name, self.verdict)
+        if path is not None:
+            save_figure(figure, path)
+        return figure
 
 
 def verify_theorem1(
@@ -118,31 +123,39 @@ def verify_theorem1(
     method: str = "auto",
     solve: bool = True,
     certificate: PathLike | None = None,
+    on_progress: Announce | None = None,
 ) -> Verification:
     """Check Theorem 1 on a graph, at ε = 0.1 by default, or on a reduction as it stands.
 
     With ``method="cpsat"`` only CP-SAT may prove the pricing optimum. With ``solve=False`` only the checks
-    that need no search are run. The time limit covers the whole check. Ctrl-C raises KeyboardInterrupt.
-    ``certificate`` names a file for a proof, as in ``solve``. This one also holds the graph.
+    that need no search are run. The time limit covers the whole check. ``epsilon``, ``weight`` and
+    ``base_price`` are as in ``reduce_independent_set``, and ``threads``, ``seed``, ``presolve``, ``slack``
+    and ``certificate`` as in ``solve``. This certificate also holds the graph.
+
+    ``on_progress`` is called with the name of the solver at work, and its best revenue and its bound, both
+    less the base. Bad arguments raise InputError. Ctrl-C during the search raises :class:`Interrupted`.
 
     >>> import networkx as nx
     >>> verify_theorem1(nx.petersen_graph())
     <Verification: confirmed, revenue = base + 4>
     """
     settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
-    prover = checked_prover(method, solve=solve, certificate=certificate)
-    check_destination(certificate)
+    prover = _checked_prover(method, solve=solve, certificate=certificate)
+    check_outputs({"a certificate": certificate})
     if not isinstance(graph, Reduction):
         epsilon = DEFAULT_EPSILON if epsilon is None else epsilon
         graph = reduce_independent_set(graph, epsilon, weight=weight, base_price=base_price)
     elif (epsilon, weight, base_price) != (None, None, None):
         raise InputError("a reduction already has its epsilon, weights and M")
-    verification = with_certificate(verify_reduction(graph, settings, prover), certificate, settings)
-    uninterrupted(verification.result)
+    verification = _with_certificate(
+        verify_reduction(graph, settings, prover, on_progress), certificate, settings
+    )
+    if verification.result.interrupted:
+        raise Interrupted(verification)
     return verification
 
 
-def checked_prover(method: str, *, solve: bool, certificate: PathLike | None) -> str | None:
+def _checked_prover(method: str, *, solve: bool, certificate: PathLike | None) -> str | None:
     if method not in _METHODS:
         raise InputError(f"the method of a verification is auto or cpsat, not {quoted(method)}")
     if not solve and (method != "auto" or certificate is not None):
@@ -181,7 +194,7 @@ def verify_reduction(
     )
 
 
-def with_certificate(verification: Verification, path: PathLike | None, settings: Settings) -> Verification:
+def _with_certificate(verification: Verification, path: PathLike | None, settings: Settings) -> Verification:
     """The graph that is written is the one that was reduced, so a replay compares it with the ledger anew."""
     if path is None:
         return verification

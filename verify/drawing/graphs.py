@@ -1,6 +1,7 @@
 """A verified graph, drawn with its decoded set and its prices. Lengths are in points."""
 
 import math
+from collections.abc import Collection, Hashable
 
 import networkx as nx
 import numpy as np
@@ -10,11 +11,9 @@ from matplotlib.figure import Figure
 from pricing.basics.integers import Floats, Indices
 from pricing.basics.limits import Limit
 from pricing.basics.money import Money, readable, signed
-from pricing.formats.source import PathLike
+from pricing.problem.result import Result
 from reductions.gadgets.independent_set import Reduction, graph_of
-from verify.report.figures import COLOURS, caption, house_style, rendered, save_figure
-from verify.theorem.optimum import over_base
-from verify.theorem.verification import Verification
+from verify.drawing.figures import COLOURS, caption, house_style, rendered
 
 _VERTICES = Limit("vertices to draw", 2000)
 _EDGES = Limit("edges to draw", 100_000)
@@ -37,14 +36,15 @@ def check_drawable(reduction: Reduction) -> None:
     _EDGES.check(len(graph_of(reduction).edges))
 
 
-def draw_verification(verification: Verification, name: str, path: PathLike | None) -> Figure:
-    reduction, prices = verification.reduction, verification.result.prices
+def draw_decoded_set(
+    reduction: Reduction, result: Result, decoded: Collection[Hashable], name: str, verdict: str
+) -> Figure:
     check_drawable(reduction)
-    graph, chosen = graph_of(reduction), set(verification.independent_set)
+    graph, chosen, prices = graph_of(reduction), set(decoded), result.prices
     inside = np.array([label in chosen for label in graph.labels], bool)
     side = 72 * min(11.0, 5 + graph.order / 11)
     diameter = min(24.0, side / 4.5 / math.sqrt(graph.order + 1))
-    places = _layout(graph.order, graph.edges, side - 2 * _MARGIN, diameter) + _MARGIN
+    places = vertex_places(graph.order, graph.edges, side - 2 * _MARGIN, diameter) + _MARGIN
     height, font = _BELOW + side + _ABOVE, min(10.0, diameter / 2.2)
     with house_style():
         figure = Drawing(figsize=(side / 72, height / 72))
@@ -67,19 +67,16 @@ def draw_verification(verification: Verification, name: str, path: PathLike | No
                 if len(shown) > 1:
                     price = _price_text(prices[vertex], reduction.base_price)
                     axes.text(x, y - diameter * 0.6, price, ha="center", va="top", size=font, c=COLOURS[0])
-        gain = over_base(reduction, verification.result.revenue)
+        gain = signed(result.revenue - reduction.base_revenue)
         axes.set_title(
-            f"{caption(name, 30)}: {verification.verdict}\n"
-            f"revenue = {gain}, M = {readable(reduction.base_price)}"
+            f"{caption(name, 30)}: {verdict}\nrevenue = base {gain}, M = {readable(reduction.base_price)}"
         )
         axes.set_axis_off()
         figure.legend(loc="lower center", ncols=2, markerscale=12 / diameter, columnspacing=1)
-    if path is not None:
-        save_figure(figure, path)
     return figure
 
 
-def _layout(order: int, edges: Indices, side: float, diameter: float) -> Floats:
+def vertex_places(order: int, edges: Indices, side: float, diameter: float) -> Floats:
     """Place the vertices in a square, and then push apart those that crowd each other."""
     graph = nx.empty_graph(order)
     graph.add_edges_from(edges.tolist())

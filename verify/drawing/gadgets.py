@@ -7,14 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from pricing.basics.integers import Mask
 from pricing.basics.limits import Limit
 from pricing.basics.money import readable
-from pricing.formats.source import PathLike
-from pricing.problem.evaluation import sales
-from pricing.problem.instance import bundles_of
-from verify.report.drawing import _layout
-from verify.report.figures import ALARM, COLOURS, caption, house_style, save_figure
-from verify.theorem.claim import GadgetCase
+from pricing.problem.evaluation import Prices, sales
+from pricing.problem.instance import Instance, bundles_of
+from reductions.graphs.simple import SimpleGraph
+from verify.drawing.figures import ALARM, COLOURS, caption, house_style
+from verify.drawing.graphs import vertex_places
 
 _MARKS = Limit("items and customer rows to draw", 5000)
 _MOST_LABELLED = 100
@@ -30,13 +30,10 @@ _KINDS = {
 }
 
 
-def draw_case(case: GadgetCase, path: PathLike) -> None:
-    graph, instance, prices = case.graph, case.built.instance, case.result.prices
+def draw_gadget(graph: SimpleGraph, in_set: Mask, instance: Instance, prices: Prices, title: str) -> Figure:
     _MARKS.check(instance.num_items + instance.num_rows)
     inside, outside, item, buyer, leaver = _KINDS
-    vertices = [
-        (inside if chosen else outside, v) for v, chosen in zip(graph.labels, case.best.chosen, strict=True)
-    ]
+    vertices = [(inside if chosen else outside, v) for v, chosen in zip(graph.labels, in_set, strict=True)]
     marks = [(item, f"{name}: {readable(price)}") for name, price in zip(instance.items, prices, strict=True)]
     for customer, buys in zip(instance.customers(), sales(instance, prices).buys, strict=True):
         marks.append(
@@ -50,17 +47,14 @@ def draw_case(case: GadgetCase, path: PathLike) -> None:
         left, right = figure.subplots(1, 2, width_ratios=[2, 3])
         _panel(left, vertices, graph.edges.tolist())
         _panel(right, marks, wishes)
-        first = min(case.checks, key=lambda check: check.status != "failed")
-        figure.suptitle(
-            f"{caption(case.gadget, 60)}: {case.verdict}\n{first.name}: {caption(first.detail, 130)}"
-        )
+        figure.suptitle(title)
         figure.legend(loc="outside lower center", ncols=5, markerscale=0.7)
-    save_figure(figure, path)
+    return figure
 
 
 def _panel(axes: Axes, marks: Sequence[tuple[str, object]], links: list[list[int]]) -> None:
     ends = np.array(links, np.int64).reshape(-1, 2)
-    places = _layout(len(marks), ends, _SIDE, _DIAMETER)
+    places = vertex_places(len(marks), ends, _SIDE, _DIAMETER)
     axes.add_collection(LineCollection(list(places[ends]), colors="#9AA0A6", zorder=1))
     for kind, (marker, colour, area) in _KINDS.items():
         if (own := np.array([mark[0] == kind for mark in marks])).any():

@@ -13,7 +13,7 @@ from pricing.problem.curves import Curves, curves_of
 from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result
-from verify.report.figures import ALARM, COLOURS, caption, house_style, save_figure
+from verify.drawing.figures import ALARM, COLOURS, caption, house_style, save_figure
 
 _MOST_BUNDLES, _COLUMNS = 12, 4
 _MOST_TEETH = 2000

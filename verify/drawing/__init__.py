@@ -1,0 +1,1 @@
+"""Figures of graphs, instances and prices, and the look that all figures share."""

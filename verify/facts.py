@@ -1,0 +1,203 @@
+"""What can be said of an instance, and of prices for it, without a search."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pricing.basics.errors import warn
+from pricing.basics.integers import peak, total
+from pricing.basics.money import Money, Number, exact_text, readable
+from pricing.choice import choose_method
+from pricing.formats.labels import label_to_json
+from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
+from pricing.problem.evaluation import Prices, PricesLike, exact_prices, revenue, sales
+from pricing.problem.instance import Customer, Instance
+from pricing.problem.monotonicity import monotonicity_violation
+from pricing.problem.repair import repair_prices
+from pricing.problem.structure import average_range, inhomogeneity
+from reductions.gadgets.independent_set import Reduction, graph_of, overachievers
+from verify.sources import AnyInstance, named_instance
+from verify.theorem.shape import check_gadget, describe
+
+
+@dataclass(frozen=True)
+class Facts:
+    """An instance's structure. An average is a valuation divided by the size of its bundle.
+
+    ``violation`` is a pair of customers that shows it not to be monotone. ``guarantees`` holds the factors of
+    ``uniform``, ``theorem3`` and ``theorem2``. ``recorded`` holds ``base_price``, ``base_revenue`` and
+    ``recorded_optimum``, as far as the instance's source gives them.
+    """
+
+    instance: Instance
+    largest_bundle: int
+    least_average: Money
+    greatest_average: Money
+    inhomogeneity: Money
+    violation: tuple[Customer, Customer] | None
+    guarantees: Mapping[str, Guarantee]
+    auto_method: str
+    auto_reason: str
+    recorded: Mapping[str, Money]
+
+    @property
+    def violation_text(self) -> str | None:
+        return self.violation and ", but ".join(map(describe, self.violation))
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``hardprice inspect --json`` prints."""
+        instance = self.instance
+        return {
+            "items": instance.num_items,
+            "customers": instance.num_customers,
+            "rows": instance.num_rows,
+            "largest_bundle": self.largest_bundle,
+            "least_average": exact_text(self.least_average),
+            "greatest_average": exact_text(self.greatest_average),
+            "total_valuation": exact_text(instance.total_valuation),
+            "inhomogeneity": exact_text(self.inhomogeneity),
+            "monotone": self.violation is None,
+            "violation": self.violation and [_customer_json(customer) for customer in self.violation],
+            "guarantees": {name: float(guarantee) for name, guarantee in self.guarantees.items()},
+            "auto_method": self.auto_method,
+            "provenance": dict(instance.provenance),
+            **{key: exact_text(amount) for key, amount in self.recorded.items()},
+        }
+
+
+def inspect_instance(instance: AnyInstance, *, slack: Number | None = None) -> Facts:
+    """Return the :class:`Facts` of an Instance, or of what ``generate`` or ``load_instance`` gave.
+
+    ``slack`` is that of Theorem 3, and 0.1 by default. A bad argument raises InputError.
+
+    >>> from reductions import generate
+    >>> facts = inspect_instance(generate("tight:2,3"))
+    >>> print(facts.inhomogeneity, facts.violation, facts.recorded)
+    4 None {'recorded_optimum': 96}
+    """
+    named = named_instance(instance, "inspect_instance")
+    instance, alpha = named.instance, inhomogeneity(named.instance)
+    least, greatest = average_range(instance) if instance.num_rows else (0, 0)
+    guarantees = {
+        "uniform": uniform_guarantee(instance),
+        "theorem3": choose_delta(alpha, slack)[1],
+        "theorem2": choose_delta(alpha, delta="theorem2")[1],
+    }
+    recorded: dict[str, Money] = {}
+    if named.reduction:
+        recorded |= {"base_price": named.reduction.base_price, "base_revenue": named.reduction.base_revenue}
+    if named.optimum is not None:
+        recorded["recorded_optimum"] = named.optimum
+    choice = choose_method(instance)
+    return Facts(
+        instance=instance,
+        largest_bundle=peak(instance.sizes),
+        least_average=least,
+        greatest_average=greatest,
+        inhomogeneity=alpha,
+        violation=monotonicity_violation(instance),
+        guarantees=guarantees,
+        auto_method=choice.method,
+        auto_reason=choice.reason,
+        recorded=recorded,
+    )
+
+
+def _customer_json(customer: Customer) -> dict[str, Any]:
+    return {
+        "bundle": [label_to_json(item) for item in customer.bundle],
+        "valuation": exact_text(customer.valuation),
+    }
+
+
+class Decoded(NamedTuple):
+    """The independent set that prices for a reduction stand for. Without weights, its weight is its size."""
+
+    vertices: tuple[Hashable, ...]
+    weight: int
+    is_weighted: bool
+    base_revenue: Money
+
+    @property
+    def measure(self) -> str:
+        return f"weight {readable(self.weight)}" if self.is_weighted else f"size {self.weight:,}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "base_revenue": exact_text(self.base_revenue),
+            "independent_set": [label_to_json(label) for label in self.vertices],
+            "independent_set_weight": self.weight,
+        }
+
+
+def decoded_set(reduction: Reduction | None, prices: Prices) -> Decoded | None:
+    """A saved reduction may have been edited, so it is audited first."""
+    if reduction is None:
+        return None
+    if (gadget := check_gadget(reduction)).status != "passed":
+        warn(f"no set is decoded, as the instance no longer fits its graph: {gadget.detail}")
+        return None
+    graph, chosen = graph_of(reduction), overachievers(reduction, prices)
+    is_weighted = graph.weights is not None
+    return Decoded(graph.labels_of(chosen), graph.weight_of(chosen), is_weighted, reduction.base_revenue)
+
+
+@dataclass(frozen=True)
+class PriceCheck:
+    """What some prices earn and from how many customers, as given and after ``repair_prices``.
+
+    For a reduction, ``decoded`` has the ``vertices`` and the ``weight`` of the repaired prices' set.
+    """
+
+    prices: Prices
+    revenue: Money
+    buyers: int
+    repaired_prices: Prices
+    repaired_revenue: Money
+    repaired_buyers: int
+    recorded_optimum: Money | None
+    decoded: Decoded | None
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``hardprice check --json`` prints."""
+        record = {
+            "revenue": exact_text(self.revenue),
+            "buyers": self.buyers,
+            "repaired_revenue": exact_text(self.repaired_revenue),
+            "repaired_buyers": self.repaired_buyers,
+            "repaired_prices": [exact_text(price) for price in self.repaired_prices],
+        }
+        if self.recorded_optimum is not None:
+            record["recorded_optimum"] = exact_text(self.recorded_optimum)
+        return record | (self.decoded.to_json() if self.decoded else {})
+
+
+def check_prices(instance: AnyInstance, prices: PricesLike) -> PriceCheck:
+    """Evaluate anyone's ``prices``, in item order or by name, and return the :class:`PriceCheck`.
+
+    ``instance`` is an Instance, or what ``generate`` or ``load_instance`` gave. Prices that do not fit it
+    raise InputError.
+
+    >>> from reductions import generate
+    >>> checked = check_prices(generate("path:3"), [11.000000001, 10, 11])
+    >>> checked.revenue, checked.repaired_revenue, checked.decoded.vertices
+    (231, 362, (0, 2))
+    """
+    named = named_instance(instance, "check_prices")
+    instance = named.instance
+    given = exact_prices(instance, prices)
+    repaired = repair_prices(instance, given)
+    return PriceCheck(
+        prices=given,
+        revenue=revenue(instance, given),
+        buyers=_buyers(instance, given),
+        repaired_prices=repaired,
+        repaired_revenue=revenue(instance, repaired),
+        repaired_buyers=_buyers(instance, repaired),
+        recorded_optimum=named.optimum,
+        decoded=decoded_set(named.reduction, repaired),
+    )
+
+
+def _buyers(instance: Instance, prices: Prices) -> int:
+    return total(instance.counts[sales(instance, prices).buys])

@@ -1,0 +1,39 @@
+"""Saving the instances that a check has found, so that none is lost."""
+
+import hashlib
+import os
+
+from pricing.basics.errors import InputError
+from pricing.formats.atomic import check_outputs
+from pricing.formats.instance_json import Document, document_lines
+from pricing.formats.instances import WRITE_FORMATS, write_document
+from pricing.formats.source import PathLike, suffix_of
+
+
+def check_place(place: PathLike, why_a_folder: str | None = None) -> None:
+    """Refuse, before any work, a place that cannot take findings. Given a reason, it must be a folder."""
+    if _is_a_file(place) and why_a_folder is None:
+        check_outputs({"the finding": place})
+    elif _is_a_file(place) or (suffix_of(place) and not os.path.isdir(place)):
+        choice = (
+            ", or a file that ends in .json, .txt or .csv" if why_a_folder is None else f", as {why_a_folder}"
+        )
+        raise InputError(f"give a folder{choice}", file=os.fspath(place))
+    else:
+        check_outputs({}, folders=[place])
+
+
+def save_finding(document: Document, place: PathLike, prefix: str) -> str:
+    """Write to a file, or into a folder under a name made from the content. Return the path."""
+    path = os.fspath(place)
+    if not _is_a_file(place):
+        content = "".join(document_lines(document)).encode("utf-8", "backslashreplace")
+        path = os.path.normpath(
+            os.path.join(place, f"{prefix}-{hashlib.sha256(content).hexdigest()[:10]}.json")
+        )
+    write_document(document, path)
+    return path
+
+
+def _is_a_file(place: PathLike) -> bool:
+    return suffix_of(place)[1:] in WRITE_FORMATS
