@@ -1,10 +1,14 @@
+import itertools
 import json
 import signal
+import time
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pricing.basics import clock
 from verify.cli.app import run
 
 settings.register_profile(
@@ -45,3 +49,10 @@ def hardprice(capsys, tmp_path, monkeypatch):
         return Ran(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def _hasty_clock(monkeypatch):
+    """A second passes with each look at the clock, so that time runs out on a machine of any speed."""
+    hasty = SimpleNamespace(monotonic=itertools.count(0.0).__next__, process_time=time.process_time)
+    monkeypatch.setattr(clock, "time", hasty)

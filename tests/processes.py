@@ -1,10 +1,15 @@
-"""Running the command as a process of its own."""
+"""Running the command as a process of its own, and what tests have a worker call."""
 
 import os
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
+
+from pricing.basics.worker import report
+from pricing.outside.loading import load
 
 COMMAND = [sys.executable, "-m", "verify"]
 
@@ -12,6 +17,11 @@ COMMAND = [sys.executable, "-m", "verify"]
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes, **options)
+
+
+def patched(patch, *arguments):
+    """Return the words that run the command after some Python statements."""
+    return [sys.executable, "-c", f"{patch}\nfrom verify.cli import main\nmain()", *arguments]
 
 
 def wait_until(condition, seconds=120):
@@ -29,6 +39,55 @@ def stubborn(message, deadline, send):
 
 def dying(*_):
     os._exit(7)
+
+
+def sleeping(*_):
+    time.sleep(1000)
+
+
+def deaf():
+    report("listening to nothing")
+    sleeping()
+
+
+def raising(*_):
+    return 1 / 0
+
+
+def raising_what_cannot_be_pickled():
+    raise ValueError(threading.Lock())
+
+
+def forking_and_dying(pid_file):
+    if pid := os.fork():
+        pid_file.write_text(str(pid))
+        dying()
+    sleeping()
+
+
+def dying_once(mark):
+    if not mark.exists():
+        mark.touch()
+        dying()
+    return outcome_of("second try")
+
+
+def failing_to_load():
+    load("no_such_module:price", os.getcwd())
+
+
+def outcome_of(record):
+    return SimpleNamespace(record=record)
+
+
+class CallingJob:
+    """A sweep's job whose cases are a function and its arguments."""
+
+    def run(self, case):
+        return case[0](*case[1:])
+
+    def failure(self, case, cause):
+        return outcome_of(cause)
 
 
 def chatty(deadline, send):

@@ -26,7 +26,7 @@ from pricing.basics.guard import Guard
 Sink = Callable[[bytes], object]
 PACKAGES = ("pricing", "reductions", "verify")
 _HOME = Path(__file__).resolve().parents[2]
-_SECONDS_TO_EXIT = 1.0
+_SECONDS_TO_EXIT = _SECONDS_BETWEEN_LOOKS = 1.0
 _STOP = None
 
 
@@ -142,7 +142,7 @@ class _Child:
             pipe = self.process.stderr
             if self._output is None or pipe.closed:
                 return False
-            if select.select([pipe], [], [], 0)[0]:
+            if _is_readable(pipe, 0):
                 if chunk := os.read(pipe.fileno(), 2**20):
                     self._output(chunk)
                 else:
@@ -163,7 +163,13 @@ class _Child:
         # The other thread may be the one that finds the pipe's end, and closes it.
         with contextlib.suppress(OSError, ValueError):
             while self.pass_on_output():
-                select.select([self.process.stderr], [], [], _SECONDS_TO_EXIT)
+                _is_readable(self.process.stderr, _SECONDS_BETWEEN_LOOKS)
+
+
+def _is_readable(pipe: IO[bytes], seconds: float) -> bool:
+    waiting = select.poll()  # Unlike select.select, this takes descriptors of any number.
+    waiting.register(pipe, select.POLLIN)
+    return bool(waiting.poll(1000 * seconds))
 
 
 def _would_shadow_us(folder: str) -> bool:

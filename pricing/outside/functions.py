@@ -48,8 +48,7 @@ class WorkerFunction:
     def call(self, call: Call, seconds: float) -> Reply:
         with self._lock:
             if not self._worker.is_running:
-                self.close()
-                check_digest(self._reference, self._load(), self.digest)
+                self._load_again()
             started, deadline = time.perf_counter(), Deadline.after(seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
             ending = self._worker.call(_call_loaded, call, seconds, deadline=deadline)
             took = time.perf_counter() - started
@@ -78,6 +77,14 @@ class WorkerFunction:
 
     def close(self) -> None:
         self._worker.close()
+
+    def _load_again(self) -> None:
+        self.close()
+        try:
+            check_digest(self._reference, self._load(), self.digest)
+        except LoadError:
+            self.close()  # No later call may reach the other code.
+            raise
 
     def _load(self) -> Any:
         arguments = self._reference, self._folder, self._preload

@@ -116,7 +116,7 @@ class _Finder:
         return spec
 
 
-sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
+sys.meta_path.insert(0, _Finder)
 
 
 def _digest_of(module: ModuleType, *, is_new: bool) -> str | None:

@@ -1,6 +1,7 @@
 """The compile cache and the checked mode, each on a small package of kernels in a process of its own."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -58,13 +59,14 @@ def toy(tmp_path):
     for name, text in files.items():
         (tmp_path / "toy" / f"{name}.py").write_text(text)
 
-    def run(script="print(scaled(0b1100, 0b1010), len(scaled.stats.cache_hits))", **variables):
+    def run(script="print(scaled(0b1100, 0b1010), len(scaled.stats.cache_hits))", complaint="", **variables):
         environment = {**os.environ, "PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         command = [sys.executable, "-B", "-c", f"from toy.kernels import *\n{script}"]
         ran = subprocess.run(
             command, cwd=tmp_path, env=environment | variables, capture_output=True, text=True
         )
-        assert (ran.returncode, ran.stderr) == (0, "")
+        assert ran.returncode == 0
+        assert re.fullmatch(complaint, ran.stderr.strip())
         return ran.stdout.strip()
 
     return run
@@ -76,7 +78,7 @@ def test_a_damaged_or_stale_cache_is_compiled_again(toy, tmp_path):
     whole = path.read_bytes()
     for damaged in (b"", whole[:100], whole[:500] + bytes([whole[500] ^ 1]) + whole[501:]):
         path.write_bytes(damaged)
-        assert toy() == "4 0"
+        assert toy(complaint="cannot load the compiled scaled in .*its checksum is wrong.") == "4 0"
     assert toy() == "4 1"
     (tmp_path / "toy/far.py").write_text("FACTOR = 3")
     assert toy() == "6 0"
@@ -85,7 +87,7 @@ def test_a_damaged_or_stale_cache_is_compiled_again(toy, tmp_path):
 
 def test_a_cache_that_cannot_be_written_loses_no_answer(toy, tmp_path):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
-    assert toy(f"{limit}; print(scaled(0b1100, 0b1010))") == "4"
+    assert toy(f"{limit}; print(scaled(0b1100, 0b1010))", "cannot store the compiled scaled in .*") == "4"
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
 
 

@@ -1,7 +1,6 @@
 import json
 import os
 import re
-import signal
 import subprocess
 
 import networkx as nx
@@ -14,7 +13,7 @@ import verify
 from pricing.basics.apart import solve_apart
 from pricing.basics.clock import Deadline
 from tests import brute_force
-from tests.processes import COMMAND, chatty, start
+from tests.processes import COMMAND, chatty, patched, start
 from tests.public_data import DATA, ROOT, needs_data
 from verify.cli import verify as verify_command
 
@@ -113,8 +112,9 @@ def test_a_bad_file_in_a_batch_loses_no_other_result(hardprice, tmp_path):
     assert ran.err == "error: bad.clq, line 2: vertex 3 is out of range: vertices run from 1 to 2\n"
 
 
+@pytest.mark.usefixtures("_hasty_clock")
 def test_running_out_of_time_is_status_3(hardprice):
-    assert hardprice("verify", "rb:30", "--time-limit", 0.01).status == 3
+    assert hardprice("verify", "rb:30", "--time-limit", 1).status == 3
 
 
 @pytest.mark.parametrize(
@@ -190,16 +190,22 @@ def test_a_stream_is_answered_as_it_arrives():
         assert process.communicate() == ("2 confirmed\n", "")
 
 
+CTRL_C_AT_THE_FIRST_PROGRESS = """import signal
+from verify.cli import verify
+def press(doing, *_):
+    if doing.args == ("rb:45",):
+        signal.raise_signal(signal.SIGINT)
+verify.is_watched, verify._announce = lambda: True, press"""
+
+
 def test_ctrl_c_stops_the_whole_command():
-    with start("verify", "petersen", "rb:45", "rb:46") as process:
-        process.stdout.readline()
-        with pytest.raises(subprocess.TimeoutExpired):
-            process.wait(3)
-        process.send_signal(signal.SIGINT)
-        printed, complaint = process.communicate(timeout=60)
-    assert re.fullmatch(r"undecided +rb:45: .* optimum base \+ \d+ to base \+ \d+ .*\n", printed)
-    assert re.fullmatch("(first use: .*\n)?interrupted\n", complaint)
-    assert process.returncode == 130
+    command = patched(CTRL_C_AT_THE_FIRST_PROGRESS, "verify", "petersen", "rb:45", "rb:46")
+    ran = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert re.fullmatch(
+        r"confirmed .*\nundecided +rb:45: .* optimum base \+ \d+ to base \+ \d+ .*\n", ran.stdout
+    )
+    assert re.fullmatch("(first use: .*\n)?interrupted\n", ran.stderr)
+    assert ran.returncode == 130
 
 
 @pytest.mark.parametrize("package", [pricing, reductions, verify])
@@ -245,11 +251,23 @@ def test_solve_begins_from_a_file_of_prices(hardprice, tmp_path):
     assert hardprice("solve", "random:11,20", "--start", "best.json").status == 2
 
 
+STANDING_STILL_AT_THE_FIRST_GAP = """import threading
+from verify.cli import solve, verify
+def stalling(announce):
+    def show(doing, text):
+        doing(text)
+        if "gap" in text:
+            threading.Event().wait()
+    return lambda doing, *figures: announce(lambda text: show(doing, text), *figures)
+solve._announce, verify._announce = stalling(solve._announce), stalling(verify._announce)"""
+
+
 @pytest.mark.parametrize("arguments", ["solve random:40,150", "verify gnp:400,0.1"])
 def test_a_terminal_shows_the_best_the_bound_and_the_gap(arguments):
     screen, terminal = os.openpty()
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "200"}
-    with subprocess.Popen([*COMMAND, *arguments.split()], stderr=terminal, env=environment) as process:
+    command = patched(STANDING_STILL_AT_THE_FIRST_GAP, *arguments.split())
+    with subprocess.Popen(command, stderr=terminal, env=environment) as process:
         os.close(terminal)
         try:
             shown = b""

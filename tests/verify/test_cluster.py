@@ -4,11 +4,13 @@ import shlex
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from pricing import InputError, InputWarning
 from tests.processes import is_running, start, wait_until
+from tests.public_data import ROOT
 from tests.verify.test_compare import shell
 from tests.verify.test_sweep import values
 from verify import compare, read_results, run_sweep
@@ -19,7 +21,7 @@ distributed = pytest.importorskip("distributed")
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     """Yield the address and the two workers of a cluster that gives a case up with its first lost worker."""
-    folder = tmp_path_factory.mktemp("cluster")
+    folder = tmp_path_factory.mktemp("cluster", numbered=False)
     contact = folder / "scheduler.json"
 
     def dask(role, *options):
@@ -60,6 +62,45 @@ def test_a_worker_with_another_version_is_refused(cluster, tmp_path, monkeypatch
     monkeypatch.setattr("verify.sweep.pools.__version__", "99.0")
     with pytest.raises(InputError, match=r"a worker has hardprice \S+, and this is 99\.0"):
         run_sweep("petersen", tmp_path / "r.jsonl", scheduler=cluster[0])
+    assert not list(read_results(tmp_path / "r.jsonl"))
+
+
+@pytest.mark.parametrize(
+    ("run", "theirs", "cause"),
+    [
+        (
+            partial(compare, "path:2", ["uniform", "mine.py:draft"], "r.jsonl"),
+            None,
+            "on a worker, cannot import mine.py",
+        ),
+        (
+            partial(run_sweep, "path:2", "r.jsonl", gadget="mine.py:draft"),
+            "draft = mended\n",
+            "on a worker, .* is another copy",
+        ),
+    ],
+    ids=["missing", "stale"],
+)
+def test_a_worker_without_the_very_file_stops_the_run_before_any_record(
+    cluster, tmp_path, tmp_path_factory, monkeypatch, run, theirs, cause
+):
+    monkeypatch.chdir(tmp_path)
+    script = (ROOT / "docs/examples/gadget.py").read_text()
+    (tmp_path / "mine.py").write_text(script)
+    if theirs:
+        (tmp_path_factory.getbasetemp() / "cluster" / "mine.py").write_text(script + theirs)
+    with pytest.raises(InputError, match=cause):
+        run(scheduler=cluster[0])
+    assert not (tmp_path / "r.jsonl").exists()
+
+
+def test_a_worker_that_joins_late_is_held_to_the_digest_too(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(distributed.Client, "run", lambda *_: {})
+    (tmp_path / "mine.py").write_text("open(__file__, 'a').write('\\n')\ndef price(_): return [8, 8, 8]")
+    with pytest.raises(InputError, match=r"on a worker, .* is another copy"):
+        run_sweep(
+            "tight:2,3", tmp_path / "r.jsonl", algorithm=f"{tmp_path}/mine.py:price", scheduler=cluster[0]
+        )
     assert not list(read_results(tmp_path / "r.jsonl"))
 
 

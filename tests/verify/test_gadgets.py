@@ -107,8 +107,9 @@ def test_graphs_without_a_proof_are_counted_and_the_search_goes_on(monkeypatch):
     assert (report.verdict, report.undecided, report.is_minimal) == ("refuted", 1, False)
 
 
+@pytest.mark.usefixtures("_hasty_clock")
 def test_a_search_that_runs_out_of_time_is_not_confirmed():
-    report = verify_gadget(pairs, time_limit=0.02)
+    report = verify_gadget(pairs, time_limit=100)
     assert report.verdict == "undecided"
     assert report.graphs + report.untried == len(list(search.search_graphs(0))) > report.graphs
 

@@ -103,7 +103,8 @@ def command(
         check_place(output, "a counterexample is two files")
     own = None
     if gadget is not None:
-        own = GadgetCommand(gadget, {"waive": s.listed(waive), **limits}, output or ".", plot, as_json)
+        given = {name: value for name, value in limits.items() if value is not None}
+        own = GadgetCommand(gadget, {"waive": s.listed(waive), **given}, output or ".", plot, as_json)
         if not graphs:
             return exit_status(Counter([own.search(s.listed([epsilon] if epsilon else None))]))
 

@@ -10,6 +10,7 @@ from typing import assert_never
 from pricing.basics.clock import Deadline
 from pricing.basics.worker import Died, Raised, Returned, TimedOut, Worker
 from pricing.outside.functions import check_digest, current_digest
+from pricing.outside.loading import LoadError
 from verify.sweep.cases import Case, Job, Outcome, run_case
 
 _ONE_THREAD = dict.fromkeys(
@@ -40,11 +41,11 @@ def run_in_worker(workers: Workers, job: Job, case: Case, is_wanted: Callable[[]
                 return outcome
             case TimedOut():
                 return None
-            case Raised(KeyboardInterrupt() | SystemExit() as error):
-                # Ctrl-C does not reach a worker, so the case's own code raised this.
-                return job.failure(case, f"the case raised {type(error).__name__}")
-            case Raised(error):
+            case Raised(LoadError() as error):
                 raise error
+            case Raised(error):
+                # Ctrl-C does not reach a worker, so even a KeyboardInterrupt is the case's own.
+                return job.failure(case, f"{type(error).__name__}: {error}")
             case Died():
                 continue
             case _:

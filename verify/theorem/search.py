@@ -83,7 +83,7 @@ def verify_gadget(
     epsilon: Sequence[Number] | Number | None = None,
     *,
     waive: Iterable[str] | str = (),
-    time_limit: float | None = None,
+    time_limit: float = SEARCH_SECONDS,
     threads: int | None = None,
     seed: int = 0,
     on_progress: Callable[[str], object] = lambda step: None,
@@ -101,7 +101,6 @@ def verify_gadget(
     >>> verify_gadget("builtin", [nx.petersen_graph(), nx.path_graph(3)], "0.01")
     <GadgetReport: confirmed, 2 tried, 0 undecided>
     """
-    time_limit = SEARCH_SECONDS if time_limit is None else time_limit
     settings = checked_settings(time_limit, threads or 1, seed)
     search = Search(Gadget(function, waive, time_limit), epsilon, settings, time_limit, on_progress)
     given = [graphs] if isinstance(graphs, nx.Graph | str) else graphs
