@@ -1,35 +1,55 @@
-"""Which methods ``auto`` picks, from an instance's structure and size."""
+"""Which methods ``auto`` runs on an instance, in what order, and for how long at first."""
 
+import contextlib
 from typing import NamedTuple
+
+import numpy as np
 
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.integers import peak
+from pricing.conflicts.graph import FEW_HUNDRED, ConflictGraph
 from pricing.lp.ladder import fits_tableau
 from pricing.methods.cpsat.levels import promising_levels
+from pricing.methods.cpsat.prospects import is_promising
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.curves import curves_of
 from pricing.problem.instance import Instance
 from pricing.problem.price_grid import is_nearly_boolean
 from pricing.problem.structure import component_sizes
-from pricing.turns import opening
 
-# Past these sizes a proof is out of reach, and the time is better spent on prices alone.
+# Past these sizes a proof by branch and bound is out of reach.
 _MOST_BUNDLES_TO_PROVE = 400
 _FEW_ITEMS = 12
 # Up to these sizes, a search in rational arithmetic takes about a tenth of a second.
 _TINY_ROWS, _TINY_ITEMS = 12, 20
+# Up to this many vertices, CP-SAT is done before the graph search's kernels are loaded.
+_FEW_VERTICES = 60
+# Past this many, CP-SAT's start takes longer than the graph search's first turn.
+_MANY_VERTICES = 200_000
+# Under a time limit, looking at the instance's structure may take this share of it.
+_LOOKING_SHARE = 0.25
+# The first turn of the method that leads, and of one that only lends a hand.
+_LEAD_SECONDS, _HELP_SECONDS = 2.0, 0.1
+
+
+class Turn(NamedTuple):
+    """A method, and the length of its first turn."""
+
+    method: str
+    seconds: float
 
 
 class Choice(NamedTuple):
-    """A method, the reason in a few words, and the ledger if it is tight.
+    """The first round's turns, the reason for the lead in a few words, and the ledger if it has a turn."""
 
-    With a ledger, the scheduler gives it turns, and ``cpsat`` too if that is its ``rival``.
-    """
-
-    method: str
+    turns: list[Turn]
     reason: str
     ledger: Ledger | None = None
-    rival: bool = False
+
+    @property
+    def method(self) -> str:
+        """The method that leads."""
+        return next(turn.method for turn in self.turns if turn.seconds)
 
 
 def is_tiny(instance: Instance) -> bool:
@@ -38,29 +58,69 @@ def is_tiny(instance: Instance) -> bool:
 
 
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
-    suits_cpsat = peak(instance.sizes) <= 2 and is_nearly_boolean(instance)
-    if is_tiny(instance) and not suits_cpsat:
-        return general_method(instance)
-    try:
-        if peak(instance.sizes) > 2:
-            if promising_levels(instance, deadline or Deadline()):
-                return Choice("cpsat", "single-item customers pin each price to a few levels")
-            return general_method(instance)
-        ledger = ledger_of(instance, deadline)
-    except OutOfTimeError:
-        return general_method(instance)
-    if ledger.is_tight and not (suits_cpsat and opening(ledger.conflicts).by_cpsat):
-        return Choice("ledger", "the optimum is that of an independent-set problem", ledger, suits_cpsat)
-    if suits_cpsat:
-        reason = "bundles of at most two items, and few prices worth trying"
-        return Choice("cpsat", reason, ledger if ledger.is_tight else None, rival=True)
-    return general_method(instance)
+    """A method that suits the instance's structure leads. The two that serve any instance follow."""
+    deadline = deadline or Deadline()
+    general = _general_choice(instance, deadline)
+    with contextlib.suppress(OutOfTimeError):
+        if special := _special_choice(instance, deadline.share(_LOOKING_SHARE)):
+            helpers = [Turn(turn.method, _HELP_SECONDS) for turn in general.turns]
+            return special._replace(turns=special.turns + helpers)
+    return general
 
 
-def general_method(instance: Instance) -> Choice:
-    """Choose between the two methods that serve any bundles and any numbers."""
+def graph_turns(graph: ConflictGraph) -> list[Turn]:
+    """Return the first turns of CP-SAT and of the ledger's graph search, on an independent-set problem."""
+    if graph.order <= _FEW_VERTICES or (graph.order <= FEW_HUNDRED and graph.is_regular):
+        return [Turn("cpsat", 0.6), Turn("ledger", 3)]
+    if not graph.is_sparse:
+        return [Turn("ledger", 3), Turn("cpsat", 2)]
+    if _resembles_a_formula(graph):
+        # A turn of no length only shrinks the graph, which is at times enough.
+        return [Turn("ledger", 0), Turn("cpsat", 20), Turn("ledger", 2)]
+    return [Turn("ledger", 0.5), Turn("cpsat", 4)]
+
+
+def _special_choice(instance: Instance, deadline: Deadline) -> Choice | None:
+    has_pairs_at_most = peak(instance.sizes) <= 2
+    is_boolean = has_pairs_at_most and is_nearly_boolean(instance)
+    if is_tiny(instance) and not is_boolean:
+        return None
+    if has_pairs_at_most and (ledger := ledger_of(instance, deadline)).is_tight:
+        turns = graph_turns(ledger.conflicts) if is_boolean else [Turn("ledger", _LEAD_SECONDS)]
+        return Choice(turns, "the optimum is that of an independent-set problem", ledger)
+    if is_promising(instance, deadline):
+        return Choice([Turn("cpsat", _LEAD_SECONDS)], "pairs or intervals, with few prices worth trying")
+    if not has_pairs_at_most and promising_levels(instance, deadline):
+        return Choice([Turn("cpsat", _LEAD_SECONDS)], "single-item customers pin each price to a few levels")
+    return None
+
+
+def _general_choice(instance: Instance, deadline: Deadline) -> Choice:
+    provable = "small enough to search for a proof over real prices"
+    if is_tiny(instance) or not instance.num_rows:
+        return Choice([Turn("branch", _LEAD_SECONDS)], provable)
     bundles, items = component_sizes(curves_of(instance).bundles)
-    provable = ((bundles <= _MOST_BUNDLES_TO_PROVE) | (items <= _FEW_ITEMS)) & fits_tableau(bundles, items)
-    if most := peak(bundles[~provable & (bundles > 1)]):
-        return Choice("local", f"{most:,} linked bundles are too many for a proof")
-    return Choice("branch", "small enough to search for a proof over real prices")
+    fits = fits_tableau(bundles, items)
+    is_provable = ((bundles <= _MOST_BUNDLES_TO_PROVE) | (items <= _FEW_ITEMS)) & fits
+    most = peak(bundles[~is_provable & (bundles > 1)])
+    if not most:
+        return Choice([Turn("branch", _LEAD_SECONDS), Turn("local", _HELP_SECONDS)], provable)
+    turns = [Turn("local", _LEAD_SECONDS)]
+    # Without a time limit, a tree that cannot be finished would never give the answer back.
+    if deadline.is_set and fits[bundles > 1].all():
+        turns.append(Turn("branch", _HELP_SECONDS))
+    return Choice(turns, f"{most:,} linked bundles are too many for a proof")
+
+
+def _resembles_a_formula(graph: ConflictGraph) -> bool:
+    """Say if degrees are below five on average, and yet most vertices lie in triangles, as clauses do."""
+    if graph.order > _MANY_VERTICES or 2 * len(graph.edges) >= 5 * graph.order:
+        return False
+    arcs, in_triangle = graph.arcs, np.zeros(graph.order, bool)
+    tails, heads = arcs >> 32, arcs & 2**32 - 1
+    # This tries every pair among three neighbours, and some pairs among more.
+    for gap in (1, 2):
+        ones = np.flatnonzero(tails[gap:] == tails[:-gap])
+        closing = heads[ones] << 32 | heads[ones + gap]
+        in_triangle[tails[ones[arcs.take(arcs.searchsorted(closing), mode="clip") == closing]]] = True
+    return 2 * int(in_triangle.sum()) > graph.order

@@ -1,7 +1,6 @@
 """The one door to every pricing method."""
 
 import contextlib
-import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,22 +11,20 @@ from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, Number, whole
 from pricing.certificates.writing import certified
-from pricing.choice import Choice, choose_method, general_method, is_tiny
+from pricing.choice import choose_method
 from pricing.formats.atomic import check_outputs
 from pricing.formats.source import PathLike
 from pricing.methods.guarantee import choose_delta
-from pricing.methods.ledger.bound import Ledger
-from pricing.methods.ledger.method import LedgerSearch
 from pricing.methods.uniform import uniform_prices
 from pricing.outside.calling import Call
 from pricing.outside.functions import UserFunction, user_function
 from pricing.outside.loading import PricingFunction
+from pricing.portfolio import Portfolio
 from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import PricesLike, exact_prices
 from pricing.problem.instance import Instance
 from pricing.problem.progress import Progress, Watcher
 from pricing.problem.result import Answer, Result, Settings
-from pricing.turns import take_turns
 
 # Method NAME is the function solve_NAME of its module, which is imported on first use.
 _MODULES = {
@@ -155,7 +152,9 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
         if method == "auto":
             choice = choose_method(instance, search.deadline)
             method, reason = choice.method, f"auto chose {choice.method}: {choice.reason}"
-            _follow(choice, progress, search)
+            Portfolio(choice, progress, search).run()
+            if not progress.method:  # The time was up, or nothing was left to find, before any turn.
+                progress.take(method, Answer(uniform_prices(instance)))
         else:
             _apply(method, progress, search)
         if settings.polish and not progress.is_settled:
@@ -171,15 +170,14 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
 
 def best_bound(instance: Instance, deadline: Deadline) -> Money:
     """Return the best upper bound on revenue that can be had by the deadline without a tree."""
-    from pricing.lp.relaxation import Relaxation, warm_up_relaxation
-    from pricing.native.compiling import load_kernels
-
     if deadline.passed or not instance.num_rows:
         return own_bound(instance)
-    load_kernels(warm_up_relaxation, deadline)
-    relaxation = Relaxation(instance)
-    relaxation.tighten(deadline)
-    return relaxation.bound
+    from pricing.methods.bounds.cheap import CheapBound
+
+    search = CheapBound(instance, Settings(deadline))
+    if search.take_turn().interrupted:
+        raise KeyboardInterrupt
+    return search.bound
 
 
 def _apply(method: str, progress: Progress, settings: Settings) -> None:
@@ -190,43 +188,6 @@ def _apply(method: str, progress: Progress, settings: Settings) -> None:
         import_module(_MODULES[method]), f"solve_{method}"
     )
     progress.take(method, function(instance, progress.watching(method, settings)))
-
-
-def _follow(choice: Choice, progress: Progress, settings: Settings) -> None:
-    """Run what ``auto`` chose. If that cannot serve, go on to the next method."""
-    strict = replace(settings, proof_only=True)
-    if choice.ledger:
-        _take_turns(choice.ledger, progress, strict, with_cpsat=choice.rival)
-    elif choice.method == "cpsat":
-        _apply("cpsat", progress, strict)
-    else:
-        return _apply_general(choice.method, progress, settings)
-    if progress.is_open(settings.deadline):
-        method = general_method(progress.instance).method
-        _apply_general(method, progress, replace(settings, start=progress.prices))
-
-
-def _apply_general(method: str, progress: Progress, settings: Settings) -> None:
-    if not is_tiny(progress.instance):
-        return _apply(method, progress, settings)
-    from pricing.methods.branch.tiny import solve_tiny
-
-    progress.take(method, solve_tiny(progress.instance, settings))
-
-
-def _take_turns(ledger: Ledger, progress: Progress, settings: Settings, *, with_cpsat: bool) -> None:
-    search = LedgerSearch(progress.instance, ledger, progress.watching("ledger", settings))
-
-    def search_turn(seconds: float = math.inf) -> None:
-        progress.take("ledger", search.take_turn(seconds))
-
-    def cpsat_turn(seconds: float) -> None:
-        _apply("cpsat", progress, settings.until(settings.deadline.share(1, seconds)))
-
-    if with_cpsat:
-        take_turns(ledger.conflicts, settings.deadline, search_turn, cpsat_turn, lambda: progress.is_settled)
-    if not progress.method or not with_cpsat:
-        search_turn()
 
 
 def _polish(progress: Progress, settings: Settings) -> None:

@@ -1,101 +1,70 @@
-"""The scheduler. It gives CP-SAT and the graph search their turns, for ``solve`` and ``verify`` alike.
+"""The scheduler. It shares the time among solvers, for ``solve`` and ``verify`` alike.
 
-1. The graph's shape says who opens, and how long the first turns are.
-2. They alternate until the optimum is proven, each turn four times as long as that solver's last.
-   One that has nothing to add leaves its time to the other.
-3. If two proofs are wanted, CP-SAT and then the search get one short turn to give the second.
+1. The solvers take turns in rounds. In each round a solver's turn is four times as long as in the last.
+2. If the turns of a round would pass the time limit, they shrink in proportion.
+3. A solver that cannot resume sits a round out, unless its turn would be twice as long as its last.
+4. A solver that returns early has nothing to add, and leaves. The last one gets all the time that is left.
 """
 
 import math
-from collections.abc import Callable
-from importlib import import_module
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from pricing.basics.clock import Deadline
-from pricing.conflicts.graph import FEW_HUNDRED, ConflictGraph
 
-# A solver works for so many seconds, or returns early if more time would change nothing.
-Solver = Callable[[float], object]
-
-# Up to this many vertices, CP-SAT is done before the search's kernels are loaded.
-_FEW_VERTICES = 60
-# Past this many, CP-SAT's start takes longer than the search's first turn.
-_MANY_VERTICES = 200_000
 _GROWTH = 4
-# Under a time limit, the opener leaves the other some of it.
-_OPENERS_SHARE = 0.85
-# A short turn takes this share of the time spent so far, and at least so many seconds.
-_SHORT_SHARE, _SHORT_SECONDS = 0.25, 0.6
+_LEAST_GROWTH_TO_RESTART = 2
 
 
-class Opening(NamedTuple):
-    by_cpsat: bool
-    cpsat_seconds: float
-    search_seconds: float
+@dataclass(eq=False)
+class Contender:
+    """``work`` takes some seconds, and works for that long, or less if more time would change nothing.
+
+    A contender whose ``first_seconds`` are 0 is called once, for work that is too quick to share out.
+    """
+
+    work: Callable[[float], object]
+    first_seconds: float
+    can_resume: bool = True
+    last_seconds: float = 0.0
 
 
-def opening(graph: ConflictGraph) -> Opening:
-    if graph.order <= _FEW_VERTICES or (graph.order <= FEW_HUNDRED and graph.is_regular):
-        return Opening(True, _SHORT_SECONDS, 3)
-    if not graph.is_sparse:
-        return Opening(False, 2, 3)
-    return Opening(True, 20, 2) if _resembles_a_formula(graph) else Opening(False, 4, 0.5)
+def take_turns(contenders: Sequence[Contender], deadline: Deadline, is_settled: Callable[[], bool]) -> None:
+    """Run rounds until the question is settled, the time is up, or no contender has more to add."""
+    active, growth = list(contenders), 1
+    while active:
+        waiting = list(active)
+        while waiting:
+            if is_settled() or deadline.passed:
+                return
+            turns = _planned_turns(waiting, active, growth, deadline.remaining)
+            contender = waiting.pop(0)
+            if contender not in turns:
+                continue
+            seconds, began = turns[contender], deadline.now
+            contender.last_seconds = min(seconds, deadline.remaining)
+            contender.work(seconds)
+            if not seconds or deadline.now - began <= seconds / 2:
+                active.remove(contender)
+        growth *= _GROWTH
 
 
-def take_turns(
-    graph: ConflictGraph,
-    deadline: Deadline,
-    search: Solver,
-    cpsat: Solver,
-    proofs: Callable[[], int],
-    *,
-    wanted: int = 1,
-    insist_on_cpsat: bool = False,
-) -> None:
-    """``proofs`` counts the solvers that have proven the optimum."""
-    started, longest = deadline.now, 0.0
-
-    def cpsat_turn(seconds: float) -> None:
-        # The search resumes where it paused. CP-SAT starts anew, so only a longer turn is of use to it.
-        nonlocal longest
-        if min(seconds, deadline.remaining) > longest:
-            import_module("pricing.methods.cpsat.method")  # Loading is no part of a turn.
-            longest = seconds
-            cpsat(seconds)
-
-    first = opening(graph)
-    if first.by_cpsat:
-        waiting = [(cpsat_turn, first.cpsat_seconds), (search, first.search_seconds)]
-    else:
-        waiting = [(search, first.search_seconds), (cpsat_turn, first.cpsat_seconds)]
-    if first.by_cpsat and graph.is_sparse and not insist_on_cpsat:
-        search(0)
-    most = _OPENERS_SHARE * deadline.remaining
-    if insist_on_cpsat:
-        cpsat_turn(most)
-    while waiting and not (insist_on_cpsat or proofs() or deadline.passed):
-        solver, seconds = waiting.pop(0)
-        began, allowed, most = deadline.now, min(seconds, most) if waiting else math.inf, math.inf
-        solver(allowed)
-        if deadline.now - began > allowed / 2:
-            waiting.append((solver, _GROWTH * seconds))
-    short = max(_SHORT_SECONDS, _SHORT_SHARE * (deadline.now - started))
-    for solver in (cpsat_turn, search):
-        if wanted > 1 and proofs() < wanted and not deadline.passed:
-            solver(short)
+def _planned_turns(
+    waiting: list[Contender], active: list[Contender], growth: int, seconds_left: float
+) -> dict[Contender, float]:
+    """Return the turns of those who are still to work in this round."""
+    if len(active) == 1:
+        return {active[0]: math.inf}
+    turns = _fitted(waiting, growth, seconds_left)
+    worthwhile = [
+        contender
+        for contender, seconds in turns.items()
+        if contender.can_resume or seconds >= _LEAST_GROWTH_TO_RESTART * contender.last_seconds
+    ]
+    return _fitted(worthwhile, growth, seconds_left)
 
 
-def _resembles_a_formula(graph: ConflictGraph) -> bool:
-    """Say if degrees are below five on average, and yet most vertices lie in triangles, as clauses do."""
-    if graph.order > _MANY_VERTICES or 2 * len(graph.edges) >= 5 * graph.order:
-        return False
-    arcs, in_triangle = graph.arcs, np.zeros(graph.order, bool)
-    tails, heads = arcs >> 32, arcs & 2**32 - 1
-    # This tries every pair among three neighbours, and some pairs among more.
-    for gap in (1, 2):
-        ones = np.flatnonzero(tails[gap:] == tails[:-gap])
-        closing = heads[ones] << 32 | heads[ones + gap]
-        in_triangle[tails[ones[arcs.take(arcs.searchsorted(closing), mode="clip") == closing]]] = True
-    return 2 * int(in_triangle.sum()) > graph.order
+def _fitted(contenders: list[Contender], growth: int, seconds_left: float) -> dict[Contender, float]:
+    total = sum(contender.first_seconds for contender in contenders)
+    factor = growth if growth * total <= seconds_left else seconds_left / total
+    return {contender: factor * contender.first_seconds for contender in contenders}

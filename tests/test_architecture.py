@@ -14,6 +14,7 @@ from tests.public_data import ROOT
 LAYERS = [
     "__init__",
     "solving",
+    "portfolio",
     "choice",
     "turns",
     "certificates",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pricing.basics.clock import Deadline, run_native
-from pricing.basics.integers import total
+from pricing.basics.integers import Mask, total
 from pricing.conflicts.graph import ConflictGraph, Standing
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ class SetSearch:
     def __init__(self, graph: ConflictGraph, threads: int, seed: int) -> None:
         self._graph, self._threads, self._seed = graph, threads, seed
         self._solver: HeaviestSet | None = None
+        self._adopted: Mask | None = None
         self.loading_note = ""
 
     @property
@@ -36,6 +37,11 @@ class SetSearch:
         nothing = Standing(np.zeros(graph.order, bool), 0, total(graph.weights))
         return graph.filled(self._solver.standing() if self._solver else nothing)
 
+    def adopt(self, chosen: Mask) -> None:
+        """Let the next turn prune with a set that was found elsewhere."""
+        if self._graph.is_independent(chosen):
+            self._adopted = chosen
+
     def take_turn(
         self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None
     ) -> bool:
@@ -48,4 +54,7 @@ class SetSearch:
         self.loading_note += load_kernels(warm_up_conflicts, deadline)
         solver = self._solver = self._solver or HeaviestSet(self._graph, self._seed)
         clock = deadline.stoppable()
-        return run_native(lambda: solver.run(self._threads, clock, seconds), clock.stop, deadline, on_poll)
+        adopted, self._adopted = self._adopted, None
+        return run_native(
+            lambda: solver.run(self._threads, clock, seconds, adopted), clock.stop, deadline, on_poll
+        )

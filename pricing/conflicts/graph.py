@@ -8,7 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.basics.integers import Indices, Integers, Mask, peak, run_starts, starts_of, total
+from pricing.basics.integers import (
+    Indices,
+    Integers,
+    Mask,
+    common_divisor,
+    peak,
+    run_starts,
+    starts_of,
+    total,
+)
 
 # The kernels add weights in 64 bits.
 MOST_WEIGHT = 2**62
@@ -42,7 +51,7 @@ class ConflictGraph:
 
     @cached_property
     def common_divisor(self) -> int:
-        return max(1, int(np.gcd.reduce(self.weights)))
+        return max(1, common_divisor(self.weights))
 
     @property
     def fits_kernels(self) -> bool:

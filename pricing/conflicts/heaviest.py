@@ -60,8 +60,13 @@ class HeaviestSet:
             return f"over {MOST_VERTICES:,} linked vertices do not reduce, and get no branch and bound"
         return "the weights sum past 2^62, and were rounded" if self.is_rounded else ""
 
-    def run(self, threads: int, deadline: Deadline, seconds: float = math.inf) -> None:
-        """Search for some seconds, not counting the preparation. A turn of none only shrinks in haste."""
+    def run(
+        self, threads: int, deadline: Deadline, seconds: float = math.inf, known: Mask | None = None
+    ) -> None:
+        """Search for some seconds, not counting the preparation. A turn of none only shrinks in haste.
+
+        ``known`` is an independent set that was found elsewhere.
+        """
         self._shrink_in_haste(deadline)
         if not seconds:
             return
@@ -70,6 +75,8 @@ class HeaviestSet:
             for _, part in self.parts:
                 part.bound_by_cover(deadline.share(_PREPARING_SHARE))
         turn = deadline.share(1, seconds)
+        if known is not None and not turn.passed:
+            self._share_out(known, self.parts)
         pending = [part for _, part in self.parts]
         # Only annealing is left for a part that is too large. That goes on for as long as a time limit does.
         while pending := [part for part in pending if part.wants_round(until_the_end=deadline.is_set)]:
@@ -83,11 +90,14 @@ class HeaviestSet:
         self._shrink_in_haste(deadline)
         parts = self._split(deadline)
         deadline.check()
+        self._share_out(heaviest, parts)
+        return parts
+
+    def _share_out(self, known: Mask, parts: list[tuple[Indices, Part]]) -> None:
         if parts:
-            chosen = self.core.projected(heaviest)
+            chosen = self.core.projected(known)
             for vertices, part in parts:
                 part.best.offer(chosen[vertices])
-        return parts
 
     def standing(self) -> Standing:
         if self.parts is None:

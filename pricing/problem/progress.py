@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from pricing.basics.clock import Deadline
 from pricing.basics.errors import joined
 from pricing.basics.money import Money, simplest
 from pricing.problem.curves import own_bound
@@ -20,7 +19,10 @@ _PATIENCE = 10
 
 
 class Progress:
-    """Revenue only rises and the bound only falls. ``method`` is the last one that moved either."""
+    """Revenue only rises and the bound only falls. ``method`` is the last one that moved either.
+
+    ``priced_by`` is the last one that raised the revenue.
+    """
 
     def __init__(self, instance: Instance, watcher: Watcher | None = None) -> None:
         self.instance, self._watcher = instance, watcher
@@ -28,7 +30,7 @@ class Progress:
         self.prices: Prices = (0,) * instance.num_items
         self.revenue: Money = 0
         self.bound = own_bound(instance)
-        self.method = ""
+        self.method = self.priced_by = ""
         self.interrupted = self._cut_short = False
         self._notes: dict[str, str] = {}
         self._reported: tuple[Money, Money] | None = None
@@ -36,9 +38,6 @@ class Progress:
     @property
     def is_settled(self) -> bool:
         return self.interrupted or self.revenue == self.bound
-
-    def is_open(self, deadline: Deadline) -> bool:
-        return not self.is_settled and not deadline.passed
 
     def begin(self, start: Prices) -> None:
         self.prices, self.revenue = start, revenue(self.instance, start)
@@ -52,6 +51,8 @@ class Progress:
         bound = self.bound if answer.upper_bound is None else simplest(answer.upper_bound)
         if earned > self.revenue or bound < self.bound or not self.method:
             self.method = method
+        if earned > self.revenue:
+            self.priced_by = method
         if earned >= self.revenue:
             self.prices, self.revenue = answer.prices, earned
         self.bound = min(self.bound, bound)

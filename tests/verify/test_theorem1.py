@@ -223,7 +223,9 @@ def test_a_short_turn_of_cpsat_loses_nothing_of_an_earlier_one(monkeypatch):
     monkeypatch.setattr(both_sides, "run", lambda *_: next(results))
     monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
     monkeypatch.setattr(SetSearch, "take_turn", lambda *_: False)
-    monkeypatch.setattr(both_sides, "take_turns", lambda *given, **_: [given[3](1), given[3](2)])
+    monkeypatch.setattr(
+        both_sides, "take_turns", lambda contenders, *_: [contenders[0].work(k) for k in (1, 2)]
+    )
     verification = theorem1.verify_reduction(reduction, Settings(Deadline()))
     assert verification.independence_bounds == (4, 5)
 

@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from pricing.basics.clock import OutOfTimeError
 from pricing.basics.errors import joined
 from pricing.basics.integers import total
 from pricing.basics.money import Money, readable
+from pricing.choice import graph_turns
 from pricing.conflicts.cliques import clique_cover
 from pricing.conflicts.door import SetSearch
 from pricing.conflicts.graph import ConflictGraph
@@ -23,7 +25,7 @@ from pricing.methods.ledger.bound import Ledger
 from pricing.problem.evaluation import earnings
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.solving import run
-from pricing.turns import take_turns
+from pricing.turns import Contender, take_turns
 from reductions.gadgets.independent_set import Reduction, graph_of, overachievers
 from verify.theorem.oracles import IndependentSet, ask_networkx, together
 
@@ -31,6 +33,10 @@ from verify.theorem.oracles import IndependentSet, ask_networkx, together
 Announce = Callable[[str, Money, Money], object]
 
 SEARCH, COVER, CARRIED_OVER = "branch and bound", "a clique cover", "CP-SAT with the equivalence"
+# Where the proof is to be CP-SAT's alone, it gets this share of a time limit.
+_INSISTING_SHARE = 0.85
+# The turn for a second proof takes this share of the time spent so far, and at least so many seconds.
+_SHORT_SHARE, _SHORT_SECONDS = 0.25, 0.6
 
 
 class BothSides:
@@ -47,7 +53,7 @@ class BothSides:
         self._found: dict[str, IndependentSet] = {}
         self._cpsat: Result | None = None
         self._graph_seconds = 0.0
-        self._next_report = 0.0
+        self._next_report = self._longest_cpsat_turn = 0.0
         self._ledger_may_prove = True
         self.interrupted = False
 
@@ -59,17 +65,28 @@ class BothSides:
             if found := ask_networkx(graph_of(self._reduction), deadline):
                 self._found[found.oracle] = found
             self._graph_seconds = time.perf_counter() - started
-            solvers = self._search_turn, self._cpsat_turn
-            take_turns(
-                self._graph,
-                deadline,
-                *solvers,
-                self._proofs,
-                wanted=2,
-                insist_on_cpsat=not self._ledger_may_prove,
-            )
+            self._take_turns()
         except KeyboardInterrupt:
             self.interrupted = True
+
+    def _take_turns(self) -> None:
+        """Search for one proof, and then give CP-SAT and the graph search a short turn for a second."""
+        deadline, began = self._settings.deadline, self._settings.deadline.now
+        if self._ledger_may_prove:
+            work = {"cpsat": self._cpsat_turn, "ledger": self._search_turn}
+            contenders = [
+                Contender(work[method], seconds, can_resume=method != "cpsat")
+                for method, seconds in graph_turns(self._graph)
+            ]
+            take_turns(contenders, deadline, lambda: self._proofs() > 0)
+        else:
+            self._cpsat_turn(_INSISTING_SHARE * deadline.remaining)
+        short = max(_SHORT_SECONDS, _SHORT_SHARE * (deadline.now - began))
+        # CP-SAT starts anew, so only a longer turn is of use to it.
+        if self._proofs() < 2 and min(short, deadline.remaining) > self._longest_cpsat_turn:
+            self._cpsat_turn(short)
+        if self._proofs() < 2 and not deadline.passed:
+            self._search_turn(short)
 
     def outcome(self) -> tuple[Result, IndependentSet]:
         """Return what is known of the pricing optimum, and of the independence number."""
@@ -152,6 +169,8 @@ class BothSides:
     def _cpsat_turn(self, seconds: float) -> None:
         if self._is_priced:
             return
+        import_module("pricing.methods.cpsat.method")  # Loading is no part of a turn.
+        self._longest_cpsat_turn = max(self._longest_cpsat_turn, seconds)
         base, best = self._reduction.base_revenue, self._best()
 
         def look(result: Result) -> None:

@@ -7,7 +7,7 @@ from pricing.basics.errors import joined
 from pricing.conflicts.door import SetSearch
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.methods.uniform import uniform_prices
-from pricing.problem.evaluation import best_of
+from pricing.problem.evaluation import Prices, best_of, items_over
 from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
 
@@ -16,6 +16,11 @@ class LedgerSearch:
     def __init__(self, instance: Instance, ledger: Ledger, settings: Settings) -> None:
         self._instance, self._ledger, self._settings = instance, ledger, settings
         self._sets = SetSearch(ledger.conflicts, settings.cores, settings.seed)
+
+    def adopt(self, prices: Prices) -> None:
+        """Take prices that were found elsewhere. The items that earn over their base are independent."""
+        ledger = self._ledger
+        self._sets.adopt(items_over(self._instance, prices, ledger.base_price * ledger.unit)[ledger.items])
 
     def take_turn(self, seconds: float = math.inf) -> Answer:
         settings = self._settings

@@ -20,14 +20,15 @@ def _warm_up_with_bounds() -> None:
 
 
 class BoundedSearch(Resumable):
-    """Local search, with a fifth of each turn for the bound until that is finished."""
+    """Local search, with a fifth of each turn for the bound until that is finished.
 
-    def __init__(self, instance: Instance, settings: Settings) -> None:
+    ``share`` is the part of the time up to the deadline that its turns are expected to get.
+    """
+
+    def __init__(self, instance: Instance, settings: Settings, share: float = 1.0) -> None:
         super().__init__(settings, _warm_up_with_bounds)
-        self._search, self._bound = (
-            LocalSearch(instance, self._settings),
-            CheapBound(instance, self._settings),
-        )
+        self._search = LocalSearch(instance, self._settings, share)
+        self._bound = CheapBound(instance, self._settings)
 
     @property
     def is_finished(self) -> bool:

@@ -1,0 +1,92 @@
+"""``auto``: the chosen methods take turns. They feed one incumbent and one bound, and start from them."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from pricing.choice import Choice, is_tiny
+from pricing.methods.ledger.method import LedgerSearch
+from pricing.problem.progress import Progress
+from pricing.problem.result import Answer, Settings
+from pricing.turns import Contender, take_turns
+
+if TYPE_CHECKING:
+    from pricing.methods.branch.method import BranchSearch
+    from pricing.methods.local.method import BoundedSearch
+
+
+class Portfolio:
+    """A method is imported, and its search set up, only when its first turn comes."""
+
+    def __init__(self, choice: Choice, progress: Progress, settings: Settings) -> None:
+        self._choice, self._progress, self._settings = choice, progress, settings
+        self._instance = progress.instance
+
+    def run(self) -> None:
+        contenders = [
+            Contender(partial(self._take_turn, method), seconds, can_resume=method != "cpsat")
+            for method, seconds in self._choice.turns
+        ]
+        take_turns(contenders, self._settings.deadline, lambda: self._progress.is_settled)
+
+    def _take_turn(self, method: str, seconds: float) -> None:
+        turns = {
+            "cpsat": self._cpsat_turn,
+            "ledger": self._ledger_turn,
+            "branch": self._branch_turn,
+            "local": self._local_turn,
+        }
+        self._progress.take(method, turns[method](seconds))
+
+    def _cpsat_turn(self, seconds: float) -> Answer:
+        from pricing.methods.cpsat.method import solve_cpsat
+
+        settings = replace(self._settings_of("cpsat"), proof_only=True)
+        return solve_cpsat(self._instance, settings.until(settings.deadline.share(1, seconds)))
+
+    def _ledger_turn(self, seconds: float) -> Answer:
+        if self._has_prices_for("ledger"):
+            self._ledger_search.adopt(self._progress.prices)
+        return self._ledger_search.take_turn(seconds)
+
+    def _branch_turn(self, seconds: float) -> Answer:
+        if is_tiny(self._instance):
+            from pricing.methods.branch.tiny import solve_tiny
+
+            return solve_tiny(self._instance, self._settings_of("branch"))
+        if self._has_prices_for("branch"):
+            self._branch_search.adopt(self._progress.prices)
+        return self._branch_search.take_turn(seconds)
+
+    def _local_turn(self, seconds: float) -> Answer:
+        if self._has_prices_for("local"):
+            self._local_search.adopt(self._progress.prices)
+        return self._local_search.take_turn(seconds)
+
+    @cached_property
+    def _ledger_search(self) -> LedgerSearch:
+        assert self._choice.ledger is not None
+        return LedgerSearch(self._instance, self._choice.ledger, self._settings_of("ledger"))
+
+    @cached_property
+    def _branch_search(self) -> "BranchSearch":
+        from pricing.methods.branch.method import BranchSearch
+
+        return BranchSearch(self._instance, self._settings_of("branch"))
+
+    @cached_property
+    def _local_search(self) -> "BoundedSearch":
+        from pricing.methods.local.method import BoundedSearch
+
+        seconds = dict(self._choice.turns)
+        share = seconds["local"] / sum(seconds.values())
+        return BoundedSearch(self._instance, self._settings_of("local"), share)
+
+    def _has_prices_for(self, method: str) -> bool:
+        """Say if the incumbent is the user's start or another method's work."""
+        return self._progress.revenue > 0 and self._progress.priced_by != method
+
+    def _settings_of(self, method: str) -> Settings:
+        progress = self._progress
+        start = progress.prices if progress.revenue else None
+        return replace(progress.watching(method, self._settings), start=start)
