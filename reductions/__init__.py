@@ -1,10 +1,14 @@
-"""Graphs in, pricing instances out: the reduction from INDEPENDENT SET, graph files, and hard families.
+"""Graphs in, pricing instances out: reductions from graph problems, graph files, and hard families.
 
 The names listed here are the public interface. The modules below are free to change.
 """
 
 from reductions.families.specs import graph_from_spec
-from reductions.gadgets.independent_set import Reduction, reduce_independent_set
+from reductions.gadgets.coverage import reduce_coverage
+from reductions.gadgets.highway import reduce_highway
+from reductions.gadgets.independent_set import reduce_independent_set
+from reductions.gadgets.max_cut import reduce_max_cut
+from reductions.gadgets.reduction import Reduction
 from reductions.generation import Generated, generate
 from reductions.readers.files import read_graph, read_graphs
 from reductions.storage import read_reduction, write_reduction
@@ -17,6 +21,9 @@ __all__ = [
     "read_graph",
     "read_graphs",
     "read_reduction",
+    "reduce_coverage",
+    "reduce_highway",
     "reduce_independent_set",
+    "reduce_max_cut",
     "write_reduction",
 ]

@@ -14,7 +14,8 @@ from pricing.problem.instance import Instance
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, parse_spec
 from reductions.families.suites import Member
-from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
+from reductions.gadgets.catalogue import reduction_named
+from reductions.gadgets.reduction import DEFAULT_REDUCTION, Reduction, reduce_graph
 from reductions.storage import reduction_document
 
 
@@ -36,21 +37,42 @@ class Generated:
         write_document(generated_document(self), path, format)
 
 
-def generate(family: str, *, seed: int = 0, epsilon: Number | None = None, **parameters: Any) -> Generated:
-    """Build a member of a family, named by a spec or by parameters. ``epsilon`` is for graph families.
+def generate(
+    family: str,
+    *,
+    seed: int = 0,
+    epsilon: Number | None = None,
+    reduction: str | None = None,
+    **parameters: Any,
+) -> Generated:
+    """Build a member of a family, and return it with its optimum where that is known.
+
+    ``family`` is a spec, or a family's name with ``parameters`` for the rest. The same ``seed`` gives the
+    same instance. A family of graphs is reduced at ``epsilon``, 0.1 by default, by the ``reduction`` of that
+    name, ``independent-set`` by default. An InputError is raised for an unknown name, for a bad parameter,
+    and if a family of instances is given ``epsilon`` or ``reduction``.
 
     >>> generate("tight", ratio=2, types=3).optimum
     96
     >>> hard = generate("rb:10", seed=1)
     >>> hard.optimum - hard.reduction.base_revenue
     10
+    >>> cut = generate("split:30,20", reduction="max-cut", epsilon=9)
+    >>> cut.optimum == cut.reduction.threshold(20 * 4)
+    True
     """
-    return generate_member(parse_spec(family, parameters), seed, epsilon)
+    return generate_member(parse_spec(family, parameters), seed, epsilon, reduction)
 
 
-def generate_member(spec: Spec, seed: int, epsilon: Number | None = None) -> Generated:
-    if epsilon is not None and not spec.family.makes_graphs:
-        raise InputError("epsilon is for families of graphs, and this one makes instances", file=str(spec))
+def generate_member(
+    spec: Spec, seed: int, epsilon: Number | None = None, reduction: str | None = None
+) -> Generated:
+    for option, value in (("epsilon", epsilon), ("a reduction", reduction)):
+        if value is not None and not spec.family.makes_graphs:
+            raise InputError(
+                f"{option} is for families of graphs, and this one makes instances", file=str(spec)
+            )
+    kind = reduction_named(DEFAULT_REDUCTION if reduction is None else reduction)
     built = spec.build(seed)
     if isinstance(built, Member):
         return _with_witness(built)
@@ -59,9 +81,11 @@ def generate_member(spec: Spec, seed: int, epsilon: Number | None = None) -> Gen
         provenance["seed"] = int(seed)
     if not isinstance(built, BuiltGraph):
         return Generated(replace(built.instance, provenance=provenance), None, built.witness)
-    reduction = reduce_simple(built.graph, DEFAULT_EPSILON if epsilon is None else epsilon, None, provenance)
-    witness = None if built.witness is None else reduction.encode(built.graph.labels_of(built.witness))
-    return Generated(reduction.instance, reduction, witness)
+    reduced = reduce_graph(kind, built.graph, epsilon, None, provenance)
+    # A witness gives optimal prices only through an exact reduction from the problem that it solves.
+    if built.witness is None or built.problem is not kind.problem or kind.factor != 1:
+        return Generated(reduced.instance, reduced)
+    return Generated(reduced.instance, reduced, reduced.encode(built.graph.labels_of(built.witness)))
 
 
 def _with_witness(member: Member) -> Generated:

@@ -107,6 +107,13 @@ FAMILIES = {
         "base + groups",
         is_seeded=True,
     ),
+    "split": Family(
+        graphs.split,
+        (_count("vertices", 2), _count("cliques", 1), _count("size", 2, 4)),
+        "Cliques that share no edge, which two hidden sides split evenly. For the reduction max-cut.",
+        "base + step × cliques × ⌊size²/4⌋, under max-cut",
+        is_seeded=True,
+    ),
     "tight": Family(
         instances.tight,
         (Parameter("ratio", _amount), _count("types", 1), Parameter("sharp", _switch, False)),
@@ -159,6 +166,17 @@ FAMILIES = {
         markets.shop,
         (_ITEMS, _count("baskets", 1), _CUSTOMERS),
         "Baskets of one to four items, some far more popular than others.",
+        is_seeded=True,
+    ),
+    "pairs": Family(
+        markets.pairs,
+        (
+            _count("items", 2),
+            _count("edges", 1),
+            _count("top", 1, 10),
+            Parameter("bipartite", _switch, False),
+        ),
+        "Graph pricing: random pairs and all single items, valued in 1..top. Hardness grows with the edges.",
         is_seeded=True,
     ),
     "parity": Family(

@@ -1,4 +1,4 @@
-"""Graphs with hard independent-set problems, and a few plain ones."""
+"""Graphs with hard independent sets or cuts, and a few plain ones."""
 
 import math
 import random
@@ -8,13 +8,18 @@ from itertools import combinations
 
 import networkx as nx
 import numpy as np
+from numpy.random import RandomState
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError
 from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
 from pricing.conflicts.graph import distinct_edges
+from reductions.families.markets import generator, subsets
 from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.problems.independent_set import INDEPENDENT_SET
+from reductions.problems.max_cut import MAX_CUT
+from reductions.problems.problem import VertexProblem
 from reductions.readers.cnf import clause_graph
 from reductions.readers.files import load_graphs
 
@@ -22,14 +27,17 @@ from reductions.readers.files import load_graphs
 _COMPARED_VERTICES = limits.Limit("vertices for this family", 2**15)
 # Model RB at its phase transition, with the constants of the BHOSLIB benchmarks.
 _RB_EXPONENT, _RB_TIGHTNESS = 0.8, 0.25
+# split draws cliques in batches, and gives up after a batch of which none fits.
+_CLIQUES_A_BATCH, _LARGEST_CLIQUE = 2000, 100
 
 
 @dataclass(frozen=True)
 class BuiltGraph:
-    """A graph, and a maximum independent set where the construction proves one."""
+    """A graph, and an optimal solution of ``problem`` where the construction proves one."""
 
     graph: SimpleGraph
     witness: Mask | None = None
+    problem: VertexProblem = INDEPENDENT_SET
 
 
 def _sized(vertices: int, edges: float, build: Callable[[], Graph]) -> BuiltGraph:
@@ -109,11 +117,11 @@ def _on_subsets(elements: int, size: int, adjacent: Callable[[Indices], Mask]) -
         raise InputError(f"there are no subsets of size {size} among {elements} elements")
     _COMPARED_VERTICES.check(elements)
     _COMPARED_VERTICES.check(math.comb(elements, size))
-    subsets = np.array(list(combinations(range(elements), size)))
-    holds = np.zeros((len(subsets), elements), bool)
-    np.put_along_axis(holds, subsets, True, axis=1)
-    edges = _joined(len(subsets), lambda u: adjacent(holds[u + 1 :, subsets[u]].sum(axis=1)))
-    return SimpleGraph(tuple(range(len(subsets))), edges), holds
+    members = np.array(list(combinations(range(elements), size)))
+    holds = np.zeros((len(members), elements), bool)
+    np.put_along_axis(holds, members, True, axis=1)
+    edges = _joined(len(members), lambda u: adjacent(holds[u + 1 :, members[u]].sum(axis=1)))
+    return SimpleGraph(tuple(range(len(members))), edges), holds
 
 
 def _joined(order: int, later_neighbours: Callable[[int], Mask]) -> Indices:
@@ -172,6 +180,55 @@ def rb(groups: int, seed: int) -> BuiltGraph:
     witness = np.zeros(groups * size, bool)
     witness[np.arange(groups) * size + planted] = True
     return _shuffled(np.concatenate(blocks), witness, rng)
+
+
+def split(vertices: int, cliques: int, size: int, seed: int) -> BuiltGraph:
+    """Random cliques that share no edge, each of which two hidden sides split as evenly as possible.
+
+    No cut takes more than ⌊size²/4⌋ edges of a clique, and the hidden one takes that many of each.
+    """
+    limits.VERTICES.check(vertices)
+    limits.EDGES.check(cliques * math.comb(size, 2))
+    if size > _LARGEST_CLIQUE:
+        raise InputError(f"the size of a clique can be at most {_LARGEST_CLIQUE}")
+    if vertices // 2 < (size + 1) // 2:
+        raise InputError(f"cliques of size {size} need at least {size + size % 2} vertices")
+    no_room = (
+        f"found no room for {cliques:,} cliques that share no edge: give more vertices, or fewer cliques"
+    )
+    if cliques * math.comb(size, 2) > math.comb(vertices, 2):
+        raise InputError(no_room)
+
+    rng = generator(seed)
+    left, right = np.split(rng.permutation(vertices), [vertices // 2])
+    first, second = np.triu_indices(size, 1)
+    # The edge between u and v, with u < v, is held as the number u · vertices + v.
+    taken: set[int] = set()
+    missing = cliques
+    while missing:
+        drawn = _even_cliques(left, right, size, rng)
+        missing_before = missing
+        for edges in drawn[:, first] * vertices + drawn[:, second]:
+            if missing and taken.isdisjoint(numbers := edges.tolist()):
+                taken.update(numbers)
+                missing -= 1
+        if missing == missing_before:
+            raise InputError(no_room)
+
+    ends = np.column_stack(np.divmod(np.fromiter(taken, np.int64), vertices))
+    witness = np.zeros(vertices, bool)
+    witness[left] = True
+    return BuiltGraph(SimpleGraph(tuple(range(vertices)), distinct_edges(ends)), witness, MAX_CUT)
+
+
+def _even_cliques(left: Indices, right: Indices, size: int, rng: RandomState) -> Indices:
+    """Return a batch of cliques, each an ascending row. Either side may have a clique's odd vertex."""
+    count, blocks = _CLIQUES_A_BATCH // 2, []
+    for smaller, larger in ((left, right), (right, left)):
+        fewer = smaller[subsets(len(smaller), size // 2, count, rng)]
+        more = larger[subsets(len(larger), size - size // 2, count, rng)]
+        blocks.append(np.hstack([fewer, more]))
+    return np.sort(np.vstack(blocks)[rng.permutation(2 * count)].astype(np.int64))
 
 
 def _shuffled(edges: Indices, witness: Mask, rng: random.Random) -> BuiltGraph:

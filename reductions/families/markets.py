@@ -15,6 +15,9 @@ from reductions.families.instances import BuiltInstance, check_size
 
 _LARGEST_BASKET = 4
 _MOST_ROUNDS = 200
+# In pairs, a row stands for up to this many customers.
+_MOST_ALIKE = 5
+_HIGHEST_TOP = 10**18
 
 
 def toll(segments: int, drivers: int, seed: int) -> BuiltInstance:
@@ -50,6 +53,29 @@ def shop(items: int, baskets: int, customers: int, seed: int) -> BuiltInstance:
     return _with_customers(
         wanted, worths, rng.choice(baskets, customers, p=popularity / popularity.sum()), rng
     )
+
+
+def pairs(items: int, edges: int, top: int, bipartite: bool, seed: int) -> BuiltInstance:
+    """Graph pricing: a row for each of some distinct random pairs of items, and a row for each item alone.
+
+    If the graph is ``bipartite``, each pair has one item from the first half and one from the second.
+    """
+    check_size(items, items + edges, Fraction(2, items))
+    if top > _HIGHEST_TOP:
+        raise InputError(f"the top must be at most {_HIGHEST_TOP:,}")
+    rng, half = generator(seed), items // 2
+
+    def draw(count: int) -> Indices:
+        if bipartite:
+            return np.column_stack([rng.randint(half, size=count), rng.randint(half, items, size=count)])
+        return subsets(items, 2, count, rng)
+
+    table = distinct(draw, edges, half * (items - half) if bipartite else math.comb(items, 2))
+    starts = starts_of(np.repeat([2, 1], [edges, items]))
+    members = np.concatenate([table.ravel(), np.arange(items)])
+    valuations = rng.randint(1, top + 1, edges + items, np.int64)
+    counts = rng.randint(1, _MOST_ALIKE + 1, edges + items, np.int64)
+    return BuiltInstance(Instance.from_arrays(items, starts, members, valuations, 1, counts))
 
 
 def _with_customers(bundles: Instance, worths: Floats, wants: Indices, rng: RandomState) -> BuiltInstance:

@@ -1,0 +1,177 @@
+"""The interface of the built-in reductions: a claim, with the maps between solutions and prices."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import ClassVar
+
+import numpy as np
+
+from pricing.basics.errors import InputError, quoted, warn
+from pricing.basics.integers import Mask
+from pricing.basics.money import Money, Number, exact_text, positive, readable, whole
+from pricing.basics.notebook import html_table
+from pricing.problem.evaluation import Prices, PricesLike, exact_prices
+from pricing.problem.instance import Instance, Provenance
+from reductions.gadgets.claim import Shape
+from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.problems.problem import VertexProblem
+
+DEFAULT_EPSILON = Fraction(1, 10)
+# A file that names no kind of reduction has this one.
+DEFAULT_REDUCTION = "independent-set"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reduction(ABC):
+    """A pricing instance whose optimum tells the optimum of a problem on a graph.
+
+    If the graph's optimum is k, the most revenue is at least ``base_revenue + step * k`` and at most
+    ``base_revenue + factor * step * k``. So a reduction whose ``factor`` is 1 is exact.
+
+    ``name`` is the kind: ``independent-set``, ``highway``, ``max-cut`` or ``coverage``. Item k is vertex k
+    of the graph, under its own label. The price ``base_price`` for every item earns ``base_revenue``. The
+    inhomogeneity is at most 1 + ``epsilon``.
+
+    >>> import hardprice, networkx as nx
+    >>> reduction = hardprice.reduce_max_cut(nx.cycle_graph(4), epsilon=1)
+    >>> prices = reduction.encode([0, 2])
+    >>> hardprice.revenue(reduction.instance, prices), reduction.threshold(4), reduction.decode(prices)
+    (56, 56, frozenset({0, 2}))
+    """
+
+    instance: Instance
+    base_price: int
+    epsilon: Money
+    _graph: SimpleGraph
+
+    name: ClassVar[str]
+    problem: ClassVar[VertexProblem]
+    factor: ClassVar[int] = 1
+    # Where this is not set, the graph alone decides α, and ``epsilon`` is α − 1.
+    takes_epsilon: ClassVar[bool] = True
+    takes_base_price: ClassVar[bool] = False
+
+    @classmethod
+    @abstractmethod
+    def build(cls, graph: SimpleGraph, epsilon: Money, base_price: Number | None = None) -> "Reduction":
+        """Build the gadget, from arguments that ``reduce_graph`` has checked."""
+
+    @property
+    @abstractmethod
+    def base_revenue(self) -> int:
+        """The revenue that stands for a solution of value 0."""
+
+    @abstractmethod
+    def prices_for(self, chosen: Mask) -> Prices:
+        """Do the work of ``encode``, on vertices that are known to be a solution."""
+
+    @abstractmethod
+    def chosen_at(self, prices: Prices) -> Mask:
+        """Do the work of ``decode``, on exact prices."""
+
+    @property
+    def step(self) -> int:
+        """The revenue that one unit of a solution's value adds."""
+        return 1
+
+    @property
+    def shape(self) -> Shape:
+        """What is claimed of the instance's inhomogeneity, monotonicity and class."""
+        return Shape(1 + self.epsilon)
+
+    @property
+    def graph(self) -> Graph:
+        """A new copy of the simple graph that was reduced, with any weights in the attribute ``weight``."""
+        return self._graph.to_networkx()
+
+    def threshold(self, size: int) -> int:
+        """Return the revenue that can be reached if some solution has the value ``size``.
+
+        Where the reduction is exact, it cannot be reached otherwise. An InputError is raised unless ``size``
+        is a whole number of at least 0.
+        """
+        return self.base_revenue + self.step * whole(size, "size")
+
+    def promised_revenue(self, value: int) -> int:
+        """Return what some prices earn if the graph's optimum is at least ``value``."""
+        return self.threshold(value)
+
+    def allows(self, revenue: Money, value: int) -> bool:
+        """Say whether prices can earn ``revenue`` if the graph's optimum is at most ``value``."""
+        return revenue <= self.threshold(self.factor * value)
+
+    def value(self, vertices: Iterable[Hashable]) -> int:
+        """Return what a solution is worth: the weight of the set, of the cut, or of what is covered once.
+
+        An InputError is raised for a label that is no vertex, and for a set that should be independent and
+        is not.
+        """
+        return self.problem.value(self._graph, self._marked(vertices))
+
+    def encode(self, vertices: Iterable[Hashable]) -> Prices:
+        """Return prices that earn ``base_revenue + step * value(vertices)``, with the errors of ``value``."""
+        chosen = self._marked(vertices)
+        self.problem.value(self._graph, chosen)  # This refuses what is no solution.
+        return self.prices_for(chosen)
+
+    def decode(self, prices: PricesLike) -> frozenset[Hashable]:
+        """Return a solution whose value is at least (revenue − ``base_revenue``) / (``factor`` · ``step``).
+
+        The prices need not be optimal or whole. They come in item order, or as a mapping from the items. An
+        InputError is raised if one is missing or negative.
+        """
+        return frozenset(self._graph.labels_of(self.chosen_at(exact_prices(self.instance, prices))))
+
+    def _marked(self, vertices: Iterable[Hashable]) -> Mask:
+        position = {label: k for k, label in enumerate(self._graph.labels)}
+        chosen = np.zeros(len(position), bool)
+        for vertex in vertices:
+            if vertex not in position:
+                raise InputError(f"{quoted(vertex)} is not a vertex of the graph")
+            chosen[position[vertex]] = True
+        return chosen
+
+    def __repr__(self) -> str:
+        base, step = readable(self.base_revenue), readable(self.step)
+        return f"<Reduction: {self.name}, base revenue {base}, step {step}>"
+
+    def _repr_html_(self) -> str:
+        names = "vertices", "edges", "customers", "ε"
+        values = self._graph.order, len(self._graph.edges), self.instance.num_customers, self.epsilon
+        return html_table(self, names, [list(map(readable, values))])
+
+
+def reduce_graph(
+    kind: type[Reduction],
+    graph: SimpleGraph,
+    epsilon: Number | None = None,
+    base_price: Number | None = None,
+    provenance: Provenance | None = None,
+) -> Reduction:
+    """Reduce a graph by one kind of reduction, with the weights that the kind's problem uses.
+
+    ``epsilon`` is 0.1 by default, and a kind that takes none ignores it with a warning. An InputError is
+    raised for a ``base_price`` that the kind does not take. The instance records ``provenance``.
+    """
+    if base_price is not None and not kind.takes_base_price:
+        raise InputError(
+            f"the reduction {kind.name} takes no base price: its prices follow from ε and the graph"
+        )
+    checked = DEFAULT_EPSILON if epsilon is None else positive(epsilon, "epsilon")
+    if epsilon is not None and not kind.takes_epsilon:
+        warn(f"ignored epsilon: in the reduction {kind.name}, the graph alone decides α")
+    reduction = kind.build(kind.problem.without_other_weights(graph), checked, base_price)
+
+    recorded = dict(provenance or {})
+    if kind.name != DEFAULT_REDUCTION:
+        recorded["reduction"] = kind.name
+    if kind.takes_epsilon:
+        recorded["epsilon"] = exact_text(checked)
+        recorded["base_price"] = exact_text(reduction.base_price)
+    return replace(reduction, instance=replace(reduction.instance, provenance=recorded))
+
+
+def graph_of(reduction: Reduction) -> SimpleGraph:
+    return reduction._graph

@@ -1,0 +1,84 @@
+"""INDEPENDENT SET: the heaviest set of vertices of which no two are adjacent."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+
+from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.errors import InputError, quoted
+from pricing.basics.integers import Mask, total
+from pricing.conflicts.door import SetSearch
+from pricing.conflicts.graph import ConflictGraph
+from pricing.problem.result import Settings
+from reductions.graphs.simple import SimpleGraph
+from reductions.problems.problem import Solution, VertexProblem
+
+# NetworkX works on the complement, and recurses once for each vertex of the set.
+_NETWORKX_VERTICES, _NETWORKX_SECONDS = 250, 0.7
+# With more vertices than this, it has no chance unless the graph has this share of all edges.
+_ALWAYS_TRIED, _DENSE = 120, 0.25
+
+
+class IndependentSet(VertexProblem):
+    name = "independent-set"
+    noun = "set"
+    weighted_part = "vertices"
+
+    def value(self, graph: SimpleGraph, chosen: Mask) -> int:
+        if edge := graph.inner_edge(chosen):
+            raise InputError(
+                f"the set is not independent: {quoted(edge[0])} and {quoted(edge[1])} are adjacent"
+            )
+        return graph.weight_of(chosen)
+
+    def trivial_bound(self, graph: SimpleGraph) -> int:
+        return total(graph.integer_weights)
+
+    def solve(self, graph: SimpleGraph, settings: Settings) -> Solution:
+        """NetworkX goes first, so that a small graph needs no compiled code."""
+        try:
+            if found := ask_networkx(graph, settings.deadline):
+                return found
+        except KeyboardInterrupt:
+            return replace(self.unsolved(graph), interrupted=True)
+        search = SetSearch(ConflictGraph(graph.integer_weights, graph.edges), settings.cores, settings.seed)
+        try:
+            interrupted = search.take_turn(settings.deadline)
+        except KeyboardInterrupt:
+            interrupted = True
+        return Solution(*search.standing(), "branch and bound", search.obstacle, interrupted)
+
+
+INDEPENDENT_SET = IndependentSet()
+
+
+class _TimedGraph(nx.Graph):  # type: ignore[type-arg]
+    """NetworkX's clique search has no time limit, but it asks about an edge at every step."""
+
+    deadline = Deadline()
+
+    def has_edge(self, u: Hashable, v: Hashable) -> bool:
+        self.deadline.check()
+        return super().has_edge(u, v)
+
+
+def ask_networkx(graph: SimpleGraph, deadline: Deadline) -> Solution | None:
+    """Return a heaviest independent set, or None if NetworkX cannot find one in a moment."""
+    is_dense = len(graph.edges) >= _DENSE * graph.order**2 / 2
+    if graph.order > (_NETWORKX_VERTICES if is_dense else _ALWAYS_TRIED) or deadline.passed:
+        return None
+    complement = _TimedGraph()
+    complement.add_nodes_from(
+        (v, {"weight": weight}) for v, weight in enumerate(graph.integer_weights.tolist())
+    )
+    complement.add_edges_from(SimpleGraph(graph.labels, graph.edges).complement().edges.tolist())
+    complement.deadline = deadline.share(0.2, _NETWORKX_SECONDS)
+    try:
+        clique, weight = nx.max_weight_clique(complement)
+    except (OutOfTimeError, RecursionError):
+        return None
+    chosen = np.zeros(graph.order, bool)
+    chosen[clique] = True
+    return Solution(chosen, graph.weight_of(chosen), weight, "NetworkX")

@@ -1,0 +1,44 @@
+"""MAX CUT: split the vertices into two sides, so that the edges between the sides weigh most."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pricing.basics.integers import Integers, Mask, total
+from reductions.graphs.simple import SimpleGraph
+from reductions.problems.by_cpsat import SatProblem
+
+if TYPE_CHECKING:
+    from pricing.methods.cpsat.sat import Model
+
+
+class MaxCut(SatProblem):
+    """A solution is the vertices of one side. Edge weights have either sign, and are 1 by default."""
+
+    name = "max-cut"
+    noun = "cut"
+    weighted_part = "edges"
+
+    def weights(self, graph: SimpleGraph) -> Integers:
+        if graph.edge_weights is None:
+            return np.ones(len(graph.edges), np.int64)
+        return graph.edge_weights
+
+    def value(self, graph: SimpleGraph, chosen: Mask) -> int:
+        is_cut = chosen[graph.edges[:, 0]] != chosen[graph.edges[:, 1]]
+        return total(self.weights(graph)[is_cut])
+
+    def conditions(self, graph: SimpleGraph, model: "Model", chosen: list[Any]) -> Iterator[Any]:
+        # Exchanging the sides changes no cut, so one vertex may be fixed.
+        model.add_bool_or([~chosen[int(graph.degrees.argmax())]])
+        for u, v in graph.edges.tolist():
+            is_cut = model.new_bool_var("")
+            model.add_bool_or([~is_cut, chosen[u], chosen[v]])
+            model.add_bool_or([~is_cut, ~chosen[u], ~chosen[v]])
+            model.add_bool_or([is_cut, ~chosen[u], chosen[v]])
+            model.add_bool_or([is_cut, chosen[u], ~chosen[v]])
+            yield is_cut
+
+
+MAX_CUT = MaxCut()
