@@ -72,7 +72,26 @@ def is_independent(graph, chosen):
 
 
 def independence_number(graph, weight=None):
-    subsets = (chosen for size in range(len(graph) + 1) for chosen in combinations(graph, size))
-    return max(
-        sum(weight[v] if weight else 1 for v in chosen) for chosen in subsets if is_independent(graph, chosen)
-    )
+    independent = (chosen for chosen in subsets(graph) if is_independent(graph, chosen))
+    return max(sum(weight[v] if weight else 1 for v in chosen) for chosen in independent)
+
+
+def subsets(graph):
+    return (set(chosen) for size in range(len(graph) + 1) for chosen in combinations(graph, size))
+
+
+def cut_weight(graph, side):
+    return sum(weight for u, v, weight in graph.edges(data="weight", default=1) if (u in side) != (v in side))
+
+
+def heaviest_cut(graph):
+    return max(cut_weight(graph, side) for side in subsets(graph))
+
+
+def covered_once(graph, chosen):
+    weights = graph.nodes(data="weight", default=1)
+    return sum(weight for v, weight in weights if len({v, *graph[v]} & set(chosen)) == 1)
+
+
+def best_unique_coverage(graph):
+    return max(covered_once(graph, chosen) for chosen in subsets(graph))

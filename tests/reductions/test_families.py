@@ -125,6 +125,10 @@ PINNED = {
     "shop:6,9,30": "dbb11379d9e6",
     "parity:9,20": "0a2794fca80e",
     "ladder:12,20,50": "f5b67dbb8c6b",
+    "split:20,8": "2d8f0a6905b4",
+    "split:15,6,3": "d46367238ccc",
+    "pairs:9,20": "1e61838fbd13",
+    "pairs:9,15,4,bipartite": "0d6e6505f07e",
 }
 
 
@@ -169,6 +173,12 @@ def test_ranges_are_crossed():
         ("hamming:99", "too many vertices"),
         ("complete:1e6", "too many edges"),
         ("rb:1e5", "too many"),
+        ("split:3,1", "at least 4 vertices"),
+        ("split:8,4", "no room"),
+        ("split:8,1e9", "too many edges"),
+        ("pairs:4,7", "only 6 different"),
+        ("pairs:5,7,bipartite", "only 6 different"),
+        ("pairs:5,5,1e30", "top must be at most"),
         ("cube", "no family"),
     ],
 )
@@ -198,3 +208,46 @@ def test_balanced_rows_are_all_worth_about_the_same():
 def test_a_balanced_instance_or_a_suite_that_does_not_exist_is_refused(spec, cause):
     with pytest.raises(InputError, match=cause):
         generate(spec)
+
+
+@pytest.mark.parametrize(("spec", "cut"), [("split:10,3", 12), ("split:9,5,3", 10), ("split:11,2,5", 12)])
+@pytest.mark.parametrize("seed", range(2))
+def test_the_hidden_sides_of_split_are_a_heaviest_cut(spec, cut, seed):
+    generated = generate(spec, seed=seed, reduction="max-cut", epsilon=9)
+    assert brute_force.heaviest_cut(graph_from_spec(spec, seed)) == cut
+    assert generated.optimum == generated.reduction.threshold(cut)
+
+
+def test_the_cliques_of_split_share_no_edge_and_the_order_hides_the_sides():
+    generated = generate("split:400,3000", reduction="max-cut")
+    side = generated.reduction.decode(generated.witness)
+    assert (len(generated.reduction.graph.edges), generated.reduction.value(side)) == (18_000, 12_000)
+    assert sum(side) / len(side) == pytest.approx(200, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "reduction", "is_known"),
+    [
+        ("split:10,3", None, False),
+        ("split:10,3", "coverage", False),
+        ("rb:3", "max-cut", False),
+        ("rb:3", "highway", True),
+    ],
+)
+def test_a_witness_serves_only_the_problem_that_it_solves(spec, reduction, is_known):
+    generated = generate(spec, reduction=reduction)
+    assert generated.optimum == (generated.reduction.threshold(3) if is_known else None)
+
+
+def test_a_family_of_instances_takes_no_reduction():
+    with pytest.raises(InputError, match="a reduction is for families of graphs"):
+        generate("pairs:5,5", reduction="max-cut")
+
+
+@pytest.mark.parametrize("bipartite", [False, True])
+def test_pairs_has_distinct_pairs_and_every_single_item(bipartite):
+    rows = list(generate("pairs", items=21, edges=100, top=4, bipartite=bipartite).instance.customers())
+    graph = nx.Graph([row.bundle for row in rows if len(row.bundle) == 2])
+    assert (len(rows), len(graph.edges), nx.is_bipartite(graph)) == (121, 100, bipartite)
+    assert [row.bundle for row in rows if len(row.bundle) == 1] == [(item,) for item in range(21)]
+    assert ({row.valuation for row in rows}, {row.count for row in rows}) == ({1, 2, 3, 4}, {1, 2, 3, 4, 5})

@@ -1,0 +1,65 @@
+"""Reducing and auditing a million edges by max-cut and coverage, and how the highway grows.
+
+``python -m tests.benchmarks.toolkit [EDGES]``. Each case runs in a process of its own.
+"""
+
+import sys
+
+import networkx as nx
+
+from pricing import InputError, inhomogeneity, is_monotone
+from reductions import reduce_coverage, reduce_highway, reduce_max_cut
+from tests.benchmarks.measuring import apart, best_of, megabytes, report, timed
+from verify.theorem.audits.audit import audit
+
+REDUCERS = {
+    "max-cut": reduce_max_cut,
+    "max-cut, signed": lambda graph: reduce_max_cut(graph, 9, weight="weight"),
+    "coverage": reduce_coverage,
+    "highway": reduce_highway,
+}
+
+
+def measure(name, vertices, edges):
+    """Return the seconds from a NetworkX graph to the end of the audit, and the process's peak in MB."""
+    graph = nx.gnm_random_graph(vertices, edges, seed=0)
+    if name.endswith("signed"):
+        for u, v, attributes in graph.edges(data=True):
+            attributes["weight"] = 1 if (u + v) % 2 else -1
+
+    def reduce_and_audit():
+        reduction = REDUCERS[name](graph)
+        assert audit(reduction).status == "passed"
+        assert inhomogeneity(reduction.instance) <= reduction.shape.inhomogeneity
+        assert is_monotone(reduction.instance) == reduction.shape.is_monotone
+
+    [seconds] = best_of(2, reduce_and_audit)
+    return seconds, megabytes()
+
+
+def refusal(graph):
+    try:
+        reduce_highway(graph)
+    except InputError as error:
+        return error
+    return None
+
+
+def main(edges="1000000"):
+    edges = int(edges)
+    for name in ("max-cut", "max-cut, signed", "coverage"):
+        tenth, _ = apart(measure, name, edges // 50, edges // 10)
+        seconds, memory = apart(measure, name, edges // 5, edges)
+        figure = f"{seconds:.2f} s and {memory:.0f} MB"
+        report(f"{name}, {edges:,} edges", figure, "10 s and 1000 MB", seconds < 10 and memory < 1000)
+        report(f"{name}, ten times the edges", f"{seconds / tenth:.1f} times", "15", seconds < 15 * tenth)
+    for vertices in (edges // 1000, edges // 500):
+        seconds, memory = apart(measure, "highway", vertices, 5 * vertices)
+        print(f"highway, {vertices:,} vertices and {5 * vertices:,} edges: {seconds:.2f} s, {memory:.0f} MB")
+    graph = nx.path_graph(30_000)
+    seconds, error = timed(lambda: refusal(graph))
+    report("highway past its limit", f"{seconds:.2f} s: {error}", "refused in 1 s", error and seconds < 1)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
