@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pricing.basics.clock import OutOfTimeError
-from pricing.basics.integers import DOUBLE_EXACT, Integers, total
+from pricing.basics.clock import Deadline, OutOfTimeError
+from pricing.basics.integers import DOUBLE_EXACT, Integers, Mask, total
 from pricing.problem.result import Settings
 from reductions.graphs.simple import SimpleGraph
 from reductions.problems.problem import Solution, VertexProblem
@@ -29,32 +29,40 @@ class SatProblem(VertexProblem):
     def conditions(self, graph: SimpleGraph, model: "Model", chosen: list[Any]) -> Iterator[Any]:
         """Yield a literal for each condition, and add the constraints that tie it to the chosen vertices."""
 
+    @abstractmethod
+    def greedy(self, graph: SimpleGraph, deadline: Deadline) -> Mask:
+        """Return a quick solution, since CP-SAT may find none in time. It may raise OutOfTimeError."""
+
     def trivial_bound(self, graph: SimpleGraph) -> int:
         weights = self.weights(graph)
         return total(weights[weights > 0])
 
     def solve(self, graph: SimpleGraph, settings: Settings) -> Solution:
-        unsolved = self.unsolved(graph)
-        if unsolved.is_maximum:
-            return unsolved
+        best = self.unsolved(graph)
         try:
-            return self._search(graph, settings, unsolved)
+            best = self._better(graph, best, self.greedy(graph, settings.deadline), "a greedy search")
+            return best if best.is_maximum else self._search(graph, settings, best)
         except OutOfTimeError:
-            return unsolved
+            return best
         except KeyboardInterrupt:
-            return replace(unsolved, interrupted=True)
+            return replace(best, interrupted=True)
 
-    def _search(self, graph: SimpleGraph, settings: Settings, unsolved: Solution) -> Solution:
+    def _better(self, graph: SimpleGraph, best: Solution, chosen: Mask, oracle: str) -> Solution:
+        """No solver reports its own value."""
+        value = self.value(graph, chosen)
+        return replace(best, chosen=chosen, value=value, oracle=oracle) if value > best.value else best
+
+    def _search(self, graph: SimpleGraph, settings: Settings, best: Solution) -> Solution:
         from ortools.sat.python.cp_model import LinearExpr
 
-        from pricing.methods.cpsat.sat import Model, against_large_sums, all_strategies, run_sat
+        from pricing.methods.cpsat.sat import BY_CORES, Model, against_large_sums, all_strategies, run_sat
 
         weights = self.weights(graph).tolist()
         unit = math.gcd(*weights)
         coefficients = [weight // unit for weight in weights]
         largest_sum = sum(map(abs, coefficients))
         if largest_sum >= DOUBLE_EXACT:
-            return replace(unsolved, note="the weights are too large for CP-SAT to report an exact bound")
+            return replace(best, note="the weights are too large for CP-SAT to report an exact bound")
 
         # The vertices are the model's first variables, so they are also the first of its values.
         model, variables, literals = Model(), [], []
@@ -65,14 +73,15 @@ class SatProblem(VertexProblem):
             settings.deadline.check()
             literals.append(literal)
         model.maximize(LinearExpr.weighted_sum(literals, coefficients))
-        parameters = all_strategies(settings.threads) | against_large_sums(largest_sum)
+        parameters = all_strategies(settings.threads)
+        if "num_workers" not in parameters:
+            # Alone, a worker proves these models much sooner by cores than by the linear relaxation.
+            parameters = BY_CORES
+        parameters = parameters | against_large_sums(largest_sum)
         outcome = run_sat(model, parameters, settings.deadline, settings.seed)
 
-        best = replace(unsolved, oracle="CP-SAT", interrupted=outcome.interrupted)
         if outcome.values is not None:
-            chosen = np.array(outcome.values[: graph.order], bool)
-            if (value := self.value(graph, chosen)) > best.value:
-                best = replace(best, chosen=chosen, value=value)
-        if outcome.bound is not None:
-            best = replace(best, bound=min(best.bound, outcome.bound * unit))
-        return best
+            best = self._better(graph, best, np.array(outcome.values[: graph.order], bool), "CP-SAT")
+        if outcome.bound is not None and outcome.bound * unit < best.bound:
+            best = replace(best, bound=outcome.bound * unit, oracle="CP-SAT")
+        return replace(best, interrupted=outcome.interrupted)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices, Integers, Mask, starts_of
 from reductions.graphs.simple import SimpleGraph
 from reductions.problems.by_cpsat import SatProblem
@@ -27,6 +28,22 @@ class UniqueCoverage(SatProblem):
 
     def value(self, graph: SimpleGraph, chosen: Mask) -> int:
         return graph.weight_of(times_covered(graph, chosen) == 1)
+
+    def greedy(self, graph: SimpleGraph, deadline: Deadline) -> Mask:
+        """Choose each vertex in turn if that raises the unique coverage."""
+        starts, members = closed_neighbourhoods(graph)
+        weights, times = graph.integer_weights.tolist(), [0] * graph.order
+        chosen = np.zeros(graph.order, bool)
+        for vertex, (start, end) in enumerate(pairwise(starts.tolist())):
+            deadline.check()
+            covered = members[start:end].tolist()
+            gained = sum(weights[u] for u in covered if times[u] == 0)
+            lost = sum(weights[u] for u in covered if times[u] == 1)
+            if gained > lost:
+                chosen[vertex] = True
+                for u in covered:
+                    times[u] += 1
+        return chosen
 
     def conditions(self, graph: SimpleGraph, model: "Model", chosen: list[Any]) -> Iterator[Any]:
         starts, members = closed_neighbourhoods(graph)

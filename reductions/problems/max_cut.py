@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pricing.basics.clock import Deadline
 from pricing.basics.integers import Integers, Mask, total
 from reductions.graphs.simple import SimpleGraph
 from reductions.problems.by_cpsat import SatProblem
@@ -28,6 +29,15 @@ class MaxCut(SatProblem):
     def value(self, graph: SimpleGraph, chosen: Mask) -> int:
         is_cut = chosen[graph.edges[:, 0]] != chosen[graph.edges[:, 1]]
         return total(self.weights(graph)[is_cut])
+
+    def greedy(self, graph: SimpleGraph, deadline: Deadline) -> Mask:
+        """Put each vertex in turn on the side that cuts more weight to the vertices before it."""
+        gains = [0] * graph.order
+        # Edges are sorted, so a vertex's gain is complete before the edges to later vertices come.
+        for (u, v), weight in zip(graph.edges.tolist(), self.weights(graph).tolist(), strict=True):
+            deadline.check()
+            gains[v] += -weight if gains[u] > 0 else weight
+        return np.array([gain > 0 for gain in gains], bool)
 
     def conditions(self, graph: SimpleGraph, model: "Model", chosen: list[Any]) -> Iterator[Any]:
         # Exchanging the sides changes no cut, so one vertex may be fixed.

@@ -70,7 +70,7 @@ class VertexProblem(Problem):
 
     def describe(self, graph: SimpleGraph, value: int) -> str:
         measure = "weight" if self.is_weighted(graph) else "size"
-        return f"{self.noun} of {measure} {value:,}"
+        return f"{self.noun} of {measure} {value:,}".replace("-", "−")
 
     def is_weighted(self, graph: SimpleGraph) -> bool:
         """Say whether the graph has the weights that this problem uses."""

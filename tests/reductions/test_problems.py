@@ -53,16 +53,23 @@ def test_without_time_the_bounds_still_enclose_the_optimum(name):
 
 
 def test_a_search_that_ctrl_c_ends_keeps_its_solution_and_its_bound(monkeypatch):
-    outcome = sat.SatOutcome([1, 0, 0, 0, 0], 4, None, interrupted=True)
+    outcome = sat.SatOutcome([1, 0, 0, 0, 0], 8, None, interrupted=True)
     monkeypatch.setattr(sat, "run_sat", lambda *_: outcome)
-    found = PROBLEMS["max-cut"].solve(SimpleGraph.from_networkx(nx.cycle_graph(5)), UNLIMITED)
-    assert (found.value, found.bound, found.interrupted, found.is_maximum) == (2, 4, True, False)
+    found = PROBLEMS["max-cut"].solve(SimpleGraph.from_networkx(nx.complete_graph(5)), UNLIMITED)
+    assert (found.value, found.bound, found.interrupted, found.is_maximum) == (6, 8, True, False)
+
+
+@pytest.mark.parametrize(("name", "least"), [("max-cut", 150), ("coverage", 30)])
+def test_a_search_that_finds_nothing_still_gives_a_fair_solution(name, least, monkeypatch):
+    monkeypatch.setattr(sat, "run_sat", lambda *_: sat.SatOutcome())
+    found = PROBLEMS[name].solve(SimpleGraph.from_networkx(nx.gnm_random_graph(60, 300, 0)), UNLIMITED)
+    assert least <= found.value < found.bound
 
 
 def test_weights_beyond_a_double_prove_nothing_and_say_so():
     triangle = SimpleGraph.from_pairs(range(3), [(0, 1), (1, 2), (0, 2)], edge_weights=[2**60, 2**60 + 1, 1])
     found = PROBLEMS["max-cut"].solve(triangle, UNLIMITED)
-    assert found.value < 2**61 + 1 < found.bound
+    assert found.value <= 2**61 + 1 < found.bound
     assert "too large" in found.note
 
 
