@@ -84,3 +84,9 @@ def test_a_road_that_is_too_long_is_refused_before_it_is_built():
         assert tracemalloc.get_traced_memory()[1] < 20 * 2**20
     finally:
         tracemalloc.stop()
+
+
+def test_only_a_surcharge_above_0_and_at_most_1_is_decoded():
+    reduction = reduce_highway(nx.empty_graph(5))
+    surcharges = [0, 0, Fraction(1, 100), 1, Fraction(101, 100), -1]
+    assert reduction.decode([reduction.base_price + b - a for a, b in pairwise(surcharges)]) == {1, 2}

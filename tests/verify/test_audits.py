@@ -107,3 +107,18 @@ def test_an_epsilon_that_does_not_fit_the_prices_is_refuted():
 def test_a_fault_is_named(name, detail):
     reduction = reduced(name, SimpleGraph.from_networkx(nx.path_graph(2)))
     assert audit(with_rows(reduction, list(reduction.instance.customers())[:-1])).detail == detail
+
+
+@pytest.mark.parametrize("name", NEW_KINDS)
+def test_a_row_of_no_known_kind_is_named(name):
+    reduction = reduced(name)
+    edited = with_rows(reduction, [*reduction.instance.customers(), (["a", "f"], 77)])
+    assert audit(edited).detail == "{'a', 'f'} is valued at 77, which is no row of the gadget"
+
+
+def test_a_trip_that_skips_a_segment_is_refuted_though_its_ends_and_its_average_fit():
+    reduction = reduced("highway", SimpleGraph.from_pairs("abcd", [(0, 3)]))
+    *rows, (bundle, fare, _) = reduction.instance.customers()
+    assert bundle == ("b", "c", "d")
+    edited = with_rows(reduction, [*rows, (["b", "d"], fare - reduction.base_price)])
+    assert audit(edited).status == "failed"
