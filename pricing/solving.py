@@ -154,7 +154,8 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
             method, reason = choice.method, f"auto chose {choice.method}: {choice.reason}"
             Portfolio(choice, progress, search).run()
             if not progress.method:  # The time was up, or nothing was left to find, before any turn.
-                progress.take(method, Answer(uniform_prices(instance)))
+                _apply("uniform", progress, search)
+                progress.method = method
         else:
             _apply(method, progress, search)
         if settings.polish and not progress.is_settled:

@@ -74,9 +74,9 @@ class HeaviestSet:
             self.parts = self._split(deadline)
             for _, part in self.parts:
                 part.bound_by_cover(deadline.share(_PREPARING_SHARE))
-        turn = deadline.share(1, seconds)
-        if known is not None and not turn.passed:
+        if known is not None and not deadline.passed:
             self._share_out(known, self.parts)
+        turn = deadline.share(1, seconds)
         pending = [part for _, part in self.parts]
         # Only annealing is left for a part that is too large. That goes on for as long as a time limit does.
         while pending := [part for part in pending if part.wants_round(until_the_end=deadline.is_set)]:

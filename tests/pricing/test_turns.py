@@ -148,7 +148,7 @@ def test_the_graph_search_takes_up_prices_from_elsewhere():
     planted = generate("rb:20")
     search = LedgerSearch(planted.instance, ledger_of(planted.instance), Settings(Deadline(), threads=1))
     search.adopt(planted.witness)
-    assert revenue(planted.instance, search.take_turn(0.001).prices) == planted.optimum
+    assert revenue(planted.instance, search.take_turn(1e-9).prices) == planted.optimum
 
 
 @pytest.mark.parametrize("instance", [Instance.from_customers([]), Instance.from_customers([([0], 3)])])

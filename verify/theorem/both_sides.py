@@ -53,7 +53,7 @@ class BothSides:
         self._found: dict[str, IndependentSet] = {}
         self._cpsat: Result | None = None
         self._graph_seconds = 0.0
-        self._next_report = self._longest_cpsat_turn = 0.0
+        self._next_report = 0.0
         self._ledger_may_prove = True
         self.interrupted = False
 
@@ -79,11 +79,13 @@ class BothSides:
                 for method, seconds in graph_turns(self._graph)
             ]
             take_turns(contenders, deadline, lambda: self._proofs() > 0)
+            cpsat_seconds = next(one.last_seconds for one in contenders if not one.can_resume)
         else:
-            self._cpsat_turn(_INSISTING_SHARE * deadline.remaining)
+            cpsat_seconds = _INSISTING_SHARE * deadline.remaining
+            self._cpsat_turn(cpsat_seconds)
         short = max(_SHORT_SECONDS, _SHORT_SHARE * (deadline.now - began))
         # CP-SAT starts anew, so only a longer turn is of use to it.
-        if self._proofs() < 2 and min(short, deadline.remaining) > self._longest_cpsat_turn:
+        if self._proofs() < 2 and min(short, deadline.remaining) > cpsat_seconds:
             self._cpsat_turn(short)
         if self._proofs() < 2 and not deadline.passed:
             self._search_turn(short)
@@ -170,7 +172,6 @@ class BothSides:
         if self._is_priced:
             return
         import_module("pricing.methods.cpsat.method")  # Loading is no part of a turn.
-        self._longest_cpsat_turn = max(self._longest_cpsat_turn, seconds)
         base, best = self._reduction.base_revenue, self._best()
 
         def look(result: Result) -> None:
