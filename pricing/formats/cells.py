@@ -1,7 +1,7 @@
-"""What a cell may be: a number in the local style, a flag, a missing value, a total, or notation."""
+"""What a cell may be: a number in the local style, a flag, a missing value or a total."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from pricing.basics.errors import InputError, quoted
@@ -19,14 +19,6 @@ _TOTAL = re.compile(
     r"(?i)((grand |sub-?)?total(s|e|es)?|sum(me|a)?|somme|totaal|(ins)?gesamt(summe|ergebnis)?|all|overall"
     r"|mean|average|avg|median|mittelwert|moyenne|итого|合[计計])( (of|for) .*| (bid|val|price|\().*)?"
 )
-_NOTATION = {
-    r".*(?:\.\.\.|…).*|etc\.?": "may stand for what was left out when a long list was printed",
-    r".*(?:->|<-|=>|[→←↔⟷]|\w ?--+ ?\w| : ).*|[-<>=&+:|~/*]+": "may be notation that joins names",
-    r"(?:and|&) .*|.*[:,]|\[[0-9]+,?\]|\\\[\w+\]": "may be part of some notation",
-    r"[0-9]+(?: +[0-9]+)+": "may be several numbers, with another separator than the rest",
-    r"""['"].*['"]: .*""": "may be an entry of a dictionary",
-}
-_SUSPECT = re.compile(rf"(?m)^(?:{'|'.join(_NOTATION)}|.*[][(){{}}<].*)$")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
@@ -62,33 +54,15 @@ def is_total(cell: str) -> bool:
 
 def abridged(names: Iterable[str], separator: str = ", ") -> str:
     shown = list(islice(names, 7))
-    return separator.join(shown[:6] + ["…"] * bool(shown[6:]))
+    return separator.join([*shown[:6], "…"] if len(shown) > 6 else shown)
 
 
 def counts_rows(column: Sequence[str]) -> bool:
     return any(all(cell == str(k) for k, cell in enumerate(column, start)) for start in (0, 1))
 
 
-def doubtful_names(names: Collection[str]) -> Iterator[tuple[str, str]]:
-    """Yield the names that may be none, each with what else it may be."""
-    listed = "\n".join(names)
-    if listed.replace("\n", "").isdigit():
-        return
-    for name in sorted(MISSING.intersection(names)):
-        yield name, "may mark a missing value"
-    if "-1" in names and listed.count("\n-") + listed.startswith("-") == 1:
-        yield "-1", "may mark a missing value"
-    for name in _SUSPECT.findall(listed):
-        if sum(map(name.count, "([{")) != sum(map(name.count, ")]}")) or re.fullmatch("<[^-=>]+", name):
-            yield name, "opens a bracket or closes one, so it may be part of some notation"
-        yield from ((name, cause) for pattern, cause in _NOTATION.items() if re.fullmatch(pattern, name))
-    known = set(names)
-    for name in re.findall(r"(?m)^.+(?:[+&;/|]| and ).+$", listed):
-        if known.issuperset(re.split(r" *[+&;/|] *| and ", name)):
-            yield name, "may be several names"
-    for name, vertex in re.findall(r"(?m)^((.+)(?::[0-9.]+|\([0-9.]+\)))$", listed):
-        if vertex in known:
-            yield name, "may be a name with a weight or a quantity"
+def ascend(digits: Sequence[str]) -> bool:
+    return list(digits) == sorted(digits, key=lambda number: (len(number), number))
 
 
 def whole_numbers(names: Sequence[str]) -> list[str]:

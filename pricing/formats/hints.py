@@ -1,4 +1,4 @@
-"""What a user may say about a table: which column is which, and that names are literal."""
+"""What a user may state: which column is which, whether it has a header, and that names are literal."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -7,15 +7,20 @@ from pricing.basics.errors import InputError, quoted
 
 # Either ``"valuation=price,bundle=2"``, or a mapping from a role to a column or a list of columns.
 ColumnChoice = str | Mapping[str, str | int | Sequence[str | int]] | None
-ROLES = "valuation bundle count customer source target left right item price present ignore".split()  # noqa: SIM905
+ROLES = "valuation bundle count customer source target left right weight item price present ignore".split()  # noqa: SIM905
 
 
 class Hints(NamedTuple):
-    """``columns`` pairs a role with a heading, a position from 1, or ``FIRST..LAST`` of either."""
+    """``columns`` pairs a role with a heading, a position from 1, or ``FIRST..LAST`` of either.
+
+    ``format`` and ``edge_weights`` are set by the reader of graphs, from its arguments of those names.
+    """
 
     columns: tuple[tuple[str, str], ...] = ()
     literal: bool = False
     header: bool | None = None
+    format: str | None = None
+    edge_weights: bool = False
 
     @classmethod
     def checked(cls, columns: ColumnChoice, literal: bool, header: bool | None = None) -> "Hints":
@@ -37,6 +42,22 @@ class Hints(NamedTuple):
 
     def of(self, *roles: str) -> list[str]:
         return [column for role, column in self.columns if role in roles]
+
+    def states(self, what: str) -> bool:
+        """Say whether the user has stated ``format``, ``header``, ``literal``, the ``ends``, or a role."""
+        stated = {
+            "format": self.format is not None,
+            "header": self.header is not None,
+            "literal": self.literal,
+            "ends": bool(self.of("source", "left")),
+        }
+        return stated[what] if what in stated else bool(self.of(what))
+
+    @property
+    def are_complete(self) -> bool:
+        """Whether the header, the main columns and the literal names are all stated."""
+        has_columns = self.states("ends") or (self.states("valuation") and self.states("bundle"))
+        return has_columns and self.literal and self.header is not None
 
     @property
     def options(self) -> list[str]:

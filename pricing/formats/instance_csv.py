@@ -3,29 +3,35 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 import numpy as np
 
 from pricing.basics.errors import counted, quoted, warn
 from pricing.basics.money import Money, exact_text, plain_text, readable, whole
-from pricing.formats.bundles import decoded, labelled, listed_bundles, refuse_doubtful
-from pricing.formats.cells import LITERAL, MISSING, abridged, flag, heading, is_number, is_total
-from pricing.formats.columns import MOST_TITLES, Columns
+from pricing.formats import bundles as notation
+from pricing.formats.bundle_rules import NUMBER_RULES, Listed, lint_bundles
+from pricing.formats.bundles import Bundles
+from pricing.formats.cells import MISSING, abridged, flag, heading, is_total
+from pricing.formats.customer_rules import CUSTOMER_RULES, Sheet
+from pricing.formats.dialect import MOST_TITLES, Dialect
+from pricing.formats.hints import Hints
 from pricing.formats.instance_columns import (
     BUNDLE,
+    NUMBERED_ITEM,
     VALUATION,
-    check_unread,
-    instance_columns,
+    customers_dialect,
     may_name_customers,
+    names_customers,
+    take_customer,
 )
 from pricing.formats.json_text import compact
 from pricing.formats.labels import storable_labels, warn_of_lookalikes
+from pricing.formats.lint import lint
 from pricing.formats.source import Source, at_line, content_lines
 from pricing.formats.tables import Table, TableRow
 from pricing.problem.instance import Instance, from_rows, rows_of
 
-Bundles = list[list[Hashable]]
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
 _NAME = r"[^\W\d]\w*+"
 # Every release has written this form. Its names are literal, whatever they look like.
@@ -33,43 +39,43 @@ _OWN_FORM = re.compile(
     rf"valuation,bundle,count\n(?:[0-9./]++,(?:{_NAME}|\"{_NAME}(?:; {_NAME})++\""
     r'|(?:0|[1-9][0-9]*+)(?: (?:0|[1-9][0-9]*+))*+|"\[(?:""|[-0-9\[tf]).*\]"),[0-9]++\n)*+'
 )
+_OWN_DIALECT = Hints.checked("valuation=1,bundle=2,count=3", literal=True, header=True)
 
 
 def has_instance_header(text: str) -> bool:
     for _, line in islice(content_lines(text), MOST_TITLES + 1):
         words = list(map(heading, re.split(r"[\t;,|]", line[:1000])))
-        is_wide = "valuation" in words and words[2:] and {"source", "from"}.isdisjoint(words)
+        is_wide = "valuation" in words and len(words) > 2 and {"source", "from"}.isdisjoint(words)
         if is_wide or (set(words) & set(VALUATION) and set(words) & set(BUNDLE)):
             return True
     return False
 
 
-def parse_csv(source: Source) -> Instance:
-    columns = instance_columns(Table(source, is_sheet=True))
-    rows = _rows(columns)
-    is_own = not source.hints.columns and _is_own(columns, rows)
-    literal = is_own or source.hints.literal
-    if not literal:
-        _refuse_named_totals(columns, rows)
-    bundles = _bundles(columns, rows, literal=literal)
-    if not is_own:
-        check_unread(columns, rows, bundles)
-    if "customer" in columns.roles:
-        rows, bundles = _gathered(columns, rows, bundles)
-    elif "present" in columns.roles:
-        bundles = [bundle for row, bundle in zip(rows, bundles, strict=True) if columns.is_present(row)]
-        rows = list(filter(columns.is_present, rows))
-    valuations, counts = columns.numbers("valuation", rows), [1] * len(rows)
-    for k, count in enumerate(columns.numbers("count", rows, "1") if "count" in columns.roles else ()):
-        with at_line(rows[k].line):
-            counts[k] = whole(count, "count")
-    if not literal:
-        _refuse_sum(source, rows, bundles, valuations)
+def parse_csv(source: Source, delimiter: str | None = None) -> Instance:
+    table = Table(source, is_sheet=True, delimiter=delimiter)
+    if is_own := not source.hints.columns and source.hints.header is not False and _is_own(table):
+        source.hints = _OWN_DIALECT
+    dialect = customers_dialect(table)
+    rows = _rows(dialect)
+    if not rows:
+        return from_rows((), ())
+    is_in_one_cell = len(dialect.roles["bundle"]) == 1
+    bundles = _bundles_in_cells(dialect, rows) if is_in_one_cell else _bundles_in_columns(dialect, rows)
+    sheet = Sheet(dialect, rows, bundles)
+    if sheet.has_single_items:
+        take_customer(dialect, rows)
+        _warn_of_lookalike_customers(sheet)
+    lint(source, CUSTOMER_RULES, sheet)
+    if "customer" in dialect.roles:
+        rows, bundles = _gathered(dialect, rows, bundles)
+    elif "present" in dialect.roles:
+        are_present = list(map(dialect.is_present, rows))
+        rows, bundles = list(compress(rows, are_present)), list(compress(bundles, are_present))
+    valuations, counts = dialect.numbers("valuation", rows), _counts(dialect, rows)
     if rows and not is_own:
         is_spaced = len(bundles[0]) > 1 and ";" not in "".join(rows[0].cells)
-        columns.tell(
-            "csv", first_customer(rows[0].line, bundles[0], valuations[0], counts[0]), is_decided=is_spaced
-        )
+        first = first_customer(rows[0].line, bundles[0], valuations[0], counts[0])
+        dialect.tell("csv", first, is_decided=is_spaced)
     items = list(dict.fromkeys(chain.from_iterable(bundles)))
     if all(isinstance(item, int) for item in items):
         items.sort(key=lambda item: item if isinstance(item, int) else 0)
@@ -83,106 +89,118 @@ def first_customer(line: int, bundle: Sequence[Hashable], valuation: Money, coun
     return f"line {line} is {counted(count, 'customer')} with the bundle {{{shown}}} at {readable(valuation)}"
 
 
-def _rows(columns: Columns) -> list[TableRow]:
-    rows = [TableRow(*row) for row in columns]
-    taken = [k + 1 for k in chain.from_iterable(columns.roles.values())]
-    width = max(len(columns.headings), *taken)
+def _is_own(table: Table) -> bool:
+    """No bundle was ever written with an item twice, as a row of 0s and 1s has it."""
+    if not _OWN_FORM.fullmatch(table.text):
+        return False
+    listed = (re.split("[,; ]+", cells[1].strip("[]")) for _, cells in table)
+    return not any(notation.has_repeat(names) for names in listed if not re.search(r'["\[]', "".join(names)))
+
+
+def _rows(dialect: Dialect) -> list[TableRow]:
+    rows = [TableRow(*row) for row in dialect]
+    if dialect.hints.are_complete and not dialect.header:
+        return rows
+    width = max(len(dialect.headings), 1 + max(chain.from_iterable(dialect.roles.values())))
     for line, cells in rows:
         if len(cells) > width:
-            readings = "put the bundle in quotes", "or name its columns by --columns bundle=FIRST..LAST"
-            raise columns.source.doubt(line, f"{len(cells)} cells for {width} columns", *readings)
+            advice = "put the bundle in quotes, or name its columns by --columns bundle=FIRST..LAST"
+            raise dialect.source.doubt(line, f"{len(cells)} cells for {width} columns", advice)
     return rows
 
 
-def _is_own(columns: Columns, rows: list[TableRow]) -> bool:
-    """No bundle was ever written with an item twice, as a row of 0s and 1s has it."""
-    cells = (row.cells[1].strip("[]").replace(",", " ").replace(";", " ").split() for row in rows)
-    numbers = (names for names in cells if not re.search(r'["\[]', "".join(names)))
-    return bool(_OWN_FORM.fullmatch(columns.table.text)) and all(len(set(n)) == len(n) for n in numbers)
+def _counts(dialect: Dialect, rows: list[TableRow]) -> list[int]:
+    if "count" not in dialect.roles:
+        return [1] * len(rows)
+    counts = []
+    for row, count in zip(rows, dialect.numbers("count", rows, blank="1"), strict=True):
+        with at_line(row.line):
+            counts.append(whole(count, "count"))
+    return counts
 
 
-def _bundles(columns: Columns, rows: list[TableRow], *, literal: bool) -> Bundles:
-    source, (first, *others) = columns.source, columns.roles["bundle"]
-    if not others:
-        texts, others = (
-            {row.line: row.cell(first) for row in rows},
-            columns.roles.get("customer", columns.unread),
-        )
-        is_long = any(may_name_customers(columns, rows, k) for k in others)
-        return listed_bundles(source, texts, literal=literal, is_long=is_long)
-    cells = [[row.cell(k) for k in (first, *others)] for row in rows]
-    if columns.header and None not in map(flag, set(chain.from_iterable(cells))):
-        source.decisions.append("a column for each item")
-        names = [columns.header.cell(k) for k in (first, *others)]
-        return labelled(
-            [[name for name, cell in zip(names, row, strict=True) if flag(cell)] for row in cells]
-        )
-    gaps = {""} if literal else {"", *MISSING}
-    if marks := gaps.intersection(chain.from_iterable(cells)) - {""}:
-        source.decisions.append(f"{', '.join(sorted(marks))} taken for missing")
-    bundles, lines = [[cell for cell in row if cell not in gaps] for row in cells], [row.line for row in rows]
+def _bundles_in_cells(dialect: Dialect, rows: list[TableRow]) -> Bundles:
+    source, literal, [column] = dialect.source, dialect.hints.literal, dialect.roles["bundle"]
+    lines, cells = [row.line for row in rows], [row.cell(column) for row in rows]
     if not literal:
-        bundles = decoded(source, lines, [list(map(str, row)) for row in labelled(bundles, are_cells=True)])
-        refuse_doubtful(source, lines, bundles)
-    return labelled(bundles, are_cells=True)
+        cells = list(map(notation.without_types, cells))
+    if (lists := notation.json_lists(cells)) is not None:
+        if literal:
+            return lists
+        written = [list(map(repr, bundle)) for bundle in lists]
+        names = notation.decoded(source, written)
+        lint(source, NUMBER_RULES, Listed(lines, names))
+        return lists if names is written else notation.labelled(notation.unquoted(names), literal=False)
+    is_long = any(may_name_customers(dialect, rows, k) for k in dialect.roles.get("customer", dialect.unread))
+    names, separator = notation.split_cells(source, cells, literal=literal, is_long=is_long)
+    if not literal:
+        names = notation.without_gaps(source, names)
+        names = notation.with_ranges_listed(source, names)
+        names = notation.decoded(source, names)
+    lint_bundles(source, Listed(lines, names, is_split_at_spaces=separator == notation.SPACES))
+    return notation.labelled(notation.unquoted(names), literal=literal)
 
 
-def _gathered(columns: Columns, rows: list[TableRow], bundles: Bundles) -> tuple[list[TableRow], Bundles]:
+def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
+    """The columns each name an item, or else each belong to one item and hold yes and no."""
+    source, literal, columns = dialect.source, dialect.hints.literal, dialect.roles["bundle"]
+    cells = [[row.cell(k) for k in columns] for row in rows]
+    if dialect.header and _are_flags(dialect, cells):
+        source.decisions.append("a column for each item")
+        items = [dialect.header.cell(k) for k in columns]
+        return notation.labelled([list(compress(items, map(flag, row))) for row in cells], literal=literal)
+    gaps = frozenset() if literal else MISSING.intersection(chain.from_iterable(cells))
+    if gaps:
+        source.decisions.append(f"{', '.join(sorted(gaps))} taken for missing")
+    names = [[cell for cell in row if cell and cell not in gaps] for row in cells]
+    if not literal:
+        names = [list(map(str, row)) for row in notation.labelled(names, literal=False, are_cells=True)]
+        names = notation.decoded(source, names)
+    lint_bundles(source, Listed([row.line for row in rows], names))
+    return notation.labelled(names, literal=literal, are_cells=True)
+
+
+def _are_flags(dialect: Dialect, cells: list[list[str]]) -> bool:
+    """Below headings such as item1 and item2, 0 and 1 are items, unless a row repeats one or skips a cell."""
+    if any(flag(cell) is None for cell in set(chain.from_iterable(cells))):
+        return False
+    headings = [dialect.headings[k] for k in dialect.roles["bundle"] if k < len(dialect.headings)]
+    if not all(map(NUMBERED_ITEM.fullmatch, headings)):
+        return True
+    has_gaps = any(any(row) and not row[0] for row in cells)
+    return has_gaps or any(notation.has_repeat(list(filter(None, row))) for row in cells)
+
+
+def _warn_of_lookalike_customers(sheet: Sheet) -> None:
+    dialect = sheet.dialect
+    if dialect.header and "customer" not in dialect.roles:
+        for k in dialect.unread:
+            if names_customers(dialect.headings[k]):
+                warn_of_lookalikes(dialect.hints, sheet.column(k), "customer")
+
+
+def _gathered(dialect: Dialect, rows: list[TableRow], bundles: Bundles) -> tuple[list[TableRow], Bundles]:
     """Make one row of each customer's rows. They must agree, or leave the numbers to one of them."""
-    [customer], source = columns.roles["customer"], columns.source
-    apart = f"if each row is a customer, pass --columns ignore={columns.name(customer)}"
-    shared = [(role, k) for role in ("valuation", "count") for k in columns.roles.get(role, ())]
+    [customer], source = dialect.roles["customer"], dialect.source
+    apart = f"if each row is a customer, pass --columns ignore={dialect.name(customer)}"
+    shared = [(role, k) for role in ("valuation", "count") for k in dialect.roles.get(role, ())]
+    width = 1 + max(k for _, k in shared)
     first: dict[str, TableRow] = {}
     wanted: dict[str, list[Hashable]] = defaultdict(list)
     for row, bundle in zip(rows, bundles, strict=True):
-        if not (name := row.cell(customer)) or (name in MISSING and not source.hints.literal):
-            raise source.doubt(row.line, "this row names no customer", "fill that cell in", apart)
-        kept = first.setdefault(name, TableRow(row.line, row.cells + [""] * len(columns.headings)))
-        wanted[name] += bundle if columns.is_present(row) else []
+        name = row.cell(customer)
+        if not name or (name in MISSING and not dialect.hints.literal):
+            raise source.doubt(row.line, "this row names no customer", f"fill that cell in; {apart}")
+        kept = first.setdefault(name, TableRow(row.line, row.cells + [""] * width))
+        wanted[name] += bundle if dialect.is_present(row) else []
         for role, k in shared:
-            if row.cell(k) and kept.cell(k) not in ("", row.cell(k)):
+            if row.cell(k) and kept.cells[k] not in ("", row.cell(k)):
                 cause = f"the customer {quoted(name)} has another {role} on line {kept.line}"
-                raise source.doubt(row.line, cause, f"give all its rows the whole bundle's {role}", apart)
-            is_repeated = row.line != kept.line and row.cell(k) and kept.cell(k)
-            if is_repeated and columns.headings[k : k + 1] == ["price"] and not source.hints.of(role):
-                as_bundle = f"if it is the bundle's, pass --columns valuation={columns.name(k)}"
-                cause = "this price may be the item's or the whole bundle's"
-                raise source.doubt(row.line, cause, as_bundle, "if not, give a customer's rows their sum")
-            if role == "count" and row.cell(k) not in ("", "1") and not source.hints.of("count"):
-                raise columns.unclear(k, "count customers, not units of an item", "count")
-            kept.cells[k : k + 1] = [kept.cell(k) or row.cell(k)]
-    warn_of_lookalikes(first, "customer")
+                raise source.doubt(row.line, cause, f"give all its rows the whole bundle's {role}; {apart}")
+            kept.cells[k] = kept.cells[k] or row.cell(k)
+    warn_of_lookalikes(dialect.hints, first, "customer")
     source.decisions.append("the rows of one customer make one bundle")
     return list(first.values()), list(wanted.values())
-
-
-def _refuse_named_totals(columns: Columns, rows: list[TableRow]) -> None:
-    """A word for a total is an item if some bundle lists it with others. An empty bundle does no harm."""
-    listed = [[row.cell(k) for k in columns.roles["bundle"]] for row in rows]
-    words = {word for cells in listed if len(ws := re.findall(r"\w+", " ".join(cells))) > 1 for word in ws}
-    # Beside the bundle, only a label in the first column or in the last row can head a total.
-    for row, cells in zip(rows, listed, strict=True):
-        for cell in (row.cells if row is rows[-1] else [row.cells[0], *cells]) if any(cells) else ():
-            if is_total(cell) and cell not in words:
-                cause = f"{quoted(cell)} may head a row of totals"
-                raise columns.source.doubt(row.line, cause, "if so, delete the row", LITERAL)
-
-
-def _refuse_sum(source: Source, rows: list[TableRow], bundles: Bundles, valuations: list[Money]) -> None:
-    """In any language, a total is the sum of the rest. Unlike the bundle of all items, it has a label."""
-    for k in (len(rows) - 1, 0) if len(rows) > 3 and max(map(len, bundles)) > 1 else ():
-        if 2 * valuations[k] != sum(valuations):
-            continue
-        names = list(map(str, bundles[k]))
-        known = {str(name) for bundle in bundles[:k] + bundles[k + 1 :] for name in bundle}
-        # A data frame's sum strings the other bundles together.
-        is_new = known.isdisjoint(names) or (
-            len(names) > max(map(len, bundles[:k] + bundles[k + 1 :])) and not known.issuperset(names)
-        )
-        is_labelled = [is_number(row.cells[0]) for row in rows].count(is_number(rows[k].cells[0])) == 1
-        if names and (is_new or is_labelled or len(set(names)) < len(names)):
-            cause = "this valuation is the sum of the others, so the row may hold totals"
-            raise source.doubt(rows[k].line, cause, "if so, delete it", "if it is a customer, pass --literal")
 
 
 def _is_plain(name: str) -> bool:

@@ -7,9 +7,13 @@ from itertools import repeat
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import exact, exact_text, plain_text, whole
+from pricing.formats.bundle_rules import NUMBER_RULES, Listed
 from pricing.formats.bundles import decoded
+from pricing.formats.cells import ascend, counts_rows
 from pricing.formats.instance_csv import first_customer
+from pricing.formats.lint import Finding, Findings, lint, warning
 from pricing.formats.source import Source, at_line, content_lines
+from pricing.formats.tables import TableRow
 from pricing.problem.instance import Instance, Row, from_rows, rows_of
 
 
@@ -32,10 +36,12 @@ def parse_text(source: Source) -> Instance:
     if found < num_customers:
         cause = f"the file is truncated: it has {found:,} of {counted(num_customers, 'customer')}"
         raise InputError(cause, line=number)
-    numbers, fields = [number for number, _ in places.values()], [line.split() for line in places]
+    numbers, fields = [number for number, _ in places.values()], list(map(_fields, places))
     names = [row[1:] for row in fields]
     if not source.hints.literal:
-        names = decoded(source, numbers, names, num_items)
+        names = decoded(source, names, num_items)
+    lint(source, NUMBER_RULES, Listed(numbers, names))
+    lint(source, TEXT_RULES, [TableRow(*row) for row in zip(numbers, fields, strict=True)])
     rows: list[Row] = []
     item_of = cache(lambda name: whole(name, "item"))
     for (number, count), (valuation, *_), bundle in zip(places.values(), fields, names, strict=True):
@@ -52,6 +58,25 @@ def parse_text(source: Source) -> Instance:
         source.decisions[:] = ["txt", *source.decisions, first_customer(numbers[0], *rows[0][:2])]
         rows = [(tuple(item - first for item in items), value, count) for items, value, count in rows]
     return from_rows(range(first, first + num_items), rows)
+
+
+def _fields(line: str) -> list[str]:
+    """Commas and semicolons may separate the items. One in the valuation stays there, and is refused."""
+    valuation, *rest = line.split(maxsplit=1)
+    return [valuation.rstrip(",;:"), *"".join(rest).replace(",", " ").replace(";", " ").split()]
+
+
+@warning("9 3\n1 8 2 3\n2 9 1 4\n3 6 5", unless="literal")
+def numbered_rows(rows: list[TableRow]) -> Findings:
+    """The valuations number three or more rows, and the items after them are not in rising order."""
+    if len(rows) < 3 or not counts_rows([row.cells[0] for row in rows]):
+        return
+    if all(len(row.cells) > 2 for row in rows) and not all(ascend(row.cells[1:]) for row in rows):
+        cause = "read the first number of each line as its valuation, though these numbers count the lines"
+        yield Finding(rows[0].line, cause, "if they name the customers, delete them; if not, pass --literal")
+
+
+TEXT_RULES = (numbered_rows,)
 
 
 def _count_from_one(rows: list[Row], num_items: int, num_customers: int) -> bool:

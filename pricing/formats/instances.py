@@ -7,6 +7,7 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.integers import peak
 from pricing.formats.atomic import write_text
+from pricing.formats.frames import read_frame
 from pricing.formats.hints import NO_HINTS, ColumnChoice, Hints
 from pricing.formats.instance_cats import is_cats, parse_cats
 from pricing.formats.instance_csv import csv_lines, parse_csv
@@ -33,6 +34,7 @@ _WRITERS: dict[str, Callable[[Document], Iterator[str]]] = {
 }
 READ_FORMATS = tuple(_READERS)
 WRITE_FORMATS = tuple(_WRITERS)
+Instance._read_frame = read_frame
 
 
 def read_instance(
@@ -43,10 +45,17 @@ def read_instance(
     literal: bool = False,
     header: bool | None = None,
 ) -> Instance:
-    """Read JSON, the benchmark's text format, CSV or CATS, compressed or not. ``-`` is standard input.
+    """Read an instance from JSON, the benchmark's text format, CSV or CATS, compressed or not.
 
-    ``columns`` gives a table's columns their roles, as in ``{"valuation": "price"}``. With ``literal``, no
-    name is taken for notation, a missing value or a total.
+    ``path`` is a file, or ``-`` for standard input. ``format`` is ``json``, ``txt``, ``csv`` or ``cats``, and
+    is detected if it is left out. ``columns`` gives a table's columns their roles, as in
+    ``{"valuation": "price"}``. ``header`` says whether a table has a header. With ``literal``, no name is
+    taken for notation, a missing value or a total.
+
+    A file that cannot be read raises InputError, and one with two sensible readings gives an InputWarning.
+
+    >>> read_instance("docs/examples/shop.csv", header=True)
+    <Instance: 3 items, ...>
     """
     return read_document(path, format, Hints.checked(columns, literal, header)).instance
 
@@ -64,7 +73,7 @@ def read_document(path: PathLike, format: str | None = None, hints: Hints = NO_H
         source.tell()
     if not document.instance.num_rows and "reduction" not in document.sections:
         warn("the instance has no customers")
-    warn_of_lookalikes(document.instance.items, "item")
+    warn_of_lookalikes(hints, document.instance.items, "item")
     return document
 
 
@@ -72,6 +81,8 @@ def _detect(source: Source) -> str:
     if source.suffix in (".lp", ".mps"):
         raise InputError("LP and MPS files are for other solvers: give the JSON, text or CSV instance")
     number, first = next(content_lines(source.text), (1, ""))
+    if source.hints.are_complete and source.suffix not in (".json", ".cats"):
+        return "csv"
     if source.suffix == ".json" or first.startswith("{"):
         return "json"
     is_konect = re.match(r"\s*% ?(a?sym|bip)\s", source.text)
@@ -80,6 +91,8 @@ def _detect(source: Source) -> str:
     if source.suffix == ".cats" or is_cats(source.text):
         return "cats"
     if source.suffix in (".csv", ".tsv"):
+        return "csv"
+    if source.hints.states("valuation") and source.hints.states("header"):
         return "csv"
     return "txt" if re.fullmatch(r"[0-9]+\s+[0-9]+", first) or not find_delimiter(source.text) else "csv"
 

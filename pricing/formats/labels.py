@@ -10,6 +10,7 @@ from unicodedata import normalize
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
+from pricing.formats.hints import Hints
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
@@ -19,8 +20,10 @@ def natural_labels(names: Sequence[str]) -> tuple[Hashable, ...]:
     return tuple(map(int, names)) if all(map(_PLAIN_INTEGER.fullmatch, names)) else tuple(names)
 
 
-def warn_of_lookalikes(labels: Iterable[Hashable], what: str) -> None:
+def warn_of_lookalikes(hints: Hints, labels: Iterable[Hashable], what: str) -> None:
     """Point out names that differ only in case, Unicode form or width, or a full stop at the end."""
+    if hints.are_complete:
+        return
     first: dict[str, str] = {}
     pairs = []
     for name in labels:
@@ -32,7 +35,7 @@ def warn_of_lookalikes(labels: Iterable[Hashable], what: str) -> None:
         one, other = pairs[0]
         # Two forms of one letter print alike.
         show = ascii if normalize("NFC", one) == normalize("NFC", other) else quoted
-        more = f", and {counted(len(pairs) - 1, 'more such pair')}" * (len(pairs) > 1)
+        more = f", and {counted(len(pairs) - 1, 'more such pair')}" if len(pairs) > 1 else ""
         warn(f"kept {show(one[:40])} and {show(other[:40])} apart, though they may be one {what}{more}")
 
 

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Literal
 from unicodedata import normalize
 
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import Money, exact, readable
 from pricing.formats.cells import heading, is_number
-from pricing.formats.columns import MOST_TITLES, Columns
+from pricing.formats.dialect import MOST_TITLES, Dialect, detect_dialect
 from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.json_text import parse_json
 from pricing.formats.labels import label_from_json, label_to_json
@@ -28,10 +28,24 @@ _FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
 def read_prices(
     path: PathLike, instance: Instance, *, columns: ColumnChoice = None, header: bool | None = None
 ) -> Prices:
-    """Read prices for an instance, exactly as they are written, and return them in item order."""
+    """Read prices for ``instance``, exactly as they are written, and return them in item order.
+
+    ``path`` is a JSON file, a table or another solver's solution file, or ``-`` for standard input.
+    ``columns`` gives a table's columns the roles ``item`` and ``price``, and ``header`` says whether it has
+    a header. InputError is raised if a price is missing, negative or for an unknown item.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "prices.csv")).write_text("jam,2\\ntea,3\\n")
+    ...     read_prices(path, Instance.from_customers([(["tea", "jam"], 5)]), header=False)
+    (3, 2)
+    """
     with opened(path, Hints.checked(columns, literal=False, header=header)) as source:
         text = source.text
-        if row := _in_a_row(text, instance.num_items):
+        is_table = header is not None and source.hints.states("price") and source.suffix != ".json"
+        if is_table:
+            prices = _from_table(source, instance)
+        elif not header and (row := _in_a_row(text, instance.num_items)):
             prices = [exact(cell, "price") for cell in row]
         elif source.suffix == ".json" or text.lstrip().startswith(("{", "[")):
             prices = _from_json(parse_json(text), instance)
@@ -97,53 +111,56 @@ def _from_solver(entries: list[Entry], instance: Instance) -> list[Money]:
 def _from_table(source: Source, instance: Instance) -> list[Money]:
     text, lines = source.text, [line for _, line in content_lines(source.text)]
     if not find_delimiter(text) or all(re.fullmatch(r"\S+ +[0-9]+(,[0-9]+)?", line) for line in lines):
-        text = re.sub(r"(?m)^[#%].*| +(?=\S+ *$)", lambda match: "\t" * match[0].isspace(), text)
+        text = re.sub(r"(?m)^[#%].*| +(?=\S+ *$)", lambda match: "\t" if match[0].isspace() else "", text)
     table = Table(source, text, is_sheet=True)
-    columns = Columns.as_hinted(table, "item", "price") or _below_header(table, instance)
-    columns.take_hinted("item", "price")
-    columns.take("price", _PRICE[:2], _PRICE)
+    dialect = detect_dialect(
+        table, ("item", "price"), _known_header, lambda rows: _has_spare_row(rows, instance)
+    )
+    dialect.take("price", _PRICE[:2], _PRICE)
     # Any of these will do, as the names are checked against the instance.
-    columns.take("item", *([word] for word in _ITEM))
-    rows = [TableRow(*row) for row in columns]
-    if "price" not in columns.roles:
-        free = columns.unread or [0]
-        columns.roles["price"] = free[1:2] if free[1:] and "item" not in columns.roles else free[:1]
-        columns.roles |= {"item": free[:1]} if free[0] in columns.unread else {}
-    elif "item" not in columns.roles:
-        columns.roles |= _item_column(columns, rows, instance)
+    dialect.take("item", *([word] for word in _ITEM))
+    rows = [TableRow(*row) for row in dialect]
+    if "price" not in dialect.roles:
+        free = dialect.unread or [0]
+        dialect.roles["price"] = free[1:2] if free[1:] and "item" not in dialect.roles else free[:1]
+        dialect.roles |= {"item": free[:1]} if free[0] in dialect.unread else {}
+    elif "item" not in dialect.roles:
+        dialect.roles |= _item_column(dialect, rows, instance)
     for row in rows:
         if len(row.cells) > max(2, len(rows[0].cells)):
             raise InputError("this row has more cells than the first", line=row.line)
-    prices = columns.numbers("price", rows)
-    names = [row.cell(k) for k in columns.roles.get("item", ()) for row in rows]
+    prices = dialect.numbers("price", rows)
+    names = [row.cell(k) for k in dialect.roles.get("item", ()) for row in rows]
     if rows:
         item = quoted(names[0]) if names else "the first item"
-        columns.tell("prices", f"line {rows[0].line} prices {item} at {readable(prices[0])}")
+        dialect.tell("prices", f"line {rows[0].line} prices {item} at {readable(prices[0])}")
     return (
         _by_name(zip((row.line for row in rows), names, prices, strict=True), instance) if names else prices
     )
 
 
-def _below_header(table: Table, instance: Instance) -> Columns:
-    for k, row in enumerate(table.head[: MOST_TITLES + 1]):
-        if not set(map(heading, row.cells)).isdisjoint(_PRICE):
-            return Columns.below(table, k)
-    titles = next((k for k, row in enumerate(table.head) if row.cells[1:] or is_number(row.cells[0])), 0)
-    has_header = sum(1 for _ in table) > titles + instance.num_items and not is_number(
-        table.head[titles].cells[-1]
-    )
-    return Columns.below(table, titles) if has_header else Columns(table, titles)
+def _known_header(head: Sequence[TableRow]) -> int | None:
+    """An item may be called price, but then a number stands beside it."""
+    for k, row in enumerate(head[: MOST_TITLES + 1]):
+        is_priced = len(row.cells) == 2 and is_number(row.cells[1])
+        if not is_priced and not set(map(heading, row.cells)).isdisjoint(_PRICE):
+            return k
+    return None
 
 
-def _item_column(columns: Columns, rows: list[TableRow], instance: Instance) -> dict[str, list[int]]:
+def _has_spare_row(dialect: Dialect, instance: Instance) -> bool:
+    return sum(1 for _ in dialect) > instance.num_items and not is_number(dialect.sample[0].cells[-1])
+
+
+def _item_column(dialect: Dialect, rows: list[TableRow], instance: Instance) -> dict[str, list[int]]:
     """No heading says item, so look for the items' names. Numbers that fit may be a mere rank or count."""
-    names, others, [price] = set(map(str, instance.items)), columns.unread, columns.roles["price"]
+    names, others, [price] = set(map(str, instance.items)), dialect.unread, dialect.roles["price"]
     fitting = [k for k in others if {row.cell(k) for row in rows} == names]
     sure = [
-        k for k in fitting if not all(map(is_number, names)) or re.search(r"(?i)(\b|_)id$", columns.name(k))
+        k for k in fitting if not all(map(is_number, names)) or re.search(r"(?i)(\b|_)id$", dialect.name(k))
     ]
     if len({tuple(row.cell(k) for row in rows) for k in sure}) > 1:
-        raise columns.rivalry("item", sure)
+        raise dialect.refuse_rivals("item", sure)
     if sure:
         return {"item": sure[:1]}
     if any(fitting) or (others and not price):

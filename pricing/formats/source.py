@@ -96,10 +96,11 @@ class Source:
             yield from (part.decode("latin-1") for part in line.splitlines())
             line = self._stream.readline(limits.FILE_BYTES.most)
 
-    def doubt(self, line: int, cause: str, *readings: str, formats: Sequence[str] = ()) -> Doubt:
-        """Make a refusal that shows the line, and says how to pick each reading."""
+    def doubt(self, line: int, cause: str, advice: str = "", *, formats: Sequence[str] = ()) -> Doubt:
+        """Make a refusal that shows the line. ``advice`` says how to pick each reading."""
         shown = next((text for number, text in numbered_lines(self.text) if number == line), "")
-        error = Doubt(f"{cause}, in {quoted(shown)}" + f": {'; '.join(readings)}" * bool(readings), line=line)
+        message = f"{cause}, in {quoted(shown)}"
+        error = Doubt(f"{message}: {advice}" if advice else message, line=line)
         error.formats = formats
         return error
 

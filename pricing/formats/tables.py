@@ -19,6 +19,7 @@ _HEAD = 1000
 _TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
 _ENCLOSED = re.compile(rf'"[^"]*"|\{{.*\}}|{_TUPLE}')
 _FIELD = re.compile(rf'"([^"]*)"(?!\S)|(\w*{_TUPLE}(?!\S)|\S+)')
+_DECLARED = re.compile(r'"?sep=([^"\n])"?\n')
 # What NetworkX writes after an edge.
 ATTRIBUTES = re.compile(r"\s\{(\}|['\"].*\})$")
 
@@ -38,19 +39,32 @@ class Table:
     """
 
     def __init__(
-        self, source: Source, text: str | None = None, *, is_sheet: bool = False, has_tags: bool = False
+        self,
+        source: Source,
+        text: str | None = None,
+        *,
+        is_sheet: bool = False,
+        has_tags: bool = False,
+        delimiter: str | None = None,
     ) -> None:
         """``text`` replaces the source's, line for line. A sheet has no comments, and spaces split nothing.
 
-        With ``has_tags``, every word that starts with a comment mark is a label.
+        With ``has_tags``, every word that starts with a comment mark is a label. ``delimiter`` states the
+        separator, as a first line such as ``sep=;`` does.
         """
         self.source, self.text = source, source.text if text is None else text
         self.comments: dict[int, str] = {}
-        self.delimiter = (find_delimiter(self.text) or ",") if is_sheet else _sure_delimiter(self.text)
+        if declared := _DECLARED.match(self.text):
+            delimiter, self.text = declared[1], self.text[declared.end() - 1 :]
+        if is_sheet:
+            self.delimiter: str | None = delimiter or find_delimiter(self.text) or ","
+        else:
+            self.delimiter = delimiter or _sure_delimiter(self.text)
         self._has_tags, self._tags = has_tags, set[str]()
         self._rows = None
         if self.delimiter:
-            self._rows = self._delimited_rows(self.text if is_sheet else self._uncommented(self.delimiter))
+            text = self.text if is_sheet else self._uncommented(self.delimiter)
+            self._rows = _delimited_rows(text, self.delimiter)
         elif " #" in self.text or "\t#" in self.text:
             self._tags = set(re.findall(r"(?m)^[ \t]*[^#%\s]\S*[ \t]+(#\S+)", self.text))
         self.head = [TableRow(*row) for row in islice(self, _HEAD)]
@@ -71,28 +85,6 @@ class Table:
             line, start = line + text.count("\n", start, match.start()), match.start()
             self.comments[line] = match[0]
         return comment.sub("", text) if self.comments else text
-
-    def _delimited_rows(self, text: str) -> list[tuple[int, list[str]]]:
-        declared = re.match(r'"?sep=(.)"?\n', text)
-        self.delimiter = mark = declared[1] if declared else find_delimiter(text) or ","
-        csv.field_size_limit(limits.FILE_BYTES.most - 1)
-        # A space after a closing quote is harmless, but the strict reader would refuse it.
-        text = re.sub(rf'(?<=[^"]") +(?=[{re.escape(mark)}\n])', "", text) if '" ' in text else text
-        reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=True)
-        rows = []
-        try:
-            for cells in islice(reader, bool(declared), None):
-                cells = list(map(str.strip, cells))
-                while cells and not cells[-1]:
-                    cells.pop()
-                if cells:
-                    rows.append((reader.line_num, cells))
-        except csv.Error as error:
-            cause = f"a quoted cell is not closed properly ({error})"
-            raise InputError(cause, line=reader.line_num) from None
-        while rows and not any(cells[0] for _, cells in rows):
-            rows = [(line, cells[1:]) for line, cells in rows]
-        return rows
 
     def _spaced_rows(self) -> Iterator[tuple[int, list[str]]]:
         for first, block in numbered_blocks(self.text):
@@ -117,13 +109,33 @@ class Table:
         return not (ATTRIBUTES.search(line) and re.match(r"[#%]+[^\W\d]", word))
 
 
+def _delimited_rows(text: str, mark: str) -> list[tuple[int, list[str]]]:
+    csv.field_size_limit(limits.FILE_BYTES.most - 1)
+    # A space after a closing quote is harmless, but the strict reader would refuse it.
+    text = re.sub(rf'(?<=[^"]") +(?=[{re.escape(mark)}\n])', "", text) if '" ' in text else text
+    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=True)
+    rows = []
+    try:
+        for cells in reader:
+            cells = list(map(str.strip, cells))
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows.append((reader.line_num, cells))
+    except csv.Error as error:
+        cause = f"a quoted cell is not closed properly ({error})"
+        raise InputError(cause, line=reader.line_num) from None
+    while rows and not any(cells[0] for _, cells in rows):
+        rows = [(line, cells[1:]) for line, cells in rows]
+    return rows
+
+
 def bare(cells: list[str]) -> list[str]:
     """Return a row without the dictionary of attributes, or the comment, that may end it."""
-    return cells[
-        : next(
-            (k for k, cell in enumerate(cells) if k > 1 and cell.startswith(("#", "{}", "{'", '{"'))), None
-        )
-    ]
+    for k in range(2, len(cells)):
+        if cells[k].startswith(("#", "{}", "{'", '{"')):
+            return cells[:k]
+    return cells
 
 
 def find_delimiter(text: str) -> str | None:

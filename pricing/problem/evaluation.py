@@ -1,6 +1,6 @@
 """Who buys at given prices, and what they pay, in exact arithmetic."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Integers, Mask, pack, segment_sums, summable, times, total
 from pricing.basics.money import Money, Number, exact, over_common_denominator, ratio, readable
 from pricing.problem.instance import Instance
+from pricing.problem.labelled import in_order_of
 
 Prices = tuple[Money, ...]
 PricesLike = Iterable[Number] | Mapping[Any, Number]
@@ -30,11 +31,8 @@ def exact_prices(instance: Instance, prices: PricesLike, *, are_rounded: bool = 
 
     If they ``are_rounded``, as a floating-point solver's are, a price just below zero is zero.
     """
-    if isinstance(prices, Mapping):
-        prices = _in_item_order(instance.items, prices)
-    if isinstance(prices, str | bytes | set | frozenset) or not isinstance(prices, Iterable):
-        raise InputError(f"prices must be a sequence or a mapping from items, not {quoted(prices)}")
-    values = tuple([price if type(price) is int else exact(price, "price") for price in prices])
+    listed = in_order_of(instance.items, prices, "price", "item")
+    values = tuple([price if type(price) is int else exact(price, "price") for price in listed])
     if len(values) != instance.num_items:
         raise InputError(f"got {counted(len(values), 'price')} for {counted(instance.num_items, 'item')}")
     if are_rounded and (noise := sum(-NEGLIGIBLE <= price < 0 for price in values)):
@@ -44,16 +42,6 @@ def exact_prices(instance: Instance, prices: PricesLike, *, are_rounded: bool = 
         if price.numerator < 0:
             raise InputError(f"the price of item {quoted(item)} is negative: {readable(price)}")
     return values
-
-
-def _in_item_order(items: tuple[Hashable, ...], prices: Mapping[Any, Number]) -> list[Number]:
-    for item in items:
-        if item not in prices:
-            raise InputError(f"there is no price for item {quoted(item)}")
-    if len(prices) > len(items):
-        known = set(items)
-        raise InputError(f"there is no item {quoted(next(name for name in prices if name not in known))}")
-    return [prices[item] for item in items]
 
 
 def sales(instance: Instance, prices: Prices) -> Sales:
@@ -67,12 +55,21 @@ def sales(instance: Instance, prices: Prices) -> Sales:
 
 
 def winners(instance: Instance, prices: PricesLike) -> tuple[int, ...]:
-    """Return the rows whose bundle costs at most their valuation."""
+    """Return the rows whose bundle costs at most their valuation.
+
+    The parameters and the errors are those of :func:`revenue`.
+
+    >>> winners(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]), {"a": 11, "b": 19})
+    (1,)
+    """
     return tuple(np.flatnonzero(sales(instance, exact_prices(instance, prices)).buys).tolist())
 
 
 def revenue(instance: Instance, prices: PricesLike) -> Money:
-    """Return what the winners pay.
+    """Return what the winners of ``instance`` pay, as an int or a Fraction.
+
+    ``prices`` is a sequence in item order, or a mapping or pandas Series by item. InputError is raised if a
+    price is missing, negative or for an unknown item.
 
     >>> revenue(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]), {"a": 10, "b": 0.5})
     Fraction(41, 2)

@@ -1,12 +1,13 @@
 """The bundle pricing instance."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, pairwise
+from numbers import Number
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,14 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices, Integers, pack, ranked, starts_of, times, total
 from pricing.basics.money import Money, exact, over_common_denominator, ratio, readable, whole
 from pricing.basics.notebook import html_table
+from pricing.problem.labelled import (
+    in_order_of,
+    in_stable_order,
+    is_frame,
+    is_missing,
+    marked_columns,
+    one_a_row,
+)
 
 Provenance = Mapping[str, str | int | bool]
 # Item positions, valuation, count.
@@ -33,9 +42,9 @@ class Customer(NamedTuple):
 class Instance:
     """Items in unlimited supply, and single-minded customers. Immutable.
 
-    Build one with :meth:`from_customers` or :meth:`from_arrays`. Row j stands for ``counts[j]``
-    customers, who want the items at the ascending positions ``members[starts[j]:starts[j + 1]]``
-    and value them at ``numerators[j] / denominator``.
+    Build one with :meth:`from_customers`, :meth:`from_frame`, :meth:`from_matrix` or :meth:`from_arrays`.
+    Row j stands for ``counts[j]`` customers, who want the items at the ascending positions
+    ``members[starts[j]:starts[j + 1]]`` and value them at ``numerators[j] / denominator``.
     """
 
     items: tuple[Hashable, ...]
@@ -45,6 +54,8 @@ class Instance:
     denominator: int
     counts: Integers
     provenance: Provenance = field(default_factory=dict)
+    # The readers import this module, so pricing.formats.instances sets this to its reader of data frames.
+    _read_frame: ClassVar[Callable[[Any, Any, bool], "Instance"]]
 
     def __post_init__(self) -> None:
         for array in (self.starts, self.members, self.numerators, self.counts):
@@ -57,15 +68,74 @@ class Instance:
     ) -> "Instance":
         """Build an instance from ``(bundle, valuation)`` or ``(bundle, valuation, count)`` tuples.
 
-        Identical customers are merged. Those who can never pay are dropped with a warning. Without
-        ``items``, the items are those in the bundles, in order of first appearance.
+        A bundle is a collection of items' names. ``items`` lists all the names in order; without it, they are
+        those in the bundles, in order of first appearance. Identical customers are merged. Those who can
+        never pay are dropped with a warning, and so is a None or NaN that pads a bundle. InputError is raised
+        for a customer of another form, and for bundles that are the rows of a matrix of 0s and 1s.
 
         >>> Instance.from_customers([({"a"}, 10), ({"a", "b"}, "12.5", 3), ({"a"}, 10)])
         <Instance: 2 items, 5 customers in 2 rows>
         """
-        positions = {} if items is None else {item: k for k, item in enumerate(_distinct(items))}
-        rows = [_row(customer, positions, closed=items is not None) for customer in customers]
-        return from_rows(positions, rows)
+        if is_frame(customers):
+            raise InputError("this is a data frame: use Instance.from_frame")
+        rows = list(map(_customer, customers))
+        bundles = [bundle for bundle, _, _ in rows]
+        _check_not_a_matrix(bundles)
+        positions = _positions(bundles, items)
+        numbered = (
+            (tuple(positions[item] for item in bundle if item in positions), valuation, count)
+            for bundle, valuation, count in rows
+        )
+        return from_rows(positions, numbered)
+
+    @classmethod
+    def from_frame(
+        cls, frame: Any, columns: str | Mapping[str, Any] | None = None, *, literal: bool = False
+    ) -> "Instance":
+        """Build an instance from a data frame of pandas or Polars, by the rules for a CSV file.
+
+        A cell of ``frame`` may also hold a bundle as a list, a set or an array. ``columns`` gives the columns
+        their roles, as in ``{"valuation": "price", "bundle": "goods"}``, where their labels do not. With
+        ``literal``, no name is taken for notation, a missing value or a total. An InputError or InputWarning
+        counts the rows as the lines of a CSV file, with the labels on line 1.
+
+        >>> import pandas
+        >>> frame = pandas.DataFrame({"bundle": [["tea"], ["tea", "jam"]], "valuation": [2.5, 4]})
+        >>> Instance.from_frame(frame).customer(1)
+        Customer(bundle=('tea', 'jam'), valuation=4, count=1)
+        """
+        return Instance._read_frame(frame, columns, literal)
+
+    @classmethod
+    def from_matrix(
+        cls, matrix: Any, valuations: Any, counts: Any = None, items: Iterable[Hashable] | None = None
+    ) -> "Instance":
+        """Build an instance from a matrix with a row for each customer, and a 1 for each item that she wants.
+
+        ``matrix`` is an array, a list of lists, a SciPy sparse matrix or a data frame. ``valuations`` and
+        ``counts`` have a number for each row, and a float is read as the decimal that it prints as. A pandas
+        Series is matched to a frame's rows by its index. ``items`` names the columns; they are otherwise a
+        frame's labels, or 0, 1, 2 and so on. If ``items`` has a frame's labels, it only sets their order.
+
+        Identical customers are merged, and those who can never pay are dropped with a warning. InputError is
+        raised for an entry other than 0 or 1, and for lengths or labels that do not match.
+
+        >>> Instance.from_matrix([[1, 0], [1, 1]], [2.5, 4], items=["tea", "jam"]).customer(0)
+        Customer(bundle=('tea',), valuation=Fraction(5, 2), count=1)
+        """
+        bundles, width = marked_columns(matrix)
+        labels = _distinct(list(matrix.columns) if is_frame(matrix) else range(width))
+        names = labels if items is None else _distinct(items)
+        if len(names) != width:
+            raise InputError(f"got {counted(len(names), 'item')} for {counted(width, 'column')}")
+        if labels not in (names, tuple(range(width))):
+            places = list(in_order_of(labels, {name: k for k, name in enumerate(names)}, "item", "column"))
+            bundles = [tuple(places[k] for k in bundle) for bundle in bundles]
+        values = [exact(v, "valuation") for v in one_a_row(matrix, len(bundles), valuations, "valuation")]
+        copies = [1] * len(bundles)
+        if counts is not None:
+            copies = [whole(count, "count") for count in one_a_row(matrix, len(bundles), counts, "count")]
+        return from_rows(names, zip(bundles, values, copies, strict=True))
 
     @classmethod
     def from_arrays(
@@ -96,7 +166,8 @@ class Instance:
             raise InputError("numerators and counts must be positive")
         offsets = offsets.astype(np.int64)
         denominator = whole(denominator, "denominator", least=1)
-        if denominator > 1 and (common := math.gcd(denominator, int(np.gcd.reduce(tops)))) > 1:
+        # Each step is slow while the divisor is huge. Starting with the sum usually makes it small at once.
+        if denominator > 1 and (common := math.gcd(denominator, total(tops), *tops.tolist())) > 1:
             tops, denominator = pack(tops.astype(object) // common), denominator // common
         return cls(names, offsets, _ascending(offsets, positions.astype(np.int32)), tops, denominator, copies)
 
@@ -214,20 +285,13 @@ def select_rows(instance: Instance, rows: Indices) -> tuple[Instance, Indices]:
 
 
 def _distinct(items: Iterable[Hashable]) -> tuple[Hashable, ...]:
-    names = tuple(_in_stable_order(items))
+    names = tuple(in_stable_order(items))
     if not isinstance(items, range | dict) and len(set(names)) < len(names):
         raise InputError("item names must be distinct")
     return names
 
 
-def _in_stable_order(names: Iterable[Hashable]) -> Iterable[Hashable]:
-    """Sort a set, whose own order changes from one run of Python to the next."""
-    if not isinstance(names, set | frozenset):
-        return names
-    return sorted(names, key=lambda name: (0, name, "") if isinstance(name, int) else (1, 0, repr(name)))
-
-
-def _row(customer: Sequence[Any], positions: dict[Hashable, int], *, closed: bool) -> Row:
+def _customer(customer: Sequence[Any]) -> tuple[list[Hashable], Money, int]:
     if not isinstance(customer, Sequence) or len(customer) not in (2, 3):
         raise InputError(
             f"a customer is (bundle, valuation) or (bundle, valuation, count), not {quoted(customer)}"
@@ -237,13 +301,45 @@ def _row(customer: Sequence[Any], positions: dict[Hashable, int], *, closed: boo
         raise InputError(
             f"a bundle is a collection of items, such as [{quoted(bundle)}], not {quoted(bundle)}"
         )
-    members = []
-    for item in _in_stable_order(bundle):
-        if closed and item not in positions:
-            raise InputError(f"a bundle holds {quoted(item)}, which is not among the items")
-        members.append(positions.setdefault(item, len(positions)))
+    if isinstance(bundle, Mapping) and any(isinstance(mark, Number) and not mark for mark in bundle.values()):
+        raise InputError(
+            f"a bundle lists only the items that are wanted, but {quoted(bundle)} marks some as 0"
+        )
     count = whole(customer[2], "count") if len(customer) == 3 else 1
-    return tuple(members), exact(customer[1], "valuation"), count
+    return list(in_stable_order(bundle)), exact(customer[1], "valuation"), count
+
+
+def _check_not_a_matrix(bundles: list[list[Hashable]]) -> None:
+    """Bundles of one length that hold only 0 and 1 may be the rows of a matrix."""
+    widths = set(map(len, bundles))
+    if len(widths) != 1 or not all(
+        isinstance(item, Number | np.bool_) and item in (0, 1) for item in chain.from_iterable(bundles)
+    ):
+        return
+    cause = "the bundles look like the rows of a matrix of 0s and 1s"
+    advice = "for a matrix, use Instance.from_matrix"
+    rows = set(map(tuple, bundles))
+    if min(widths) > 2 and len(rows) > 1:
+        raise InputError(f"{cause}: {advice}; otherwise list each item once")
+    if any(len(set(row)) < len(row) for row in rows) or rows == {(0, 1), (1, 0)}:
+        warn(f"{cause}, and were read as lists of the items 0 and 1; {advice}")
+
+
+def _positions(bundles: list[list[Hashable]], items: Iterable[Hashable] | None) -> dict[Hashable, int]:
+    """Number the items. A missing value is left out, unless it is among the ``items`` given."""
+    try:
+        used = dict.fromkeys(chain.from_iterable(bundles))
+    except TypeError as error:
+        raise InputError(f"an item's name is text, a number or a tuple ({error})") from None
+    names = [name for name in used if not is_missing(name)] if items is None else _distinct(items)
+    positions = {name: k for k, name in enumerate(names)}
+    others = [name for name in used if name not in positions]
+    for name in others:
+        if not is_missing(name):
+            raise InputError(f"a bundle holds {quoted(name)}, which is not among the items")
+    if others:
+        warn(f"took {quoted(others[0])} in a bundle for a gap, and not for an item")
+    return positions
 
 
 def _integers(values: ArrayLike, what: str) -> Integers:

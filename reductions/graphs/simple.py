@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices, Integers, Mask, pack
-from pricing.basics.money import exact, whole
+from pricing.basics.money import exact, readable, whole
 from pricing.conflicts.graph import distinct_edges
 
 Graph: TypeAlias = "nx.Graph[Any]"
@@ -82,12 +82,16 @@ class SimpleGraph:
         weights: Iterable[Any] | None = None,
         *,
         directed: bool = False,
+        edge_weights: Iterable[Any] | None = None,
     ) -> "SimpleGraph":
         """Build from (vertex, neighbour) pairs, where it is no repeat that both ends list an edge."""
         ends = np.asarray(pairs, np.int64).reshape(-1, 2)
         is_mutual = is_symmetric(ends)
         kept = ends[ends[:, 0] <= ends[:, 1]] if is_mutual else ends
-        return cls.from_pairs(labels, kept, weights, directed=directed and not is_mutual)
+        graph = cls.from_pairs(labels, kept, weights, directed=directed and not is_mutual)
+        if edge_weights is None:
+            return graph
+        return replace(graph, edge_weights=_aligned_weights(graph.labels, ends, edge_weights))
 
     @classmethod
     def from_networkx(
@@ -229,7 +233,7 @@ def _aligned_weights(labels: tuple[Hashable, ...], ends: Indices, weights: Itera
         try:
             weight = exact(given, "weight")
             if not isinstance(weight, int):
-                raise InputError(f"the weight must be a whole number, not {quoted(given)}")
+                raise InputError(f"the weight must be a whole number, not {readable(weight)}")
             if found.setdefault((u, v), weight) != weight:
                 raise InputError(f"it is listed twice, with the weights {found[u, v]} and {weight}")
         except InputError as error:

@@ -12,22 +12,25 @@ from numpy.typing import NDArray
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError
-from pricing.formats.cells import is_number, is_total
+from pricing.formats.cells import counts_rows, is_count, is_number, is_total
 from pricing.formats.labels import natural_labels
+from pricing.formats.lint import Finding, Findings, lint, refusal
 from pricing.formats.tables import Table
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.adjacency_list import first_list
+from reductions.readers.scanning import stated_weight
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """``is_framed`` if the same names stand above and beside the entries."""
+    """``is_framed`` if the same names stand above and beside the entries. ``weights`` are the vertices'."""
 
     entries: NDArray[np.float64]
     names: Sequence[str] | None = None
     is_framed: bool = False
+    weights: Sequence[object] | None = None
 
     @property
     def is_symmetric(self) -> bool:
@@ -40,7 +43,7 @@ class Matrix:
             )
         limits.EDGES.check(int(np.count_nonzero(self.entries)) // 2)
         labels = range(len(self.entries)) if self.names is None else natural_labels(self.names)
-        return SimpleGraph.from_neighbours(labels, np.argwhere(self.entries), directed=True)
+        return SimpleGraph.from_neighbours(labels, np.argwhere(self.entries), self.weights, directed=True)
 
 
 def parse_matrix(table: Table) -> SimpleGraph:
@@ -48,20 +51,32 @@ def parse_matrix(table: Table) -> SimpleGraph:
         raise InputError(
             "expected a square table of numbers; names above it and beside it must be the same, and distinct"
         )
-    entries, last = np.nan_to_num(matrix.entries), (matrix.names or [""])[-1]
-    are_sums = len(entries) > 3 and entries[-1, -1] and np.allclose(entries[-1], entries[:-1].sum(axis=0))
-    if (are_sums or is_total(last)) and not table.source.hints.literal:
-        cause = "the last row and column may hold totals"
-        readings = "if so, delete them", "if they are a vertex, pass --literal"
-        raise table.source.doubt(max(line for line, _ in table), cause, *readings)
+    lint(table.source, MATRIX_RULES, (matrix, table))
     graph = matrix.graph()
-    neighbours = [graph.labels[k] for k in np.flatnonzero(entries[0])]
-    table.source.decisions += ["matrix", first_list(graph.labels[0], neighbours)]
+    neighbours = [graph.labels[k] for k in np.flatnonzero(matrix.entries[0])]
+    kind = "matrix, below the vertices' weights" if matrix.weights else "matrix"
+    table.source.decisions += [kind, first_list(graph.labels[0], neighbours)]
     return graph
+
+
+@refusal(",a,b,All\na,0,1,1\nb,1,0,1\nAll,1,1,2", unless="literal")
+def margins(parsed: tuple[Matrix, Table]) -> Findings:
+    """A matrix's last row is the sum of the others, or has a name such as Total."""
+    matrix, table = parsed
+    entries = np.nan_to_num(matrix.entries)
+    are_sums = len(entries) > 3 and entries[-1, -1] and np.allclose(entries[-1], entries[:-1].sum(axis=0))
+    if are_sums or (matrix.names and is_total(matrix.names[-1])):
+        advice = "if so, delete them; if they are a vertex, pass --literal"
+        yield Finding(max(line for line, _ in table), "the last row and column may hold totals", advice)
+
+
+MATRIX_RULES = (margins,)
 
 
 def find_matrix(table: Table) -> Matrix | None:
     """Return the rows as a square of numbers, with or without names, if they have that shape."""
+    if weighted := _below_weights(table):
+        return weighted
     most = max((len(row.cells) for row in table.head), default=0) + 1
     # Above the matrix there may be its size, or in a table a title.
     sizes = [str(most - 1)] * 2
@@ -75,9 +90,31 @@ def find_matrix(table: Table) -> Matrix | None:
     number = cache(_number)
     for names, body, is_framed in _layouts(lines):
         order = len(body)
+        if table.source.hints.header not in (None, order < len(lines)):
+            continue
         if order and all(len(row) == order for row in body) and (names is None or len(set(names)) == order):
             with suppress(ValueError):
                 return Matrix(np.array([list(map(number, row)) for row in body]), names, is_framed)
+    return None
+
+
+def _below_weights(table: Table) -> Matrix | None:
+    """Read the number of vertices, then a weight for each, then a symmetric matrix without loops."""
+    if len(table.head) < 2 or len(table.head[0].cells) > 1 or not is_count(table.head[0].cells[0]):
+        return None
+    order = int(table.head[0].cells[0])
+    if not 3 <= order <= table.text.count("\n"):
+        return None
+    rows = [cells for _, cells in islice(table, 1, 2 * order + 2)]
+    weights, body = [cell for cells in rows[:-order] for cell in cells], rows[-order:]
+    is_square = len(weights) == order and all(len(cells) == order for cells in body)
+    # Numbers that count the vertices may as well be their names.
+    if is_square and all(map(is_number, weights)) and not counts_rows(weights):
+        with suppress(ValueError):
+            entries = np.array([list(map(_number, cells)) for cells in body])
+            matrix = Matrix(entries, weights=list(map(stated_weight, weights)))
+            if matrix.is_symmetric and not entries.diagonal().any():
+                return matrix
     return None
 
 

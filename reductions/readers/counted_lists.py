@@ -1,9 +1,8 @@
 """Edge lists that announce their size: on a first line or two, or in KONECT's comments."""
 
 import re
-from collections import Counter
 from collections.abc import Hashable
-from itertools import compress, islice
+from itertools import islice
 
 import numpy as np
 
@@ -11,14 +10,15 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import whole
 from pricing.formats.cells import counts_rows, is_count
+from pricing.formats.dialect import Dialect
 from pricing.formats.labels import natural_labels
-from pricing.formats.tables import Table, TableRow, bare
+from pricing.formats.lint import Finding, Findings, lint, refusal
+from pricing.formats.tables import Table, bare
 from reductions.graphs.simple import SimpleGraph, is_symmetric
-from reductions.readers.doubts import check_lengths, check_matrix, refuse_absent_pairs
-from reductions.readers.edge_columns import Ends
-from reductions.readers.edge_list import listed_edges, two_sided
+from reductions.readers.column_rules import absent_pairs, damaged_matrix, uneven_rows
+from reductions.readers.edge_columns import set_ends
+from reductions.readers.edge_rows import EdgeRows, lint_vertex_names, parse_edge_rows, two_sided
 from reductions.readers.scanning import announced_sizes, check_edge_count
-from reductions.readers.stray_rows import refuse_false_names
 
 KONECT = re.compile(
     # Below other comments, the kind counts only with one of KONECT's words for the weights.
@@ -36,22 +36,26 @@ def parse_konect(table: Table) -> SimpleGraph:
         raise InputError(
             "this KONECT network adds and removes edges over time: save one moment of it", line=1
         )
-    names, ends, _ = listed_edges(Ends(table, 0).at(0, 1))
+    rows = _rows_below(table, 0)
+    pairs = rows.pairs
     if header["edges"]:
-        check_edge_count(whole(header["edges"], "number of edges"), len(ends) // 2, len(ends) // 2, None)
+        check_edge_count(whole(header["edges"], "number of edges"), len(pairs), len(pairs), None)
     left, right = (range(1, announced_sizes(header[side] or "0")[0] + 1) for side in ("left", "right"))
-    labels: list[Hashable] = list(natural_labels(names))
+    labels: list[Hashable] = list(natural_labels(rows.names))
     announced: list[Hashable] = list(left)
     if header["kind"] == "bip":
         limits.VERTICES.check(len(left) + len(right))
-        labels, pairs = two_sided(labels, ends)
+        labels, pairs = two_sided(labels, pairs)
         announced = [*(("left", v) for v in left), *(("right", v) for v in right)]
-        ends = pairs.ravel().tolist()
     if set(labels) <= set(announced):
         labels = list(dict.fromkeys(labels + announced))
     elif announced:
         warn("the vertices are not numbered as the second line announces, so isolated ones are left out")
-    return SimpleGraph.from_pairs(labels, ends, directed=header["kind"] == "asym")
+    are_edges = rows.are_present()
+    weights = rows.weights(are_edges)
+    return SimpleGraph.from_pairs(
+        labels, pairs[are_edges], directed=header["kind"] == "asym", edge_weights=weights
+    )
 
 
 def parse_sized(table: Table) -> SimpleGraph:
@@ -60,44 +64,58 @@ def parse_sized(table: Table) -> SimpleGraph:
     if not sizes:
         raise InputError("expected 'VERTICES EDGES', on one line or two, above the edges", line=1)
     order, announced = announced_sizes(sizes[0], sizes[-1])
-    columns = Ends(table, skipped).at(0, 1)
-    columns.take_hinted("present")
-    names, ends, _ = listed_edges(columns)
-    listed = len(ends) // 2
-    if body := [TableRow(line, bare(cells)) for line, cells in columns.sample]:
-        _refuse_vertex_rows(columns, order, ends, announced if sizes[1:] else None)
-        check_lengths(columns, body, is_guessed=not sizes[1:])
-        check_matrix(columns, body, is_guessed=False)
-        refuse_false_names(table, names)
-        refuse_absent_pairs(columns, np.reshape(ends, (-1, 2)))
-        shown = f"line {body[0].line} lists {' and '.join(map(quoted, body[0].cells[:2]))}"
+    rows = _rows_below(table, skipped)
+    names, listed = rows.names, len(rows.pairs)
+    if listed:
+        lint(table.source, SIZED_RULES, rows)
+        lint_vertex_names(table, names)
+        first = rows.samples[0]
+        shown = f"line {first.line} lists {' and '.join(map(quoted, first.cells[:2]))}"
         table.source.decisions += [f"sized, with {counted(order, 'vertex', 'vertices')}", shown]
-    if sizes[1:] and not (listed == 2 * announced and is_symmetric(ends)):
+    if len(sizes) > 1 and not (listed == 2 * announced and is_symmetric(rows.pairs)):
         check_edge_count(announced, listed, listed, None)
-    if "present" in columns.roles:
-        ends = list(compress(ends, (columns.is_present(TableRow(*row)) for row in columns for _ in "uv")))
+    are_edges = rows.are_present()
+    pairs, weights = rows.pairs[are_edges], rows.weights(are_edges)
     if not all(map(str.isdigit, names)):
         if len(names) != order:
             named = counted(len(names), "vertex", "vertices")
             raise InputError(f"the edges name {named}, and the size line announces {order:,}")
-        return SimpleGraph.from_neighbours(natural_labels(names), ends)
+        return SimpleGraph.from_neighbours(natural_labels(names), pairs, edge_weights=weights)
     numbers = [whole(name, "vertex") for name in names]
-    first = int(0 not in numbers)
-    if numbers and max(numbers) >= first + order:
-        cause = f"vertices run from {first} to {first + order - 1}"
+    least = 0 if 0 in numbers else 1
+    if numbers and max(numbers) >= least + order:
+        cause = f"vertices run from {least} to {least + order - 1}"
         raise InputError(f"vertex {quoted(names[numbers.index(max(numbers))])} is out of range: {cause}")
-    return SimpleGraph.from_neighbours(range(first, first + order), np.array(numbers, np.int64)[ends] - first)
+    positions = np.array(numbers, np.int64)[pairs] - least
+    return SimpleGraph.from_neighbours(range(least, least + order), positions, edge_weights=weights)
 
 
-def _refuse_vertex_rows(columns: Ends, order: int, ends: list[int], size: int | None) -> None:
-    """Some formats give each vertex a row, with its degree, its weight or its neighbours."""
-    listed, rows = len(ends) // 2, [cells for _, cells in columns.sample[:order]]
-    if 2 < order <= listed:
-        degrees = Counter(ends[2 * order :])
-        are_degrees = all(cells[1] == str(degrees[ends[2 * k]]) for k, cells in enumerate(rows))
-        has_room = size == listed - order or (listed == order != size and rows[0][2:])
-        if are_degrees or (has_room and counts_rows([cells[0] for cells in rows])):
-            raise columns.doubt("each vertex seems to have a row with its degree, weight or neighbours")
+def _rows_below(table: Table, skipped: int) -> EdgeRows:
+    """In these formats the ends are always the first two columns."""
+    dialect = Dialect(table, skipped)
+    dialect.take_stated("present", "weight")
+    set_ends(dialect, 0, 1)
+    return parse_edge_rows(dialect)
+
+
+@refusal("3\n1 1\n2 2\n3 1\n1 2\n2 3", unless="literal")
+def vertex_rows(rows: EdgeRows) -> Findings:
+    """Below the sizes, each vertex seems to have a row with its degree, its weight or its neighbours."""
+    _, sizes = _sizes(rows.dialect.table)
+    order, listed = int(sizes[0]), len(rows.pairs)
+    if not 2 < order <= listed:
+        return
+    size = int(sizes[-1]) if len(sizes) > 1 else None
+    first = [row.cells for row in rows.dialect.sample[:order]]
+    degrees = np.bincount(rows.pairs[order:].ravel(), minlength=len(rows.names))
+    are_degrees = all(cells[1] == str(degrees[rows.pairs[k, 0]]) for k, cells in enumerate(first))
+    has_room = size == listed - order or (listed == order != size and len(first[0]) > 2)
+    if are_degrees or (has_room and counts_rows([cells[0] for cells in first])):
+        cause = "each vertex seems to have a row with its degree, weight or neighbours"
+        yield Finding(rows.dialect.line, cause, "if the rows are all edges, pass --literal")
+
+
+SIZED_RULES = (vertex_rows, uneven_rows, damaged_matrix, absent_pairs)
 
 
 def has_size_line(table: Table) -> bool:
@@ -113,9 +131,7 @@ def has_size_line(table: Table) -> bool:
     if not len(body) / 2 <= size <= table.text.count("\n"):
         return False
     listed = sum(1 for _ in islice(table, skipped, skipped + 2 * size + 1))
-    return listed == size or (
-        listed == 2 * size and is_symmetric(listed_edges(Ends(table, skipped).at(0, 1))[1])
-    )
+    return listed == size or (listed == 2 * size and is_symmetric(_rows_below(table, skipped).pairs))
 
 
 def _sizes(table: Table) -> tuple[int, list[str]]:

@@ -1,10 +1,10 @@
-"""Where in a table the edges start, and which two columns hold their ends."""
+"""Detecting the dialect of an edge list: its header, and the columns that hold the ends and the weights."""
 
 import re
 from collections.abc import Sequence
 
-from pricing.formats.cells import MISSING, heading, is_number
-from pricing.formats.columns import MOST_TITLES, Columns
+from pricing.formats.cells import MISSING, ascend, flag, heading, is_number
+from pricing.formats.dialect import Dialect, count_titles, detect_dialect
 from pricing.formats.tables import Table, TableRow
 
 _NAMED_ENDS = [
@@ -17,82 +17,74 @@ _NAMED_ENDS = [
 # These may as well be two vertices.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
 ANY_ENDS = "--columns source=COLUMN,target=COLUMN"
-ZERO_OR_ONE = re.compile(r"(?i)[01]([.,]0*)?(e\+0+)?|true|false")
-_ROLES = ("source", "target", "left", "right")
+WEIGHT = ("weight", "weights", "w")
+_ENDS = ("source", "target", "left", "right")
+_UNNAMED = ("", "unnamed0")
 # A year, a time stamp, a date, or a time of day.
 _TIME = re.compile(r"(1[5-9]|2[01])[0-9]{2}$|[0-9]{8}|[0-9]+[-:/][0-9]")
+# Two headings such as gene1 and gene2, or protein_a and protein_b.
+_TWINS = re.compile(r"([^\W\d]{3,})(0 \1[1]|1 \1[2]|a \1b)")
 
 
-class Ends(Columns):
-    """Unless the ends ``are_named``, by a header or by the user, the first row may yet be a header."""
-
-    are_named = False
-
-    @property
-    def pair(self) -> tuple[int, int]:
-        tail, head = (self.roles[role][0] for role in _ROLES if role in self.roles)
-        return tail, head
-
-    @property
-    def are_short(self) -> bool:
-        return self.header is not None and self.pair in pairs_in(self.header, SHORT_ENDS)
-
-    def at(self, tail: int, head: int, *, are_named: bool = False) -> "Ends":
-        self.roles |= {"source": [tail], "target": [head]}
-        self.are_named = are_named
-        return self
-
-    @property
-    def option(self) -> str:
-        return "--columns source={},target={}".format(*map(self.name, self.pair))
+def find_ends(table: Table) -> Dialect:
+    """The ends are as stated, else as headed, else the first two columns after any unnamed index."""
+    dialect = detect_dialect(table, (*_ENDS, "present", "weight"), header_position, _is_taken_for_header)
+    if not dialect.header and dialect.hints.header is None and (comment := _commented_header(dialect)):
+        dialect = Dialect(table, dialect.skipped, comment)
+        dialect.take_stated(*_ENDS, "present", "weight")
+    stated = [role for role in _ENDS if role in dialect.roles]
+    if stated not in ([], ["source", "target"], ["left", "right"]):
+        raise dialect.doubt("--columns must name both source and target, or both left and right")
+    headed = None if stated else _headed_ends(dialect)
+    dialect.are_named = bool(stated or headed)
+    if not stated:
+        if not headed and has_unnamed_index(dialect):
+            dialect.roles["ignore"] = sorted({0, *dialect.roles.get("ignore", ())})
+        set_ends(dialect, *(headed or _first_free(dialect)))
+    return dialect
 
 
-def find_ends(table: Table) -> Ends:
-    """Decide from the first rows."""
-    titles, position = _titles(table.head), header_position(table.head)
-    ends = Ends.as_hinted(table, *_ROLES, "present")
-    ends = ends or (Ends(table, titles) if position is None else Ends.below(table, position))
-    if not ends.header and ends.sample:
-        # SNAP and NumPy put the header in a comment.
-        line, cells = ends.sample[0]
-        comment = TableRow(line - 1, table.commented_cells(line - 1))
-        if len(comment.cells) == len(cells) > 2 and header_position([comment]) == 0:
-            ends.header = comment
-        elif cells[0] in ("", "Unnamed: 0") and cells[2:] and ends.sample[1:]:
-            ends = Ends.below(table, titles)
-    ends.take_hinted(*_ROLES, "present")
-    if hinted := [role for role in _ROLES if role in ends.roles]:
-        if hinted not in (["source", "target"], ["left", "right"]):
-            raise ends.doubt("--columns must name both source and target, or both left and right")
-        ends.are_named = True
-        return ends
-    if ends.header and (pair := _named_pair(ends, ends.header)):
-        return ends.at(*pair, are_named=True)
-    # Two columns without a name are the two levels of a data frame's index.
-    if ends.headings[:1] in ([""], ["unnamed0"]) and ends.sample and ends.header and ends.header.cell(1):
-        _refuse_frame(ends)
-        ends.roles["ignore"] = sorted({0, *ends.roles.get("ignore", ())})
-    tail, head = [*ends.unread, 1, 2][:2] if ends.roles else (0, 1)
-    return ends.at(tail, head)
+def set_ends(dialect: Dialect, tail: int, head: int) -> None:
+    dialect.roles |= {"source": [tail], "target": [head]}
+
+
+def end_columns(dialect: Dialect) -> tuple[int, int]:
+    tail, head = (dialect.roles[role][0] for role in _ENDS if role in dialect.roles)
+    return tail, head
+
+
+def ends_option(dialect: Dialect, tail: int, head: int) -> str:
+    return f"--columns source={dialect.name(tail)},target={dialect.name(head)}"
+
+
+def _first_free(dialect: Dialect) -> tuple[int, int]:
+    taken = {k for columns in dialect.roles.values() for k in columns}
+    tail, head, *_ = (k for k in range(len(taken) + 2) if k not in taken)
+    return tail, head
+
+
+def has_unnamed_index(dialect: Dialect) -> bool:
+    """Two columns without a name are the two levels of a data frame's index, and hold the ends."""
+    return bool(dialect.header and dialect.headings[0] in _UNNAMED and dialect.header.cell(1))
 
 
 def header_position(head: Sequence[TableRow]) -> int | None:
     """Find a header such as ``source,target``."""
-    titles = _titles(head)
+    titles = count_titles(head)
     for k, row in enumerate(head[: titles + 2]):
         has_no_number = not any(map(is_number, row.cells))
         # Below a title of several words, a header stands out by its length, or above numbers.
         is_above_numbers = has_no_number and any(map(is_number, head[-1].cells))
         may_be_header = k <= titles or len(head[titles].cells) != len(row.cells) or is_above_numbers
         may_be_short = has_no_number and len(row.cells) > 2 and not _recurs(row, head[k + 1 :])
-        if may_be_header and pairs_in(row, _NAMED_ENDS + SHORT_ENDS * may_be_short):
+        if may_be_header and pairs_in(row, _NAMED_ENDS + SHORT_ENDS if may_be_short else _NAMED_ENDS):
             return k
     return None
 
 
-def has_plain_header(head: Sequence[TableRow]) -> bool:
-    position = header_position(head)
-    return position is not None and not pairs_in(head[position], SHORT_ENDS)
+def has_plain_header(table: Table) -> bool:
+    position = header_position(table.head) if table.source.hints.header is not False else None
+    return position is not None and not pairs_in(table.head[position], SHORT_ENDS)
 
 
 def pairs_in(header: TableRow, pairs: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:
@@ -107,17 +99,55 @@ def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
     return any(other.cells[-1] == row.cells[-1] and other.cells[:2] != row.cells[:2] for other in body)
 
 
-def _named_pair(ends: Ends, header: TableRow) -> tuple[int, int] | None:
+def _commented_header(dialect: Dialect) -> TableRow | None:
+    """SNAP and NumPy put the header in a comment."""
+    for line, cells in dialect.sample[:1]:
+        comment = TableRow(line - 1, dialect.table.commented_cells(line - 1))
+        if len(comment.cells) == len(cells) > 2 and header_position([comment]) == 0:
+            return comment
+    return None
+
+
+def _is_taken_for_header(dialect: Dialect) -> bool:
+    """Where the user has said that names are literal, no row is a header for the look of its names."""
+    (_, first), *body = dialect.sample
+    if len(first) < 2 or not body:
+        return False
+    if first[0] in ("", "Unnamed: 0") and len(first) > 2:
+        return True
+    below = {row.cell(k) for row in body for k in (0, 1)} - MISSING - {""}
+    if dialect.hints.literal or first[0] == first[1] or not below.isdisjoint(first[:2]):
+        return False
+    if any(map(is_number, first[:2])):
+        # A data frame numbers the columns that have no names.
+        return first[:2] == ["0", "1"] and not any(map(is_number, below))
+    twins = _TWINS.fullmatch(" ".join(map(heading, first[:2])))
+    if twins and len(below) > 2 and not any(heading(name).startswith(twins[1]) for name in below):
+        return True
+    is_short = tuple(map(heading, first[:2])) in SHORT_ENDS and all(len(name) > 3 for name in below)
+    further = (_heads_values(first[k], [row.cell(k) for row in body]) for k in range(2, len(first)))
+    return is_short or all(map(is_number, below)) or any(further)
+
+
+def _heads_values(top: str, cells: list[str]) -> bool:
+    """Say whether a word stands above a column of numbers, or of yes and no."""
+    are_values = [is_number(cell) or flag(cell) is not None for cell in [top, *cells]]
+    return heading(top).isalpha() and not are_values[0] and all(are_values[1:]) and any(cells)
+
+
+def _headed_ends(dialect: Dialect) -> tuple[int, int] | None:
     """The roles' own names settle it. Else one pair must be left, once periods of time are set aside."""
+    if not (header := dialect.header):
+        return None
     pairs = pairs_in(header, _NAMED_ENDS[:1]) or pairs_in(header, _NAMED_ENDS + SHORT_ENDS)
-    pairs = [pair for pair in pairs if set(pair) <= set(ends.unread)]
+    pairs = [pair for pair in pairs if set(pair) <= set(dialect.unread)]
     vague = pairs_in(header, [("from", "to"), ("start", "end")])
-    kept = [pair for pair in pairs if pair not in vague or not _is_a_period(ends.sample, pair, min(pairs))]
-    start, cause = int(ends.headings[0] in ("", "id")), "several pairs of columns may hold the ends"
+    kept = [pair for pair in pairs if pair not in vague or not _is_a_period(dialect.sample, pair, min(pairs))]
+    start, cause = int(dialect.headings[0] in ("", "id")), "several pairs of columns may hold the ends"
     if pairs and not kept and min(pairs[0]) >= start + 2:
         kept, cause = [(start, start + 1), *pairs], f"{cause}, as the named pair may be a period of time"
-    if kept[1:]:
-        raise ends.doubt(cause, "pass " + " or ".join(ends.at(*pair).option for pair in kept))
+    if len(kept) > 1:
+        raise dialect.doubt(cause, "pass " + " or ".join(ends_option(dialect, *pair) for pair in kept))
     return next(iter(kept or pairs), None)
 
 
@@ -127,29 +157,3 @@ def _is_a_period(rows: Sequence[TableRow], pair: tuple[int, int], first_pair: tu
     cells = (cell for span in spans for cell in span)
     are_times = all(_TIME.match(cell) or (pair != first_pair and is_number(cell)) for cell in cells)
     return are_times and all(ascend(span) for span in spans if "".join(span).isdigit())
-
-
-def _refuse_frame(ends: Ends) -> None:
-    """An empty corner marks a data frame with its index. That may be a matrix as well as a list."""
-    rows = [cells for _, cells in ends.sample]
-    are_bits = len(rows) > 2 and all(ZERO_OR_ONE.fullmatch(cell) for cells in rows for cell in cells[1:])
-    lists = {vertex: {cell.removesuffix(".0") for cell in cells} - MISSING for vertex, *cells in rows}
-    are_lists = all(u != v and u in lists.get(v, ()) for u in lists for v in lists[u])
-    if len(ends.headings) > 4 or not rows[0][0].isdigit() or are_bits or are_lists:
-        cause = "this looks like a matrix with other names above than beside it, or like lists of neighbours"
-        raise ends.doubt(cause, f"if it lists edges, pass {ANY_ENDS}")
-
-
-def _titles(head: Sequence[TableRow]) -> int:
-    rows = enumerate(head[: MOST_TITLES + 2])
-    return next((k for k, row in rows if len(row.cells) > 1 or is_number(row.cells[0])), 0)
-
-
-def kind_of(cell: str) -> str:
-    if is_number(cell):
-        return "digits" if cell.isdigit() else "number"
-    return "time" if re.match(r"[0-9]+[-:][0-9]+", cell) else "word"
-
-
-def ascend(numbers: Sequence[str]) -> bool:
-    return list(numbers) == sorted(numbers, key=lambda digits: (len(digits), digits))

@@ -61,6 +61,7 @@ _ROW_READERS: dict[str, Callable[[Table], SimpleGraph]] = {
     "adjlist": parse_adjacency_list,
     "matrix": parse_matrix,
 }
+_WITH_EDGE_WEIGHTS = ("edgelist", "sized", "konect", "mtx")
 GRAPH_FORMATS = (*_READERS, *_ROW_READERS)
 
 
@@ -71,14 +72,18 @@ def read_graphs(
     columns: ColumnChoice = None,
     literal: bool = False,
     header: bool | None = None,
+    edge_weights: bool = False,
 ) -> Iterator[Graph]:
-    """Yield the graphs of a file, or of standard input for ``-``, one at a time.
+    """Yield the graphs of a file one at a time, as NetworkX graphs.
 
-    Vertex weights, where the file has them, are in the attribute ``weight``. ``columns`` gives a table's
-    columns their roles, as in ``{"source": "giver", "target": "taker"}``. With ``literal``, no name is taken
-    for notation, a missing value or a total.
+    The parameters and the errors are those of :func:`read_graph`.
+
+    >>> [len(graph) for graph in read_graphs("docs/examples/house.clq")]
+    [5]
     """
-    for _, found in load_graphs(path, format, Hints.checked(columns, literal, header)):
+    for _, found in load_graphs(
+        path, format, Hints.checked(columns, literal, header), edge_weights=edge_weights
+    ):
         yield (graph_of(found) if isinstance(found, Reduction) else found).to_networkx()
 
 
@@ -89,9 +94,24 @@ def read_graph(
     columns: ColumnChoice = None,
     literal: bool = False,
     header: bool | None = None,
+    edge_weights: bool = False,
 ) -> Graph:
-    """Read a file that holds one graph."""
-    graphs = read_graphs(path, format, columns=columns, literal=literal, header=header)
+    """Read a file that holds one graph, and return it as a NetworkX graph.
+
+    ``path`` is a file, or ``-`` for standard input. ``format`` names its format, which is otherwise detected.
+    ``columns`` gives a table's columns their roles, as in ``{"source": "giver", "target": "taker"}``, and
+    ``header`` says whether it has a header. With ``literal``, no name is taken for notation, a missing value
+    or a total. Vertex weights, where the file has them, are in the vertices' attribute ``weight``. With
+    ``edge_weights``, every edge must have a whole weight, which is in the edges' attribute ``weight``.
+
+    A file that cannot be read raises InputError, and one with two sensible readings gives an InputWarning.
+
+    >>> read_graph("docs/examples/house.clq").number_of_edges()
+    6
+    """
+    graphs = read_graphs(
+        path, format, columns=columns, literal=literal, header=header, edge_weights=edge_weights
+    )
     graph = next(graphs)
     if next(graphs, None) is not None:
         raise InputError("the file holds several graphs: use read_graphs", file=str(path))
@@ -99,44 +119,64 @@ def read_graph(
 
 
 def load_graphs(
-    path: PathLike, format: str | None = None, hints: Hints = NO_HINTS
+    path: PathLike, format: str | None = None, hints: Hints = NO_HINTS, *, edge_weights: bool = False
 ) -> Iterator[tuple[str, SimpleGraph | Reduction]]:
     """Yield each graph, or the reduction that a JSON file holds, with a name that tells it from the rest."""
     if format is not None and format not in GRAPH_FORMATS:
         raise InputError(f"there is no graph format {quoted(format)}; choose from {', '.join(GRAPH_FORMATS)}")
+    hints = hints._replace(format=format, edge_weights=edge_weights or hints.edge_weights)
     with opened(path, hints) as source:
-        if format not in _ROW_READERS:
-            format = format or detect_format(source)
-        elif (announced := announced_format(source, is_guessed=False)) not in (None, *_ROW_READERS):
-            raise InputError(f"this file says that it is {announced}, not {format}: leave out --format")
+        format = _format_of(source)
         for number, found in enumerate(_read(source, format), 1):
             if isinstance(found, SimpleGraph):
                 limits.VERTICES.check(found.order)
                 limits.EDGES.check(len(found.edges))
-                warn_of_lookalikes(found.labels, "vertex")
+                warn_of_lookalikes(hints, found.labels, "vertex")
             source.tell()
             is_one_of_many = number > 1 or format in ("graph6", "sparse6")
             yield f"{source.name}#{number}" if is_one_of_many else source.name, found
 
 
+def _format_of(source: Source) -> str | None:
+    """Return the format that the user, the content or the extension names, or None for plain rows."""
+    stated = source.hints.format
+    if source.hints.are_complete and source.hints.states("ends"):
+        return stated or FORMAT_OF_EXTENSION.get(source.suffix) or "edgelist"
+    if stated not in _ROW_READERS:
+        return stated or detect_format(source)
+    if (announced := announced_format(source, is_guessed=False)) not in (None, *_ROW_READERS):
+        raise InputError(f"this file says that it is {announced}, not {stated}: leave out --format")
+    return stated
+
+
 def _read(source: Source, format: str | None) -> Iterable[SimpleGraph | Reduction]:
     if format in _READERS:
+        _check_edge_weights(source, format)
         return _READERS[format](source)
     table = Table(source)
     try:
         chosen = format or plain_format(table, is_named_edge_list=source.suffix in FORMAT_OF_EXTENSION)
         source.decisions.clear()
-        return (
-            [parse_edge_list(table, is_guessed=True)]
-            if chosen == "edgelist" and not format
-            else _parsed(table, chosen)
-        )
+        return _parsed(table, chosen)
     except Doubt as doubt:
         others = (name for name in doubt.formats if name != format)
-        if fitting := [f"--format {name}" for name in others if passes(partial(_parsed, table, name))]:
+        if fitting := [f"--format {name}" for name in others if passes(partial(_stated, table, name))]:
             doubt.cause += f"; it can be read with {' or '.join(fitting)}"
         raise
 
 
 def _parsed(table: Table, format: str) -> list[SimpleGraph | Reduction]:
+    _check_edge_weights(table.source, format)
     return [_ROW_READERS[format](table)] if format in _ROW_READERS else list(_READERS[format](table.source))
+
+
+def _stated(table: Table, format: str) -> list[SimpleGraph | Reduction]:
+    """Read a table as if the user had stated its format."""
+    table.source.hints = table.source.hints._replace(format=format)
+    return _parsed(table, format)
+
+
+def _check_edge_weights(source: Source, format: str) -> None:
+    if source.hints.edge_weights and format not in _WITH_EDGE_WEIGHTS:
+        advice = "save the graph as an edge list with a third column, or as Matrix Market"
+        raise InputError(f"edge weights are not read from the format {format}: {advice}")

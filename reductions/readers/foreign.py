@@ -45,7 +45,7 @@ def refuse_foreign(source: Source, start: int, *, is_guessed: bool) -> None:
     text, reading = source.text, f"if it is an edge list, pass {ANY_ENDS}"
     if is_cats(text):
         raise InputError("this is a CATS auction, which is a pricing instance: give it to solve")
-    if source.hints.of("source", "left"):
+    if source.hints.states("ends"):
         return
     if is_guessed and has_instance_header(text):
         raise InputError(f"its columns are those of a pricing instance; {reading}")
@@ -56,7 +56,7 @@ def refuse_foreign(source: Source, start: int, *, is_guessed: bool) -> None:
             found = name
     if found:
         cause = f"this looks like {found}, which is not read"
-        raise source.doubt(text.count("\n", 0, start) + 1, cause, "save the graph as GraphML", reading)
+        raise source.doubt(text.count("\n", 0, start) + 1, cause, f"save the graph as GraphML; {reading}")
 
 
 def _is_lgl(text: str) -> bool:

@@ -10,6 +10,8 @@ from reductions.graphs.simple import SimpleGraph
 from reductions.readers.scanning import EdgeScanner, announced_sizes
 
 _PLAIN_ENTRY = r"[ \t]*+[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
+# With weights, no line is plain: each is looked at alone.
+_NO_LINE = "(?!)"
 _NOT_FINITE = ("nan", "na", "inf", "infinity")
 _COMMENTED_SIZE = re.compile(r"(?:\s*+%.*\n)*?\s*+(%++) *([0-9]{1,18})[ \t]+\2[ \t]+([0-9]{1,18})[ \t]*\n")
 
@@ -18,12 +20,20 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
     banner = source.text[:200].lstrip().partition("\n")[0].lower()
     if "matrixmarket" in banner and "array" in banner:
         raise InputError("this matrix is a dense array: save it in coordinate form", line=1)
-    scanner = EdgeScanner(_with_size_line(source.text), _PLAIN_ENTRY)
+    is_weighted = source.hints.edge_weights
+    if is_weighted and "matrixmarket" in banner and re.search("complex|skew", banner):
+        raise InputError("a complex or skew-symmetric matrix gives an edge no single weight", line=1)
+    scanner = EdgeScanner(_with_size_line(source.text), _NO_LINE if is_weighted else _PLAIN_ENTRY)
+    weights = []
     announced = zeros = 0
     for fields in scanner.other_lines(("%", "#")):
         with at_line(scanner.line):
             if scanner.order is not None:
                 scanner.add(fields)
+                if is_weighted:
+                    if len(fields) != 3:
+                        raise InputError("expected 'ROW COLUMN WEIGHT', as edge weights were asked for")
+                    weights.append(exact(fields[2], "weight"))
                 values = [
                     v.lower().lstrip("+-") in _NOT_FINITE or exact(v, "entry's value") for v in fields[2:]
                 ]
@@ -41,9 +51,11 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
         problem = "is truncated" if len(pairs) < announced else "is too long"
         cause = f"the file {problem}: it has {len(pairs):,} of {counted(announced, 'entry', 'entries')}"
         raise InputError(cause, line=scanner.line)
-    if zeros:
+    if zeros and not is_weighted:
         warn(f"took {counted(zeros, 'stored 0')} for edges, as every stored entry is one")
-    yield SimpleGraph.from_pairs(range(1, scanner.order + 1), pairs)
+    yield SimpleGraph.from_pairs(
+        range(1, scanner.order + 1), pairs, edge_weights=weights if is_weighted else None
+    )
 
 
 def _with_size_line(text: str) -> str:

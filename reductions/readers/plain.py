@@ -8,8 +8,8 @@ from pricing.formats.instance_text import parse_text
 from pricing.formats.tables import Table, bare
 from reductions.readers.adjacency_list import fits_adjacency_list, gathered, has_colons, lists_in_cells
 from reductions.readers.adjacency_matrix import Matrix, find_matrix
+from reductions.readers.column_rules import has_measurements
 from reductions.readers.counted_lists import has_size_line
-from reductions.readers.doubts import has_measurements
 from reductions.readers.edge_columns import has_plain_header, header_position
 from reductions.readers.metis import parse_metis
 
@@ -24,27 +24,33 @@ _RIVALS = {
 
 def plain_format(table: Table, *, is_named_edge_list: bool) -> str:
     """``is_named_edge_list`` if the extension says so, which rules out the formats that have their own."""
-    if not table.head or table.source.hints.of("source", "left"):
+    if not table.head or table.source.hints.states("ends"):
         return "edgelist"
     if lists_in_cells(table):
         cause = "the second column seems to list several neighbours in a cell"
         raise table.source.doubt(table.head[0].line, cause, formats=["adjlist", "edgelist"])
-    if has_plain_header(table.head):
+    if has_plain_header(table):
         return "edgelist"
     if has_colons(table) or (table.text.find("{") > 0 and gathered(table)):
         return "adjlist"
     matrix = find_matrix(table)
     if matrix and _is_surely_a_matrix(matrix, table):
         return "matrix"
-    if header_position(table.head) is not None and (not matrix or matrix.entries.diagonal().any()):
+    has_header = table.source.hints.header
+    if has_header is None:
+        has_header = header_position(table.head) is not None
+    if has_header and (not matrix or matrix.entries.diagonal().any()):
         return "edgelist"
     is_open = not is_named_edge_list and table.delimiter is None
     first = table.head[0]
-    rivals = ["metis"] * (is_open and _is_metis(table))
-    if is_open and not rivals and _may_be_an_instance(table):
+    rivals = ["metis"] if is_open and _is_metis(table) else []
+    is_sized = has_size_line(table)
+    # Below its sizes, a graph has pairs, or pairs with the weights that were asked for.
+    is_graph = is_sized and (len(table.head[-1].cells) == 2 or table.source.hints.edge_weights)
+    if is_open and not rivals and not is_graph and _may_be_an_instance(table):
         cause = "this reads as a pricing instance, or has a size line above vertices that start at 0"
         raise table.source.doubt(first.line, cause, formats=["sized", "edgelist"])
-    if has_size_line(table):
+    if is_sized:
         rivals.append("mtx" if is_open and _is_bare_matrix_market(table) else "sized")
     if matrix and _may_be_a_matrix(matrix, table):
         rivals.append("matrix")
@@ -58,13 +64,26 @@ def plain_format(table: Table, *, is_named_edge_list: bool) -> str:
         return "edgelist"
     if len(rivals) == 1 and not is_even and rivals != ["matrix"]:
         return rivals[0]
+    if rivals in (["sized"], ["mtx"]) and _is_unlike_an_edge(table):
+        advice = "pass --format sized, or --format edgelist if it is an edge"
+        warn(f"took line {first.line} for the numbers of vertices and of edges; {advice}")
+        return "sized"
     raise table.source.doubt(first.line, _RIVALS[rivals[0]], formats=[*rivals, "edgelist"])
+
+
+def _is_unlike_an_edge(table: Table) -> bool:
+    """Say whether a first row that counts four or more others is a loop, or names no vertex of theirs."""
+    sizes, *others = (row.cells for row in table.head)
+    vertices = {name for cells in others for name in cells[:2]}
+    return len(sizes) == 2 and len(others) >= 4 and len(vertices.intersection(sizes)) < 2
 
 
 def _is_surely_a_matrix(matrix: Matrix, table: Table) -> bool:
     """A small square of whole numbers is also a short list of edges, with weights and time stamps."""
     entries, order = matrix.entries, len(matrix.entries)
     is_loopless = not entries.diagonal().any()
+    if matrix.weights:
+        return True
     if matrix.is_framed:
         # A data frame of two or three edges has the same numbers above and beside it.
         is_counted = list(matrix.names or ()) == list(map(str, range(order)))

@@ -240,7 +240,7 @@ def test_an_ambiguous_file_needs_its_format(tmp_path):
         ("a.csv", "Value,Items\n1,a\n2,b\n", "pricing instance"),
         ("a.csv", "0.0e+00,1.0e+00,0.0e+00\n1,0,1\n0,0,1\n", "adjacency matrix"),
         ("a.txt", "3 3\n1 0 1\n1 1 2\n1 0 2\n", "pricing instance"),
-        ("a.txt", "3 2\n0 1\n1 2\n", "size line above vertices that start at 0"),
+        ("a.txt", "3 2\n0 1\n1 2\n", "may be a size line.*--format sized or --format edgelist"),
         ("a.g6", "D?\n", "line 1: the line is truncated"),
         ("a.s6", ":~~~~~~~~\n", "too many vertices"),
         ("a.gml", "graph [ node [ id 1 ]\n", "truncated"),

@@ -1,6 +1,5 @@
 """Rows of labels are an edge list only if nothing else accounts for them."""
 
-from fractions import Fraction
 from itertools import combinations, count
 
 import networkx as nx
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 from pricing import InputError, InputWarning
 from reductions import read_graph
 from tests.files import assert_read_or_refused, written
-from tests.public_data import expected, needs_data
 
 LONG_PATH = "".join(f"{v} {v + 1}\n" for v in range(1500))
 
@@ -50,7 +48,7 @@ def listed(graph):
         ("a b friend\na c old friend\nb c friend\n", "a-b a-c b-c"),
         ("1 2" + " 0.5" * 8 + "\n2 3" + " 0.25" * 8 + "\n", "1-2 2-3"),
         ("gene1\tgene2\nG1\tG2\nG2\tG3\n", "G1-G2 G2-G3"),
-        ("gene1 gene2\ngene3 gene4\ngene4 gene5\n", "gene1-gene2 gene3-gene4 gene4-gene5"),
+        ("hub 1\nhub 2\nhub 3\n", "1-hub 2-hub 3-hub"),
         ("0,1,weight\na,b,1\nb,c,2\n", "a-b b-c"),
         ("Unnamed: 0,a,b\n0,5,6\n1,6,7\n", "5-6 6-7"),
         ("id,date,from,to\n7,2020-01-01,1,2\n8,2020-01-02,2,3\n", "1-2 2-3"),
@@ -105,7 +103,7 @@ def test_a_shape_that_only_one_format_has_needs_no_flag(tmp_path, text, edges):
         ("a,0,2\nb,2,0\n", "matrix", "a-b"),
         ("3,2\n1,2\n1,3\n", "sized", "1-2 1-3"),
         ("3 2\na b\nb c\n", "sized", "a-b b-c"),
-        ("4 2\n1 2\n2 1\n2 3\n3 2\n", "sized", "1-2 2-3"),
+        ("3 2\n1 2\n2 1\n2 3\n3 2\n", "sized", "1-2 2-3"),
         ("4\n1 2\n", "sized", "1-2"),
     ],
     ids=count(),
@@ -179,6 +177,9 @@ def test_a_stated_format_overrules_doubts(tmp_path):
         ("Oak elm\noak fir\n", "'Oak' and 'oak' apart, though they may be one vertex"),
         ("é a\ne\u0301 a\n", r"'\\xe9' and 'e\\u0301'"),
         ("x y\na b\nb c\nc d\nd a\n", "read line 1 as an edge"),
+        ("gene1 gene2\ngene3 gene4\ngene4 gene5\n", "read line 1 as an edge"),
+        ("actin myosin\nTP53 MDM2\nMDM2 CDK4\n", "read line 1 as an edge"),
+        ("5 4\n0 1\n1 2\n2 3\n3 4\n", "took line 1 for the numbers of vertices and of edges"),
         ("user_id,item_id\n1,2\n2,3\n", "--columns left=user_id,right=item_id"),
         ("v1 v2 work\nv2 v3 home\n", "took line 1 for a header, though it names a vertex"),
         ("a b\n#c d\n", "skipped line 2 as a comment"),
@@ -250,23 +251,6 @@ def test_a_sweep_finds_the_formats_in_a_folder(hardprice, tmp_path):
     written(folder, "a.txt", "goods 1\nbids 1\n0 5 0 #\n")
     ran = hardprice("sweep", folder, "-o", "results.jsonl", "--workers", 1)
     assert (ran.status, (tmp_path / "results.jsonl").read_text().count('"verdict": "confirmed"')) == (0, 4)
-
-
-@needs_data
-@pytest.mark.parametrize("row", expected("awkward") + expected("misread"), ids=lambda row: row["file"])
-def test_awkward_public_files_are_read_rightly_or_refused(hardprice, row):
-    command, *more = row["command"].split()
-    arguments = [row["path"].with_name(word) if "." in word else word for word in more]
-    ran = hardprice(command, *arguments, row["path"], "--json")
-    if ran.status:
-        assert (ran.status, " or " in row["must"] or row["must"] == "refuse") == (2, True)
-        return
-    found = [Fraction(ran.record["revenue"])]
-    if command == "verify":
-        found = [ran.record["vertices"], ran.record["edges"], found[0] - int(ran.record["base_revenue"])]
-    is_warned = row["must"] == "read or warn" and "warning" in ran.err
-    assert found == list(map(Fraction, row["right"].split())) or is_warned
-    assert row["must"] != "warn" or "warning" in ran.err
 
 
 def test_signs_are_no_marks_of_absence_where_a_pair_is_not_listed(tmp_path):

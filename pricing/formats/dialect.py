@@ -1,0 +1,212 @@
+"""The first step of reading a table: where its rows start, whether it has a header, and its columns' roles.
+
+Each of these is as the user states it, and is detected only where the user has said nothing.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, groupby, islice
+
+from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.money import Money
+from pricing.formats.cells import abridged, counts_rows, flag, heading, is_number, numbers
+from pricing.formats.lint import Finding
+from pricing.formats.source import Doubt
+from pricing.formats.tables import Table, TableRow
+
+# A header may follow this many title rows.
+MOST_TITLES = 10
+INDEX_HEADINGS = ("", "unnamed0", "id", "index")
+
+
+class Dialect:
+    """How to read a table: its rows from the ``skipped``-th on, their ``header``, and each role's columns.
+
+    Iterating gives the line number and the cells of each of those rows. ``are_named`` says that the user or
+    the header gave the main roles, so that they do not rest on the columns' order.
+    """
+
+    def __init__(self, table: Table, skipped: int, header: TableRow | None = None) -> None:
+        self.table, self.skipped, self.header = table, skipped, header
+        self.source, self.hints = table.source, table.source.hints
+        self.roles: dict[str, list[int]] = {}
+        self.are_named = False
+
+    @classmethod
+    def below(cls, table: Table, position: int) -> "Dialect":
+        return cls(table, position + 1, table.head[position])
+
+    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+        rows = islice(self.table, self.skipped, None)
+        return (row for row in rows if row[0] not in self.repeats) if self.repeats else rows
+
+    @cached_property
+    def repeats(self) -> set[int]:
+        """The lines that repeat the header, as in files that were joined end to end."""
+        if not self.header or self.hints.are_complete:
+            return set()
+        cells = self.header.cells
+        if all(map(is_number, filter(None, cells))) or min(map(self.table.text.count, cells)) < 2:
+            return set()
+        return {line for line, row in islice(self.table, self.skipped, None) if row == cells}
+
+    @cached_property
+    def sample(self) -> list[TableRow]:
+        """The first rows below the header."""
+        return [row for row in self.table.head[self.skipped :] if row.line not in self.repeats]
+
+    @property
+    def titles(self) -> list[TableRow]:
+        return [row for row in self.table.head[: self.skipped] if row != self.header]
+
+    @property
+    def line(self) -> int:
+        """The line on which the table starts."""
+        if self.header:
+            return self.header.line
+        return self.sample[0].line if self.sample else 1
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [heading(cell) for cell in self.header.cells] if self.header else []
+
+    @property
+    def unread(self) -> list[int]:
+        taken = set(chain.from_iterable(self.roles.values()))
+        width = len(self.headings) or max((len(row.cells) for row in self.sample), default=0)
+        return [k for k in range(width) if k not in taken]
+
+    def name(self, column: int) -> str:
+        """Return what --columns takes for a column: its heading if that is a plain one, else its position."""
+        cell = self.header.cell(column) if self.header else ""
+        is_plain = re.fullmatch(r"[^\W\d][\w-]{0,30}", cell) and self.columns_called(cell) == [column]
+        return cell if is_plain else str(column + 1)
+
+    def columns_called(self, name: str) -> list[int]:
+        if name.isdecimal():
+            width = max((len(row.cells) for row in self.table.head), default=0)
+            return [k for k in range(width) if str(k + 1) == name]
+        cells = self.header.cells if self.header else []
+        same = [k for k, cell in enumerate(cells) if cell == name]
+        return same or [k for k, word in enumerate(self.headings) if word and word == heading(name)]
+
+    def take_stated(self, *roles: str) -> None:
+        """Only a column to ignore may be absent, so that one option serves several files."""
+        for role in (*roles, "ignore"):
+            for column in self.hints.of(role):
+                names = [column] if self.columns_called(column) else column.split("..")
+                ends = list(map(self.columns_called, names))
+                if role == "bundle" and re.fullmatch(r"[0-9]{1,4}\.\.[0-9]{1,4}", column) and not self.header:
+                    # Empty cells at the end of a row are dropped, so the last columns may have none left.
+                    ends[1] = [int(names[1]) - 1]
+                if all(len(end) == 1 for end in ends) and ends[0] <= ends[-1]:
+                    self.roles.setdefault(role, []).extend(range(ends[0][0], ends[-1][0] + 1))
+                elif role != "ignore":
+                    raise self.doubt(f"there is no single column {quoted(column)} for --columns {role}")
+            if len(self.roles.get(role, [])) > 1 and role not in ("bundle", "ignore"):
+                raise InputError(f"--columns names several columns as the {role}")
+        taken = list(chain.from_iterable(self.roles.values()))
+        if len(set(taken)) < len(taken):
+            raise InputError("--columns gives one column two roles")
+
+    def take(self, role: str, *vocabularies: Sequence[str]) -> None:
+        """Give a role to the column that a word of the first fitting vocabulary heads. Two are refused."""
+        if role in self.roles or not self.header:
+            return
+        for words in vocabularies:
+            cells = {
+                k: [row.cell(k) for row in self.sample] for k in self.unread if self.headings[k] in words
+            }
+            # What merely counts the rows is no rival, nor is anything to the only column with lists.
+            lists = [k for k in cells if role == "bundle" and re.search("[;,|]", "".join(cells[k]))]
+            values = [k for k in cells if len(cells[k]) < 3 or not counts_rows(cells[k])]
+            fitting = lists or values or list(cells)
+            if len(fitting) > 1:
+                raise self.refuse_rivals(role, fitting)
+            if fitting:
+                self.roles[role] = fitting
+                return
+
+    def doubt(self, cause: str, advice: str = "") -> Doubt:
+        return self.source.doubt(self.line, cause, advice)
+
+    def rivalry(self, role: str, rivals: Sequence[int]) -> Finding:
+        options = " or ".join(f"--columns {role}={self.name(k)}" for k in rivals)
+        return Finding(self.line, f"several columns may hold the {role}", f"pass {options}")
+
+    def refuse_rivals(self, role: str, rivals: Sequence[int]) -> Doubt:
+        finding = self.rivalry(role, rivals)
+        return self.doubt(finding.cause, finding.advice)
+
+    def unclear(self, column: int, meaning: str, role: str) -> Finding:
+        """Describe a column that is not understood and could change what the rows mean."""
+        name = self.name(column)
+        advice = f"if so, pass --columns {role}={name}; if not, --columns ignore={name}"
+        return Finding(self.line, f"the column {name} may {meaning}", advice)
+
+    def is_present(self, row: TableRow) -> bool:
+        """A row counts unless its cell in the column ``present`` says no, is 0, or is missing."""
+        return all(flag(row.cell(k)) is not False for k in self.roles.get("present", ()))
+
+    def numbers(self, role: str, rows: Sequence[TableRow], blank: str = "") -> list[Money]:
+        cells = [(row.line, row.cell(self.roles[role][0]) or blank) for row in rows]
+        return numbers(cells, role, "," if self.table.delimiter == ";" else ".", are_whole=role == "count")
+
+    def tell(self, format: str, first: str, *, is_decided: bool = False) -> None:
+        """Say how the table was read, unless its header names just the roles and nothing else was decided."""
+        decisions = self.source.decisions
+        if self.titles:
+            decisions.append(f"{counted(len(self.titles), 'line')} above the table skipped")
+        if self.repeats:
+            decisions.append(f"{counted(len(self.repeats), 'repeat')} of the header skipped")
+        if is_decided or decisions or self.headings != sorted(self.roles, key=self.roles.__getitem__):
+            roles = self.roles | {"ignore": sorted(self.roles.get("ignore", []) + self.unread)}
+            listed = [abridged(self._pairs(role, columns), ",") for role, columns in roles.items() if columns]
+            header = "" if self.header else " and no header"
+            decisions[:] = [f"{format}, with the columns {','.join(listed)}{header}", *decisions, first]
+
+    def _pairs(self, role: str, columns: list[int]) -> Iterator[str]:
+        """Name some columns as --columns takes them, with neighbours as a range."""
+        for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0]):
+            first, *rest = (self.name(column) for _, column in run)
+            yield f"{role}={first}..{rest[-1]}" if rest else f"{role}={first}"
+
+
+def detect_dialect(
+    table: Table,
+    roles: Sequence[str],
+    known_header: Callable[[Sequence[TableRow]], int | None],
+    is_unlike_the_rest: Callable[[Dialect], bool],
+) -> Dialect:
+    """Find the header of any kind of table, and give the ``roles`` that the user has stated their columns.
+
+    ``known_header`` returns the position of a row of known headings. ``is_unlike_the_rest`` is given the
+    table without a header, and says whether its first row is of another kind than the others.
+    """
+    hints, titles = table.source.hints, count_titles(table.head)
+    stated = [end for column in hints.of(*roles) for end in column.split("..")]
+    headings = [name for name in stated if not name.isdigit()]
+    if hints.header is False or not table.head:
+        dialect = Dialect(table, 0)
+    elif headings:
+        candidates = (Dialect.below(table, k) for k in range(min(len(table.head), MOST_TITLES + 1)))
+        dialect = max(
+            candidates, key=lambda found: sum(bool(found.columns_called(name)) for name in headings)
+        )
+    elif hints.header and stated:
+        dialect = Dialect.below(table, titles)
+    elif (position := known_header(table.head)) is not None:
+        dialect = Dialect.below(table, position)
+    else:
+        dialect = Dialect(table, titles)
+        if hints.header or is_unlike_the_rest(dialect):
+            dialect = Dialect.below(table, titles)
+    dialect.take_stated(*roles)
+    return dialect
+
+
+def count_titles(head: Sequence[TableRow]) -> int:
+    """Count the rows at the top that have one cell, which is no number."""
+    rows = enumerate(head[: MOST_TITLES + 2])
+    return next((k for k, row in rows if len(row.cells) > 1 or is_number(row.cells[0])), 0)
