@@ -200,6 +200,12 @@ def test_the_user_says_whether_customers_or_prices_have_a_header(tmp_path):
         read_instance(path, header=0)
 
 
+def test_a_first_row_of_words_is_an_edge_where_the_columns_are_stated(tmp_path):
+    path = written(tmp_path, "a.txt", "keratin tubulin\nBRCA1 ATM\nATM CHEK2\n")
+    with pytest.warns(InputWarning, match="read line 1 as an edge"):
+        assert len(read_graph(path, "edgelist", columns="source=1,target=2", literal=True)) == 5
+
+
 def test_commas_may_separate_the_items_of_the_text_format(tmp_path):
     found = read_instance(written(tmp_path, "a.txt", "3 2\n6 0,2\n4 1, 2\n"))
     assert found == Instance.from_customers([([0, 2], 6), ([1, 2], 4)], items=range(3))

@@ -26,6 +26,7 @@ class Listed:
     lines: Sequence[int]
     bundles: Written
     is_split_at_spaces: bool = False
+    are_in_columns: bool = False
 
     @cached_property
     def rows(self) -> Written:
@@ -109,8 +110,9 @@ def quantities(listed: Listed) -> Findings:
 
 @warning("valuation,bundle\n5,0;1\n7,1;0", unless="literal")
 def zero_and_one(listed: Listed) -> Findings:
-    """The only bundles are 0 1 and 1 0."""
-    if set(map(tuple, listed.rows)) == {("0", "1"), ("1", "0")}:
+    """The only items are 0 and 1, and they come in both orders or in columns of their own."""
+    has_both_orders = set(map(tuple, listed.rows)) == {("0", "1"), ("1", "0")}
+    if has_both_orders or (listed.are_in_columns and set(listed.names) in ({"1"}, {"0", "1"})):
         cause = "read 0 and 1 as items, though they may be a 0 or 1 for each item"
         yield Finding(listed.lines[0], cause, "if they are items, pass --literal")
 

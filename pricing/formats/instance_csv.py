@@ -156,7 +156,7 @@ def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
     if not literal:
         names = [list(map(str, row)) for row in notation.labelled(names, literal=False, are_cells=True)]
         names = notation.decoded(source, names)
-    lint_bundles(source, Listed([row.line for row in rows], names))
+    lint_bundles(source, Listed([row.line for row in rows], names, are_in_columns=True))
     return notation.labelled(names, literal=literal, are_cells=True)
 
 

@@ -1,7 +1,7 @@
 """Detecting the dialect of an edge list: its header, and the columns that hold the ends and the weights."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pricing.formats.cells import MISSING, ascend, flag, heading, is_number
 from pricing.formats.dialect import Dialect, count_titles, detect_dialect
@@ -121,12 +121,21 @@ def _is_taken_for_header(dialect: Dialect) -> bool:
     if any(map(is_number, first[:2])):
         # A data frame numbers the columns that have no names.
         return first[:2] == ["0", "1"] and not any(map(is_number, below))
-    twins = _TWINS.fullmatch(" ".join(map(heading, first[:2])))
-    if twins and len(below) > 2 and not any(heading(name).startswith(twins[1]) for name in below):
-        return True
-    is_short = tuple(map(heading, first[:2])) in SHORT_ENDS and all(len(name) > 3 for name in below)
     further = (_heads_values(first[k], [row.cell(k) for row in body]) for k in range(2, len(first)))
-    return is_short or all(map(is_number, below)) or any(further)
+    if all(map(is_number, below)) or any(further) or are_paired_headings(first, below):
+        return True
+    # Plain words above codes such as TP53 are the weakest sign, so the rule header-or-edge warns of it.
+    are_words = all(heading(cell).isalpha() and len(cell) > 1 and not cell.isupper() for cell in first[:2])
+    are_codes = len(below) > 2 and all(name.isupper() or re.search("[0-9]", name) for name in below)
+    return are_words and are_codes and not dialect.hints.states("ends")
+
+
+def are_paired_headings(cells: list[str], names: Collection[str]) -> bool:
+    """Say whether a row starts with a pair such as gene1 and gene2, or u and v, that is unlike the names."""
+    words = tuple(map(heading, cells[:2]))
+    if twins := _TWINS.fullmatch(" ".join(words)):
+        return len(names) > 2 and not any(heading(name).startswith(twins[1]) for name in names)
+    return words in SHORT_ENDS and all(len(name) > 3 for name in names)
 
 
 def _heads_values(top: str, cells: list[str]) -> bool:

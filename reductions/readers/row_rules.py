@@ -11,7 +11,7 @@ from pricing.basics.errors import quoted
 from pricing.formats.cells import LITERAL, MISSING, is_count, is_number, is_total
 from pricing.formats.lint import Finding, Findings, refusal, warning
 from pricing.formats.tables import Table, TableRow
-from reductions.readers.edge_columns import end_columns, header_position
+from reductions.readers.edge_columns import are_paired_headings, end_columns, header_position
 from reductions.readers.edge_rows import EdgeRows
 
 _MOST_STRAY_WORDS = 8
@@ -56,11 +56,11 @@ def end_mark(rows: EdgeRows) -> Findings:
 
 @refusal("1 2\n2 3\n3 4\nElapsed 0.5s", unless="literal")
 def stray_word(rows: EdgeRows) -> Findings:
-    """Among numbered vertices, a lone word occurs once, a few rows hold only words, or one is a range."""
+    """Among numbered vertices are rows of only words, a range, or one word once where no ends are named."""
     words = _words(rows)
     if not words or len(words) > min(_MOST_STRAY_WORDS, len(rows.names) / 2):
         return
-    if len(words) == 1 and len(rows.names) > 2 and rows.uses[words[0]] == 1:
+    if len(words) == 1 and len(rows.names) > 2 and rows.uses[words[0]] == 1 and not rows.dialect.are_named:
         yield _doubt(rows, words[0], "is the only vertex that is no number, so it may be damage")
     if all(re.fullmatch("[0-9]+-[0-9]+", rows.names[k]) for k in words):
         yield _doubt(rows, words[0], "may be a range of vertices")
@@ -97,31 +97,49 @@ def may_be_edges(names: Sequence[str]) -> bool:
     )
 
 
+@warning("1 2\n2 hub\n3 hub", unless="literal")
+def lone_word(rows: EdgeRows) -> Findings:
+    """One vertex alone is no number. If the ends are named, only one that occurs once is pointed out."""
+    words = _words(rows)
+    if len(words) == 1 and len(rows.names) > 2 and (rows.uses[words[0]] == 1 or not rows.dialect.are_named):
+        yield _doubt(rows, words[0], "was read as a vertex, though it is the only one that is no number")
+
+
 @warning("giver,taker\nann,bob\nbob,cy", unless="header")
 def header_or_edge(rows: EdgeRows) -> Findings:
-    """A first row of words shares no vertex with the others, or the header may be an edge."""
-    dialect, names = rows.dialect, rows.names
-    if header := dialect.header:
-        is_stated = not all(column.isdigit() for column in dialect.hints.of("source", "left"))
-        ends = [header.cell(k) for k in end_columns(dialect)]
-        advice = "pass --header or --no-header"
-        if not is_stated and any(end in names and not is_number(end) for end in ends):
-            yield Finding(
-                header.line, f"took line {header.line} for a header, though it names a vertex", advice
-            )
-        if not is_stated and dialect.hints.literal and dialect.hints.states("ends") and all(ends):
-            yield Finding(
-                header.line, f"took line {header.line} for a header, though it may be an edge", advice
-            )
-    elif len(rows.pairs) > 1 and rows.uses[:2].tolist() == [1, 1] and not is_number(names[0]):
-        # In a list of separate pairs, every row stands apart.
-        is_telling = rows.uses.max() > 1 or all(map(is_number, names[2:]))
-        if is_telling or dialect.table.delimiter:
-            advice = "if it is a header, pass --header, and if not, --no-header"
-            yield Finding(dialect.line, f"read line {dialect.line} as an edge", advice)
+    """A first row of words shares no vertex with the others, or the header that was found may be an edge."""
+    dialect, line = rows.dialect, rows.dialect.line
+    if not dialect.header and _starts_apart(rows):
+        yield Finding(
+            line, f"read line {line} as an edge", "if it is a header, pass --header, and if not, --no-header"
+        )
+    if dialect.header and (reason := _why_an_edge(rows, dialect.header)):
+        yield Finding(line, f"took line {line} for a header, though {reason}", "pass --header or --no-header")
 
 
-ROW_RULES = (totals, end_mark, stray_word, whole_edges, header_or_edge)
+def _starts_apart(rows: EdgeRows) -> bool:
+    if len(rows.pairs) < 2 or rows.uses[:2].tolist() != [1, 1] or is_number(rows.names[0]):
+        return False
+    # In a list of separate pairs, every row stands apart.
+    return bool(rows.dialect.table.delimiter or rows.uses.max() > 1) or all(map(is_number, rows.names[2:]))
+
+
+def _why_an_edge(rows: EdgeRows, header: TableRow) -> str | None:
+    hints, ends = rows.dialect.hints, [header.cell(k) for k in end_columns(rows.dialect)]
+    is_stated = not all(column.isdigit() for column in hints.of("source", "left"))
+    if is_stated or not all(ends) or any(map(is_number, ends)):
+        return None
+    if any(end in rows.names for end in ends):
+        return "it names a vertex"
+    if hints.literal and hints.states("ends"):
+        return "it may be an edge"
+    is_plain = (
+        rows.dialect.are_named or all(map(is_number, rows.names)) or are_paired_headings(ends, rows.names)
+    )
+    return "it may be an edge" if len(header.cells) == 2 and not is_plain else None
+
+
+ROW_RULES = (totals, end_mark, stray_word, whole_edges, lone_word, header_or_edge)
 
 
 class Comments(NamedTuple):
