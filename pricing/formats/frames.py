@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing.basics.errors import InputError, in_file, quoted
+from pricing.basics.errors import InputError, in_file, quoted, warn
 from pricing.formats.hints import ColumnChoice, Hints
 from pricing.formats.instance_csv import parse_csv
 from pricing.formats.json_text import compact
@@ -43,6 +43,8 @@ def read_frame(frame: Any, columns: ColumnChoice, literal: bool) -> Instance:
         source = Source("the data frame", io.BytesIO(text.getvalue().encode(errors="replace")), hints)
         instance = parse_csv(source, delimiter=",")
     source.tell()
+    if not instance.num_rows:
+        warn("the instance has no customers")
     warn_of_lookalikes(hints, instance.items, "item")
     return instance
 

@@ -19,7 +19,10 @@ _NOTATIONS = {
 
 
 class Names(NamedTuple):
-    """``lines`` has a name on each line, for quick searching. ``line_of`` gives None for a name in quotes."""
+    """The names in a file. ``line_of`` gives a name's line, or None if the name is in quotes.
+
+    ``lines`` holds the names that could be notation, one to a line, so that one search covers them all.
+    """
 
     distinct: set[str]
     lines: str
@@ -75,4 +78,5 @@ NAME_RULES = (missing_value, open_bracket, notation_in_name, compound_name)
 def lint_names(source: Source, names: Iterable[str], line_of: Callable[[str], int | None]) -> None:
     listed = list(names)
     if not "".join(listed).isdigit():
-        lint(source, NAME_RULES, Names(set(listed), "\n".join(listed), line_of))
+        signed = [name for name in listed if not name.isalnum() or name == "etc"]
+        lint(source, NAME_RULES, Names(set(listed), "\n".join(signed), line_of))

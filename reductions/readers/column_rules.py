@@ -93,8 +93,8 @@ def miscounted_size(rows: EdgeRows) -> Findings:
     if rows.dialect.header or listed < 4 or one == other or not all(map(is_count, rows.names)):
         return
     (order, _), (size, position) = sorted((int(rows.names[end]), end) for end in (one, other))
-    top = max(map(int, rows.names[2:]), default=order)
-    is_near = order - 1 <= top <= order and size > max(order + 3, 1.25 * order) and rows.uses[position] == 1
+    is_large = size > max(order + 3, 1.25 * order) and rows.uses[position] == 1
+    is_near = is_large and max(map(int, rows.names[2:]), default=order) in (order - 1, order)
     heads = [row.cells[0] for row in rows.dialect.sample[1 : 1 + int(rows.names[0])]]
     has_vertex_rows = listed == order + size and len(heads) > 2 and counts_rows(heads)
     if has_vertex_rows or (is_near and not rows.dialect.hints.states("format")):

@@ -83,7 +83,8 @@ def parse_edge_rows(dialect: Dialect, *, may_lack_ends: bool = False) -> EdgeRow
                 by_length[len(cells)] = TableRow(line, cells)
             else:
                 cells = cells + [""] * last
-        ends += position[cells[tail]], position[cells[head]]
+        ends.append(position[cells[tail]])
+        ends.append(position[cells[head]])
     if "" in position and not may_lack_ends:
         row = next(
             TableRow(n, cells)
@@ -96,8 +97,9 @@ def parse_edge_rows(dialect: Dialect, *, may_lack_ends: bool = False) -> EdgeRow
         raise dialect.source.doubt(row.line, cause, formats=["adjlist", "sized"])
     if dialect.hints.edge_weights:
         _take_weight(dialect)
+    pairs = np.fromiter(ends, np.int64, len(ends)).reshape(-1, 2)
     later = [row for row in by_length.values() if row.line > dialect.sample[-1].line]
-    return EdgeRows(dialect, list(position), np.array(ends, np.int64).reshape(-1, 2), dialect.sample + later)
+    return EdgeRows(dialect, list(position), pairs, dialect.sample + later)
 
 
 def _take_weight(dialect: Dialect) -> None:

@@ -17,9 +17,11 @@ from reductions.readers.edge_rows import EdgeRows
 _MOST_STRAY_WORDS = 8
 
 
-def _doubt(rows: EdgeRows, position: int, cause: str) -> Finding:
+def _doubt(rows: EdgeRows, position: int, cause: str) -> Findings:
+    """A name in double quotes is literal."""
     name = rows.names[position]
-    return Finding(rows.line_of(name), f"{quoted(name)} {cause}", LITERAL)
+    if f'"{name}"' not in rows.dialect.table.text:
+        yield Finding(rows.line_of(name), f"{quoted(name)} {cause}", LITERAL)
 
 
 def _words(rows: EdgeRows) -> list[int]:
@@ -36,14 +38,14 @@ def totals(rows: EdgeRows) -> Findings:
     names, last = rows.names, rows.pairs[-1].tolist()
     for k in sorted({*last, *_words(rows)}) if len(names) > 3 else ():
         if is_total(names[k]) and (rows.uses[k] == last.count(k) or rows.uses[k] >= len(names) - 1):
-            yield _doubt(rows, k, "may head totals")
+            yield from _doubt(rows, k, "may head totals")
     # A data frame's sum adds up numbered ends, and strings the others together.
     if len(rows.pairs) > 4 and rows.uses[last].tolist() == [1, 1]:
         sides = [[names[end] for end in side] for side in rows.pairs[:-1].T.tolist()]
         strung = list(map("".join, sides))
         summed = [str(sum(map(int, side))) for side in sides if all(map(is_count, side))]
         if names[-2:] in (summed, strung):
-            yield _doubt(rows, last[0], "is the total of its column")
+            yield from _doubt(rows, last[0], "is the total of its column")
 
 
 @refusal("1 2\n2 3\n0 0", unless="literal")
@@ -51,7 +53,7 @@ def end_mark(rows: EdgeRows) -> Findings:
     """The vertex 0 is only in a loop on the last line."""
     last = len(rows.names) - 1
     if last > 2 and rows.names[last] == "0" and rows.uses[last] == 2 and (rows.pairs[-1] == last).all():
-        yield _doubt(rows, last, "is only in a loop on the last line, so it may mark the end")
+        yield from _doubt(rows, last, "is only in a loop on the last line, so it may mark the end")
 
 
 @refusal("1 2\n2 3\n3 4\nElapsed 0.5s", unless="literal")
@@ -61,9 +63,9 @@ def stray_word(rows: EdgeRows) -> Findings:
     if not words or len(words) > min(_MOST_STRAY_WORDS, len(rows.names) / 2):
         return
     if len(words) == 1 and len(rows.names) > 2 and rows.uses[words[0]] == 1 and not rows.dialect.are_named:
-        yield _doubt(rows, words[0], "is the only vertex that is no number, so it may be damage")
+        yield from _doubt(rows, words[0], "is the only vertex that is no number, so it may be damage")
     if all(re.fullmatch("[0-9]+-[0-9]+", rows.names[k]) for k in words):
-        yield _doubt(rows, words[0], "may be a range of vertices")
+        yield from _doubt(rows, words[0], "may be a range of vertices")
     partners = {
         (u, v)
         for pair in rows.pairs[np.isin(rows.pairs, words).any(axis=1)].tolist()
@@ -73,7 +75,7 @@ def stray_word(rows: EdgeRows) -> Findings:
     # A first row of words is a header, unless the user has said that there is none.
     is_stated_edge = rows.dialect.hints.header is False and words == [0, 1]
     if are_apart and not is_stated_edge:
-        yield _doubt(
+        yield from _doubt(
             rows, words[0], "is on a line that joins none of the numbered vertices, so it may be a remark"
         )
 
@@ -82,7 +84,7 @@ def stray_word(rows: EdgeRows) -> Findings:
 def whole_edges(rows: EdgeRows) -> Findings:
     """No name recurs, but every name has two parts, and those recur or are numbers."""
     if not rows.dialect.header and len(rows.names) == rows.pairs.size > 2 and may_be_edges(rows.names):
-        yield _doubt(rows, 0, "may be a whole edge, as every name has two parts and none recurs")
+        yield from _doubt(rows, 0, "may be a whole edge, as every name has two parts and none recurs")
 
 
 def may_be_edges(names: Sequence[str]) -> bool:
@@ -102,7 +104,7 @@ def lone_word(rows: EdgeRows) -> Findings:
     """One vertex alone is no number. If the ends are named, only one that occurs once is pointed out."""
     words = _words(rows)
     if len(words) == 1 and len(rows.names) > 2 and (rows.uses[words[0]] == 1 or not rows.dialect.are_named):
-        yield _doubt(rows, words[0], "was read as a vertex, though it is the only one that is no number")
+        yield from _doubt(rows, words[0], "was read as a vertex, though it is the only one that is no number")
 
 
 @warning("giver,taker\nann,bob\nbob,cy", unless="header")

@@ -40,8 +40,11 @@ def measure(reader, folder):
 
 
 def processor_seconds(release, path):
+    # Earlier releases kept the readers beside the graph.
+    package = "readers" if (release / "reductions/readers").is_dir() else "graphs"
     script = (
-        "import sys, time; from reductions.readers.files import load_graphs; started = time.process_time()\n"
+        f"import sys, time; from reductions.{package}.files import load_graphs\n"
+        "started = time.process_time()\n"
         "[(_, graph)] = load_graphs(sys.argv[1]); print(time.process_time() - started, len(graph.edges))"
     )
     environment = os.environ | {"PYTHONPATH": str(release)}

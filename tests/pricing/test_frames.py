@@ -64,6 +64,12 @@ def test_names_in_lists_and_literal_names_stay_as_they_are(frame):
     )
 
 
+@both
+def test_a_frame_without_rows_is_pointed_out(frame):
+    with pytest.warns(InputWarning, match="no customers"):
+        Instance.from_frame(frame({"bundle": [], "valuation": []}))
+
+
 def test_the_index_and_the_labels_of_a_pandas_frame_count():
     frame = pd.DataFrame({"bundle": LISTS, "valuation": VALUES})
     assert Instance.from_frame(frame.explode("bundle")) == SHOP

@@ -152,3 +152,8 @@ def test_numbers_that_a_double_cannot_tell_apart_are_ranked_exactly(scale, parts
     distinct, places = ranked(pack(numbers))
     assert distinct.tolist() == sorted(set(numbers))
     assert distinct[places].tolist() == numbers
+
+
+def test_a_factor_of_the_sum_is_cancelled_only_if_every_numerator_has_it():
+    starts, members = [0, 1, 2], [0, 0]
+    assert Instance.from_arrays(1, starts, members, [10**30, 2 * 10**30], 3 * 10**30).denominator == 3
