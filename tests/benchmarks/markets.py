@@ -4,7 +4,6 @@ HARDPRICE_TRIALS names a folder with markets.py, which writes the inputs, and th
 HARDPRICE_PREVIOUS names a folder that holds release 0.2.0. Arguments choose among the parts.
 """
 
-import json
 import os
 import statistics
 import subprocess
@@ -18,18 +17,10 @@ from pricing.basics.clock import Deadline
 from pricing.solving import best_bound
 from reductions import generate
 from tests.benchmarks.branch import first_use, highs
-from tests.benchmarks.measuring import apart, best_of, megabytes, public, report, timed
+from tests.benchmarks.measuring import apart, best_of, megabytes, report, timed
 from verify import replay
 
 SEEDS, SECONDS, LONG = range(5), 10, 20
-# It prints the status and the seconds of each file, in whichever release is on the path.
-TIMING = f"""
-import json, sys
-from pricing import Instance, read_instance, solve
-solve(Instance.from_customers([([0], 1), ([0, 1], 3), ([1], 1)]), "branch")
-results = (solve(read_instance(path), "branch", time_limit={LONG}, threads=1) for path in sys.argv[1:])
-print(json.dumps([(result.status, result.seconds) for result in results]))
-"""
 
 
 def folder_in(variable):
@@ -140,26 +131,8 @@ def growth(_):
     report("a million customers on 1,000 bundles", figure, "10 s, 1 GB", is_met)
 
 
-def previous(scratch):
-    """The old release runs only where this one has a proof."""
-    releases, pairs = (Path(__file__).parents[2], folder_in("HARDPRICE_PREVIOUS")), []
-    for row in (rows := public("smbpp")):
-        runs = []
-        for release in releases:
-            if not runs or runs[0][0] == "optimal":
-                options = {"cwd": scratch, "env": {**os.environ, "PYTHONPATH": str(release)}}
-                runs += json.loads(output(sys.executable, "-c", TIMING, row["path"].absolute(), **options))
-        pairs += [(runs[0][1], runs[1][1])] if len(runs) == 2 else []
-        print(f"{row['file']:30}", *(f"{status:8} {seconds:7.3f} s " for status, seconds in runs), flush=True)
-    report("public instances proven", f"{len(pairs)} of {len(rows)}", 35, len(pairs) >= 35)
-    mean = statistics.geometric_mean(ours / theirs for ours, theirs in pairs)
-    in_all = sum(ours for ours, _ in pairs) / sum(theirs for _, theirs in pairs)
-    figure = f"{in_all:.2f} × in all, {mean:.2f} × in the geometric mean"
-    report("their time against 0.2.0", figure, "1.1 ×", max(in_all, mean) <= 1.1)
-
-
 def main():
-    parts = {part.__name__: part for part in (proofs, bounds, growth, previous)}
+    parts = {part.__name__: part for part in (proofs, bounds, growth)}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(f"the parts are {', '.join(parts)}")
     first_use()

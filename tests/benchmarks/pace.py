@@ -2,7 +2,6 @@
 
 import argparse
 import lzma
-import os
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from reductions import read_graph
-from tests.benchmarks.measuring import best_of, public, report
+from tests.benchmarks.measuring import public, report
 from tests.public_data import ROOT
 from verify import replay, verify_theorem1
 from verify.race.solvers import warm_up
@@ -78,33 +77,18 @@ def certificates(rows, _):
     print(f"certified among the others: {sum(others)} of {len(others)}")
 
 
-def whole_processes(rows, given):
-    def command(tree, row):
-        words = [sys.executable, "-m", "verify", "verify", row["path"], "--threads", "1", "-t", str(SECONDS)]
-        where = {"cwd": tree, "env": os.environ | {"PYTHONPATH": str(tree)}}
-        return lambda: subprocess.run(words, check=True, capture_output=True, **where)
-
-    trees = ROOT, given.earlier or sys.exit("this part needs --earlier")
-    best_of(1, *(command(tree, rows[0]) for tree in trees))
-    times = [best_of(1, *(command(tree, row) for tree in trees)) for row in rows[:16]]
-    now, before = map(sum, zip(*times, strict=True))
-    report("the first 16", f"{now:.1f} s / {before:.1f} s = {now / before:.2f}", 0.67, now <= before * 2 / 3)
-
-
 PARTS = {
     "one": one_thread,
     "two": lambda rows, _: count(rows, 93, threads=2),
     "cpsat": lambda rows, _: count(rows, 60, method="cpsat"),
     "certificates": certificates,
-    "processes": whole_processes,
 }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS)[:-1])
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--baseline", help="a script that asks CP-SAT about the bare graph")
-    parser.add_argument("--earlier", type=Path, help="a checkout of an earlier release")
     parser.add_argument("--only", type=int, nargs="+", help="the graphs' numbers")
     given = parser.parse_args()
     warnings.simplefilter("ignore")

@@ -9,11 +9,11 @@ from pathlib import Path
 import matplotlib
 import networkx as nx
 import numpy as np
+from verify.report.figures import ALARM, COLOURS, house_style, save_figure
 
 from reductions import reduce_coverage, reduce_highway, reduce_max_cut
 from tests.public_data import ROOT
 from verify.report.axes import legend_below, make_logarithmic, new_figure
-from verify.report.figures import ALARM, COLOURS, house_style, save_figure
 from verify.report.solutions import draw_solution
 
 

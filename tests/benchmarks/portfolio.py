@@ -14,13 +14,34 @@ from reductions import generate, read_graph, reduce_max_cut
 from tests.benchmarks.measuring import public, report
 
 # A spec, and for a graph its reduction and ε.
-FAMILIES = """
-gnp:400,0.1  regular:400,5  hamming:8,3  johnson:11,4,4  kneser:13,6  deletion:10  sat:400  rb:50
-random:25,125  random:60,800  mixed:25,50,100  intervals:40,600  spread:25,125,10  balanced:25,100
-toll:20,20  shop:40,200,6000  pairs:60,300  pairs:500,3000,5,bipartite
-parity:200,1200  moduli:400,2500  hidden:64,125  ladder:200,1000,100
-gnp:200,0.1/highway/0.1  gnp:200,0.1/max-cut/9  split:400,400/max-cut/1  gnp:300,0.02/coverage/
-""".split()
+FAMILIES = [
+    "gnp:400,0.1",
+    "regular:400,5",
+    "hamming:8,3",
+    "johnson:11,4,4",
+    "kneser:13,6",
+    "deletion:10",
+    "sat:400",
+    "rb:50",
+    "random:25,125",
+    "random:60,800",
+    "mixed:25,50,100",
+    "intervals:40,600",
+    "spread:25,125,10",
+    "balanced:25,100",
+    "toll:20,20",
+    "shop:40,200,6000",
+    "pairs:60,300",
+    "pairs:500,3000,5,bipartite",
+    "parity:200,1200",
+    "moduli:400,2500",
+    "hidden:64,125",
+    "ladder:200,1000,100",
+    "gnp:200,0.1/highway/0.1",
+    "gnp:200,0.1/max-cut/9",
+    "split:400,400/max-cut/1",
+    "gnp:300,0.02/coverage/",
+]
 # Items, edges, valuations, and whether each item has a customer of its own.
 GRAPH_PRICING = {
     "300 items, 2000 edges": (300, 2000, [1, 2, 3, 4], True),
