@@ -16,7 +16,7 @@ def check_place(place: PathLike, why_a_folder: str | None = None) -> None:
         check_outputs({"the finding": place})
     elif _is_a_file(place) or (suffix_of(place) and not os.path.isdir(place)):
         choice = (
-            ", or a file that ends in .json, .txt or .csv" if why_a_folder is None else f", as {why_a_folder}"
+            ", or a file that ends in .json, .txt or .csv" if why_a_folder is None else f": {why_a_folder}"
         )
         raise InputError(f"give a folder{choice}", file=os.fspath(place))
     else:

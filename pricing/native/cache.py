@@ -103,13 +103,22 @@ class _ProbingStorage(_Storage):  # type: ignore[misc]
     )
 
 
+@cache
+def _log_lack_of_a_folder() -> None:
+    COMPILING_LOG.warning("cannot store compiled code, as no folder for it is writable: set NUMBA_CACHE_DIR")
+
+
 class KernelCache(_FunctionCache):  # type: ignore[misc]
     """Numba chooses the folder, and raises RuntimeError if it finds none that is writable."""
 
     _impl_class = _ProbingStorage
 
     def __init__(self, function: Callable[..., Any], mode: str) -> None:
-        super().__init__(function)
+        try:
+            super().__init__(function)
+        except RuntimeError:
+            _log_lack_of_a_folder()
+            raise
         self._kernel = function.__name__
         sources = [path.read_bytes() for path in sources_of(function.__module__)]
         stamp = _digest(sources, numba.__version__, llvmlite.__version__)

@@ -158,3 +158,14 @@ def test_the_cache_never_asks_tempfile_which_hangs_on_windows(tmp_path, monkeypa
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
     monkeypatch.delattr("tempfile.TemporaryFile")
     assert KernelCache(sources_of, "raw").cache_path.startswith(str(tmp_path))
+
+
+def test_the_lack_of_a_writable_folder_is_logged_once(monkeypatch, caplog):
+    def refuse(folder):
+        raise PermissionError(folder)
+
+    monkeypatch.setattr("pricing.native.cache.try_writing", refuse)
+    for _ in range(2):
+        with pytest.raises(RuntimeError):
+            KernelCache(sources_of, "raw")
+    assert caplog.text.count("no folder for it is writable") == 1
