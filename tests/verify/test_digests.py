@@ -79,7 +79,7 @@ def test_results_without_a_digest_resume_with_one_warning(sample, resume, resume
     Path("r.jsonl").write_bytes((ROOT / f"tests/samples/{sample}-function-0.3.0.jsonl").read_bytes())
     write(FLAT.format(8))
     generate("tight:2,2").write("market.json")
-    with pytest.warns(InputWarning, match="recorded no digest of mine.py:price") as warned:
+    with pytest.warns(InputWarning, match=r"recorded no digest of mine\.py:price") as warned:
         assert resume().resumed == resumed
     assert len(warned) == 1
 

@@ -220,7 +220,7 @@ def test_a_sweep_of_networkx_graphs_resumes_and_reports(hardprice, tmp_path):
     with pytest.raises(InputError, match="other settings"):
         sweep(None)
     script.write_text(script.read_text() + "draft = mended\n")
-    with pytest.raises(InputError, match="own.py:draft has been edited since"):
+    with pytest.raises(InputError, match=r"own\.py:draft has been edited since"):
         sweep()
 
 
