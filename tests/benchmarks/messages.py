@@ -63,9 +63,8 @@ def main(items=1000, seconds=10):
     small, large = market(items, 0), market(10 * items, 0)
     plain_seconds, plain = timed(lambda: plain_bound(small))
     ours, tenfold = best_of(2, lambda: our_bound(small), lambda: our_bound(large))
-    print(
-        f"bounds: ours {float(our_bound(small)):.1f} in {ours:.2f} s, plain {plain:.1f} in {plain_seconds:.2f} s"
-    )
+    print(f"our bound: {float(our_bound(small)):.1f} in {ours:.2f} s")
+    print(f"plain NumPy's: {plain:.1f} in {plain_seconds:.2f} s")
     report("time over plain NumPy's", f"{ours / plain_seconds:.3f}", "0.1", ours <= plain_seconds / 10)
     report("time for ten times the links", f"{tenfold / ours:.1f} times", "about 10", tenfold <= 14 * ours)
 
