@@ -140,3 +140,13 @@ def test_a_problem_is_taken_for_a_graph_only_if_it_is_one():
             )
         kinds.add(found and min(2, len(found[1].edges)))
     assert kinds == {None, 0, 1, 2}
+
+
+@pytest.mark.parametrize(("gain", "is_conflict"), [(23, False), (22, False), (21, True)])
+def test_a_product_is_a_conflict_only_if_it_costs_what_a_variable_gains(gain, is_conflict):
+    """Raising either price gains ``gain`` + 1 with the pair's payment. Raising both loses 22 of that."""
+    problem = problem_of([((0,), 11, gain), ((1,), 11, 50), ((0, 1), 21, 1)], 2)
+    problem = problem.within(type(problem.domains)(np.arange(2), np.full(2, 10), np.full(2, 11)))
+    terms = Terms(problem, np.zeros(3, bool))
+    assert (terms.gains.tolist(), terms.product_gains.tolist()) == ([gain + 1, 51], [-22])
+    assert (terms.as_graph() is not None) == is_conflict
