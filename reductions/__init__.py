@@ -9,6 +9,7 @@ from reductions.gadgets.highway import reduce_highway
 from reductions.gadgets.independent_set import reduce_independent_set
 from reductions.gadgets.max_cut import reduce_max_cut
 from reductions.gadgets.reduction import Reduction
+from reductions.generated_files import generate_files
 from reductions.generation import Generated, generate
 from reductions.readers.files import read_graph, read_graphs
 from reductions.storage import read_reduction, write_reduction
@@ -17,6 +18,7 @@ __all__ = [
     "Generated",
     "Reduction",
     "generate",
+    "generate_files",
     "graph_from_spec",
     "read_graph",
     "read_graphs",

@@ -81,7 +81,6 @@ PRIVATE_IMPORTS = {
     "verify.stress.algorithms.Algorithm",
     # Other
     "pricing.basics.clock.NATIVE_THREAD",
-    "reductions.generated_files.generate_files",
 }
 
 

@@ -15,7 +15,7 @@ from verify.sweep.journal import read_results
 from verify.sweep.runner import SweepProgress, run_sweep
 from verify.theorem.claim import GadgetCase, verify_gadget_case
 from verify.theorem.search import GadgetReport, verify_gadget
-from verify.theorem.verification import Verification, verify_theorem1
+from verify.theorem.verification import Verification, verify_reduction, verify_theorem1
 
 __all__ = [
     "Check",
@@ -42,6 +42,7 @@ __all__ = [
     "stress_test",
     "verify_gadget",
     "verify_gadget_case",
+    "verify_reduction",
     "verify_theorem1",
     "write_report",
 ]

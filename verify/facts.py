@@ -1,12 +1,11 @@
 """What can be said of an instance, and of prices for it, without a search."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from pricing.basics.errors import warn
 from pricing.basics.integers import peak, total
-from pricing.basics.money import Money, Number, exact_text, readable
+from pricing.basics.money import Money, Number, exact_text
 from pricing.choice import choose_method
 from pricing.formats.labels import label_to_json
 from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
@@ -15,9 +14,9 @@ from pricing.problem.instance import Customer, Instance
 from pricing.problem.monotonicity import monotonicity_violation
 from pricing.problem.repair import repair_prices
 from pricing.problem.structure import average_range, inhomogeneity
-from reductions.gadgets.independent_set import Reduction, graph_of, overachievers
+from verify.decoding import Decoded, decoded_set
 from verify.sources import AnyInstance, named_instance
-from verify.theorem.shape import check_gadget, describe
+from verify.theorem.shape import describe
 
 
 @dataclass(frozen=True)
@@ -108,38 +107,6 @@ def _customer_json(customer: Customer) -> dict[str, Any]:
         "bundle": [label_to_json(item) for item in customer.bundle],
         "valuation": exact_text(customer.valuation),
     }
-
-
-class Decoded(NamedTuple):
-    """The independent set that prices for a reduction stand for. Without weights, its weight is its size."""
-
-    vertices: tuple[Hashable, ...]
-    weight: int
-    is_weighted: bool
-    base_revenue: Money
-
-    @property
-    def measure(self) -> str:
-        return f"weight {readable(self.weight)}" if self.is_weighted else f"size {self.weight:,}"
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "base_revenue": exact_text(self.base_revenue),
-            "independent_set": [label_to_json(label) for label in self.vertices],
-            "independent_set_weight": self.weight,
-        }
-
-
-def decoded_set(reduction: Reduction | None, prices: Prices) -> Decoded | None:
-    """A saved reduction may have been edited, so it is audited first."""
-    if reduction is None:
-        return None
-    if (gadget := check_gadget(reduction)).status != "passed":
-        warn(f"no set is decoded, as the instance no longer fits its graph: {gadget.detail}")
-        return None
-    graph, chosen = graph_of(reduction), overachievers(reduction, prices)
-    is_weighted = graph.weights is not None
-    return Decoded(graph.labels_of(chosen), graph.weight_of(chosen), is_weighted, reduction.base_revenue)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from pricing.certificates.lines import (
 )
 from pricing.certificates.sets import heaviest_set_proof
 from pricing.conflicts.graph import ConflictGraph
-from pricing.formats.atomic import check_writable, refuse_overwriting, write_text
+from pricing.formats.atomic import write_text
 from pricing.formats.source import PathLike
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.curves import curves_of, own_bound
@@ -42,17 +42,6 @@ class StatedGraph(NamedTuple):
     graph: ConflictGraph
     chosen: Mask
     epsilon: Money
-
-
-def check_destination(path: PathLike | None, inputs: Iterable[PathLike] = ()) -> None:
-    """Refuse before the search what could only fail after it."""
-    if path is None:
-        return
-    if not isinstance(path, str | os.PathLike) or path in ("", "-") or os.path.isdir(path):
-        raise InputError("a certificate needs the name of a file")
-    refuse_overwriting(path, inputs)
-    if not os.path.exists(path):
-        check_writable(os.path.dirname(path) or ".")
 
 
 def certified(

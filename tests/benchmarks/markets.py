@@ -1,7 +1,7 @@
 """Markets with many customers for each bundle: proofs, bounds, prices and growth, each beside its baseline.
 
 HARDPRICE_TRIALS names a folder with markets.py, which writes the inputs, and the baseline curves.cpp.
-HARDPRICE_PREVIOUS names a folder that holds release 0.2.0. Arguments choose among the parts.
+Arguments choose among the parts.
 """
 
 import os

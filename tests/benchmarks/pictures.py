@@ -9,12 +9,12 @@ from pathlib import Path
 import matplotlib
 import networkx as nx
 import numpy as np
-from verify.report.figures import ALARM, COLOURS, house_style, save_figure
 
 from reductions import reduce_coverage, reduce_highway, reduce_max_cut
 from tests.public_data import ROOT
+from verify.drawing.figures import ALARM, COLOURS, house_style, save_figure
+from verify.drawing.solutions import draw_solution
 from verify.report.axes import legend_below, make_logarithmic, new_figure
-from verify.report.solutions import draw_solution
 
 
 def hardness_figure():

@@ -5,7 +5,7 @@ import pytest
 
 from pricing import InputError
 from reductions import reduce_coverage, reduce_highway, reduce_max_cut
-from verify.report.solutions import draw_solution
+from verify.drawing.solutions import draw_solution
 
 
 def legend_counts(figure):

@@ -51,7 +51,7 @@ def command(
             rows.append(("recorded optimum", readable(checked.recorded_optimum)))
         if checked.decoded:
             rows.append(
-                ("independent set", f"{checked.decoded.measure}: {listing(checked.decoded.vertices)}")
+                (checked.decoded.noun, f"{checked.decoded.measure}: {listing(checked.decoded.vertices)}")
             )
         table(rows, indent="")
     return batch.status

@@ -6,10 +6,9 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from pricing.basics.money import readable
-from reductions import Generated
+from reductions import Generated, generate_files
 from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
 from reductions.families.specs import usage
-from reductions.generated_files import generate_files
 from verify.cli import options as o
 from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
 from verify.theorem.optimum import over_base

@@ -19,8 +19,8 @@ from reductions.gadgets.reduction import Reduction, graph_of
 from reductions.graphs.simple import SimpleGraph
 from reductions.problems.coverage import times_covered
 from reductions.problems.max_cut import MAX_CUT
-from verify.report.drawing import Drawing, _layout, check_drawable, edge_curves
-from verify.report.figures import ALARM, COLOURS, caption, house_style, save_figure
+from verify.drawing.figures import ALARM, COLOURS, caption, house_style, save_figure
+from verify.drawing.graphs import Drawing, check_drawable, edge_curves, vertex_places
 
 _CHOSEN, _PLAIN, _GREY, _RIM = COLOURS[1], "#DCE9F5", "#9AA0A6", "#444444"
 _MOST_LABELLED, _MOST_EDGES_LABELLED, _MOST_TOLLS_LABELLED = 100, 30, 24
@@ -185,7 +185,7 @@ def _laid_out(graph: SimpleGraph) -> tuple[_Canvas, Floats, list[Floats]]:
     """Return a square canvas, the places of the vertices on it, and the curves of the edges."""
     side = min(_MOST_WIDTH, _LEAST_WIDTH + 4 * graph.order)
     diameter = min(24.0, side / 4.5 / math.sqrt(graph.order + 1))
-    places = _layout(graph.order, graph.edges, side - 2 * _MARGIN, diameter) + _MARGIN
+    places = vertex_places(graph.order, graph.edges, side - 2 * _MARGIN, diameter) + _MARGIN
     return _Canvas(graph, side, side, diameter), places, edge_curves(places, graph.edges, diameter)
 
 
