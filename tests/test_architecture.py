@@ -55,7 +55,7 @@ PRIVATE_IMPORTS = {
     "pricing.basics.money.exact_text",
     "pricing.basics.money.readable",
     "pricing.formats.labels.label_to_json",
-    "verify.facts.decoded_set",
+    "verify.decoding.decoded_set",
     "verify.proofs.checker",
     "verify.race.standings.load_runs",
     "verify.race.standings.standings",

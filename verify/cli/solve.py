@@ -17,7 +17,7 @@ from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import Exit, headline, is_watched, listing, say_json, spinner, table
-from verify.facts import decoded_set
+from verify.decoding import decoded_set
 from verify.stress.algorithms import Algorithm
 
 _PRICES_SHOWN = 8
