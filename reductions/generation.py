@@ -20,7 +20,7 @@ from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, parse_spec
 from reductions.families.suites import Member
 from reductions.gadgets.catalogue import reduction_named
-from reductions.gadgets.reduction import DEFAULT_REDUCTION, Reduction, reduce_graph
+from reductions.gadgets.reduction import Reduction, reduce_graph
 from reductions.storage import reduction_document
 
 
@@ -111,7 +111,7 @@ def generate_member(
             raise InputError(
                 f"{option} is for families of graphs, and this one makes instances", file=str(spec)
             )
-    kind = reduction_named(DEFAULT_REDUCTION if reduction is None else reduction)
+    kind = reduction_named(reduction)
     built = spec.build(seed)
     if isinstance(built, Member):
         return _with_witness(built)

@@ -20,7 +20,8 @@ from pricing.problem.result import Result
 from reductions.families.catalogue import FAMILIES
 from reductions.families.graphs import BuiltGraph
 from reductions.families.specs import Spec, expand_spec, is_spec, parse_spec
-from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, reduce_simple
+from reductions.gadgets.catalogue import reduction_named
+from reductions.gadgets.reduction import Reduction, reduce_graph
 from reductions.generation import Generated, generate_member, generated_document
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.files import load_graphs
@@ -128,32 +129,46 @@ def load_instance(source: PathLike, *, seed: int = 0, **reading: Unpack[Reading]
 
 
 def load_instances(
-    source: PathLike, *, seeds: range = range(1), epsilon: Number | None = None, **reading: Unpack[Reading]
+    source: PathLike,
+    *,
+    seeds: range = range(1),
+    epsilon: Number | None = None,
+    reduction: str | None = None,
+    complement: bool = False,
+    weighted: bool = False,
+    **reading: Unpack[Reading],
 ) -> Iterator[NamedInstance]:
     """Yield a file's instance, or each member that a spec names, one at a time.
 
-    A random family gives a member for each of the ``seeds``. ``epsilon`` is for families of graphs, and the
-    other keywords are those of ``read_instance``. A source that cannot be read raises InputError.
+    A random family gives a member for each of the ``seeds``. ``epsilon``, ``reduction``, ``complement`` and
+    ``weighted`` say how graphs are reduced, as in ``load_reductions``, and a family of instances has no use
+    for them. With any of the last three, a file is read as graphs, and each is reduced. The other keywords
+    are those of ``read_instance``. A source that cannot be read raises InputError.
 
     >>> [named.optimum for named in load_instances("tight:2,2..3")]
     [16, 96]
+    >>> [named.reduction for named in load_instances("petersen", reduction="coverage")]
+    [<Reduction: coverage, base revenue 0, step 1>]
     """
-    if not names_a_family(source := os.fspath(source)):
+    source, (format, hints) = os.fspath(source), checked_reading(reading)
+    options = GraphOptions.checked(epsilon, None, complement, weighted, reduction)
+    if names_a_family(source):
+        has_range = any(islice(expand_spec(source), 1, 2))
+        for spec in expand_spec(source):
+            own_seeds = seeds if spec.family.is_seeded else seeds[:1]
+            for seed in own_seeds:
+                name = f"{spec} seed {seed}" if len(own_seeds) > 1 else str(spec)
+                yield NamedInstance(name, member_of(spec, seed, options), has_range or len(own_seeds) > 1)
+    elif reduction is not None or complement or weighted:
+        yield from _reductions(source, format, hints, 0, options)
+    else:
         yield load_instance(source, **reading)
-        return
-    checked_reading(reading)
-    has_range = any(islice(expand_spec(source), 1, 2))
-    for spec in expand_spec(source):
-        own_seeds = seeds if spec.family.is_seeded else seeds[:1]
-        for seed in own_seeds:
-            name = f"{spec} seed {seed}" if len(own_seeds) > 1 else str(spec)
-            generated = generate_member(spec, seed, epsilon if spec.family.makes_graphs else None)
-            yield NamedInstance(name, generated, has_range or len(own_seeds) > 1)
 
 
 def load_reductions(
     source: PathLike,
     *,
+    reduction: str | None = None,
     epsilon: Number | None = None,
     base_price: Number | None = None,
     complement: bool = False,
@@ -163,22 +178,21 @@ def load_reductions(
 ) -> Iterator[NamedInstance]:
     """Yield the reduction of each graph that ``source`` names: a file, ``-``, a spec, or a saved reduction.
 
+    ``reduction`` is ``independent-set``, which is the default, ``highway``, ``max-cut`` or ``coverage``.
     ``epsilon`` and ``base_price`` are as in ``reduce_independent_set``. ``complement`` reduces each graph's
-    complement, and ``weighted`` uses the file's vertex weights. A saved reduction takes none of these.
-    ``seed`` is for a random family, and the other keywords are those of ``read_graphs``. Bad options raise
-    InputError at once, and a source that cannot be read raises it when its turn comes.
+    complement, and ``weighted`` uses the file's vertex weights, or for ``max-cut`` its edge weights. A saved
+    reduction takes none of these, but for its own name. ``seed`` is for a random family, and the other
+    keywords are those of ``read_graphs``. Bad options raise InputError at once, and a source that cannot be
+    read raises it when its turn comes.
 
     >>> [named.reduction.base_revenue for named in load_reductions("cycle:3..4")]
     [360, 480]
+    >>> [named.reduction.step for named in load_reductions("petersen", reduction="max-cut", epsilon=9)]
+    [90]
     """
-    options = GraphOptions(
-        None if epsilon is None else positive(epsilon, "epsilon"),
-        None if base_price is None else whole(base_price, "base price M", least=1),
-        complement,
-        weighted,
-    )
+    options = GraphOptions.checked(epsilon, base_price, complement, weighted, reduction)
     format, hints = checked_reading(reading)
-    return (reduced(graph, options) for graph in _named_graphs(os.fspath(source), format, seed, hints))
+    return _reductions(os.fspath(source), format, hints, seed, options)
 
 
 @dataclass(frozen=True)
@@ -193,10 +207,39 @@ class NamedGraph:
 
 @dataclass(frozen=True)
 class GraphOptions:
+    """How a graph is reduced. None stands for what the user has not stated."""
+
     epsilon: Number | None = None
     base_price: Number | None = None
     complement: bool = False
     weighted: bool = False
+    reduction: str | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        epsilon: Number | None,
+        base_price: Number | None,
+        complement: bool,
+        weighted: bool,
+        reduction: str | None,
+    ) -> "GraphOptions":
+        reduction_named(reduction)
+        return cls(
+            None if epsilon is None else positive(epsilon, "epsilon"),
+            None if base_price is None else whole(base_price, "base price M", least=1),
+            complement,
+            weighted,
+            reduction,
+        )
+
+    @property
+    def kind(self) -> type[Reduction]:
+        return reduction_named(self.reduction)
+
+    @property
+    def uses_edge_weights(self) -> bool:
+        return self.weighted and self.kind.problem.weighted_part == "edges"
 
 
 def names_a_family(source: str) -> bool:
@@ -210,16 +253,25 @@ def names_a_family(source: str) -> bool:
     return is_spec(source)
 
 
-def _named_graphs(source: str, format: str | None, seed: int, hints: Hints) -> Iterator[NamedGraph]:
+def _reductions(
+    source: str, format: str | None, hints: Hints, seed: int, options: GraphOptions
+) -> Iterator[NamedInstance]:
     if names_a_family(source):
-        yield from (
-            replace(built_graph(spec, seed), is_one_of_many=".." in source) for spec in expand_spec(source)
-        )
+        for spec in expand_spec(source):
+            yield reduced(replace(built_graph(spec, seed), is_one_of_many=".." in source), options)
     else:
-        yield from (
-            NamedGraph(name, content, None, name not in (source, "standard input"))
-            for name, content in load_graphs(source, format, hints)
-        )
+        for name, content in load_graphs(source, format, hints, edge_weights=options.uses_edge_weights):
+            yield reduced(NamedGraph(name, content, None, name not in (source, "standard input")), options)
+
+
+def member_of(spec: Spec, seed: int, options: GraphOptions) -> Generated:
+    """Return a family's member, with its planted optimum unless the options change the graph."""
+    if not spec.family.makes_graphs:
+        return generate_member(spec, seed)
+    if options.complement or options.weighted:
+        reduction = _reduction(built_graph(spec, seed), options)
+        return Generated(reduction.instance, reduction)
+    return generate_member(spec, seed, options.epsilon, options.reduction)
 
 
 def built_graph(spec: Spec, seed: int) -> NamedGraph:
@@ -237,23 +289,34 @@ def reduced(named: NamedGraph, options: GraphOptions) -> NamedInstance:
 def _reduction(named: NamedGraph, options: GraphOptions) -> Reduction:
     with in_file(named.name):
         if isinstance(named.content, Reduction):
-            if options != GraphOptions():
+            if options.reduction not in (None, named.content.name):
+                raise InputError(
+                    f"this was saved from the reduction {named.content.name}, not {options.reduction}"
+                )
+            if options != GraphOptions(reduction=options.reduction):
                 raise InputError("a saved reduction already has its graph, weights, epsilon and M")
             return named.content
         provenance: dict[str, str | int | bool] = {"source": os.path.basename(named.name)}
         if named.seed is not None:
             provenance["seed"] = named.seed
         provenance |= {flag: True for flag in ("complement", "weighted") if getattr(options, flag)}
-        epsilon = DEFAULT_EPSILON if options.epsilon is None else options.epsilon
-        return reduce_simple(_prepared(named.content, options), epsilon, options.base_price, provenance)
+        graph = _prepared(named.content, options)
+        return reduce_graph(options.kind, graph, options.epsilon, options.base_price, provenance)
 
 
 def _prepared(graph: SimpleGraph, options: GraphOptions) -> SimpleGraph:
-    if options.weighted and graph.weights is None and graph.order:
-        raise InputError("there are no vertex weights here for --weighted to use")
-    if options.weighted and (several := [w for w in graph.weights or () if isinstance(w, tuple)]):
-        raise InputError(f"a vertex has several weights, such as {quoted(several[0])}: keep one")
-    if not options.weighted and graph.weights is not None:
+    """Return the graph with just the weights that were asked for, or its complement."""
+    if options.kind.problem.weighted_part == "edges":
+        if options.weighted and graph.edge_weights is None and len(graph.edges):
+            raise InputError("there are no edge weights here for --weighted to use")
+        if graph.weights is not None:
+            warn(f"ignored the vertex weights, which the reduction {options.kind.name} does not use")
+    elif options.weighted:
+        if graph.weights is None and graph.order:
+            raise InputError("there are no vertex weights here for --weighted to use")
+        if several := [weight for weight in graph.weights or () if isinstance(weight, tuple)]:
+            raise InputError(f"a vertex has several weights, such as {quoted(several[0])}: keep one")
+    elif graph.weights is not None:
         warn("ignored the vertex weights; --weighted uses them")
         graph = replace(graph, weights=None)
     return graph.complement() if options.complement else graph

@@ -58,6 +58,16 @@ class Reduction(ABC):
     def build(cls, graph: SimpleGraph, epsilon: Money, base_price: Number | None = None) -> "Reduction":
         """Build the gadget, from arguments that ``reduce_graph`` has checked."""
 
+    @classmethod
+    def checked_epsilon(cls, epsilon: Number | None) -> Money:
+        """Return ε, which is 0.1 by default. A kind that takes none warns if one is given."""
+        if epsilon is None:
+            return DEFAULT_EPSILON
+        checked = positive(epsilon, "epsilon")
+        if not cls.takes_epsilon:
+            warn(f"ignored epsilon: in the reduction {cls.name}, the graph alone decides α")
+        return checked
+
     @property
     @abstractmethod
     def base_revenue(self) -> int:
@@ -159,9 +169,7 @@ def reduce_graph(
         raise InputError(
             f"the reduction {kind.name} takes no base price: its prices follow from ε and the graph"
         )
-    checked = DEFAULT_EPSILON if epsilon is None else positive(epsilon, "epsilon")
-    if epsilon is not None and not kind.takes_epsilon:
-        warn(f"ignored epsilon: in the reduction {kind.name}, the graph alone decides α")
+    checked = kind.checked_epsilon(epsilon)
     reduction = kind.build(kind.problem.without_other_weights(graph), checked, base_price)
 
     recorded = dict(provenance or {})

@@ -46,6 +46,14 @@ Polish = Annotated[bool, Option("--polish", help="Improve the prices by linear p
 Presolve = Annotated[
     bool, Option("--presolve/--no-presolve", help="Apply the dominance rules before CP-SAT.")
 ]
+ReductionName = Annotated[
+    str | None,
+    Option(
+        "--reduction",
+        metavar="NAME",
+        help="Reduce graphs by independent-set (the default), highway, max-cut or coverage.",
+    ),
+]
 Seed = Annotated[int, Option(min=0, metavar="N", help="Seed of random graphs, instances and searches.")]
 Slack = Annotated[
     str | None, Option(metavar="NUMBER", help="Scaling's guarantee is 1 + ln α + slack.  [default: 0.1]")
@@ -54,7 +62,9 @@ Threads = Annotated[int | None, Option(min=1, metavar="N", help="Threads for the
 TimeLimit = Annotated[
     float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Time for each input.")
 ]
-Weighted = Annotated[bool, Option("--weighted", help="Use the file's vertex weights.")]
+Weighted = Annotated[
+    bool, Option("--weighted", help="Use the file's vertex weights, or for max-cut its edge weights.")
+]
 
 
 def default_of(function: Callable[..., object], parameter: str) -> Any:

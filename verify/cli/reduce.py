@@ -18,6 +18,7 @@ from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
 def command(
     graph: Annotated[str, Argument(metavar="GRAPH", help=o.GRAPH_HELP)],
     output: o.Output,
+    reduction_name: o.ReductionName = None,
     epsilon: o.Epsilon = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,
@@ -35,6 +36,7 @@ def command(
     """
     found = load_reductions(
         graph,
+        reduction=reduction_name,
         epsilon=epsilon,
         base_price=base_price,
         complement=complement,

@@ -24,6 +24,7 @@ def command(
         ),
     ],
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The results, a JSON line a case.")],
+    reduction: o.ReductionName = None,
     epsilon: s.Epsilons = None,
     seeds: s.Seeds = "0",
     task: Annotated[
@@ -57,6 +58,7 @@ def command(
             sources,
             output,
             task=task,
+            reduction=reduction,
             epsilon=s.listed(epsilon),
             seeds=s.seed_range(seeds),
             time_limit=time_limit,

@@ -4,7 +4,7 @@ import hashlib
 import shlex
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Protocol
 
 from pricing.basics.errors import InputError, InputWarning
@@ -15,11 +15,18 @@ from pricing.outside.loading import LoadError
 from pricing.problem.result import uninterrupted
 from pricing.solving import checked_settings, run
 from reductions.families.specs import Spec
-from reductions.gadgets.independent_set import Reduction, graph_of
-from reductions.generation import generate_member
+from reductions.gadgets.reduction import DEFAULT_REDUCTION, Reduction, graph_of
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.graph6 import encode_graph6
-from verify.sources import GraphOptions, NamedGraph, NamedInstance, built_graph, document_of, reduced
+from verify.sources import (
+    GraphOptions,
+    NamedGraph,
+    NamedInstance,
+    built_graph,
+    document_of,
+    member_of,
+    reduced,
+)
 from verify.stress.algorithms import Algorithm
 from verify.stress.trial import run_trial
 from verify.sweep.journal import SWEEP
@@ -36,7 +43,8 @@ _MOST_VERTICES_INLINE = 500
 class Case:
     """``content`` is an error if its source is unreadable. ``path`` is a file that holds this case alone.
 
-    In a race, ``digest`` is that of the solver's file, if the solver is a user's function.
+    In a race, ``digest`` is that of the solver's file, if the solver is a user's function. ``reduction``
+    names the reduction of a graph, and is None for a plain instance.
     """
 
     task: str
@@ -50,17 +58,25 @@ class Case:
     reading: tuple[str, ...] = ()
     solver: str | None = None
     digest: str | None = None
+    reduction: str | None = None
+
+    @property
+    def is_a_graph(self) -> bool:
+        content = self.content
+        return isinstance(content, SimpleGraph) or (isinstance(content, Spec) and content.family.makes_graphs)
 
     @property
     def key(self) -> str:
         """Results files rely on this never changing."""
         parts = [self.task, self.identity, self.seed, self.epsilon, *filter(None, [self.solver, self.digest])]
+        if self.reduction not in (None, DEFAULT_REDUCTION):
+            parts.append(self.reduction)
         text = " ".join(map(str, parts))
         return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()[:24]
 
     def to_json(self) -> Record:
         described = {"case": self.key, "task": self.task, "source": self.name, "family": self.family}
-        return {**described, "seed": self.seed, "epsilon": self.epsilon}
+        return {**described, "seed": self.seed, "epsilon": self.epsilon, "reduction": self.reduction}
 
 
 @dataclass(frozen=True)
@@ -110,6 +126,7 @@ class Plan:
 
     format: ClassVar[str] = SWEEP
     task: str
+    reduction: str
     epsilon: tuple[str, ...]
     time_limit: float
     complement: bool
@@ -151,7 +168,7 @@ class Plan:
 def _evaluate(plan: Plan, case: Case) -> tuple[Record, NamedInstance]:
     content, seed = case.content, case.seed or 0
     if isinstance(content, Spec) and not content.family.makes_graphs and case.task == "stress":
-        named = NamedInstance(case.name, generate_member(content, seed))
+        named = NamedInstance(case.name, member_of(content, seed, GraphOptions()))
     else:
         is_saved = isinstance(content, Reduction)
         options = (
@@ -174,8 +191,8 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, NamedInstance]:
 
 
 def instance_of(case: Case, options: GraphOptions) -> NamedInstance:
-    """Return the instance that a case's file holds, or else the reduction of its graph."""
-    content = case.content
+    """Return the instance that a case's file holds, or else its graph under the case's reduction."""
+    content, options = case.content, replace(options, reduction=case.reduction)
     if isinstance(content, InputError):
         raise content
     if isinstance(content, Document):
@@ -206,6 +223,7 @@ def _description(plan: Plan, case: Case) -> Record:
         not source
         and isinstance(content, SimpleGraph)
         and content.weights is None
+        and content.edge_weights is None
         and content.order <= _MOST_VERTICES_INLINE
     ):
         record["graph6"] = encode_graph6(content)
@@ -216,12 +234,14 @@ def _description(plan: Plan, case: Case) -> Record:
 
 def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> str:
     """Return the shell command that runs a case again. A saved instance needs no reduction."""
-    reduces = case.epsilon is not None and not is_saved
+    reduces = case.is_a_graph and not is_saved
     given = [source, *case.reading] if source == case.path else [source]
     making = []
     if reduces:
         flags = {"--complement": plan.complement, "--weighted": plan.weighted}
-        making = ["--epsilon", str(case.epsilon), *(flag for flag, is_set in flags.items() if is_set)]
+        making += ["--reduction", plan.reduction] if plan.reduction != DEFAULT_REDUCTION else []
+        making += ["--epsilon", case.epsilon] if case.epsilon else []
+        making += [flag for flag, is_set in flags.items() if is_set]
     seed = ["--seed", str(case.seed)] if case.seed else []
     options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
     if plan.gadget:

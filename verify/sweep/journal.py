@@ -13,6 +13,7 @@ from typing import IO, Any, Self, TypeVar
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.basics.version import __version__
 from pricing.formats.source import PathLike, opened
+from reductions.gadgets.reduction import DEFAULT_REDUCTION
 
 SWEEP, RACE = "hardprice-sweep", "hardprice-race"
 VERSION = 1
@@ -22,6 +23,8 @@ OUTCOMES = ("optimal", "suboptimal", "unproven", "timeout", "invalid", "crashed"
 _SUMMARIES = {SWEEP: ("verdict", VERDICTS), RACE: ("outcome", OUTCOMES)}
 _OPENINGS = [json.dumps({"format": format})[:-1] for format in _SUMMARIES]
 _FAILED_IMPORT = re.compile("the algorithm raised (ImportError|ModuleNotFoundError): ")
+# Settings are left out where they have these values, which earlier releases had no choice of.
+_UNSTATED = {"reduction": DEFAULT_REDUCTION}
 _SECONDS_BETWEEN_SYNCS = 2.0
 _BEYOND_ANY_RECORD = 2**40
 
@@ -118,7 +121,10 @@ class Journal:
     """The one writer of a results file. What it has seen is indexed on disk, so memory stays flat."""
 
     def __init__(self, path: PathLike, format: str, settings: dict[str, Any]) -> None:
-        self._path, self._format, self._settings = os.fspath(path), format, settings
+        self._path, self._format = os.fspath(path), format
+        self._settings = {
+            key: value for key, value in settings.items() if (key, value) not in _UNSTATED.items()
+        }
         self._synced = time.monotonic()
         self._undigested: set[str] = set()
 
@@ -215,8 +221,8 @@ class Journal:
         if record["format"] != self._format:
             maker = "sweep" if record["format"] == SWEEP else "compare"
             raise InputError(f"these results were made by {maker}: choose another file")
-        theirs = record["settings"]
-        for key, value in self._settings.items():
+        ours, theirs = _UNSTATED | self._settings, _UNSTATED | record["settings"]
+        for key, value in ours.items():
             if theirs.get(key) == value:
                 continue
             role, is_digest = key.removesuffix("_digest"), key.endswith("_digest")

@@ -13,9 +13,10 @@ from pricing.formats.hints import NO_HINTS, Hints
 from pricing.formats.labels import label_from_json, storable_labels
 from pricing.formats.source import PathLike
 from reductions.families.specs import Spec, expand_spec
+from reductions.gadgets.reduction import Reduction
 from reductions.graphs.simple import Graph, SimpleGraph
 from reductions.readers.files import load_graphs
-from verify.sources import names_a_family
+from verify.sources import GraphOptions, names_a_family
 from verify.sweep import stored
 from verify.sweep.cases import Case
 
@@ -24,7 +25,10 @@ _ATLAS_SIZE = 1252
 
 
 class Listing:
-    """Sources are checked when it is made, so that a mistyped one is refused before any work."""
+    """Sources are checked when it is made, so that a mistyped one is refused before any work.
+
+    Graphs are read for the ``reduction`` of that name, with the weights that it uses if ``weighted`` is set.
+    """
 
     def __init__(
         self,
@@ -35,10 +39,15 @@ class Listing:
         seeds: range,
         format: str | None,
         hints: Hints = NO_HINTS,
+        *,
+        reduction: str | None = None,
+        weighted: bool = False,
     ) -> None:
+        self._options = GraphOptions.checked(None, None, False, weighted, reduction)
         self._hints = hints
         self._reading = ("--format", format, *hints.options) if format else tuple(hints.options)
-        self._chosen_task, self._epsilons, self._seeds, self._format = task, epsilons, seeds, format
+        self._chosen_task, self._seeds, self._format = task, seeds, format
+        self._epsilons: Sequence[str | None] = epsilons if self._options.kind.takes_epsilon else [None]
         is_one = isinstance(sources, str | nx.Graph) or not isinstance(sources, Iterable)
         given: list[object] = [sources] if is_one else [*sources]  # type: ignore[misc]
         if others := [one for one in given if not isinstance(one, str | os.PathLike | nx.Graph)]:
@@ -66,21 +75,28 @@ class Listing:
 
     def __iter__(self) -> Iterator[Case]:
         for number, graph in enumerate(self._graphs, 1):
-            case = self._given(f"graph#{number}", graph)
-            yield from (replace(case, epsilon=epsilon) for epsilon in self._epsilons)
+            yield from self._reduced(self._given(f"graph#{number}", graph))
         for source in self._sources:
             cases = (
                 self._atlas if _is_atlas(source) else self._members if names_a_family(source) else self._file
             )
             try:
                 for case in cases(source):
-                    epsilons = self._epsilons if _is_a_graph(case) else [None]
-                    yield from (replace(case, epsilon=epsilon, reading=self._reading) for epsilon in epsilons)
+                    yield from self._reduced(replace(case, reading=self._reading))
             except InputError as error:
                 identity = f"{os.path.basename(source)} {error.cause} {error.line}"
                 yield Case(
                     self._task("verify"), source, stored.family_of(source), error, identity, path=source
                 )
+
+    def _reduced(self, case: Case) -> list[Case]:
+        """Return a graph's case at each ε, and any other case once. Each names its reduction, if any."""
+        if case.is_a_graph:
+            name = self._options.kind.name
+            return [replace(case, epsilon=epsilon, reduction=name) for epsilon in self._epsilons]
+        if isinstance(case.content, Reduction):
+            return [replace(case, reduction=self._options.reduction or case.content.name)]
+        return [case]
 
     def _task(self, natural: str) -> str:
         return natural if self._chosen_task == "auto" else self._chosen_task
@@ -91,7 +107,8 @@ class Listing:
     def _given(self, name: str, graph: Graph) -> Case:
         """The labels become what a file could hold, so that any process can read them."""
         is_weighted = bool(nx.get_node_attributes(graph, "weight"))
-        content = SimpleGraph.from_networkx(graph, "weight" if is_weighted else None)
+        edge_weight = "weight" if self._options.uses_edge_weights else None
+        content = SimpleGraph.from_networkx(graph, "weight" if is_weighted else None, edge_weight=edge_weight)
         content = replace(content, labels=tuple(map(label_from_json, storable_labels(content.labels))))
         return Case(self._task("verify"), name, "NetworkX", content, f"{name} {stored.digest(content)}")
 
@@ -110,7 +127,12 @@ class Listing:
     def _file(self, source: str) -> Iterator[Case]:
         document = None if self._format else stored.instance_in(source, self._chosen_task, self._hints)
         found: Iterable[tuple[str, stored.Content]]
-        found = [(source, document)] if document else load_graphs(source, self._format, self._hints)
+        if document:
+            found = [(source, document)]
+        else:
+            found = load_graphs(
+                source, self._format, self._hints, edge_weights=self._options.uses_edge_weights
+            )
         for name, content in found:
             task = "stress" if document else self._task("verify")
             identity = f"{os.path.basename(name)} {stored.digest(content)}"
@@ -138,8 +160,3 @@ def evidence_folder(output: PathLike) -> str:
 
 def _is_atlas(source: str) -> bool:
     return source == "atlas" and not os.path.isfile(source)
-
-
-def _is_a_graph(case: Case) -> bool:
-    content = case.content
-    return isinstance(content, SimpleGraph) or (isinstance(content, Spec) and content.family.makes_graphs)

@@ -10,13 +10,14 @@ from typing import Any, Unpack
 
 from pricing.basics.clock import Deadline, available_cores
 from pricing.basics.errors import InputError, quoted
-from pricing.basics.money import Number, exact_text, positive, whole
+from pricing.basics.money import Number, exact_text, whole
 from pricing.formats.atomic import check_outputs
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
 from pricing.outside.functions import current_digest
 from pricing.solving import checked_method
-from reductions.gadgets.independent_set import DEFAULT_EPSILON
+from reductions.gadgets.catalogue import reduction_named
+from reductions.gadgets.reduction import DEFAULT_EPSILON
 from verify.findings import save_finding
 from verify.sources import Reading, checked_reading
 from verify.stress.claims import Claim
@@ -44,6 +45,7 @@ def run_sweep(
     output: PathLike,
     *,
     task: str = "auto",
+    reduction: str | None = None,
     epsilon: Sequence[Number] | Number | None = None,
     seeds: range = range(1),
     time_limit: float = DEFAULT_SECONDS,
@@ -65,9 +67,9 @@ def run_sweep(
     A source is a path, a spec or a NetworkX graph. ``gadget`` and ``waive`` are as in ``verify_gadget``.
     ``task`` is ``verify``, ``stress``, or ``auto`` to go by what each source holds. Every graph is tried at
     each ``epsilon``, and every random family with each of the ``seeds``. ``time_limit`` is for each case.
-    ``complement``, ``weighted`` and the keywords for reading files are as in ``load_reductions``, and
-    ``algorithm``, ``guarantee``, ``slack`` and ``polish`` as in ``stress_test``. Cases run in ``workers``
-    processes, or on the Dask cluster at the address ``scheduler``.
+    ``reduction``, ``complement``, ``weighted`` and the keywords for reading files are as in
+    ``load_reductions``, and ``algorithm``, ``guarantee``, ``slack`` and ``polish`` as in ``stress_test``.
+    Cases run in ``workers`` processes, or on the Dask cluster at the address ``scheduler``.
 
     Called again, it resumes. ``on_case`` gets each new record, and None for a case that was done before.
     InputError is raised if ``output`` was made with other settings, or before the file of the algorithm or
@@ -92,7 +94,8 @@ def run_sweep(
         raise InputError("a gadget is verified, on graphs without weights")
     plan = Plan(
         task=task,
-        epsilon=checked_epsilons(epsilon),
+        reduction=reduction_named(reduction).name,
+        epsilon=checked_epsilons(epsilon, reduction),
         time_limit=checked_limit(time_limit),
         complement=complement,
         weighted=weighted,
@@ -105,7 +108,17 @@ def run_sweep(
         digests=digests,
     )
     format, hints = checked_reading(reading)
-    listing = Listing(sources, output, "verify" if gadget else task, plan.epsilon, seeds, format, hints)
+    listing = Listing(
+        sources,
+        output,
+        "verify" if gadget else task,
+        plan.epsilon,
+        seeds,
+        format,
+        hints,
+        reduction=reduction,
+        weighted=weighted,
+    )
     return run_cases(plan, listing, listing.estimate(), output, workers, scheduler, on_case)
 
 
@@ -115,10 +128,16 @@ def checked_limit(time_limit: float) -> float:
     return float(time_limit)
 
 
-def checked_epsilons(epsilon: Sequence[Number] | Number | None) -> tuple[str, ...]:
+def checked_epsilons(
+    epsilon: Sequence[Number] | Number | None, reduction: str | None = None
+) -> tuple[str, ...]:
+    """Return the values of ε, largest first. There are none for a reduction that takes no ε."""
     if not isinstance(epsilon, Sequence) or isinstance(epsilon, str):
         epsilon = [] if epsilon is None else [epsilon]
-    values = {positive(value, "epsilon") for value in epsilon} or {DEFAULT_EPSILON}
+    kind = reduction_named(reduction)
+    values = {kind.checked_epsilon(value) for value in epsilon} or {DEFAULT_EPSILON}
+    if not kind.takes_epsilon:
+        return ()
     return tuple(map(exact_text, sorted(values, reverse=True)))
 
 

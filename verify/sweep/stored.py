@@ -18,12 +18,12 @@ from pricing.formats.source import Source, opened, suffix_of
 from pricing.formats.tables import Table
 from pricing.problem.instance import Instance, rows_of
 from reductions.families.catalogue import FAMILIES
-from reductions.gadgets.independent_set import Reduction
+from reductions.gadgets.reduction import Reduction
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.detection import FORMAT_OF_EXTENSION
 from reductions.readers.edge_columns import find_ends
 from reductions.readers.files import load_graphs
-from reductions.storage import reduction_document
+from reductions.storage import reduction_document, reduction_section
 
 Content = SimpleGraph | Reduction | Document
 _FOLDER_EXTENSIONS = {*FORMAT_OF_EXTENSION, ".txt", ".b", ".cats"}
@@ -79,7 +79,7 @@ def instance_in(path: str, task: str, hints: Hints) -> Document | None:
             if parse_graph_json(source.text):
                 return None
         document = read_document(path)
-        return None if task == "auto" and "reduction" in document.sections else document
+        return None if task == "auto" and reduction_section(document) is not None else document
     if suffix in (".csv", ".tsv"):
         with opened(path, hints) as source:
             return read_document(path, hints=hints) if _holds_customers(source) else None
@@ -123,9 +123,11 @@ def digest(content: Content) -> str:
     """Tell an edited file from the one that was swept. Results files rely on this never changing."""
     if isinstance(content, SimpleGraph):
         data = repr((content.order, content.weights)).encode() + content.edges.astype("<i4").tobytes()
+        if content.edge_weights is not None:
+            data += repr(content.edge_weights.tolist()).encode()
     else:
         document = reduction_document(content) if isinstance(content, Reduction) else content
-        data = repr((_rows(document.instance), document.sections.get("reduction"))).encode()
+        data = repr((_rows(document.instance), reduction_section(document))).encode()
     return hashlib.sha256(data).hexdigest()
 
 
