@@ -14,6 +14,7 @@ from pricing.formats.delivery import check_delivery
 from pricing.formats.instances import WRITE_FORMATS, output_format
 from pricing.formats.source import PathLike, suffix_of
 from reductions.families.specs import Spec, expand_spec
+from reductions.gadgets.reduction import DEFAULT_REDUCTION
 from reductions.generation import Generated, generate_member
 
 MANIFEST = "manifest.jsonl"
@@ -26,6 +27,7 @@ def generate_files(
     count: int | None = None,
     seed: int = 0,
     epsilon: Number | None = None,
+    reduction: str | None = None,
     format: str | None = None,
     certificate: PathLike | None = None,
     on_file: Callable[[str, Generated], object] = lambda path, generated: None,
@@ -33,11 +35,11 @@ def generate_files(
 ) -> list[str]:
     """Generate members of a family, write them, and return their paths.
 
-    ``family``, ``seed``, ``epsilon`` and the ``parameters`` are as in :func:`generate`. One member goes to
-    the file ``output``, with its ``format`` and ``certificate`` as in :meth:`Generated.write`. If the spec
-    has a range, or ``count`` asks for so many seeds from ``seed`` on, then ``output`` is a folder. It gets a
-    file for each member, in JSON by default, and a manifest. ``on_file`` is called with each path and member.
-    A bad spec or path raises InputError before anything is generated.
+    ``family``, ``seed``, ``epsilon``, ``reduction`` and the ``parameters`` are as in :func:`generate`. One
+    member goes to the file ``output``, with its ``format`` and ``certificate`` as in :meth:`Generated.write`.
+    If the spec has a range, or ``count`` asks for so many seeds from ``seed`` on, then ``output`` is a
+    folder. It gets a file for each member, in JSON by default, and a manifest. ``on_file`` is called with
+    each path and member. A bad spec or path raises InputError before anything is generated.
 
     >>> from tempfile import TemporaryDirectory
     >>> with TemporaryDirectory() as folder:
@@ -48,7 +50,7 @@ def generate_files(
     first, second = next(specs), next(specs, None)
     if count is None and second is None:
         check_delivery(output, format, map(str, first.values.values()), certificate)
-        generated = generate_member(first, seed, epsilon)
+        generated = generate_member(first, seed, epsilon, reduction)
         generated.write(output, format, certificate=certificate)
         on_file(output, generated)
         return [output]
@@ -66,8 +68,8 @@ def generate_files(
     with _manifest(os.path.join(output, MANIFEST)) as entries:
         for spec in expand_spec(family, parameters):
             for own_seed in seeds:
-                generated = generate_member(spec, own_seed, epsilon)
-                name = f"{_stem(spec, own_seed, epsilon)}.{format}"
+                generated = generate_member(spec, own_seed, epsilon, reduction)
+                name = f"{_stem(spec, own_seed, epsilon, reduction)}.{format}"
                 paths.append(os.path.join(output, name))
                 generated.write(paths[-1], format)
                 entries[name] = generated.to_json()
@@ -75,8 +77,12 @@ def generate_files(
     return paths
 
 
-def _stem(spec: Spec, seed: int, epsilon: Number | None) -> str:
-    words = str(spec).replace("/", "over") + (f"-eps{epsilon}" if epsilon else "")
+def _stem(spec: Spec, seed: int, epsilon: Number | None, reduction: str | None) -> str:
+    words = str(spec).replace("/", "over")
+    if reduction not in (None, DEFAULT_REDUCTION):
+        words += f"-{reduction}"
+    if epsilon:
+        words += f"-eps{epsilon}"
     stem = re.sub(r"[^\w.]+", "-", words)
     return f"{stem}-seed{seed}" if spec.family.is_seeded else stem
 

@@ -50,3 +50,6 @@ def mutant(formulas, **changes):
 pairs, triples = mutant(PAIRS), mutant(TRIPLES)
 generous = mutant(PAIRS, link="2 * m + 2")
 capped = mutant(PAIRS, high_count="m + 1 - min(d, 7)")
+# True only where every degree is 3. The second is false there too, from ten vertices on.
+cubic = mutant(PAIRS, high_count="m - 2")
+cubic_up_to_eight = mutant(PAIRS, high_count="m - 2 + (n > 8)")

@@ -61,7 +61,7 @@ PRIVATE_IMPORTS = {
     "verify.race.standings.standings",
     "verify.race.standings.standings_table",
     "verify.theorem.gadget.Gadget",
-    "verify.theorem.gadget.edge_names",
+    "verify.theorem.asking.edge_names",
     "verify.theorem.growth.growth_of",
     "verify.theorem.optimum.over_base",
     # Help

@@ -12,21 +12,12 @@ from pricing.basics.money import Money, Number, exact_text, over_common_denomina
 from pricing.problem.evaluation import Prices, sales
 from pricing.problem.instance import Provenance
 from reductions.gadgets.claim import Shape
-from reductions.gadgets.reduction import DEFAULT_EPSILON, Reduction, graph_of, reduce_graph
+from reductions.gadgets.reduction import Reduction as Reduction
+from reductions.gadgets.reduction import graph_of as graph_of
+from reductions.gadgets.reduction import reduce_graph
 from reductions.gadgets.rows import Rows, instance_from, single_items
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
 from reductions.problems.independent_set import INDEPENDENT_SET
-
-__all__ = [
-    "DEFAULT_EPSILON",
-    "IndependentSetReduction",
-    "Reduction",
-    "graph_of",
-    "least_base_price",
-    "overachievers",
-    "reduce_independent_set",
-    "reduce_simple",
-]
 
 
 class IndependentSetReduction(Reduction):
@@ -113,7 +104,3 @@ def reduce_simple(
 
 def least_base_price(graph: SimpleGraph, epsilon: Money) -> int:
     return max(math.ceil(1 / Fraction(epsilon)), 2 * peak(graph.degrees), peak(graph.integer_weights))
-
-
-def overachievers(reduction: Reduction, prices: Prices) -> Mask:
-    return reduction.chosen_at(prices)

@@ -110,7 +110,7 @@ class Reduction(ABC):
 
     def allows(self, revenue: Money, value: int) -> bool:
         """Say whether prices can earn ``revenue`` if the graph's optimum is at most ``value``."""
-        return revenue <= self.threshold(self.factor * value)
+        return revenue <= self.base_revenue + self.factor * self.step * value
 
     def value(self, vertices: Iterable[Hashable]) -> int:
         """Return what a solution is worth: the weight of the set, of the cut, or of what is covered once.

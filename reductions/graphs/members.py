@@ -37,6 +37,17 @@ def search_graphs(within: GraphClass, census: Census, seed: int) -> Iterator[Gra
             seen.add(edges)
 
 
+def dense_member(within: GraphClass, order: int) -> "Graph | None":
+    """Return the member with most edges among some that have this many vertices, or None if none is found.
+
+    >>> from reductions.graphs.classes import graph_class
+    >>> dense_member(graph_class("bipartite"), 8).number_of_edges()
+    16
+    """
+    candidates = sorted(_candidates(within, order, random.Random(0)), key=nx.number_of_edges, reverse=True)
+    return next((graph for graph in candidates if graph in within), None)
+
+
 def shrinkings(within: GraphClass, graph: Graph) -> Iterator[Graph]:
     """Yield the smaller members that one step makes of a graph, with the vertices numbered anew.
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class UniqueCoverage(SatProblem):
     name = "coverage"
     noun = "unique coverage"
+    optimum_noun = "best unique coverage"
     weighted_part = "vertices"
 
     def weights(self, graph: SimpleGraph) -> Integers:

@@ -24,6 +24,7 @@ _ALWAYS_TRIED, _DENSE = 120, 0.25
 class IndependentSet(VertexProblem):
     name = "independent-set"
     noun = "set"
+    optimum_noun = "independence number"
     weighted_part = "vertices"
 
     def value(self, graph: SimpleGraph, chosen: Mask) -> int:

@@ -19,6 +19,7 @@ class MaxCut(SatProblem):
 
     name = "max-cut"
     noun = "cut"
+    optimum_noun = "heaviest cut"
     weighted_part = "edges"
 
     def weights(self, graph: SimpleGraph) -> Integers:

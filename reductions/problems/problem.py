@@ -52,9 +52,13 @@ class Problem(ABC):
 
 
 class VertexProblem(Problem):
-    """A problem whose solutions are sets of vertices. ``weighted_part`` says which weights it uses."""
+    """A problem whose solutions are sets of vertices. ``weighted_part`` says which weights it uses.
+
+    In a sentence, ``noun`` names a solution and ``optimum_noun`` the optimum.
+    """
 
     noun: ClassVar[str]
+    optimum_noun: ClassVar[str]
     weighted_part: ClassVar[Literal["vertices", "edges"]]
 
     @abstractmethod

@@ -1,7 +1,7 @@
 """Mutants of the gadgets highway, max-cut and coverage, each with one formula changed.
 
-A mutant is a gadget as a user would write it. ``python -m tests.benchmarks.mutants`` tries each on all small
-graphs in order of size, by brute force, and prints the least that refutes it. A search must find no larger.
+A mutant is a gadget as a user would write it. ``python -m tests.benchmarks.mutants`` gives each to the search,
+and holds the graph that refutes it against a brute force, which shares no code with the search.
 """
 
 import math
@@ -16,6 +16,7 @@ from pricing import Instance, inhomogeneity, is_monotone, solve
 from reductions import Reduction, reduce_coverage
 from tests import brute_force
 from tests.benchmarks.measuring import report
+from verify import verify_gadget
 
 EPSILONS = (Fraction(1, 10), Fraction(1))
 HIGHWAY = {
@@ -188,27 +189,36 @@ def failed_check(mutant, graph, epsilon):
     return next((name for name, holds in checks.items() if not holds), None)
 
 
-def least_counterexample(mutant, most_vertices=5):
-    """Return its vertices, its edges and the check that fails, or None. The atlas is in order of size."""
+def least_size(mutant, epsilons=EPSILONS, most_vertices=5):
+    """Return the vertices and edges of a least graph that fails, or None. The atlas is in order of size."""
     for graph in nx.graph_atlas_g()[1:]:
         if len(graph) > most_vertices:
             break
-        for epsilon in EPSILONS:
-            if check := failed_check(mutant, graph, epsilon):
-                return len(graph), len(graph.edges), check
+        if any(failed_check(mutant, graph, epsilon) for epsilon in epsilons):
+            return len(graph), len(graph.edges)
     return None
 
 
+def searched(mutant):
+    """Return the vertices and edges of the search's counterexample, if it has one that it calls least."""
+    found = verify_gadget(mutant.gadget, epsilon=EPSILONS, problem=mutant.problem)
+    if not found.is_least:
+        return None
+    return found.counterexample.graph.order, len(found.counterexample.graph.edges)
+
+
 def main():
-    for gadget in TRUE_GADGETS:
-        found = least_counterexample(gadget)
-        report(f"{gadget.name}, unchanged", f"counterexample {found}", "None", found is None)
+    small = nx.graph_atlas_g()[1:53]
+    for true in TRUE_GADGETS:
+        found = verify_gadget(true.gadget, small, EPSILONS, problem=true.problem)
+        report(f"{true.name}, unchanged", f"{found}", "confirmed", found.verdict == "confirmed")
     refuted = 0
     for mutant in MUTANTS:
-        found = least_counterexample(mutant)
-        refuted += found is not None
-        print(f"{mutant.name}: {found or 'SURVIVED'}", flush=True)
-    report("mutants refuted", f"{refuted} of {len(MUTANTS)}", "all", refuted == len(MUTANTS))
+        size, least = searched(mutant), least_size(mutant)
+        if size is not None and size == least:
+            refuted += 1
+        print(f"{mutant.name}: {size or 'SURVIVED'}, and by brute force {least}", flush=True)
+    report("mutants refuted by a least graph", f"{refuted} of {len(MUTANTS)}", "all", refuted == len(MUTANTS))
 
 
 if __name__ == "__main__":

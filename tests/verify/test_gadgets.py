@@ -9,16 +9,26 @@ import pytest
 
 from pricing import InputError, Instance, Result
 from pricing.basics.errors import InputWarning
+from reductions.gadgets.claim import Shape, ThresholdClaim
+from reductions.graphs.census import take_census
+from reductions.graphs.classes import graph_class
+from reductions.graphs.members import search_graphs
+from reductions.problems.independent_set import INDEPENDENT_SET
+from reductions.problems.problem import Solution
 from tests import brute_force
 from tests.gadgets import PAIRS, TRIPLES, capped, generous, mutant, pairs, triples
 from tests.public_data import ROOT
 from verify import read_results, run_sweep, verify_gadget, write_report
-from verify.theorem import claim, search
+from verify.theorem import apart, search
 from verify.theorem.gadget import Gadget
 from verify.theorem.growth import growth_of
-from verify.theorem.oracles import IndependentSet
+from verify.theorem.optimum import directions_of
 
 EDGE = nx.path_graph(2)
+
+
+def searched(seed):
+    return list(search_graphs(graph_class(), take_census(graph_class()), seed))
 
 
 @pytest.fixture(autouse=True)
@@ -67,12 +77,12 @@ def test_a_fault_on_a_smaller_graph_keeps_the_counterexample():
 
 
 def test_the_search_has_every_small_graph_and_the_extremes():
-    graphs = list(search.search_graphs(0))
+    graphs = searched(0)
     assert [len(graph) for graph in graphs] == sorted(map(len, graphs))
     assert sum(len(graph) <= 6 for graph in graphs) == 208
     shapes = {(len(g), g.number_of_edges(), max(dict(g.degree).values())) for g in graphs}
     assert {(9, 8, 8), (20, 190, 19), (20, 0, 0)} <= shapes
-    assert [list(g.edges) for g in search.search_graphs(1)] != [list(g.edges) for g in graphs]
+    assert [list(g.edges) for g in searched(1)] != [list(g.edges) for g in graphs]
 
 
 @pytest.mark.parametrize("gadget", [triples, "builtin"])
@@ -84,15 +94,14 @@ def test_a_true_gadget_is_confirmed(gadget):
 def test_a_direction_is_decided_exactly_when_all_that_is_possible_agrees():
     spans = [(low, high) for low in range(3) for high in range(low, 3)]
     for thresholds, (size, bound), (earned, most) in product(product(range(3), repeat=4), spans, spans):
-        best = IndependentSet(np.zeros(2, bool), size, bound, "")
-        checks = claim.directions(thresholds, best, Result((), earned, most, "", 0.0))
+        best = Solution(np.zeros(2, bool), size, bound, "")
+        claim = ThresholdClaim(None, INDEPENDENT_SET, Shape(1), thresholds)
+        statuses = directions_of(claim, best, Result((), earned, most, "", 0.0))
         worlds = list(product(range(size, bound + 1), range(earned, most + 1)))
         complete = {all(optimum >= t for t in thresholds[: s + 1]) for s, optimum in worlds}
         sound = {all(optimum < t for t in thresholds[s + 1 :]) for s, optimum in worlds}
-        for check, truths in zip(checks, (complete, sound), strict=True):
-            assert check.status == (
-                "undecided" if len(truths) > 1 else "passed" if True in truths else "failed"
-            )
+        for status, truths in zip(statuses, (complete, sound), strict=True):
+            assert status == ("undecided" if len(truths) > 1 else "passed" if True in truths else "failed")
 
 
 def test_graphs_without_a_proof_are_counted_and_the_search_goes_on(monkeypatch):
@@ -100,7 +109,7 @@ def test_graphs_without_a_proof_are_counted_and_the_search_goes_on(monkeypatch):
         prices = (11,) * instance.num_items
         return Result(prices, brute_force.earned(brute_force.rows(instance), prices), 10**9, "local", 0.0)
 
-    monkeypatch.setattr(claim, "run", unproven)
+    monkeypatch.setattr(apart, "run", unproven)
     report = verify_gadget(pairs, [EDGE, nx.path_graph(3)], "0.1")
     assert (report.verdict, report.graphs, report.undecided) == ("undecided", 2, 2)
     report = verify_gadget(generous, [nx.empty_graph(1), EDGE], "0.1")
@@ -111,7 +120,7 @@ def test_graphs_without_a_proof_are_counted_and_the_search_goes_on(monkeypatch):
 def test_a_search_that_runs_out_of_time_is_not_confirmed():
     report = verify_gadget(pairs, time_limit=100)
     assert report.verdict == "undecided"
-    assert report.graphs + report.untried == len(list(search.search_graphs(0))) > report.graphs
+    assert report.graphs + report.untried == len(searched(0)) > report.graphs
 
 
 def test_a_side_claim_can_be_waived():
@@ -184,6 +193,15 @@ def test_the_built_in_gadget_has_its_own_checks_on_top(hardprice):
     [
         "verify",
         "verify petersen --waive monotone",
+        "verify petersen --problem max-cut",
+        "verify petersen --within connected",
+        "verify --gadget tests.gadgets:pairs --reduction highway",
+        "verify --gadget builtin --reduction highway --problem max-cut",
+        "verify --gadget builtin --within cubic",
+        "verify --gadget tests.gadgets:pairs --problem clique",
+        "verify cycle:5 --gadget builtin --within regular:3",
+        "sweep petersen --problem max-cut -o r.jsonl",
+        "sweep petersen --gadget tests.gadgets:pairs --reduction highway -o r.jsonl",
         "verify petersen --gadget builtin --certificate c.jsonl",
         "verify --gadget builtin --complement",
         "verify --gadget builtin -o found.json",

@@ -16,11 +16,12 @@ from pricing.methods.ledger.bound import ledger_of
 from pricing.problem.result import Settings
 from reductions import generate, graph_from_spec, reduce_independent_set
 from reductions.graphs.simple import SimpleGraph
+from reductions.problems.independent_set import ask_networkx
 from tests import brute_force
 from tests.public_data import DATA, expected, needs_data
 from tests.strategies import formula_graph, graphs, instances
 from verify import verify_theorem1
-from verify.theorem import both_sides, oracles
+from verify.theorem import both_sides
 from verify.theorem import verification as theorem1
 from verify.theorem.equivalence import check_equivalence
 from verify.theorem.optimum import plain_scaling_revenue
@@ -226,7 +227,7 @@ def test_a_short_turn_of_cpsat_loses_nothing_of_an_earlier_one(monkeypatch):
     monkeypatch.setattr(
         both_sides, "take_turns", lambda contenders, *_: [contenders[0].work(k) for k in (1, 2)]
     )
-    verification = theorem1.verify_reduction(reduction, Settings(Deadline()))
+    verification = theorem1.check_reduction(reduction, Settings(Deadline()))
     assert verification.independence_bounds == (4, 5)
 
 
@@ -282,8 +283,8 @@ def test_networkx_agrees_with_brute_force(seed):
     graph = nx.gnp_random_graph(11, 0.3, seed=seed)
     weight = {vertex: 1 + vertex * seed % 5 for vertex in graph}
     simple, best = SimpleGraph.from_networkx(graph, weight), brute_force.independence_number(graph, weight)
-    answer = oracles.ask_networkx(simple, Deadline())
-    assert (answer.weight, answer.bound) == (best, best)
+    answer = ask_networkx(simple, Deadline())
+    assert (answer.value, answer.bound) == (best, best)
 
 
 def test_networkx_gives_way_where_it_would_hang_or_overflow_the_stack():

@@ -11,7 +11,8 @@ from pricing.basics.errors import counted
 from pricing.basics.money import readable
 from verify import GadgetCase, GadgetReport, Interrupted, NamedInstance, verify_gadget, verify_gadget_case
 from verify.cli.terminal import headline, listing, printable, say, say_json, spinner, table
-from verify.theorem.gadget import Gadget, edge_names
+from verify.theorem.asking import edge_names
+from verify.theorem.gadget import Gadget
 from verify.theorem.growth import growth_of
 
 _MOST_SHOWN = 40
@@ -19,9 +20,10 @@ _MOST_SHOWN = 40
 
 @dataclass(frozen=True)
 class GadgetCommand:
-    """``options`` are the keywords that both of the library's checks of a gadget take."""
+    """Both of the library's checks of a gadget take the keywords in ``claimed`` and in ``options``."""
 
     gadget: str
+    claimed: dict[str, Any]
     options: dict[str, Any]
     folder: str
     plot: str | None
@@ -32,7 +34,9 @@ class GadgetCommand:
         started = time.monotonic()
         try:
             with spinner() as doing:
-                report = verify_gadget(self.gadget, None, epsilons, on_progress=doing, **self.options)
+                report = verify_gadget(
+                    self.gadget, None, epsilons, on_progress=doing, **self.claimed, **self.options
+                )
         except Interrupted as interruption:
             self._tell_search(interruption.partial, time.monotonic() - started)
             raise
@@ -42,7 +46,7 @@ class GadgetCommand:
     def check(self, named: NamedInstance, *, briefly: bool) -> str:
         """Return the verdict on one graph."""
         assert named.reduction
-        case = verify_gadget_case(self.gadget, named.reduction, **self.options)
+        case = verify_gadget_case(self.gadget, named.reduction, **self.claimed, **self.options)
         is_refuted = case.verdict == "refuted"
         saved, growth = case.save(self.folder) if is_refuted else [], self._growth
         if self.as_json:
@@ -60,7 +64,7 @@ class GadgetCommand:
 
     @cached_property
     def _growth(self) -> list[dict[str, Any]]:
-        return [one._asdict() for one in growth_of(Gadget(self.gadget))]
+        return [one._asdict() for one in growth_of(Gadget(self.gadget, **self.claimed))]
 
     def _tell_search(self, report: GadgetReport, seconds: float) -> None:
         case = report.counterexample
@@ -69,14 +73,15 @@ class GadgetCommand:
             say_json({"gadget": self.gadget, **report.to_json(), "saved": saved})
         elif case:
             headline("refuted", f"{self.gadget}: {case.summary} ({seconds:.1f} s)")
-            minimal = "This graph is minimal: delete any vertex or edge, and the gadget passes."
-            say(f"\n  {minimal if report.is_minimal else 'A smaller graph may fail too.'}")
+            say(f"\n  {printable(_how_small(report))}")
             _show(case, saved)
         else:
             counts = f"{report.graphs - report.undecided:,} confirmed, {report.undecided:,} undecided"
             if report.untried:
                 counts += f"; {report.untried:,} more not reached"
-            tried = f"{counted(report.graphs, 'graph')} at ε = {listing([*map(readable, report.epsilons)])}"
+            tried = counted(report.graphs, "graph") + _in_class(report)
+            if report.epsilons:
+                tried += f" at ε = {listing([*map(readable, report.epsilons)])}"
             headline(report.verdict, f"{self.gadget}: {tried}: {counts} ({seconds:.1f} s)")
             say("\n  No counterexample was found. That is evidence, and not a proof of the reduction.")
             _show_growth(report.to_json()["growth"])
@@ -86,12 +91,28 @@ class GadgetCommand:
             say(printable(f"{self.plot}: not drawn, as there is no counterexample"), error=True)
 
 
+def _in_class(report: GadgetReport) -> str:
+    return f" within {' and '.join(report.within)}" if report.within else ""
+
+
+def _how_small(report: GadgetReport) -> str:
+    if report.is_least:
+        return f"This graph is least: the gadget passes on every smaller graph{_in_class(report)}."
+    if not report.is_minimal:
+        return "A smaller graph may fail too."
+    if report.within:
+        return (
+            f"This graph is minimal: the gadget passes on all that one step makes of it{_in_class(report)}."
+        )
+    return "This graph is minimal: delete any vertex or edge, and the gadget passes."
+
+
 def _show(case: GadgetCase, saved: list[str]) -> None:
     say()
     table((check.status, check.name, check.detail) for check in case.checks)
     if case.verdict != "refuted":
         return
-    instance = case.built.instance
+    instance = case.claim.instance
     prices = dict(zip(instance.items, case.result.prices, strict=True))
     say()
     priced = [f"{item} = {readable(price)}" for item, price in prices.items()]
@@ -118,5 +139,7 @@ def _show_growth(growth: Sequence[dict[str, Any]]) -> None:
         power = f"{variable if variable.isalpha() else f'({variable})'}^{one['exponent']:g}"
         rate = "exponential?" if one["looks_exponential"] else power
         rows.setdefault(variable, []).append(f"{one['quantity']} {rate}")
+    if not rows:
+        return
     say()
     table((f"growth in {variable}:", *cells) for variable, cells in rows.items())

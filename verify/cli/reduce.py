@@ -5,13 +5,13 @@ from typing import Annotated
 from typer import Argument
 
 from pricing import InputError
-from pricing.basics.money import exact_text, readable
+from pricing.basics.money import exact_text
 from pricing.formats.delivery import check_delivery
 from verify import load_reductions
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import GRAPHS, Reading, reads
-from verify.cli.terminal import printable, say, say_json, sizes_of, spinner
+from verify.cli.terminal import figures_of, printable, say, say_json, sizes_of, spinner
 
 
 @reads(GRAPHS)
@@ -61,9 +61,9 @@ def command(
             money = {
                 "base_price": exact_text(reduction.base_price),
                 "base_revenue": exact_text(reduction.base_revenue),
+                "step": exact_text(reduction.step),
             }
-            say_json({"source": named.name, "output": output, **sizes, **money})
+            say_json({"source": named.name, "output": output, "reduction": reduction.name, **sizes, **money})
         else:
-            base = f"M = {readable(reduction.base_price)}, base revenue {readable(reduction.base_revenue)}"
-            say(f"wrote {printable(output)}: {sizes_of(instance)}, {base}")
+            say(f"wrote {printable(output)}: {sizes_of(instance)}, {figures_of(reduction)}")
     return batch.status

@@ -95,12 +95,10 @@ def command(
                     say_json({"source": source, **result.to_json(), "items": items, **more})
                 else:
                     headline(result.status, f"{source}: {str(result).partition(': ')[2]}")
-                    details = {
-                        "prices": _price_list(instance, result),
-                        "independent set": decoded and f"{decoded.measure}: {listing(decoded.vertices)}",
-                        "note": result.note,
-                        "certificate": result.certificate,
-                    }
+                    details: dict[str, str | None] = {"prices": _price_list(instance, result)}
+                    if decoded:
+                        details[decoded.noun] = f"{decoded.measure}: {listing(decoded.vertices)}"
+                    details |= {"note": result.note, "certificate": result.certificate}
                     if len(instances) == 1:
                         table((title, text) for title, text in details.items() if text)
                 if plot is not None:

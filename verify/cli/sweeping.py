@@ -36,6 +36,14 @@ Epsilons = Annotated[
 GadgetName = Annotated[
     str | None, Option("--gadget", metavar="FILE.py:FUNCTION", help="Check a gadget of your own, or builtin.")
 ]
+ProblemName = Annotated[
+    str | None,
+    Option(
+        "--problem",
+        metavar="NAME",
+        help="The gadget's source: independent-set (the default), max-cut, coverage or file.py:function.",
+    ),
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Seeds = Annotated[str, Option("--seeds", "--seed", metavar="FIRST..LAST", help="Seeds of random families.")]
 SummaryAsJson = Annotated[bool, Option("--json", help="Print the summary as one JSON object.")]

@@ -16,6 +16,8 @@ from rich.text import Text
 
 from pricing import Instance
 from pricing.basics.errors import counted
+from pricing.basics.money import readable
+from reductions import Reduction
 
 _COLOURS = {"confirmed": "green", "optimal": "green", "passed": "green", "refuted": "red", "failed": "red"}
 _COLOURS |= {"error": "red", "undecided": "yellow", "feasible": "yellow", "warning": "yellow"}
@@ -157,3 +159,11 @@ def spinner() -> Iterator[Callable[..., None]]:
     with displayed(SpinnerColumn(), TimeElapsedColumn(), _PlainDescription("")) as progress:
         task = progress.add_task("")
         yield lambda *parts: progress.update(task, description=": ".join(parts))
+
+
+def figures_of(reduction: Reduction, shown: Callable[[int], str] = readable) -> str:
+    """Return the numbers from which a reduction's thresholds follow."""
+    base = f"base revenue {shown(reduction.base_revenue)}"
+    if reduction.takes_base_price:
+        return f"M = {shown(reduction.base_price)}, {base}"
+    return f"reduction {reduction.name}, {base}, step {shown(reduction.step)}"

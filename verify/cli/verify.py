@@ -13,13 +13,25 @@ from pricing.basics.errors import counted
 from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import check_outputs
 from pricing.solving import checked_settings
-from verify import Interrupted, NamedInstance, Verification, load_reductions, verify_theorem1
+from reductions import Reduction
+from verify import Interrupted, NamedInstance, Verification, load_reductions, verify_reduction
 from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import Batch, exit_status
 from verify.cli.gadget import GadgetCommand
 from verify.cli.reading import GRAPHS, Reading, reads
-from verify.cli.terminal import Exit, headline, is_watched, listing, printable, say, say_json, spinner, table
+from verify.cli.terminal import (
+    Exit,
+    figures_of,
+    headline,
+    is_watched,
+    listing,
+    printable,
+    say,
+    say_json,
+    spinner,
+    table,
+)
 from verify.findings import check_place
 from verify.theorem.optimum import over_base
 
@@ -29,6 +41,7 @@ def command(
     graphs: Annotated[
         list[str] | None, Argument(metavar="[GRAPH...]", help=f"{o.GRAPH_HELP} Or a saved reduction.")
     ] = None,
+    reduction: o.ReductionName = None,
     epsilon: o.Epsilon = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,
@@ -49,9 +62,20 @@ def command(
     reading: Reading,
     plot: Annotated[
         str | None,
-        Option(metavar="FILE", help="Draw the graph, the decoded set and the prices: .svg, .pdf or .png."),
+        Option(
+            metavar="FILE", help="Draw the graph, its decoded solution and the prices: .svg, .pdf or .png."
+        ),
     ] = None,
     gadget: s.GadgetName = None,
+    problem: s.ProblemName = None,
+    within: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CLASS",
+            help="Keep a gadget to connected, bipartite, planar, regular:D, degree:D or file.py:predicate. "
+            "May be repeated.",
+        ),
+    ] = None,
     waive: s.Waived = None,
     output: Annotated[
         str | None,
@@ -61,21 +85,21 @@ def command(
     ] = None,
     as_json: o.AsJson = False,
 ) -> int:
-    """Check Theorem 1 end to end on graphs.
+    """Check Theorem 1, or another reduction, end to end on graphs.
 
-    Reduces each graph to a pricing instance, solves that with CP-SAT, and compares the optimum with the
-    graph's largest independent set and with the scaling approximation. Where CP-SAT does not finish, the
-    ledger bound and the graph's own solver prove the optimum. At the time limit, or on Ctrl-C, you get the
-    best set so far and a bound.
+    Reduces each graph to a pricing instance, solves the two separately, and compares the optimum with the
+    graph's and with the scaling approximation. For Theorem 1, where CP-SAT does not finish, the ledger
+    bound and the graph's own solver prove the optimum. At the time limit, or on Ctrl-C, you get the best
+    solution so far and a bound.
 
     With --gadget it checks a reduction of your own. With no GRAPH it then searches for a counterexample,
     for two minutes at most by default, and shrinks it.
     """
     graphs = graphs or []
-    if gadget is None and (waive or output or not graphs):
-        lacking = (
-            "--waive and --output need a --gadget" if graphs else "name a GRAPH, or a --gadget to search"
-        )
+    if gadget is None and (problem or within or waive or output or not graphs):
+        lacking = "name a GRAPH, or a --gadget to search"
+        if graphs:
+            lacking = "--problem, --within, --waive and --output need a --gadget"
         raise InputError(f"{lacking} (see --help)")
     if gadget is not None and (certificate or base_price or weighted or method != "auto" or not solve):
         raise InputError("--gadget takes no --certificate, --base-price, --weighted, --method or --no-solve")
@@ -87,6 +111,7 @@ def command(
     limits: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed}
     checked_settings(**limits, slack=slack)
     making: dict[str, Any] = {
+        "reduction": reduction,
         "epsilon": epsilon,
         "base_price": base_price,
         "complement": complement,
@@ -104,7 +129,10 @@ def command(
     own = None
     if gadget is not None:
         given = {name: value for name, value in limits.items() if value is not None}
-        own = GadgetCommand(gadget, {"waive": s.listed(waive), **given}, output or ".", plot, as_json)
+        claimed: dict[str, Any] = {"problem": problem, "within": within, "reduction": reduction}
+        own = GadgetCommand(
+            gadget, claimed, {"waive": s.listed(waive), **given}, output or ".", plot, as_json
+        )
         if not graphs:
             return exit_status(Counter([own.search(s.listed([epsilon] if epsilon else None))]))
 
@@ -134,7 +162,7 @@ def command(
             batch.outcomes[own.check(named, briefly=briefly)] += 1
             return True
         try:
-            verification = verify_theorem1(
+            verification = verify_reduction(
                 named.reduction,
                 presolve=presolve,
                 slack=slack,
@@ -175,23 +203,32 @@ def _show(name: str, verification: Verification, *, solved: bool, briefly: bool)
     if not solved:
         found = "optimum not computed"
         if verification.verdict == "confirmed":
-            found = "optimum = base + independence number, which was not computed"
+            found = f"{_formula(reduction)}, which was not computed"
     elif result.status != "optimal":
         found += f" to {over_base(reduction, result.upper_bound)}"
     headline(verification.verdict, f"{name}: {size}, {found} ({verification.seconds:.2f} s)")
     if briefly and verification.verdict != "refuted":
         return
     say()
-    figures = f"  M = {_in_full(reduction.base_price)}, base revenue {_in_full(reduction.base_revenue)}"
+    figures = f"  {figures_of(reduction, _in_full)}"
     if solved:
         say(f"{figures}, revenue {_in_full(result.revenue)}")
-        table([("decoded set:", listing(verification.independent_set))])
+        table([("decoded set:", listing(verification.solution))])
     else:
         say(figures)
     if result.certificate:
         table([("certificate:", result.certificate)])
     say()
     table((check.status, check.name, check.detail) for check in verification.checks)
+
+
+def _formula(reduction: Reduction) -> str:
+    gain = reduction.problem.optimum_noun
+    if reduction.step > 1:
+        gain = f"{readable(reduction.step)} × {gain}"
+    if reduction.factor > 1:
+        gain = f"1 to {reduction.factor} times the {gain}"
+    return f"optimum = base + {gain}"
 
 
 def _in_full(amount: int | Fraction) -> str:

@@ -1,4 +1,4 @@
-"""A gadget's case, drawn: the graph with its largest set, beside the instance with its prices."""
+"""A gadget's case, drawn: the graph with its best solution, beside the instance with its prices."""
 
 from collections.abc import Sequence
 

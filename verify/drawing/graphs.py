@@ -12,7 +12,7 @@ from pricing.basics.integers import Floats, Indices
 from pricing.basics.limits import Limit
 from pricing.basics.money import Money, readable, signed
 from pricing.problem.result import Result
-from reductions.gadgets.independent_set import Reduction, graph_of
+from reductions.gadgets.reduction import Reduction, graph_of
 from verify.drawing.figures import COLOURS, caption, house_style, rendered
 
 _VERTICES = Limit("vertices to draw", 2000)

@@ -13,7 +13,7 @@ from pricing.basics.money import Money, exact_text
 from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.problem.instance import Instance, rows_of
-from reductions.gadgets.independent_set import Reduction, graph_of
+from reductions.gadgets.reduction import Reduction, graph_of
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
 from verify.proofs import checker
 
@@ -112,7 +112,7 @@ def _set_within(proven: checker.Proven, graph: SimpleGraph) -> tuple[Hashable, .
 
 def _difference(proven: checker.Proven, graph: SimpleGraph) -> str:
     if proven.base is None:
-        return "solve wrote it, and only verify stores the graph"
+        return "only verify stores the graph, and only for the reduction independent-set"
     order, edges = len(proven.items), len(checker.edges_of(proven.rows))
     if order != graph.order:
         return f"it has {order:,} vertices, not {graph.order:,}"

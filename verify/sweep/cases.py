@@ -15,7 +15,7 @@ from pricing.outside.loading import LoadError
 from pricing.problem.result import uninterrupted
 from pricing.solving import checked_settings, run
 from reductions.families.specs import Spec
-from reductions.gadgets.reduction import DEFAULT_REDUCTION, Reduction, graph_of
+from reductions.gadgets.reduction import DEFAULT_REDUCTION, Reduction
 from reductions.graphs.simple import SimpleGraph
 from reductions.readers.graph6 import encode_graph6
 from verify.sources import (
@@ -30,9 +30,9 @@ from verify.sources import (
 from verify.stress.algorithms import Algorithm
 from verify.stress.trial import run_trial
 from verify.sweep.journal import SWEEP
-from verify.theorem.claim import check_claim
-from verify.theorem.gadget import Gadget
-from verify.theorem.verification import verify_reduction
+from verify.theorem.claim import check_claim, graph_and_epsilon
+from verify.theorem.gadget import BUILT_IN, Gadget
+from verify.theorem.verification import check_reduction
 
 Record = dict[str, Any]
 # A graph up to this size is kept in its record, as graph6.
@@ -136,16 +136,20 @@ class Plan:
     guarantee: str | None
     polish: bool
     gadget: str | None
+    problem: str | None
     waived: list[str]
     digests: Mapping[str, str | None]
 
     def to_json(self) -> Record:
         """A gadget has a task of its own, so that no sweep without one takes up its file."""
         settings = {**asdict(self), "epsilon": list(self.epsilon)}
-        del settings["gadget"], settings["waived"], settings["digests"]
+        del settings["gadget"], settings["problem"], settings["waived"], settings["digests"]
         if self.gadget:
             settings |= {"task": "gadget", "gadget": self.gadget, "waive": self.waived}
             settings["gadget_digest"] = self.digests.get(self.gadget)
+            settings["problem"] = self.problem
+            if self.problem and self.problem in self.digests:
+                settings["problem_digest"] = self.digests[self.problem]
         if self.algorithm in self.digests:
             settings["algorithm_digest"] = self.digests[self.algorithm]
         return settings
@@ -183,7 +187,7 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, NamedInstance]:
     assert named.reduction
     if plan.gadget:
         return _by_gadget(plan, plan.gadget, named.reduction, seed)
-    verification = verify_reduction(
+    verification = check_reduction(
         named.reduction, checked_settings(plan.time_limit, 1, seed, slack=plan.slack)
     )
     uninterrupted(verification.result)
@@ -205,11 +209,14 @@ def instance_of(case: Case, options: GraphOptions) -> NamedInstance:
 
 def _by_gadget(plan: Plan, name: str, reduction: Reduction, seed: int) -> tuple[Record, NamedInstance]:
     """The built-in reduction only carries the graph and ε here."""
-    gadget = Gadget(name, plan.waived, plan.time_limit)
+    built_in = plan.reduction if name == BUILT_IN else None
+    gadget = Gadget(name, plan.waived, plan.time_limit, problem=plan.problem, reduction=built_in)
+    if plan.problem:
+        check_digest(plan.problem, gadget.problem_digest, plan.digests.get(plan.problem))
     check_digest(name, gadget.digest, plan.digests.get(name))
     settings = checked_settings(plan.time_limit, 1, seed, slack=plan.slack)
-    case = check_claim(gadget, graph_of(reduction), reduction.epsilon, settings)
-    scaling = uninterrupted(run(case.built.instance, "scaling", settings))
+    case = check_claim(gadget, *graph_and_epsilon(reduction), settings)
+    scaling = uninterrupted(run(case.claim.instance, "scaling", settings))
     record = case.to_json() | {"scaling_revenue": exact_text(scaling.revenue)}
     return record, NamedInstance(name, case.document())
 
@@ -244,6 +251,8 @@ def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> st
         making += [flag for flag, is_set in flags.items() if is_set]
     seed = ["--seed", str(case.seed)] if case.seed else []
     options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
+    if plan.problem:
+        options += ["--problem", plan.problem]
     if plan.gadget:
         options += ["--gadget", plan.gadget, *(f"--waive={check}" for check in plan.waived)]
     if case.task == "verify":

@@ -24,7 +24,7 @@ _SUMMARIES = {SWEEP: ("verdict", VERDICTS), RACE: ("outcome", OUTCOMES)}
 _OPENINGS = [json.dumps({"format": format})[:-1] for format in _SUMMARIES]
 _FAILED_IMPORT = re.compile("the algorithm raised (ImportError|ModuleNotFoundError): ")
 # Settings are left out where they have these values, which earlier releases had no choice of.
-_UNSTATED = {"reduction": DEFAULT_REDUCTION}
+_UNSTATED = {"reduction": DEFAULT_REDUCTION, "problem": None}
 _SECONDS_BETWEEN_SYNCS = 2.0
 _BEYOND_ANY_RECORD = 2**40
 

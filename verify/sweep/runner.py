@@ -18,6 +18,7 @@ from pricing.outside.functions import current_digest
 from pricing.solving import checked_method
 from reductions.gadgets.catalogue import reduction_named
 from reductions.gadgets.reduction import DEFAULT_EPSILON
+from reductions.problems.catalogue import problem_named
 from verify.findings import save_finding
 from verify.sources import Reading, checked_reading
 from verify.stress.claims import Claim
@@ -25,7 +26,7 @@ from verify.sweep.cases import Case, Job, Plan, Record
 from verify.sweep.journal import Journal, verdict_in
 from verify.sweep.listing import Listing, Sources, evidence_folder
 from verify.sweep.pools import Pool, cluster_pool, local_pool
-from verify.theorem.gadget import check_source, checked_waivers
+from verify.theorem.gadget import checked_kind, checked_waivers
 
 DEFAULT_SECONDS = 60.0
 _SECONDS_BETWEEN_HEADCOUNTS = 5.0
@@ -56,6 +57,7 @@ def run_sweep(
     guarantee: Number | None = None,
     polish: bool = False,
     gadget: str | None = None,
+    problem: str | None = None,
     waive: Iterable[str] | str = (),
     workers: int | None = None,
     scheduler: str | None = None,
@@ -64,12 +66,12 @@ def run_sweep(
 ) -> SweepProgress:
     """Run ``verify`` over graphs and ``stress`` over instances, appending a JSON line a case to ``output``.
 
-    A source is a path, a spec or a NetworkX graph. ``gadget`` and ``waive`` are as in ``verify_gadget``.
-    ``task`` is ``verify``, ``stress``, or ``auto`` to go by what each source holds. Every graph is tried at
-    each ``epsilon``, and every random family with each of the ``seeds``. ``time_limit`` is for each case.
-    ``reduction``, ``complement``, ``weighted`` and the keywords for reading files are as in
-    ``load_reductions``, and ``algorithm``, ``guarantee``, ``slack`` and ``polish`` as in ``stress_test``.
-    Cases run in ``workers`` processes, or on the Dask cluster at the address ``scheduler``.
+    A source is a path, a spec or a NetworkX graph. ``task`` is ``verify``, ``stress``, or ``auto`` to go by
+    what each source holds. Every graph is tried at each ``epsilon``, and every random family with each of the
+    ``seeds``. ``time_limit`` is for each case. ``reduction``, ``complement``, ``weighted`` and the keywords
+    for reading files are as in ``load_reductions``; ``gadget``, ``problem`` and ``waive`` as in
+    ``verify_gadget``; and ``algorithm``, ``guarantee``, ``slack`` and ``polish`` as in ``stress_test``. Cases
+    run in ``workers`` processes, or on the Dask cluster at the address ``scheduler``.
 
     Called again, it resumes. ``on_case`` gets each new record, and None for a case that was done before.
     InputError is raised if ``output`` was made with other settings, or before the file of the algorithm or
@@ -77,17 +79,22 @@ def run_sweep(
     """
     if task not in ("auto", "verify", "stress"):
         raise InputError(f"the task is auto, verify or stress, not {quoted(task)}")
-    for role, name in {"algorithm": algorithm, "gadget": "" if gadget is None else gadget}.items():
-        if not isinstance(name, str):
+    for role, name in {"algorithm": algorithm, "gadget": gadget, "problem": problem}.items():
+        if not isinstance(name, str | None):
             raise InputError(f"a sweep runs in other processes, so name the {role} as module:function")
-    own = [name for name in (algorithm, gadget) if name is not None and ":" in name]
+    own = [name for name in (algorithm, gadget, problem) if name is not None and ":" in name]
     digests = {name: current_digest(name) for name in own}
     if algorithm not in digests:
         checked_method(algorithm)
     if guarantee is not None:
         Claim.check(guarantee)
     if gadget is not None:
-        check_source(gadget)
+        if kind := checked_kind(gadget, problem, reduction):
+            reduction, problem = kind.name, None
+        if problem is not None and problem not in digests:
+            problem_named(problem)
+    if gadget is None and problem is not None:
+        raise InputError("there is no gadget that could reduce from this problem")
     if gadget is None and waive:
         raise InputError("there is no gadget whose checks could be waived")
     if gadget is not None and (weighted or task == "stress"):
@@ -104,6 +111,7 @@ def run_sweep(
         guarantee=None if guarantee is None else str(guarantee),
         polish=polish,
         gadget=gadget,
+        problem=problem,
         waived=checked_waivers(waive),
         digests=digests,
     )

@@ -1,4 +1,4 @@
-"""What the solvers find of a graph and of its pricing instance, as the scheduler gives them turns.
+"""What the solvers find of a graph and of its instance in Theorem 1, as the scheduler gives them turns.
 
 CP-SAT sees only the instance, and the graph's solvers only the graph. Where one side does not finish, a
 ledger that has given back the graph carries the other side's result over.
@@ -11,11 +11,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
-import numpy as np
-
 from pricing.basics.clock import OutOfTimeError
 from pricing.basics.errors import joined
-from pricing.basics.integers import total
 from pricing.basics.money import Money, readable
 from pricing.choice import graph_turns
 from pricing.conflicts.cliques import clique_cover
@@ -26,8 +23,10 @@ from pricing.problem.evaluation import earnings
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.solving import run
 from pricing.turns import Contender, take_turns
-from reductions.gadgets.independent_set import Reduction, graph_of, overachievers
-from verify.theorem.oracles import IndependentSet, ask_networkx, together
+from reductions.gadgets.reduction import Reduction, graph_of
+from reductions.problems.independent_set import ask_networkx
+from reductions.problems.problem import Solution
+from verify.theorem.oracles import together
 
 # It gets the stage, and the least and the greatest revenue over the base that are still possible.
 Announce = Callable[[str, Money, Money], object]
@@ -50,7 +49,7 @@ class BothSides:
         self._graph = ConflictGraph(graph.integer_weights, graph.edges)
         self._search = SetSearch(self._graph, settings.cores, settings.seed)
         # What the graph's own solvers have found, by their names.
-        self._found: dict[str, IndependentSet] = {}
+        self._found: dict[str, Solution] = {}
         self._cpsat: Result | None = None
         self._graph_seconds = 0.0
         self._next_report = 0.0
@@ -90,7 +89,7 @@ class BothSides:
         if self._proofs() < 2 and not deadline.passed:
             self._search_turn(short)
 
-    def outcome(self) -> tuple[Result, IndependentSet]:
+    def outcome(self) -> tuple[Result, Solution]:
         """Return what is known of the pricing optimum, and of the independence number."""
         reduction, cpsat, best = self._reduction, self._cpsat, self._best()
         if cpsat and self._is_priced:
@@ -116,12 +115,12 @@ class BothSides:
     def _proofs(self) -> int:
         """One solver's set and another's bound make one proof together."""
         finished = self._is_priced + sum(found.is_maximum for found in self._found.values())
-        return finished or (best := self._best()).weight >= best.bound
+        return finished or (best := self._best()).value >= best.bound
 
-    def _best(self) -> IndependentSet:
+    def _best(self) -> Solution:
         """CP-SAT's word counts for the graph only where the graph's own solvers have not finished."""
-        graph, cpsat = self._graph, self._cpsat
-        nothing = IndependentSet(np.zeros(graph.order, bool), 0, total(graph.weights), "no search")
+        cpsat = self._cpsat
+        nothing = self._reduction.problem.unsolved(graph_of(self._reduction))
         best = together(list(self._found.values()) or [nothing])
         if cpsat and self._ledger and not best.is_maximum:
             bound = min(best.bound, math.floor(cpsat.upper_bound - self._reduction.base_revenue))
@@ -129,13 +128,13 @@ class BothSides:
                 return together([*self._found.values(), decoded])
         return best
 
-    def _decoded(self, cpsat: Result, bound: int, oracle: str) -> IndependentSet | None:
-        chosen = overachievers(self._reduction, cpsat.prices)
+    def _decoded(self, cpsat: Result, bound: int, oracle: str) -> Solution | None:
+        chosen = self._reduction.chosen_at(cpsat.prices)
         if not self._graph.is_independent(chosen):
             return None
-        return IndependentSet(chosen, self._graph.weight_of(chosen), bound, oracle)
+        return Solution(chosen, self._graph.weight_of(chosen), bound, oracle)
 
-    def _notes(self, best: IndependentSet) -> str:
+    def _notes(self, best: Solution) -> str:
         cpsat = ""
         if self._cpsat and not self._is_priced:
             reached = readable(self._cpsat.revenue - self._reduction.base_revenue)
@@ -156,7 +155,7 @@ class BothSides:
         started = time.perf_counter()
         interrupted = self._search.take_turn(self._settings.deadline, seconds, look)
         self._graph_seconds += time.perf_counter() - started
-        self._found[SEARCH] = IndependentSet(*self._search.standing(), SEARCH)
+        self._found[SEARCH] = Solution(*self._search.standing(), SEARCH)
         if interrupted:
             raise KeyboardInterrupt
 
@@ -164,7 +163,7 @@ class BothSides:
         """Hold CP-SAT's set against a cover of the graph itself. If they meet, nothing is left to search."""
         with contextlib.suppress(OutOfTimeError):
             found = self._decoded(cpsat, clique_cover(self._graph, self._settings.deadline).bound, COVER)
-            if found and found.weight >= found.bound:
+            if found and found.value >= found.bound:
                 self._found[COVER] = found
         return COVER in self._found
 
@@ -177,10 +176,10 @@ class BothSides:
         def look(result: Result) -> None:
             if self._announce:
                 low, high = result.revenue - base, result.upper_bound - base
-                self._announce("CP-SAT", max(best.weight, low), min(best.bound, high))
+                self._announce("CP-SAT", max(best.value, low), min(best.bound, high))
 
         if self._announce:
-            self._announce("CP-SAT", best.weight, best.bound)
+            self._announce("CP-SAT", best.value, best.bound)
         settings = replace(
             self._settings, deadline=self._settings.deadline.share(1, seconds), proof_only=True
         )

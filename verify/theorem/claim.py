@@ -1,6 +1,5 @@
 """A gadget's claim on one graph: solve the graph and the instance apart, and check both directions."""
 
-import math
 import os
 import time
 from collections.abc import Iterable
@@ -9,37 +8,36 @@ from typing import Any
 
 from pricing.basics.errors import InputError
 from pricing.basics.money import Money, Number, exact_text, positive, readable
-from pricing.conflicts.door import SetSearch
-from pricing.conflicts.graph import ConflictGraph
 from pricing.formats.atomic import write_text
 from pricing.formats.instance_json import Document
-from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.outside.loading import Function, loading_solvers
 from pricing.problem.evaluation import revenue
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
-from pricing.solving import checked_settings, run
-from reductions.gadgets.independent_set import DEFAULT_EPSILON, Reduction, graph_of, reduce_simple
+from pricing.solving import checked_settings
+from reductions.gadgets.claim import Claim
+from reductions.gadgets.reduction import DEFAULT_EPSILON, Reduction, graph_of
 from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.problems.problem import Solution
 from reductions.readers.graph6 import encode_graph6
-from verify.checks import Check, Verdict, status_of, verdict_of
+from verify.checks import Check, Verdict, verdict_of
 from verify.findings import save_finding
 from verify.theorem import shape
-from verify.theorem.gadget import Built, Gadget, described
-from verify.theorem.oracles import IndependentSet, ask_networkx
-from verify.theorem.verification import verify_reduction
+from verify.theorem.apart import solve_graph, solve_pricing
+from verify.theorem.asking import Within, described
+from verify.theorem.gadget import Gadget
+from verify.theorem.optimum import directions_of
+from verify.theorem.oracles import findings_json
+from verify.theorem.verification import check_reduction
 
-# While the verdict is open: a method, its share of the time that is left, and its most seconds.
-# Where no proof is to be had, CP-SAT's grid is the best at finding prices that refute.
-_FIRST, _LATER = ("auto", 0.5, 2.0), [("cpsat", 0.5, 20.0), ("auto", 1.0, math.inf)]
 # A graph6 file grows with the square of the vertices.
 _MOST_VERTICES_SAVED = 5000
 
 
 @dataclass(frozen=True, repr=False)
 class GadgetCase:
-    """The checks on one graph at one ε, with the best prices and the best independent set.
+    """The checks on one graph at one ε, with the best prices and the graph's best solution.
 
     ``digest`` is that of the file from which a named gadget was loaded.
     """
@@ -47,10 +45,10 @@ class GadgetCase:
     gadget: str
     graph: SimpleGraph
     epsilon: Money
-    built: Built
+    claim: Claim
     checks: tuple[Check, ...]
     result: Result
-    best: IndependentSet
+    best: Solution
     seconds: float
     digest: str | None = None
 
@@ -71,25 +69,27 @@ class GadgetCase:
     def document(self) -> Document:
         """Return the instance, in a file that also serves as its prices."""
         witness = self.witness()
-        return Document(self.built.instance, {"prices": witness.pop("prices"), "counterexample": witness})
+        return Document(self.claim.instance, {"prices": witness.pop("prices"), "counterexample": witness})
 
     def to_json(self) -> dict[str, Any]:
         """Return the keys of a verification that any gadget has."""
         best, result = self.best, self.result
+        reduction = self.claim if isinstance(self.claim, Reduction) else None
+        takes_epsilon = reduction is None or reduction.takes_epsilon
         return {
             "verdict": self.verdict,
             "gadget": self.gadget,
             "digest": self.digest,
+            "problem": self.claim.problem.name,
+            "reduction": reduction.name if reduction else None,
             "vertices": self.graph.order,
             "edges": len(self.graph.edges),
-            "epsilon": exact_text(self.epsilon),
-            "threshold": exact_text(self.built.thresholds[best.weight]),
+            "epsilon": exact_text(self.epsilon) if takes_epsilon else None,
+            "threshold": exact_text(self.claim.threshold(best.value)),
             "revenue": exact_text(result.revenue),
             "upper_bound": exact_text(result.upper_bound),
-            "inhomogeneity": exact_text(inhomogeneity(self.built.instance)),
-            "independent_set": [label_to_json(label) for label in self.graph.labels_of(best.chosen)],
-            "independence_number": best.weight if best.is_maximum else None,
-            "independence_bounds": [best.weight, best.bound],
+            "inhomogeneity": exact_text(inhomogeneity(self.claim.instance)),
+            **findings_json(self.claim.problem, self.graph.labels_of(best.chosen), best.value, best.bound),
             "method": result.method if result.status == "optimal" else None,
             "checks": [vars(check).copy() for check in self.checks],
             "solve_seconds": round(result.seconds, 6),
@@ -105,13 +105,13 @@ class GadgetCase:
         return saved
 
     def draw(self, path: PathLike) -> None:
-        """Draw the graph with its largest set, beside the instance with its prices."""
+        """Draw the graph with its best solution, beside the instance with its prices."""
         from verify.drawing.figures import caption, save_figure
         from verify.drawing.gadgets import draw_gadget
 
         first = min(self.checks, key=lambda check: check.status != "failed")
         title = f"{caption(self.gadget, 60)}: {self.verdict}\n{first.name}: {caption(first.detail, 130)}"
-        figure = draw_gadget(self.graph, self.best.chosen, self.built.instance, self.result.prices, title)
+        figure = draw_gadget(self.graph, self.best.chosen, self.claim.instance, self.result.prices, title)
         save_figure(figure, path)
 
     @property
@@ -128,6 +128,9 @@ def verify_gadget_case(
     graph: "Graph | Reduction",
     epsilon: Number | None = None,
     *,
+    problem: str | Function | None = None,
+    within: Within = None,
+    reduction: str | None = None,
     waive: Iterable[str] | str = (),
     time_limit: float | None = None,
     threads: int | None = None,
@@ -136,98 +139,80 @@ def verify_gadget_case(
     """Check a gadget on one graph at one ε, which is 0.1 by default, and return the whole evidence.
 
     ``graph`` is a NetworkX graph, or a Reduction, of which only the graph and ε are used. The other arguments
-    are those of :func:`verify_gadget`. Nothing is shrunk. A gadget that fails to build raises InputError.
+    are those of :func:`verify_gadget`. Nothing is shrunk. InputError is raised if the gadget fails to build,
+    and if the graph is not ``within`` the class.
 
     >>> import networkx as nx
     >>> verify_gadget_case("builtin", nx.path_graph(3))
     <GadgetCase: confirmed, 3 vertices, ε = 0.1>
     """
-    gadget = Gadget(function, waive, time_limit)
+    gadget = Gadget(function, waive, time_limit, problem=problem, within=within, reduction=reduction)
     settings = checked_settings(time_limit, threads, seed)
     if not isinstance(graph, Reduction):
+        simple = SimpleGraph.from_networkx(graph)
         own = positive(DEFAULT_EPSILON if epsilon is None else epsilon, "epsilon")
-        return check_claim(gadget, SimpleGraph.from_networkx(graph), own, settings)
-    if epsilon is not None:
+    elif epsilon is None:
+        simple, own = graph_and_epsilon(graph)
+    else:
         raise InputError("a reduction already has its epsilon")
-    return check_claim(gadget, graph_of(graph), graph.epsilon, settings)
+    if gadget.within.names and simple.to_networkx() not in gadget.within:
+        raise InputError(f"the graph is not in the class {gadget.within}")
+    return check_claim(gadget, simple, own, settings)
+
+
+def graph_and_epsilon(reduction: Reduction) -> tuple[SimpleGraph, Money]:
+    """Return what a gadget takes from a reduction that only carries its input."""
+    return graph_of(reduction), reduction.epsilon if reduction.takes_epsilon else DEFAULT_EPSILON
 
 
 def check_claim(gadget: Gadget, graph: SimpleGraph, epsilon: Money, settings: Settings) -> GadgetCase:
     """Ctrl-C raises KeyboardInterrupt."""
-    started, built = time.perf_counter(), gadget.build(graph, epsilon)
-    others = shape.of_any_gadget(built.instance, epsilon)
-    if gadget.is_built_in:
-        others = list(verify_reduction(reduce_simple(graph, epsilon), settings, prover=None).checks)
-    others = [check for check in others if check.name not in gadget.waived]
+    if graph.weights is not None or graph.edge_weights is not None:
+        raise InputError("a gadget is checked on graphs without weights")
+    started = time.perf_counter()
     with loading_solvers():
-        best = _largest_set(graph, settings)
-        result = _priced(built, best, others, settings)
-    result = replace(result, revenue=revenue(built.instance, result.prices))
-    checks = (*directions(built.thresholds, best, result), *others)
-    return GadgetCase(
-        gadget.name, graph, epsilon, built, checks, result, best, time.perf_counter() - started, gadget.digest
-    )
-
-
-def directions(thresholds: tuple[Money, ...], best: IndependentSet, result: Result) -> tuple[Check, Check]:
-    """Sizes up to the best set's exist, and none above its bound. What lies between decides nothing."""
-    size, bound, earned, most = best.weight, best.bound, result.revenue, result.upper_bound
-    # Thresholds need not rise, so each direction is held to the one that is hardest for it.
-    needed = max(reversed(range(size + 1)), key=thresholds.__getitem__)
-    barred = min(range(bound + 1, len(thresholds)), key=thresholds.__getitem__)
-    complete = status_of(holds=earned >= max(thresholds[: bound + 1]), fails=most < thresholds[needed])
-    sound = status_of(holds=most < min(thresholds[size + 1 :]), fails=earned >= thresholds[barred])
-
-    def against(amount: Money, k: int) -> str:
-        gap = amount - thresholds[k]
-        place = f"{readable(max(gap, -gap))} {'below' if gap < 0 else 'above'}" if gap else "exactly"
-        return f"{readable(amount)}, {place} threshold({k})"
-
-    prices = "the optimum is" if earned == most else "prices earn"
-    limit = "the optimum is" if earned == most else "no prices earn over"
-    short = f"{limit} {against(most, needed)}" if complete == "failed" else ""
-    within = f"{limit} {against(most, barred)}" if sound != "failed" else ""
-    reached, passed = (f"{prices} {against(earned, k)}" for k in (needed, barred))
-    doubt = "" if best.is_maximum else f"; the largest set has {size} to {bound} vertices"
-    return (
-        Check("completeness", complete, f"a set of size {needed} exists, and {short or reached}{doubt}"),
-        Check("soundness", sound, f"no set of size {barred} exists, and {within or passed}{doubt}"),
-    )
-
-
-def _largest_set(graph: SimpleGraph, settings: Settings) -> IndependentSet:
-    if found := ask_networkx(graph, settings.deadline):
-        return found
-    search = SetSearch(ConflictGraph(graph.integer_weights, graph.edges), settings.cores, settings.seed)
-    if search.take_turn(settings.deadline.share(0.5)):
+        best = solve_graph(gadget.problem, graph, settings)
+    if best.interrupted:
         raise KeyboardInterrupt
-    return IndependentSet(*search.standing(), "branch and bound")
-
-
-def _priced(built: Built, best: IndependentSet, others: list[Check], settings: Settings) -> Result:
-    """The first turn runs its course, so a small instance gets its optimum. The rest need only decide."""
+    claim = gadget.build(graph, epsilon, gadget.problem.values_to_check(graph, best))
+    if gadget.kind and isinstance(claim, Reduction):
+        others = list(check_reduction(claim, settings, prover=None).checks)
+    else:
+        others = shape.of_claim(claim)
+    others = [check for check in others if check.name not in gadget.waived]
 
     def is_decided(result: Result) -> bool:
-        checks = [*directions(built.thresholds, best, result), *others]
-        return result.status == "optimal" or verdict_of(checks) != "undecided"
+        return verdict_of([*directions(claim, graph, best, result), *others]) != "undecided"
 
-    def turn(method: str, share: float, seconds: float, known: Result | None = None) -> Result:
-        def joined(new: Result) -> Result:
-            if known is None:
-                return new
-            bound = min(new.upper_bound, known.upper_bound)
-            return replace(new, upper_bound=bound, seconds=known.seconds + new.seconds)
+    with loading_solvers():
+        result = uninterrupted(solve_pricing(claim.instance, is_decided, settings))
+    result = replace(result, revenue=revenue(claim.instance, result.prices))
+    checks = (*directions(claim, graph, best, result), *others)
+    return GadgetCase(
+        gadget.name, graph, epsilon, claim, checks, result, best, time.perf_counter() - started, gadget.digest
+    )
 
-        def watch(result: Result) -> None:
-            if is_decided(joined(result)):
-                deadline.stop()
 
-        deadline = settings.deadline.share(share, seconds).stoppable()
-        own = replace(settings, deadline=deadline, start=known.prices if known else None)
-        return joined(uninterrupted(run(built.instance, method, own, watch if known else None)))
+def directions(claim: Claim, graph: SimpleGraph, best: Solution, result: Result) -> tuple[Check, Check]:
+    """Return the checks ``completeness`` and ``soundness``. Each names the threshold hardest for it."""
+    complete, sound = directions_of(claim, best, result)
+    problem, earned, most = claim.problem, result.revenue, result.upper_bound
+    values = problem.values_to_check(graph, best)
+    needed = max(reversed(values[: best.value + 1]), key=claim.threshold)
+    absent = min(values[best.bound + 1 :], key=claim.threshold)
+    # A reduction claims a revenue that no prices exceed, and a gadget's threshold one that none reach.
+    barrier = claim.factor * best.bound if isinstance(claim, Reduction) else absent
 
-    result = turn(*_FIRST)
-    for later in _LATER:
-        if not (is_decided(result) or settings.deadline.passed):
-            result = turn(*later, result)
-    return result
+    def against(k: int, *, by_bound: bool) -> str:
+        amount = most if by_bound else earned
+        subject = "no prices earn over" if by_bound else "prices earn"
+        gap = amount - claim.threshold(k)
+        place = f"{readable(max(gap, -gap))} {'below' if gap < 0 else 'above'}" if gap else "exactly"
+        return f"{'the optimum is' if earned == most else subject} {readable(amount)}, {place} threshold({k})"
+
+    doubt = "" if best.is_maximum else f"; the graph's optimum is {best.value} to {best.bound}"
+    exists = (
+        f"a {problem.describe(graph, needed)} exists, and {against(needed, by_bound=complete == 'failed')}"
+    )
+    lacks = f"no {problem.describe(graph, absent)} exists, and {against(barrier, by_bound=sound != 'failed')}"
+    return Check("completeness", complete, exists + doubt), Check("soundness", sound, lacks + doubt)

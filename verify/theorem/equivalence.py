@@ -8,7 +8,7 @@ import numpy as np
 from pricing.basics.integers import times
 from pricing.basics.money import readable
 from pricing.methods.ledger.bound import Ledger
-from reductions.gadgets.independent_set import Reduction, graph_of
+from reductions.gadgets.reduction import Reduction, graph_of
 from verify.checks import Check, status_of
 
 

@@ -1,73 +1,104 @@
 """A gadget: a function of a graph and ε, which returns a pricing instance and a function ``threshold``.
 
-Its claim is that some prices earn at least ``threshold(k)`` if and only if an independent set has k vertices.
+Its claim is that some prices earn at least ``threshold(k)`` if and only if the graph's optimum is at least k.
+It may return a Reduction instead, whose own claim is then checked.
 """
 
-import os
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Money, exact, readable
 from pricing.formats.labels import label_from_json, storable_labels
-from pricing.outside.calling import Call
-from pricing.outside.functions import user_function
 from pricing.outside.loading import Function
 from pricing.problem.instance import Instance
-from reductions.gadgets.independent_set import reduce_independent_set
-from reductions.graphs.simple import Graph, SimpleGraph
+from reductions.gadgets.catalogue import REDUCTIONS, reduction_named
+from reductions.gadgets.claim import Claim, Shape, ThresholdClaim
+from reductions.gadgets.reduction import Reduction, reduce_graph
+from reductions.graphs.simple import SimpleGraph
+from reductions.problems.independent_set import INDEPENDENT_SET
+from verify.theorem.asking import GraphFunction, Within, checked_class, checked_problem, names_a_function
 
 BUILT_IN = "builtin"
 _WAIVABLE = ("inhomogeneity", "monotone")
 _DEFAULT_SECONDS = 60.0
-_MOST_EDGES_NAMED = 12
-
-
-class Built(NamedTuple):
-    """``thresholds[k]`` is ``threshold(k)``, for k from 0 to one more than the number of vertices."""
-
-    instance: Instance
-    thresholds: tuple[Money, ...]
 
 
 class Gadget:
-    """``source`` is a function, ``file.py:function``, ``module:function`` or ``builtin``."""
+    """A gadget, with the ``problem`` that it reduces from and the class of graphs that it claims to serve.
+
+    ``source`` is a function, ``file.py:function``, ``module:function`` or ``builtin``. For ``builtin``,
+    ``kind`` is the reduction, and otherwise None.
+    """
 
     def __init__(
-        self, source: str | Function, waive: Iterable[str] | str = (), time_limit: float | None = None
+        self,
+        source: str | Function,
+        waive: Iterable[str] | str = (),
+        time_limit: float | None = None,
+        *,
+        problem: str | Function | None = None,
+        within: Within = None,
+        reduction: str | None = None,
     ) -> None:
-        self.name = source if isinstance(source, str) else getattr(source, "__name__", "the gadget")
-        self.is_built_in, self._seconds = source == BUILT_IN, time_limit or _DEFAULT_SECONDS
+        self._seconds = time_limit or _DEFAULT_SECONDS
         self.waived = checked_waivers(waive)
-        check_source(source)
-        self._function = user_function(_built_in if self.is_built_in else source, preload=__name__)
-        self.digest = self._function.digest
+        self.kind = checked_kind(source, problem, reduction)
+        self._function = None if self.kind else GraphFunction(source, "the gadget")
+        self.name = self._function.name if self._function else BUILT_IN
+        self.digest = self._function.digest if self._function else None
+        if problem is None:
+            problem = (self.kind.problem if self.kind else INDEPENDENT_SET).name
+        self.problem, self.problem_digest = checked_problem(problem, self._seconds)
+        self.within = checked_class(within, self._seconds)
 
-    def build(self, graph: SimpleGraph, epsilon: Money, seconds: float | None = None) -> Built:
-        """A gadget that fails to build has claimed nothing. That is an InputError, and refutes nothing."""
-        if graph.weights is not None:
-            raise InputError("a gadget's claim is about the size of a set, so it takes no vertex weights")
-        arguments = graph.to_networkx(), Fraction(epsilon)
-        call = Call("the gadget", arguments, "results", partial(_read, graph.order))
-        reply = self._function.call(call, seconds or self._seconds)
-        if isinstance(reply.value, Built):
-            return reply.value
-        # The first frame of a trace is the caller's, and the second the gadget's own.
-        frames = re.findall(r'File "(.*)", line (\d+)', reply.stderr)[1:]
-        lines = [f" ({os.path.basename(file)}, line {n})" for file, n in frames if file == frames[0][0]]
-        line = "".join(lines[-1:])
-        raise InputError(
-            f"{self.name} {reply.detail}{line}, on {described(graph)} at ε = {readable(epsilon)}"
+    @property
+    def takes_epsilon(self) -> bool:
+        return self.kind is None or self.kind.takes_epsilon
+
+    def build(self, graph: SimpleGraph, epsilon: Money, values: range, seconds: float | None = None) -> Claim:
+        """Return the claim on one graph, with the thresholds of ``values``.
+
+        A gadget that fails to build has claimed nothing. That is an InputError, and refutes nothing.
+        """
+        if self.kind:
+            return reduce_graph(self.kind, graph, epsilon if self.takes_epsilon else None)
+        assert self._function
+        answer = self._function.ask(
+            graph.to_networkx(),
+            Fraction(epsilon),
+            read=partial(_read, values, epsilon, self.problem.name),
+            seconds=seconds or self._seconds,
+            place=f" at ε = {readable(epsilon)}",
         )
+        if isinstance(answer, Reduction):
+            return answer
+        instance, thresholds = answer
+        return ThresholdClaim(instance, self.problem, Shape(1 + epsilon), thresholds)
 
 
-def check_source(source: str | Function) -> None:
-    if not (source == BUILT_IN or callable(source) or re.fullmatch(r".+:\w+", str(source))):
-        raise InputError(f"a gadget is file.py:function or {BUILT_IN}, not {quoted(source)}")
+def checked_kind(
+    source: str | Function, problem: str | Function | None, reduction: str | None
+) -> type[Reduction] | None:
+    """Return the reduction that ``builtin`` stands for, or None for a user's gadget."""
+    if source != BUILT_IN:
+        if not names_a_function(source):
+            raise InputError(f"a gadget is file.py:function or {BUILT_IN}, not {quoted(source)}")
+        if reduction is not None:
+            raise InputError(
+                f"--reduction goes with the gadget {BUILT_IN}; --problem names what your own reduces from"
+            )
+        return None
+    kinds = list(REDUCTIONS.values()) if reduction is None else [reduction_named(reduction)]
+    for kind in kinds:
+        if problem in (None, kind.problem.name):
+            return kind
+    if reduction is None:
+        raise InputError(f"no built-in reduction is from the problem {quoted(problem)}")
+    raise InputError(f"the reduction {reduction} is from {kinds[0].problem.name}, not {quoted(problem)}")
 
 
 def checked_waivers(waive: Iterable[str] | str) -> list[str]:
@@ -77,30 +108,24 @@ def checked_waivers(waive: Iterable[str] | str) -> list[str]:
     return waived
 
 
-def described(graph: SimpleGraph) -> str:
-    edges = counted(len(graph.edges), "edge")
-    if 0 < len(graph.edges) <= _MOST_EDGES_NAMED:
-        edges += f" ({', '.join(edge_names(graph))})"
-    return f"{counted(graph.order, 'vertex', 'vertices')} and {edges}"
-
-
-def edge_names(graph: SimpleGraph) -> list[str]:
-    return [f"{graph.labels[u]}–{graph.labels[v]}" for u, v in graph.edges.tolist()]
-
-
-def _built_in(graph: Graph, epsilon: Fraction) -> tuple[Instance, Callable[[int], int]]:
-    reduction = reduce_independent_set(graph, epsilon)
-    return reduction.instance, reduction.threshold
-
-
-def _read(order: int, answer: Any) -> Built:
+def _read(
+    values: range, epsilon: Money, problem: str, answer: Any
+) -> Reduction | tuple[Instance, tuple[Money, ...]]:
     """Only numbers and plain names come back, which any process can read and any file can hold."""
     match answer:
         case (Instance() as instance, threshold) if callable(threshold):
-            items = tuple(map(label_from_json, storable_labels(instance.items)))
-            thresholds = tuple(_threshold(threshold, k) for k in range(order + 2))
-            return Built(replace(instance, items=items), thresholds)
+            return _with_plain_items(instance), tuple(_threshold(threshold, k) for k in values)
+        case Reduction() if type(answer) in REDUCTIONS.values():
+            if answer.problem.name != problem:
+                raise InputError(f"its reduction is from {answer.problem.name}: name that with --problem")
+            if answer.takes_epsilon and answer.epsilon > epsilon:
+                raise InputError(f"its reduction has the larger ε = {readable(answer.epsilon)}")
+            return replace(answer, instance=_with_plain_items(answer.instance))
     raise InputError(f"a gadget returns an Instance and a function threshold, not {quoted(answer)}")
+
+
+def _with_plain_items(instance: Instance) -> Instance:
+    return replace(instance, items=tuple(map(label_from_json, storable_labels(instance.items))))
 
 
 def _threshold(threshold: Function, size: int) -> Money:

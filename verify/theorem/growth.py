@@ -4,14 +4,16 @@ import contextlib
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import networkx as nx
 
 from pricing.basics.errors import InputError, warn
 from pricing.basics.integers import peak
-from reductions.graphs.simple import SimpleGraph
+from reductions.graphs.classes import GraphClass
+from reductions.graphs.members import dense_member
+from reductions.graphs.simple import Graph, SimpleGraph
 from verify.theorem.gadget import Gadget
 
 _QUANTITIES = ("rows", "counts", "valuations")
@@ -30,10 +32,12 @@ class Growth(NamedTuple):
 
 
 def growth_of(gadget: Gadget) -> list[Growth]:
-    """Build the gadget on ever larger complete bipartite graphs, and on one edge at ever smaller ε."""
+    """Build the gadget on ever larger dense graphs of its class, and on the first at ever smaller ε."""
     ladders = {
-        "n": ((2**k, Fraction(1, 2)) for k in range(6)),
-        "1/ε": ((1, Fraction(1, 2**k)) for k in range(1, 13)),
+        "n": ((graph, Fraction(1, 2)) for graph in _doubling(gadget.within)),
+        "1/ε": (
+            (graph, Fraction(1, 2**k)) for graph in islice(_doubling(gadget.within), 1) for k in range(1, 13)
+        ),
     }
     found = []
     for variable, ladder in ladders.items():
@@ -48,13 +52,26 @@ def growth_of(gadget: Gadget) -> list[Growth]:
     return found
 
 
-def _measures(gadget: Gadget, ladder: Iterable[tuple[int, Fraction]]) -> Iterator[tuple[int, ...]]:
+def _doubling(within: GraphClass) -> Iterator[Graph]:
+    """Yield members of up to 64 vertices, each with twice as many as the one before."""
+    if not within.names:
+        yield from (nx.complete_bipartite_graph(2**k, 2**k) for k in range(6))
+        return
+    has_begun = False
+    for order in (4, 8, 16, 32, 64):
+        if (graph := dense_member(within, order)) is not None:
+            has_begun = True
+            yield graph
+        elif has_begun:
+            return
+
+
+def _measures(gadget: Gadget, ladder: Iterable[tuple[Graph, Fraction]]) -> Iterator[tuple[int, ...]]:
     """Valuations are taken over their common denominator. It ends where the gadget fails or gets large."""
     before = math.inf
     with contextlib.suppress(InputError):
-        for side, epsilon in ladder:
-            graph = SimpleGraph.from_networkx(nx.complete_bipartite_graph(side, side))
-            instance = gadget.build(graph, epsilon, _SECONDS).instance
+        for graph, epsilon in ladder:
+            instance = gadget.build(SimpleGraph.from_networkx(graph), epsilon, range(0), _SECONDS).instance
             rows, largest = max(1, instance.num_rows), max(peak(instance.numerators), instance.denominator)
             yield rows, max(1, peak(instance.counts)), largest
             if rows * max(1, rows / before) > _MOST_ROWS:

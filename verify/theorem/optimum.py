@@ -1,10 +1,10 @@
-"""The checks of Theorem 1 that hold what the solvers found against each other."""
+"""The checks of a reduction that hold what the solvers found against each other."""
 
 from fractions import Fraction
 
 import numpy as np
 
-from pricing.basics.errors import joined
+from pricing.basics.errors import InputError, joined
 from pricing.basics.integers import Mask, run_starts, summable
 from pricing.basics.logarithms import ceil_log
 from pricing.basics.money import Money, near_one, readable, signed
@@ -13,66 +13,89 @@ from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result, Settings
 from pricing.problem.structure import inhomogeneity
-from reductions.gadgets.independent_set import Reduction, graph_of
-from verify.checks import Check, status_of
-from verify.theorem.oracles import IndependentSet
+from reductions.gadgets.claim import Claim
+from reductions.gadgets.reduction import Reduction, graph_of
+from reductions.problems.independent_set import INDEPENDENT_SET
+from reductions.problems.problem import Solution
+from verify.checks import Check, Status, status_of
+
+_PROVERS = {"cpsat": "CP-SAT", "ledger": "the ledger", "branch": "branch and bound"}
 
 
 def over_base(reduction: Reduction, amount: Money) -> str:
-    return f"base {signed(amount - reduction.base_revenue)}"
+    """Write an amount as the base revenue and a whole number of steps, or else as the base and the rest."""
+    gain = amount - reduction.base_revenue
+    if reduction.step == 1 or not gain or gain % reduction.step:
+        return f"base {signed(gain)}"
+    return f"base {signed(gain // reduction.step)} × {readable(reduction.step)}"
 
 
-def _measure(reduction: Reduction) -> str:
-    return "size" if graph_of(reduction).weights is None else "weight"
+def directions_of(claim: Claim, best: Solution, result: Result) -> tuple[Status, Status]:
+    """Return how completeness and soundness stand, given what is known of the two optima.
+
+    The graph's optimum lies from ``best.value`` to ``best.bound``, and the pricing optimum from the result's
+    revenue to its upper bound. A direction is decided only if it comes out the same throughout both ranges.
+    """
+    earned, most = result.revenue, result.upper_bound
+    completeness = status_of(
+        holds=earned >= claim.promised_revenue(best.bound), fails=most < claim.promised_revenue(best.value)
+    )
+    soundness = status_of(holds=claim.allows(most, best.value), fails=not claim.allows(earned, best.bound))
+    return completeness, soundness
 
 
-def check_encoding(reduction: Reduction, best: IndependentSet) -> Check:
+def _measured(reduction: Reduction, value: int) -> str:
+    measure = "weight" if reduction.problem.is_weighted(graph_of(reduction)) else "size"
+    return f"of {measure} {readable(value)}"
+
+
+def check_encoding(reduction: Reduction, best: Solution) -> Check:
     earned = revenue(reduction.instance, reduction.encode(graph_of(reduction).labels_of(best.chosen)))
-    exact = earned == reduction.threshold(best.weight)
-    kind = "a maximum set" if best.is_maximum else "the best set found"
-    detail = f"{kind}, of {_measure(reduction)} {readable(best.weight)}, earns {over_base(reduction, earned)}"
+    exact, noun = earned == reduction.threshold(best.value), reduction.problem.noun
+    kind = f"a maximum {noun}" if best.is_maximum else f"the best {noun} found"
+    detail = f"{kind}, {_measured(reduction, best.value)}, earns {over_base(reduction, earned)}"
     return Check("encoding", status_of(holds=exact and best.is_maximum, fails=not exact), detail)
 
 
-def check_optimum(
-    reduction: Reduction, best: IndependentSet, result: Result, *, is_equivalent: bool
-) -> Check:
-    least, most = reduction.threshold(best.weight), reduction.threshold(best.bound)
-    status = status_of(
-        holds=least == most == result.revenue == result.upper_bound,
-        fails=max(result.revenue, least) > min(result.upper_bound, most),
-    )
+def check_optimum(reduction: Reduction, best: Solution, result: Result, *, is_equivalent: bool) -> Check:
+    """For an exact reduction, both directions hold only once both optima are proven."""
+    statuses = directions_of(reduction, best, result)
+    solvers_disagree = best.value > best.bound or result.revenue > result.upper_bound
+    status = status_of(holds=set(statuses) == {"passed"}, fails="failed" in statuses or solvers_disagree)
     low, high = over_base(reduction, result.revenue), over_base(reduction, result.upper_bound)
-    prover = "CP-SAT" if result.method == "cpsat" else "the ledger"
+    prover = _PROVERS.get(result.method, "a bound")
     priced = f"{prover} proves {low}" if result.status == "optimal" else f"between {low} and {high}"
-    size = readable(best.weight)
-    if not best.is_maximum:
-        size = (
-            f"{size} to {readable(best.bound)}"
-            if least < most
-            else f"both {size} and at most {readable(best.bound)}"
-        )
+    size = readable(best.value)
+    if best.value < best.bound:
+        size = f"{size} to {readable(best.bound)}"
+    elif best.value > best.bound:
+        size = f"both {size} and at most {readable(best.bound)}"
+    graph_side = f"the graph has {size} ({best.oracle})"
+    if reduction.factor > 1:
+        graph_side += f", and the claim is 1 to {reduction.factor} times that"
     remark = "the equivalence is proven all the same" if is_equivalent and status == "undecided" else ""
-    return Check(
-        "optimum", status, joined(priced, f"the graph has {size} ({best.oracle})", result.note, remark)
-    )
+    return Check("optimum", status, joined(priced, graph_side, best.note, result.note, remark))
 
 
-def check_decoding(reduction: Reduction, best: IndependentSet, result: Result, decoded: Mask) -> Check:
-    graph = graph_of(reduction)
-    if edge := graph.inner_edge(decoded):
-        return Check("decoding", "failed", f"the decoded set holds the edge {edge[0]!r}–{edge[1]!r}")
-    weight = graph.weight_of(decoded)
-    too_small = reduction.threshold(weight) < result.revenue or (
-        result.status == "optimal" and weight < best.weight
+def check_decoding(reduction: Reduction, best: Solution, result: Result, decoded: Mask) -> Check:
+    """Any prices must decode to a solution that accounts for their revenue."""
+    problem, is_exact = reduction.problem, reduction.factor == 1
+    try:
+        value = problem.value(graph_of(reduction), decoded)
+    except InputError as error:
+        return Check("decoding", "failed", error.cause)
+    misses_the_optimum = is_exact and result.status == "optimal" and value < best.value
+    status = status_of(
+        holds=value == best.bound or not is_exact,
+        fails=not reduction.allows(result.revenue, value) or misses_the_optimum or value > best.bound,
     )
-    status = status_of(holds=weight == best.bound, fails=too_small or weight > best.bound)
     remark = {
-        "passed": "and maximum",
+        "passed": "and maximum" if is_exact else f"at least 1/{reduction.factor} of the revenue",
         "undecided": "not known to be maximum",
         "failed": "which does not fit",
     }[status]
-    return Check("decoding", status, f"independent, of {_measure(reduction)} {readable(weight)}, {remark}")
+    kind = "independent" if problem is INDEPENDENT_SET else f"a {problem.noun}"
+    return Check("decoding", status, f"{kind}, {_measured(reduction, value)}, {remark}")
 
 
 def check_scaling(reduction: Reduction, scaling: Result, result: Result, settings: Settings) -> Check:

@@ -1,68 +1,34 @@
-"""The largest weight of an independent set, from the graph alone: who said what, and NetworkX's say."""
+"""What the solvers of a graph problem have found: joining their findings, and putting them into JSON."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from typing import Any
 
-import networkx as nx
-import numpy as np
-
-from pricing.basics.clock import Deadline, OutOfTimeError
-from pricing.basics.integers import Mask
-from reductions.graphs.simple import SimpleGraph
-
-# The search works on the complement, and recurses once for each vertex of the set.
-_NETWORKX_VERTICES, _NETWORKX_SECONDS = 250, 0.7
-# With more vertices than this, it has no chance unless the graph has this share of all edges.
-_ALWAYS_TRIED, _DENSE = 120, 0.25
+from pricing.basics.money import exact_text
+from pricing.formats.labels import label_to_json
+from reductions.problems.independent_set import INDEPENDENT_SET
+from reductions.problems.problem import Problem, Solution
 
 
-@dataclass(frozen=True)
-class IndependentSet:
-    """The best set found and its weight, a bound on any set's weight, and who found them."""
-
-    chosen: Mask
-    weight: int
-    bound: int
-    oracle: str
-
-    @property
-    def is_maximum(self) -> bool:
-        return self.weight == self.bound
-
-
-def together(findings: Sequence[IndependentSet]) -> IndependentSet:
-    """Join the best set with the least bound. The weight is above the bound if two of them disagree."""
-    best, bounding = max(findings, key=lambda one: one.weight), min(findings, key=lambda one: one.bound)
+def together(findings: Sequence[Solution]) -> Solution:
+    """Join the best solution with the least bound. The value is above the bound if two of them disagree."""
+    best, bounding = max(findings, key=lambda one: one.value), min(findings, key=lambda one: one.bound)
     agreeing = [one.oracle for one in findings if one.is_maximum] or [best.oracle, bounding.oracle]
-    if best.weight > bounding.bound:
+    if best.value > bounding.bound:
         agreeing = [best.oracle, bounding.oracle]
-    return IndependentSet(best.chosen, best.weight, bounding.bound, " and ".join(dict.fromkeys(agreeing)))
+    return Solution(best.chosen, best.value, bounding.bound, " and ".join(dict.fromkeys(agreeing)))
 
 
-class _TimedGraph(nx.Graph):  # type: ignore[type-arg]
-    """NetworkX's clique search has no time limit, but it asks about an edge at every step."""
-
-    deadline = Deadline()
-
-    def has_edge(self, u: Hashable, v: Hashable) -> bool:
-        self.deadline.check()
-        return super().has_edge(u, v)
-
-
-def ask_networkx(graph: SimpleGraph, deadline: Deadline) -> IndependentSet | None:
-    is_dense = len(graph.edges) >= _DENSE * graph.order**2 / 2
-    if graph.order > (_NETWORKX_VERTICES if is_dense else _ALWAYS_TRIED) or deadline.passed:
-        return None
-    complement = _TimedGraph()
-    complement.add_nodes_from(
-        (v, {"weight": weight}) for v, weight in enumerate(graph.integer_weights.tolist())
-    )
-    complement.add_edges_from(graph.complement().edges.tolist())
-    complement.deadline = deadline.share(0.2, _NETWORKX_SECONDS)
-    try:
-        clique, weight = nx.max_weight_clique(complement)
-    except (OutOfTimeError, RecursionError):
-        return None
-    chosen = np.zeros(graph.order, bool)
-    chosen[clique] = True
-    return IndependentSet(chosen, graph.weight_of(chosen), weight, "NetworkX")
+def findings_json(problem: Problem, vertices: Sequence[Hashable], low: int, high: int) -> dict[str, Any]:
+    """Return the keys for a solution and for bounds on the optimum. Independent sets have older keys too."""
+    labels, is_proven = [label_to_json(label) for label in vertices], low == high
+    record: dict[str, Any] = {
+        "solution": labels,
+        "graph_optimum": exact_text(low) if is_proven else None,
+        "graph_bounds": [exact_text(low), exact_text(high)],
+    }
+    of_sets = {
+        "independent_set": labels,
+        "independence_number": low if is_proven else None,
+        "independence_bounds": [low, high],
+    }
+    return record | (of_sets if problem is INDEPENDENT_SET else dict.fromkeys(of_sets))

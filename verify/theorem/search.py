@@ -1,23 +1,25 @@
-"""Looking for a graph on which a gadget fails, and shrinking it until nothing can be deleted."""
+"""Looking for a graph on which a gadget fails, and then for a least one."""
 
-import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
-import numpy as np
-from networkx.generators.atlas import graph_atlas_g
 
 from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError
+from pricing.basics.errors import InputError, counted, warn
 from pricing.basics.money import Money, Number, exact_text, positive
 from pricing.outside.loading import Function
 from pricing.problem.result import Settings
 from pricing.solving import checked_settings
+from reductions.gadgets.reduction import DEFAULT_EPSILON
+from reductions.graphs.census import Census, take_census
+from reductions.graphs.members import search_graphs, shrinkings
 from reductions.graphs.simple import Graph, SimpleGraph
 from verify.checks import Interrupted, Verdict
+from verify.theorem.asking import Within
 from verify.theorem.claim import GadgetCase, check_claim
 from verify.theorem.gadget import Gadget
 from verify.theorem.growth import Growth, growth_of
@@ -25,10 +27,8 @@ from verify.theorem.growth import Growth, growth_of
 SEARCH_SECONDS = 120.0
 # The usual one, one that leaves M to the graph, and a tiny one whose inverse is not whole.
 _EPSILONS = (Fraction(1, 10), 1, Fraction(3, 10**6))
-_ALL_GRAPHS_UP_TO, _LARGER_ORDERS = 6, (*range(7, 21), 28, 40)
-_DENSITIES = (0.1, 0.3, 0.5, 0.7, 0.9)
 # With less time than the least, a graph would seldom be decided.
-_LEAST_SECONDS, _SECONDS_A_DELETION = 0.3, 5.0
+_LEAST_SECONDS, _SECONDS_A_SMALLER_GRAPH = 0.3, 5.0
 # The first graphs also wait for solvers to load, so none is cut short in this share of the time.
 _OPENING_SHARE = 0.1
 
@@ -37,7 +37,9 @@ _OPENING_SHARE = 0.1
 class GadgetReport:
     """Of the ``graphs`` that were tried, some may be ``undecided``. Time ran out before the ``untried``.
 
-    A counterexample ``is_minimal`` if it is proven that no deletion of a vertex or an edge leaves one.
+    A counterexample ``is_minimal`` if it is proven that no deletion of a vertex or an edge leaves one in the
+    class. It ``is_least`` if all members with fewer vertices, or as many and fewer edges, are confirmed.
+    ``problem`` and ``within`` name the problem and the class.
     """
 
     epsilons: Sequence[Money]
@@ -48,6 +50,9 @@ class GadgetReport:
     is_minimal: bool = False
     growth: list[Growth] = field(default_factory=list)
     digest: str | None = None
+    is_least: bool = False
+    problem: str = "independent-set"
+    within: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -65,11 +70,13 @@ class GadgetReport:
         return {
             "verdict": self.verdict,
             "digest": self.digest,
+            "problem": self.problem,
+            "within": list(self.within),
             "graphs": self.graphs,
             "undecided": self.undecided,
             "untried": self.untried,
             "epsilons": [exact_text(epsilon) for epsilon in self.epsilons],
-            "counterexample": case and case.witness() | {"minimal": self.is_minimal},
+            "counterexample": case and case.witness() | {"minimal": self.is_minimal, "least": self.is_least},
             "growth": [one._asdict() for one in self.growth],
         }
 
@@ -82,6 +89,9 @@ def verify_gadget(
     graphs: "Iterable[Graph] | Graph | None" = None,
     epsilon: Sequence[Number] | Number | None = None,
     *,
+    problem: str | Function | None = None,
+    within: Within = None,
+    reduction: str | None = None,
     waive: Iterable[str] | str = (),
     time_limit: float = SEARCH_SECONDS,
     threads: int | None = None,
@@ -94,32 +104,30 @@ def verify_gadget(
     leave out: ``inhomogeneity``, ``monotone``. All graphs share the time limit, which is two minutes by
     default, and shrinking gets as long.
 
+    ``problem`` is what the gadget reduces from: ``independent-set``, which is the default, ``max-cut``,
+    ``coverage``, or a function from a graph to its optimum. ``within`` keeps to the graphs that meet one
+    condition or several: ``connected``, ``bipartite``, ``planar``, ``regular:D``, ``degree:D``, or a function
+    from a graph to True or False. Other ``graphs`` are passed over with a warning. Any of these functions
+    may be named as ``file.py:function``. The function ``builtin`` stands for the ``reduction`` of that name.
+
     Each graph is tried at each ``epsilon``, by default at three. ``seed`` picks the random graphs, and
     ``threads`` is for the solvers. ``on_progress`` is called with a few words on each step. A gadget that
     fails to build raises InputError, and Ctrl-C raises :class:`Interrupted`.
 
     >>> verify_gadget("builtin", [nx.petersen_graph(), nx.path_graph(3)], "0.01")
     <GadgetReport: confirmed, 2 tried, 0 undecided>
+    >>> verify_gadget("builtin", nx.complete_graph(4), reduction="max-cut", within="regular:3").verdict
+    'confirmed'
     """
     settings = checked_settings(time_limit, threads or 1, seed)
-    search = Search(Gadget(function, waive, time_limit), epsilon, settings, time_limit, on_progress)
+    gadget = Gadget(function, waive, time_limit, problem=problem, within=within, reduction=reduction)
+    search = Search(gadget, epsilon, settings, time_limit, on_progress)
     given = [graphs] if isinstance(graphs, nx.Graph | str) else graphs
     try:
-        search.run(search_graphs(seed) if given is None else given)
+        search.run(given)
     except KeyboardInterrupt:
         raise Interrupted(search.report) from None
     return search.report
-
-
-def search_graphs(seed: int) -> Iterator[Graph]:
-    """Yield all small graphs, and then at each larger order the extreme ones and some at random."""
-    yield from (graph for graph in graph_atlas_g() if 0 < len(graph) <= _ALL_GRAPHS_UP_TO)
-    rng = random.Random(seed)
-    for n in _LARGER_ORDERS:
-        yield from (nx.star_graph(n - 1), nx.complete_graph(n), nx.cycle_graph(n), nx.empty_graph(n))
-        yield nx.complete_bipartite_graph(n // 2, n - n // 2)
-        yield nx.disjoint_union(*(nx.gnp_random_graph(part, 0.6, rng) for part in (n // 3, n - n // 3)))
-        yield from (nx.gnp_random_graph(n, density, rng) for density in _DENSITIES)
 
 
 class Search:
@@ -136,11 +144,47 @@ class Search:
         given = epsilon if isinstance(epsilon, Sequence) and not isinstance(epsilon, str) else [epsilon]
         epsilons = [positive(value, "epsilon") for value in given if value is not None]
         self._gadget, self._settings, self._seconds, self._announce = gadget, settings, seconds, announce
-        self.report = GadgetReport(epsilons or _EPSILONS, digest=gadget.digest)
+        if gadget.kind and epsilons:
+            gadget.kind.checked_epsilon(epsilons[0])  # This warns if the reduction takes none.
+        self.report = GadgetReport(
+            (epsilons or _EPSILONS) if gadget.takes_epsilon else (),
+            digest=gadget.digest,
+            problem=gadget.problem.name,
+            within=gadget.within.names,
+        )
+        # The graphs that are confirmed at every ε, each as its order and its edges.
+        self._confirmed: set[tuple[int, bytes]] = set()
 
-    def run(self, graphs: Iterable[Graph]) -> None:
-        if not (waiting := [SimpleGraph.from_networkx(graph) for graph in graphs]):
-            raise InputError("there is no graph to check the gadget on")
+    @cached_property
+    def _census(self) -> Census:
+        self._announce("listing the small graphs")
+        return take_census(self._gadget.within)
+
+    def run(self, graphs: Iterable[Graph] | None) -> None:
+        """Without ``graphs``, it makes members of the gadget's class, the small ones first."""
+        self._try_each(self._members(graphs))
+        deadline = Deadline.after(self._seconds)
+        self._shrink(deadline)
+        self._seek_least(deadline)
+        self._announce("measuring growth")
+        self.report.growth = growth_of(self._gadget)
+
+    def _members(self, graphs: Iterable[Graph] | None) -> list[SimpleGraph]:
+        within = self._gadget.within
+        if graphs is None:
+            made = search_graphs(within, self._census, self._settings.seed)
+            members = [SimpleGraph.from_networkx(graph) for graph in made]
+        else:
+            given = [SimpleGraph.from_networkx(graph) for graph in graphs]
+            members = [graph for graph in given if not within.names or graph.to_networkx() in within]
+            if 0 < len(members) < len(given):
+                warn(f"passed over {counted(len(given) - len(members), 'graph')} outside the class {within}")
+        if not members:
+            place = f" in the class {within}" if within.names else ""
+            raise InputError(f"there is no graph{place} to check the gadget on")
+        return members
+
+    def _try_each(self, waiting: list[SimpleGraph]) -> None:
         report, deadline = self.report, Deadline.after(self._seconds)
         report.untried, opening = len(waiting), deadline.share(_OPENING_SHARE)
         # Each graph gets an even share of the time left. What the quick ones spare goes to a second try.
@@ -151,36 +195,44 @@ class Search:
                     break
                 self._announce(f"graph {number + 1} of {len(pending)}, on {graph.order} vertices")
                 even = deadline.share(1, max(_LEAST_SECONDS, deadline.remaining / (len(pending) - number)))
-                is_open = not self._decides(graph, max(even, opening, key=lambda one: one.remaining))
-                waiting += [graph] * is_open
-                report.graphs, report.untried = report.graphs + is_first, report.untried - is_first
-                report.undecided += is_open - (not is_first)
-        self._shrink(Deadline.after(self._seconds))
-        self._announce("measuring growth")
-        report.growth = growth_of(self._gadget)
+                case = self._case_of(graph, max(even, opening, key=lambda one: one.remaining))
+                if is_first:
+                    report.graphs += 1
+                    report.untried -= 1
+                else:
+                    report.undecided -= 1
+                if case.verdict == "refuted":
+                    report.counterexample = case
+                elif case.verdict == "undecided":
+                    report.undecided += 1
+                    waiting.append(graph)
 
-    def _decides(self, graph: SimpleGraph, deadline: Deadline) -> bool:
-        """Say if the graph is confirmed at every ε, or has become the counterexample."""
-        verdicts, epsilons = set(), self.report.epsilons
+    def _case_of(self, graph: SimpleGraph, deadline: Deadline) -> GadgetCase:
+        """Try each ε. Return the first case that is refuted, or else one that is undecided, or else any."""
+        cases, epsilons = [], self.report.epsilons or [DEFAULT_EPSILON]
         for number, epsilon in enumerate(epsilons):
             settings = self._settings.until(deadline.share(1 / (len(epsilons) - number)))
             if (case := check_claim(self._gadget, graph, epsilon, settings)).verdict == "refuted":
-                self.report.counterexample = case
-                return True
-            verdicts.add(case.verdict)
-        return verdicts == {"confirmed"}
+                return case
+            cases.append(case)
+        if undecided := [case for case in cases if case.verdict == "undecided"]:
+            return undecided[0]
+        self._confirmed.add(_key(graph))
+        return cases[0]
 
     def _shrink(self, deadline: Deadline) -> None:
         report = self.report
         while case := report.counterexample:
             self._announce(f"shrinking {case.graph.order} vertices and {len(case.graph.edges)} edges")
             is_minimal = True
-            for graph in _deletions(case.graph):
+            for member in shrinkings(self._gadget.within, case.graph.to_networkx()):
                 if deadline.passed:
                     return
-                settings = self._settings.until(deadline.share(1, _SECONDS_A_DELETION))
+                settings = self._settings.until(deadline.share(1, _SECONDS_A_SMALLER_GRAPH))
                 try:
-                    smaller = check_claim(self._gadget, graph, case.epsilon, settings)
+                    smaller = check_claim(
+                        self._gadget, SimpleGraph.from_networkx(member), case.epsilon, settings
+                    )
                 except InputError:  # A second fault must not cost the counterexample in hand.
                     is_minimal = False
                     continue
@@ -192,11 +244,32 @@ class Search:
                 report.is_minimal = is_minimal
                 return
 
+    def _seek_least(self, deadline: Deadline) -> None:
+        """Where the census lists all members below the counterexample, try them, the smallest first."""
+        report = self.report
+        if report.counterexample is None:
+            return
+        failing = report.counterexample.graph.to_networkx()
+        if not self._census.lists_all_smaller_than(failing):
+            return
+        is_least = True
+        for graph in map(SimpleGraph.from_networkx, self._census.smaller_than(failing)):
+            if _key(graph) in self._confirmed:
+                continue
+            if deadline.passed:
+                return
+            try:
+                case = self._case_of(graph, deadline.share(1, _SECONDS_A_SMALLER_GRAPH))
+            except InputError:
+                is_least = False
+                continue
+            if case.verdict == "refuted":
+                report.counterexample, report.is_minimal = case, False
+                self._shrink(deadline)
+                break
+            is_least &= case.verdict == "confirmed"
+        report.is_least = is_least
 
-def _deletions(graph: SimpleGraph) -> Iterator[SimpleGraph]:
-    """Vertices are numbered anew, as in a saved graph. The last vertex is never deleted."""
-    edges, numbers = graph.edges, tuple(range(graph.order))
-    for vertex in np.argsort(graph.degrees, kind="stable").tolist() if graph.order > 1 else []:
-        kept = edges[(edges != vertex).all(axis=1)]
-        yield SimpleGraph(numbers[:-1], kept - (kept > vertex))
-    yield from (SimpleGraph(numbers, np.delete(edges, edge, axis=0)) for edge in range(len(edges)))
+
+def _key(graph: SimpleGraph) -> tuple[int, bytes]:
+    return graph.order, graph.edges.tobytes()

@@ -1,63 +1,17 @@
-"""The checks of Theorem 1 that need no solver. Each reads the instance as it stands."""
+"""The checks of a reduction that need no solver. Each reads the instance as it stands."""
 
 from fractions import Fraction
 
-import numpy as np
-
-from pricing.basics.errors import counted
-from pricing.basics.integers import Integers, Mask, peak, plus, summable, total
+from pricing.basics.integers import peak, total
 from pricing.basics.money import Money, readable, signed
-from pricing.conflicts.graph import distinct_edges
 from pricing.problem.instance import Customer, Instance
 from pricing.problem.monotonicity import monotonicity_violation
 from pricing.problem.structure import average_range, inhomogeneity
-from reductions.gadgets.independent_set import Reduction, graph_of, least_base_price
-from reductions.graphs.simple import SimpleGraph, differing_edge
+from reductions.gadgets.claim import Claim
+from reductions.gadgets.independent_set import IndependentSetReduction, least_base_price
+from reductions.gadgets.reduction import Reduction, graph_of
 from verify.checks import Check, status_of
-
-
-def check_gadget(reduction: Reduction) -> Check:
-    """Hold the instance against its graph. It shares no code with the construction, and ignores row order."""
-    graph, m = graph_of(reduction), reduction.base_price
-    fault = _gadget_fault(reduction.instance, graph, m)
-    least = max(2 * peak(graph.degrees), peak(graph.integer_weights))
-    if not fault and m < least:
-        fault = f"M = {readable(m)} is below max(2Δ, max w) = {readable(least)}"
-    detail = f"{counted(reduction.instance.num_rows, 'customer row')}, as the graph demands"
-    return Check("gadget", status_of(holds=not fault), fault or detail)
-
-
-def _gadget_fault(instance: Instance, graph: SimpleGraph, m: int) -> str | None:
-    if instance.items != graph.labels:
-        return "the items are not the vertices"
-
-    def rows_with(size: int, valuation: int) -> Mask:
-        return np.asarray(
-            (instance.sizes == size) & (instance.numerators == valuation * instance.denominator)
-        )
-
-    low, high, pairs = rows_with(1, m), rows_with(1, m + 1), rows_with(2, 2 * m + 1)
-    if len(foreign := np.flatnonzero(~(low | high | pairs))):
-        return f"{describe(instance.customer(int(foreign[0])))}, which is no row of the gadget"
-    first = instance.members[instance.starts[:-1]]
-    expected = {m: np.ones(graph.order, np.int64), m + 1: plus(graph.integer_weights - graph.degrees, m)}
-    for rows, (valuation, wanted) in zip((low, high), expected.items(), strict=True):
-        counts = summable(instance.counts[rows])
-        found: Integers = np.zeros(graph.order, counts.dtype)
-        np.add.at(found, first[rows], counts)
-        if len(wrong := np.flatnonzero(found != wanted)):
-            vertex = wrong[0]
-            have, want = readable(int(found[vertex])), readable(int(wanted[vertex]))
-            return (
-                f"vertex {graph.labels[vertex]!r} has {have} customers at {readable(valuation)}, not {want}"
-            )
-    edges = distinct_edges(np.column_stack([first[pairs], instance.members[instance.starts[1:] - 1][pairs]]))
-    if disputed := differing_edge(edges, graph.edges):
-        u, v = disputed
-        return f"graph and customers disagree on whether {graph.labels[u]!r}–{graph.labels[v]!r} is an edge"
-    if (customers := total(instance.counts[pairs])) != len(edges):
-        return f"{len(edges):,} edges have {readable(customers)} customers, not one each"
-    return None
+from verify.theorem.audits.audit import audit
 
 
 def check_averages(reduction: Reduction) -> Check:
@@ -109,10 +63,15 @@ def describe(customer: Customer) -> str:
     return f"{{{shown}}} is valued at {readable(customer.valuation)}"
 
 
-def of_any_gadget(instance: Instance, epsilon: Money) -> list[Check]:
-    return [check_inhomogeneity(instance, epsilon), check_monotone(instance)]
+def of_claim(claim: Claim) -> list[Check]:
+    checks = [check_inhomogeneity(claim.instance, claim.shape.inhomogeneity - 1)]
+    if claim.shape.is_monotone:
+        checks.append(check_monotone(claim.instance))
+    return checks
 
 
 def of_reduction(reduction: Reduction) -> list[Check]:
-    common = of_any_gadget(reduction.instance, reduction.epsilon)
-    return [check_gadget(reduction), check_averages(reduction), *common, check_size(reduction)]
+    """The paper also states the averages and the size of its own reduction."""
+    if isinstance(reduction, IndependentSetReduction):
+        return [audit(reduction), check_averages(reduction), *of_claim(reduction), check_size(reduction)]
+    return [audit(reduction), *of_claim(reduction)]

@@ -1,4 +1,4 @@
-"""Theorem 1 by experiment: reduce a graph, solve both sides apart, and compare."""
+"""A reduction by experiment: reduce a graph, solve both sides apart, and compare."""
 
 import time
 from collections.abc import Hashable
@@ -10,47 +10,55 @@ from pricing.basics.money import Number, exact_text, readable
 from pricing.certificates.writing import StatedGraph, certified
 from pricing.conflicts.graph import ConflictGraph
 from pricing.formats.atomic import check_outputs
-from pricing.formats.labels import label_to_json
 from pricing.formats.source import PathLike
 from pricing.methods.ledger.bound import ledger_of
+from pricing.problem.monotonicity import monotonicity_violation
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import checked_settings, run
-from reductions.gadgets.independent_set import (
-    DEFAULT_EPSILON,
-    Reduction,
-    graph_of,
-    overachievers,
-    reduce_independent_set,
-)
-from reductions.graphs.simple import Graph, Weight
+from reductions.gadgets.catalogue import reduction_named
+from reductions.gadgets.independent_set import IndependentSetReduction
+from reductions.gadgets.reduction import Reduction, graph_of, reduce_graph
+from reductions.graphs.simple import Graph, SimpleGraph, Weight
+from reductions.problems.independent_set import INDEPENDENT_SET
 from verify.checks import Check, Interrupted, Verdict, checks_table, verdict_of
 from verify.theorem import shape
+from verify.theorem.apart import Apart
 from verify.theorem.both_sides import Announce, BothSides
 from verify.theorem.equivalence import check_equivalence
 from verify.theorem.optimum import check_decoding, check_encoding, check_optimum, check_scaling
+from verify.theorem.oracles import findings_json
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Once a check has failed the verdict stands, and the solvers only add detail.
 _SECONDS_WHEN_REFUTED = 5.0
+# Without a time limit, a search tree gets so many seconds, and so many times as long as the solvers took.
+_SECONDS_FOR_A_TREE, _PATIENCE = 60.0, 10
 _METHODS = ("auto", "cpsat")
 
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """The checks, and the evidence: the pricing ``result``, its decoded set, and ``scaling``'s answer.
+    """The checks and the evidence: the pricing ``result``, its decoded ``solution`` and ``scaling``'s answer.
 
-    ``independence_bounds`` enclose the largest weight of an independent set, and come from ``oracle``.
+    ``graph_bounds`` enclose the optimum of the graph problem, and come from ``oracle``. For a reduction from
+    independent set, ``independent_set`` and ``independence_bounds`` are other names of the solution and the
+    bounds. For any other they are None.
+
+    >>> import networkx as nx
+    >>> found = verify_reduction(nx.cycle_graph(5), "max-cut")
+    >>> found.verdict, found.graph_bounds, found.independent_set
+    ('confirmed', (4, 4), None)
     """
 
     checks: tuple[Check, ...]
     reduction: Reduction
     result: Result
     scaling: Result
-    independent_set: tuple[Hashable, ...]
-    independence_bounds: tuple[int, int]
+    solution: tuple[Hashable, ...]
+    graph_bounds: tuple[int, int]
     oracle: str
     seconds: float
 
@@ -59,29 +67,36 @@ class Verification:
         return verdict_of(self.checks)
 
     @property
+    def independent_set(self) -> tuple[Hashable, ...] | None:
+        return self.solution if self.reduction.problem is INDEPENDENT_SET else None
+
+    @property
+    def independence_bounds(self) -> tuple[int, int] | None:
+        return self.graph_bounds if self.reduction.problem is INDEPENDENT_SET else None
+
+    @property
     def method(self) -> str | None:
-        """The method that proved the pricing optimum, ``cpsat`` or ``ledger``, if one did."""
-        return self.result.method if self.result.status == "optimal" else None
+        """The method that proved the pricing optimum, such as ``cpsat`` or ``ledger``, if one did."""
+        return (self.result.method or None) if self.result.status == "optimal" else None
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``hardprice verify --json`` prints."""
         reduction, graph = self.reduction, graph_of(self.reduction)
-        low, high = self.independence_bounds
         return {
             "verdict": self.verdict,
+            "reduction": reduction.name,
             "vertices": graph.order,
             "edges": len(graph.edges),
-            "weighted": graph.weights is not None,
-            "epsilon": exact_text(reduction.epsilon),
+            "weighted": reduction.problem.is_weighted(graph),
+            "epsilon": exact_text(reduction.epsilon) if reduction.takes_epsilon else None,
             "base_price": exact_text(reduction.base_price),
             "base_revenue": exact_text(reduction.base_revenue),
+            "step": exact_text(reduction.step),
             "revenue": exact_text(self.result.revenue),
             "upper_bound": exact_text(self.result.upper_bound),
             "inhomogeneity": exact_text(inhomogeneity(reduction.instance)),
-            "monotone": all(check.status == "passed" for check in self.checks if check.name == "monotone"),
-            "independent_set": [label_to_json(label) for label in self.independent_set],
-            "independence_number": low if low == high else None,
-            "independence_bounds": [low, high],
+            "monotone": self._is_monotone(),
+            **findings_json(reduction.problem, self.solution, *self.graph_bounds),
             "oracle": self.oracle,
             "method": self.method,
             "certificate": self.result.certificate,
@@ -91,6 +106,13 @@ class Verification:
             "seconds": round(self.seconds, 6),
         }
 
+    def _is_monotone(self) -> bool:
+        """There is no such check where the reduction does not claim it."""
+        for check in self.checks:
+            if check.name == "monotone":
+                return check.status == "passed"
+        return monotonicity_violation(self.reduction.instance) is None
+
     def __repr__(self) -> str:
         gain = readable(self.result.revenue - self.reduction.base_revenue)
         return f"<Verification: {self.verdict}, revenue = base + {gain}>"
@@ -98,15 +120,76 @@ class Verification:
     def _repr_html_(self) -> str:
         return checks_table(self, self.checks)
 
-    def draw(self, path: PathLike | None = None, *, name: str = "Theorem 1") -> "Figure":
-        """Draw the graph, its decoded set and prices under a ``name``. Save that if a path is given."""
-        from verify.drawing.figures import save_figure
-        from verify.drawing.graphs import draw_decoded_set
+    def draw(self, path: PathLike | None = None, *, name: str | None = None) -> "Figure":
+        """Draw the graph with its decoded solution and its prices, and return the Matplotlib figure.
 
-        figure = draw_decoded_set(self.reduction, self.result, self.independent_set, name, self.verdict)
+        The title begins with ``name``. The figure is saved if a ``path`` is given, as .svg, .pdf or .png. An
+        InputError is raised for a graph that is too large to draw.
+        """
+        from verify.drawing.figures import caption, save_figure
+        from verify.drawing.graphs import draw_decoded_set
+        from verify.drawing.solutions import draw_solution
+
+        reduction = self.reduction
+        if isinstance(reduction, IndependentSetReduction):
+            figure = draw_decoded_set(
+                reduction, self.result, self.solution, name or "Theorem 1", self.verdict
+            )
+        else:
+            title = f"{caption(name or reduction.name, 30)}: {self.verdict}"
+            figure = draw_solution(reduction, self.result.prices, title)
         if path is not None:
             save_figure(figure, path)
         return figure
+
+
+def verify_reduction(
+    graph: "Graph | Reduction",
+    reduction: str | None = None,
+    epsilon: Number | None = None,
+    *,
+    weight: Weight = None,
+    base_price: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    presolve: bool = True,
+    slack: Number | None = None,
+    method: str = "auto",
+    solve: bool = True,
+    certificate: PathLike | None = None,
+    on_progress: Announce | None = None,
+) -> Verification:
+    """Reduce a NetworkX graph, solve the graph problem and the pricing problem apart, and compare the two.
+
+    ``reduction`` is ``independent-set``, which is the default, ``highway``, ``max-cut`` or ``coverage``.
+    ``epsilon``, ``weight`` and ``base_price`` are as in that reduction's own function, so for ``max-cut`` the
+    weight names an edge attribute. ``graph`` may also be a Reduction, which is checked as it stands.
+
+    With ``method="cpsat"`` only CP-SAT may prove the pricing optimum. With ``solve=False`` only the checks
+    that need no search are run. ``time_limit`` covers the whole check. ``threads``, ``seed``, ``presolve``,
+    ``slack`` and ``certificate`` are as in ``solve``. For ``independent-set`` the certificate also holds the
+    graph. If none can be had, the note of the ``result`` says why.
+
+    ``on_progress`` is called with the name of the solver at work, and its best revenue and its bound, both
+    less the base. Bad arguments raise InputError. Ctrl-C during the search raises :class:`Interrupted`.
+
+    >>> import networkx as nx
+    >>> verify_reduction(nx.petersen_graph(), "max-cut", epsilon=9).graph_bounds
+    (12, 12)
+    """
+    settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
+    prover = _checked_prover(method, solve=solve, certificate=certificate)
+    check_outputs({"a certificate": certificate})
+    built = _reduction_of(graph, reduction, epsilon, weight, base_price)
+    verification = check_reduction(
+        built, settings, prover, on_progress, needs_optimum=certificate is not None
+    )
+    if certificate is not None:
+        verification = replace(verification, result=_certified(verification, certificate, settings))
+    if verification.result.interrupted:
+        raise Interrupted(verification)
+    return verification
 
 
 def verify_theorem1(
@@ -127,32 +210,50 @@ def verify_theorem1(
 ) -> Verification:
     """Check Theorem 1 on a graph, at ε = 0.1 by default, or on a reduction as it stands.
 
-    With ``method="cpsat"`` only CP-SAT may prove the pricing optimum. With ``solve=False`` only the checks
-    that need no search are run. The time limit covers the whole check. ``epsilon``, ``weight`` and
-    ``base_price`` are as in ``reduce_independent_set``, and ``threads``, ``seed``, ``presolve``, ``slack``
-    and ``certificate`` as in ``solve``. This certificate also holds the graph.
-
-    ``on_progress`` is called with the name of the solver at work, and its best revenue and its bound, both
-    less the base. Bad arguments raise InputError. Ctrl-C during the search raises :class:`Interrupted`.
+    This is :func:`verify_reduction` with its default reduction, and has its parameters, result and errors.
 
     >>> import networkx as nx
     >>> verify_theorem1(nx.petersen_graph())
     <Verification: confirmed, revenue = base + 4>
     """
-    settings = checked_settings(time_limit, threads, seed, presolve=presolve, slack=slack)
-    prover = _checked_prover(method, solve=solve, certificate=certificate)
-    check_outputs({"a certificate": certificate})
-    if not isinstance(graph, Reduction):
-        epsilon = DEFAULT_EPSILON if epsilon is None else epsilon
-        graph = reduce_independent_set(graph, epsilon, weight=weight, base_price=base_price)
-    elif (epsilon, weight, base_price) != (None, None, None):
-        raise InputError("a reduction already has its epsilon, weights and M")
-    verification = _with_certificate(
-        verify_reduction(graph, settings, prover, on_progress), certificate, settings
+    return verify_reduction(
+        graph,
+        epsilon=epsilon,
+        weight=weight,
+        base_price=base_price,
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        presolve=presolve,
+        slack=slack,
+        method=method,
+        solve=solve,
+        certificate=certificate,
+        on_progress=on_progress,
     )
-    if verification.result.interrupted:
-        raise Interrupted(verification)
-    return verification
+
+
+def _reduction_of(
+    graph: "Graph | Reduction",
+    name: str | None,
+    epsilon: Number | None,
+    weight: Weight,
+    base_price: int | None,
+) -> Reduction:
+    kind = reduction_named(name)
+    if isinstance(graph, Reduction):
+        if name not in (None, graph.name):
+            raise InputError(f"this is the reduction {graph.name}, not {name}")
+        if (epsilon, weight, base_price) != (None, None, None):
+            raise InputError("a reduction already has its epsilon, weights and M")
+        return graph
+    if kind.problem.weighted_part == "vertices":
+        simple = SimpleGraph.from_networkx(graph, weight)
+    elif isinstance(weight, str | None):
+        simple = SimpleGraph.from_networkx(graph, edge_weight=weight)
+    else:
+        raise InputError(f"for {kind.name}, weight is the name of an edge attribute, not {quoted(weight)}")
+    return reduce_graph(kind, simple, epsilon, base_price)
 
 
 def _checked_prover(method: str, *, solve: bool, certificate: PathLike | None) -> str | None:
@@ -163,48 +264,65 @@ def _checked_prover(method: str, *, solve: bool, certificate: PathLike | None) -
     return method if solve else None
 
 
-def verify_reduction(
-    reduction: Reduction, settings: Settings, prover: str | None = "auto", announce: Announce | None = None
+def check_reduction(
+    reduction: Reduction,
+    settings: Settings,
+    prover: str | None = "auto",
+    announce: Announce | None = None,
+    *,
+    needs_optimum: bool = False,
 ) -> Verification:
     """Without a ``prover``, nothing is searched. Ctrl-C during the search marks the result as interrupted."""
     started, graph = time.perf_counter(), graph_of(reduction)
     checks = shape.of_reduction(reduction)
-    ledger = ledger_of(reduction.instance)
-    equivalence = check_equivalence(reduction, ledger)
-    if verdict_of([*checks, equivalence]) == "refuted":
+    # Only the paper's own reduction is given back by the ledger.
+    ledger = ledger_of(reduction.instance) if isinstance(reduction, IndependentSetReduction) else None
+    equivalence = [check_equivalence(reduction, ledger)] if ledger else []
+    is_equivalent = any(check.status == "passed" for check in equivalence)
+    if verdict_of([*checks, *equivalence]) == "refuted":
         settings = settings.until(settings.deadline.share(1, _SECONDS_WHEN_REFUTED))
     scaling = uninterrupted(run(reduction.instance, "scaling", settings))
 
-    sides = BothSides(reduction, ledger if equivalence.status == "passed" else None, settings, announce)
+    sides: BothSides | Apart
+    if ledger:
+        sides = BothSides(reduction, ledger if is_equivalent else None, settings, announce)
+    else:
+        sides = Apart(reduction, settings, announce, needs_optimum=needs_optimum)
     if prover:
         sides.solve(insist_on_cpsat=prover == "cpsat")
     result, best = sides.outcome()
     result = replace(result, interrupted=sides.interrupted)
-    decoded = overachievers(reduction, result.prices)
+    decoded = reduction.chosen_at(result.prices)
     if prover:
         checks += [
             check_encoding(reduction, best),
-            check_optimum(reduction, best, result, is_equivalent=equivalence.status == "passed"),
+            check_optimum(reduction, best, result, is_equivalent=is_equivalent),
             check_decoding(reduction, best, result, decoded),
         ]
-    checks += [check_scaling(reduction, scaling, result, settings), equivalence]
-    seconds, bounds = time.perf_counter() - started, (best.weight, best.bound)
+    checks += [check_scaling(reduction, scaling, result, settings), *equivalence]
+    seconds, bounds = time.perf_counter() - started, (best.value, best.bound)
     return Verification(
         tuple(checks), reduction, result, scaling, graph.labels_of(decoded), bounds, best.oracle, seconds
     )
 
 
-def _with_certificate(verification: Verification, path: PathLike | None, settings: Settings) -> Verification:
-    """The graph that is written is the one that was reduced, so a replay compares it with the ledger anew."""
-    if path is None:
-        return verification
-    reduction, graph = verification.reduction, graph_of(verification.reduction)
-    result = verification.result
+def _certified(verification: Verification, path: PathLike, settings: Settings) -> Result:
+    """Write the certificate, and return the pricing result with its path or with why there is none."""
+    reduction, result = verification.reduction, verification.result
     if verification.verdict != "confirmed":
-        reason = f"no certificate: the verdict is {verification.verdict}"
-        result = replace(result, note=joined(result.note, reason))
-    else:
-        chosen = overachievers(reduction, result.prices)
+        return replace(
+            result, note=joined(result.note, f"no certificate: the verdict is {verification.verdict}")
+        )
+    if isinstance(reduction, IndependentSetReduction):
+        # This is the graph that was reduced, so a replay compares it with the ledger anew.
+        graph, chosen = graph_of(reduction), reduction.chosen_at(result.prices)
         stated = StatedGraph(ConflictGraph(graph.integer_weights, graph.edges), chosen, reduction.epsilon)
-        result = certified(reduction.instance, result, path, settings, stated)
-    return replace(verification, result=result)
+        return certified(reduction.instance, result, path, settings, stated)
+    # A tree may never end where CP-SAT had a quick proof.
+    if not settings.deadline.is_set:
+        seconds = _SECONDS_FOR_A_TREE + _PATIENCE * verification.seconds
+        settings = settings.until(settings.deadline.share(1, seconds))
+    result = certified(reduction.instance, result, path, settings)
+    if not result.certificate and result.status == "optimal" and settings.deadline.passed:
+        return replace(result, note=joined(result.note, "its search tree needs a longer time limit"))
+    return result

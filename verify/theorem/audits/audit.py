@@ -7,10 +7,11 @@ from reductions.gadgets.reduction import Reduction, graph_of
 from verify.checks import Check
 from verify.theorem.audits.coverage import coverage_faults
 from verify.theorem.audits.highway import highway_faults
+from verify.theorem.audits.independent_set import independent_set_faults
 from verify.theorem.audits.max_cut import max_cut_faults
-from verify.theorem.shape import check_gadget
 
 _AUDITS: dict[str, Callable[[Reduction], Iterator[str | None]]] = {
+    "independent-set": independent_set_faults,
     "highway": highway_faults,
     "max-cut": max_cut_faults,
     "coverage": coverage_faults,
@@ -26,8 +27,6 @@ def audit(reduction: Reduction) -> Check:
     >>> audit(hardprice.reduce_max_cut(nx.petersen_graph()))
     Check(name='gadget', status='passed', detail='35 customer rows, as the graph demands')
     """
-    if reduction.name == "independent-set":
-        return check_gadget(reduction)
     if reduction.instance.items != graph_of(reduction).labels:
         return Check("gadget", "failed", "the items are not the vertices")
     for fault in _AUDITS[reduction.name](reduction):

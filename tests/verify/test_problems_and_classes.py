@@ -1,0 +1,151 @@
+"""A gadget's own problem and class of graphs."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+from pricing import InputError
+from pricing.basics.errors import InputWarning
+from reductions import reduce_coverage, reduce_max_cut
+from tests.benchmarks.mutants import MUTANTS, least_size, searched
+from tests.gadgets import PAIRS, cubic, cubic_up_to_eight, generous, mutant, pairs
+from verify import read_results, run_sweep, verify_gadget, verify_gadget_case
+from verify.theorem import search
+from verify.theorem.gadget import Gadget
+from verify.theorem.growth import growth_of
+
+SMALL = nx.graph_atlas_g()[1:12]
+OWN = """
+import hardprice
+def gadget(graph, epsilon):
+    reduction = hardprice.reduce_max_cut(graph, epsilon)
+    return reduction.instance, reduction.threshold
+def edges(graph): return graph.number_of_edges()
+def has_edges(graph): return graph.number_of_edges() > 0
+"""
+
+
+@pytest.fixture(autouse=True)
+def _no_growth(monkeypatch):
+    monkeypatch.setattr(search, "growth_of", lambda _: [])
+
+
+def cuts(graph, epsilon):
+    reduction = reduce_max_cut(graph, epsilon)
+    return reduction.instance, reduction.threshold
+
+
+def size_of(report):
+    return report.counterexample.graph.order, len(report.counterexample.graph.edges)
+
+
+def test_a_gadget_is_held_to_the_problem_that_is_named():
+    assert verify_gadget(cuts, SMALL, 1, problem="max-cut").verdict == "confirmed"
+    assert verify_gadget(cuts, SMALL, 1).verdict == "refuted"
+    record = verify_gadget_case(cuts, nx.complete_graph(4), 1, problem="max-cut").to_json()
+    assert (record["problem"], record["graph_optimum"], record["independence_number"]) == (
+        "max-cut",
+        "4",
+        None,
+    )
+
+
+def test_a_problem_and_a_class_come_from_the_users_file(hardprice, tmp_path):
+    """A cut takes all edges exactly if the graph is bipartite."""
+    (tmp_path / "own.py").write_text(OWN)
+    claim = ["--gadget", "own.py:gadget", "--problem", "own.py:edges", "-e", "1", "--json"]
+    found = hardprice("verify", *claim, "--within", "connected", "--within", "own.py:has_edges").record
+    assert (found["within"], found["graphs"]) == (["connected", "own.py:has_edges"], 3)
+    assert found["counterexample"]["edges"] == [[0, 1], [0, 2], [1, 2]]
+    assert found["counterexample"]["least"]
+    assert hardprice("verify", "cycle:6", *claim).record["graph_optimum"] == "6"
+
+
+def test_a_sweep_keeps_its_problem(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "own.py").write_text(OWN)
+    options = {"gadget": "own.py:gadget", "workers": 1}
+    done = run_sweep("cycle:3..4", "r.jsonl", problem="own.py:edges", **options)
+    assert done.verdicts == {"refuted": 1, "confirmed": 1}
+    assert all("--problem own.py:edges" in record["rerun"] for record in read_results("r.jsonl"))
+    with pytest.raises(InputError, match=r"other settings \(problem"):
+        run_sweep("cycle:3..4", "r.jsonl", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"problem": lambda graph: 0.5}, "optimum"),
+        ({"problem": lambda graph: 1 / 0}, "raised ZeroDivisionError.* on 1 vertex"),
+        ({"within": lambda graph: None}, "True or False"),
+        ({"within": lambda graph: False}, "no graph in the class"),
+    ],
+)
+def test_a_broken_problem_or_class_is_an_error(options, cause):
+    with pytest.raises(InputError, match=cause):
+        verify_gadget(pairs, SMALL, **options)
+
+
+@pytest.mark.parametrize("name", ["independent-set", "highway", "max-cut", "coverage"])
+def test_the_built_in_reductions_pass_as_gadgets(name):
+    report = verify_gadget("builtin", SMALL[-3:], reduction=name)
+    assert (report.verdict, report.graphs) == ("confirmed", 3)
+
+
+def test_a_returned_reduction_must_be_the_one_that_was_asked_for():
+    with pytest.raises(InputError, match="is from coverage"):
+        verify_gadget(lambda graph, _: reduce_coverage(graph), SMALL)
+    with pytest.raises(InputError, match="larger ε"):
+        verify_gadget(lambda graph, _: reduce_max_cut(graph, 1), SMALL, "0.1", problem="max-cut")
+
+
+@pytest.mark.parametrize("index", [1, 16, 34])
+def test_a_mutant_of_each_reduction_is_refuted_by_a_least_graph(index):
+    assert searched(MUTANTS[index]) == least_size(MUTANTS[index]) is not None
+
+
+def test_a_gadget_for_cubic_graphs_is_tried_on_them_alone():
+    graphs = [nx.complete_graph(4), nx.path_graph(2), nx.petersen_graph()]
+    assert verify_gadget(cubic, graphs, 1).verdict == "refuted"
+    with pytest.warns(InputWarning, match="passed over 1 graph outside the class regular:3"):
+        assert verify_gadget(cubic, graphs, 1, within="regular:3").verdict == "confirmed"
+
+
+def test_a_fault_above_eight_vertices_is_found_on_a_cubic_graph_of_ten():
+    report = verify_gadget(cubic_up_to_eight, epsilon=1, within="regular:3")
+    assert (size_of(report), report.is_least, report.graphs) == ((10, 15), True, 1 + 2 + 6 + 1)
+    assert set(report.counterexample.graph.degrees) == {3}
+
+
+def test_a_least_graph_is_found_where_no_deletion_leads_to_it():
+    sparse = mutant(PAIRS, threshold="n * m * (m + 2) + k + ((n, e) in [(4, 6), (2, 0)])")
+    report = verify_gadget(sparse, nx.complete_graph(4), 1)
+    assert (size_of(report), report.is_least, report.is_minimal) == ((2, 0), True, True)
+
+
+def test_a_graph_is_not_called_least_above_an_open_case_or_beyond_the_census(monkeypatch):
+    large = mutant(PAIRS, threshold="n * m * (m + 2) + k + (n > 6)")
+    report = verify_gadget(large, nx.empty_graph(7), 1)
+    assert (report.is_minimal, report.is_least) == (True, False)
+    assert not verify_gadget(lambda g, e: generous(g, e) if len(g) > 1 else None, nx.path_graph(2)).is_least
+
+    def undecided_on_a_vertex(gadget, graph, *rest, honest=search.check_claim):
+        case = honest(gadget, graph, *rest)
+        return (
+            replace(case, checks=(replace(case.checks[0], status="undecided"),)) if graph.order == 1 else case
+        )
+
+    monkeypatch.setattr(search, "check_claim", undecided_on_a_vertex)
+    report = verify_gadget(generous, epsilon=1)
+    assert (size_of(report), report.is_least) == ((2, 1), False)
+
+
+def test_growth_is_measured_within_the_class():
+    def only_cubic(graph, epsilon):
+        assert {degree for _, degree in graph.degree} == {3}
+        return cubic(graph, Fraction(epsilon))
+
+    growth = {one[:2]: one.exponent for one in growth_of(Gadget(only_cubic, within="regular:3"))}
+    assert (growth["rows", "n"], growth["valuations", "1/ε"]) == (1, 1)
