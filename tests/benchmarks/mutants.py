@@ -1,7 +1,7 @@
 """Mutants of the gadgets highway, max-cut and coverage, each with one formula changed.
 
-A mutant is a gadget as a user would write it. ``python -m tests.benchmarks.mutants`` gives each to the search,
-and holds the graph that refutes it against a brute force, which shares no code with the search.
+A mutant is a gadget as a user would write it. ``python -m tests.benchmarks.mutants`` gives each to the
+search, and holds the graph that refutes it against a brute force, which tries all small graphs by size.
 """
 
 import math

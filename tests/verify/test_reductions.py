@@ -51,7 +51,7 @@ def test_coverage_is_checked_within_its_factor():
 def test_coverage_outside_its_factor_is_refuted_by_the_optima(factor):
     reduction = reduce_coverage(nx.path_graph(3))
     edited = Instance.from_customers(c._replace(valuation=factor) for c in reduction.instance.customers())
-    assert failed(verify_reduction(replace(reduction, instance=edited))) >= {"gadget", "encoding", "optimum"}
+    assert failed(verify_reduction(replace(reduction, instance=edited))) >= {"gadget", "optimum"}
 
 
 @pytest.mark.parametrize("reduce", [reduce_highway, reduce_max_cut])

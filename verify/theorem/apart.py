@@ -99,8 +99,9 @@ class Apart:
 
     def outcome(self) -> tuple[Result, Solution]:
         """Return what is known of the pricing optimum, and of the graph's."""
-        if self._result is not None:
-            return self._result, self._best
+        if (result := self._result) is not None:
+            # The solver's note is of interest only where it says why there is no proof.
+            return replace(result, note="") if result.status == "optimal" else result, self._best
         instance, prices = self._reduction.instance, self._reduction.prices_for(self._best.chosen)
         return Result(prices, earnings(instance, prices), instance.total_valuation, "", 0.0), self._best
 
