@@ -14,7 +14,7 @@ from pricing.methods.cpsat.prospects import is_promising
 from pricing.methods.ledger.bound import Ledger, ledger_of
 from pricing.problem.curves import curves_of
 from pricing.problem.instance import Instance
-from pricing.problem.price_grid import is_nearly_boolean
+from pricing.problem.price_grid import has_long_numbers, is_nearly_boolean
 from pricing.problem.structure import component_sizes
 
 # Past these sizes a proof by branch and bound is out of reach.
@@ -30,6 +30,10 @@ _MANY_VERTICES = 200_000
 _LOOKING_SHARE = 0.25
 # The first turn of the method that leads, and of one that only lends a hand.
 _LEAD_SECONDS, _HELP_SECONDS = 2.0, 0.1
+# The first turns of two methods of which neither is the likelier, and of CP-SAT where it does not lead.
+_EVEN_SECONDS, _CPSAT_SECONDS = 0.3, 1.0
+# Past this many linked bundles, CP-SAT's bound is weaker than the messages'.
+_MOST_BUNDLES_FOR_CPSAT = 3000
 
 
 class Turn(NamedTuple):
@@ -63,7 +67,7 @@ def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choic
     general = _general_choice(instance, deadline)
     with contextlib.suppress(OutOfTimeError):
         if special := _special_choice(instance, deadline.share(_LOOKING_SHARE)):
-            helpers = [Turn(turn.method, _HELP_SECONDS) for turn in general.turns]
+            helpers = [Turn(turn.method, _HELP_SECONDS) for turn in general.turns if turn.method != "cpsat"]
             return special._replace(turns=special.turns + helpers)
     return general
 
@@ -83,7 +87,7 @@ def graph_turns(graph: ConflictGraph) -> list[Turn]:
 def _special_choice(instance: Instance, deadline: Deadline) -> Choice | None:
     has_pairs_at_most = peak(instance.sizes) <= 2
     is_boolean = has_pairs_at_most and is_nearly_boolean(instance)
-    if is_tiny(instance) and not is_boolean:
+    if (is_tiny(instance) and not is_boolean) or has_long_numbers(instance):
         return None
     if has_pairs_at_most and (ledger := ledger_of(instance, deadline)).is_tight:
         turns = graph_turns(ledger.conflicts) if is_boolean else [Turn("ledger", _LEAD_SECONDS)]
@@ -102,14 +106,19 @@ def _general_choice(instance: Instance, deadline: Deadline) -> Choice:
     bundles, items = component_sizes(curves_of(instance).bundles)
     fits = fits_tableau(bundles, items)
     is_provable = ((bundles <= _MOST_BUNDLES_TO_PROVE) | (items <= _FEW_ITEMS)) & fits
-    most = peak(bundles[~is_provable & (bundles > 1)])
-    if not most:
-        return Choice([Turn("branch", _LEAD_SECONDS), Turn("local", _HELP_SECONDS)], provable)
-    turns = [Turn("local", _LEAD_SECONDS)]
-    # Without a time limit, a tree that cannot be finished would never give the answer back.
-    if deadline.is_set and fits[bundles > 1].all():
-        turns.append(Turn("branch", _HELP_SECONDS))
-    return Choice(turns, f"{most:,} linked bundles are too many for a proof")
+    if most := peak(bundles[~is_provable & (bundles > 1)]):
+        reason, turns = f"{most:,} linked bundles are too many for a proof", [Turn("local", _LEAD_SECONDS)]
+        # Without a time limit, a tree that cannot be finished would never give the answer back.
+        if deadline.is_set and fits[bundles > 1].all():
+            turns.append(Turn("branch", _HELP_SECONDS))
+    elif peak(instance.sizes) <= 2:
+        # On pairs, the messages' bound is often far below the tree's.
+        reason, turns = provable, [Turn("branch", _EVEN_SECONDS), Turn("local", _EVEN_SECONDS)]
+    else:
+        reason, turns = provable, [Turn("branch", _LEAD_SECONDS), Turn("local", _HELP_SECONDS)]
+    if peak(bundles) <= _MOST_BUNDLES_FOR_CPSAT and is_nearly_boolean(instance):
+        turns.append(Turn("cpsat", _CPSAT_SECONDS))
+    return Choice(turns, reason)
 
 
 def _resembles_a_formula(graph: ConflictGraph) -> bool:

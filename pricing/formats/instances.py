@@ -71,7 +71,7 @@ def read_document(path: PathLike, format: str | None = None, hints: Hints = NO_H
     with opened(path, hints) as source:
         document = _READERS[format or _detect(source)](source)
         source.tell()
-    if not document.instance.num_rows and "reduction" not in document.sections:
+    if not document.instance.num_rows and not document.sections.keys() & {"reduction", "named_reduction"}:
         warn("the instance has no customers")
     warn_of_lookalikes(hints, document.instance.items, "item")
     return document

@@ -70,7 +70,8 @@ class Grid:
         valuations = times(instance.numerators, self.scale)
         valuations = widened(valuations, peak(valuations) * (len(varied) + 1) * total(instance.counts))
         points = math.prod(len(self.levels[item]) for item in varied)
-        step = max(1, _WORK_AT_ONCE // instance.num_rows)
+        words = 1 + peak(valuations).bit_length() // 64
+        step = max(1, _WORK_AT_ONCE // (instance.num_rows * words))
         for start in range(0, points, step):
             numbers = np.arange(start, min(start + step, points))
             costs, chosen = np.zeros((len(numbers), instance.num_rows), valuations.dtype), {}

@@ -1,6 +1,5 @@
 """The bundle pricing instance."""
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.basics.errors import InputError, counted, quoted, warn
-from pricing.basics.integers import Indices, Integers, pack, ranked, starts_of, times, total
+from pricing.basics.integers import Indices, Integers, common_divisor, pack, ranked, starts_of, times, total
 from pricing.basics.money import Money, exact, over_common_denominator, ratio, readable, whole
 from pricing.basics.notebook import html_table
 from pricing.problem.labelled import (
@@ -167,7 +166,7 @@ class Instance:
         offsets = offsets.astype(np.int64)
         denominator = whole(denominator, "denominator", least=1)
         # Each step is slow while the divisor is huge. Starting with the sum usually makes it small at once.
-        if denominator > 1 and (common := math.gcd(denominator, total(tops), *tops.tolist())) > 1:
+        if denominator > 1 and (common := common_divisor(tops, denominator)) > 1:
             tops, denominator = pack(tops.astype(object) // common), denominator // common
         return cls(names, offsets, _ascending(offsets, positions.astype(np.int32)), tops, denominator, copies)
 

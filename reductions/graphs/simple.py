@@ -226,6 +226,10 @@ def _edge_weights_of(graph: Graph, attribute: str | None) -> list[Any] | None:
 
 def _aligned_weights(labels: tuple[Hashable, ...], ends: Indices, weights: Iterable[Any]) -> Integers:
     """Turn a weight for each pair into a weight for each of ``distinct_edges(ends)``."""
+    weights = list(weights)
+    if set(map(type, weights)) == {int} and len(weights) == len(ends) == len(distinct_edges(ends)):
+        # No pair is a loop or a repeat, and no weight needs converting, so sorting is enough.
+        return pack(weights)[np.argsort(ends.min(axis=1).astype(np.int64) << 32 | ends.max(axis=1))]
     found: dict[tuple[int, int], int] = {}
     for (u, v), given in zip(np.sort(ends, axis=1).tolist(), weights, strict=True):
         if u == v:

@@ -120,7 +120,7 @@ for way in ("write", "local", "vector", "field", "window", "shifted"):
     assert toy(script, HARDPRICE_CHECKED="1") == "0 15, 0 3, 0 8, 0 7, 0 1, -4 11,"
 
 
-@pytest.mark.parametrize("file", ["test_branch.py", "test_conflicts.py"])
+@pytest.mark.parametrize("file", ["test_branch.py", "test_conflicts.py", "test_messages.py"])
 def test_the_kernels_pass_their_tests_in_checked_mode(file):
     command = [sys.executable, "-m", "pytest", "-q", "-k", "not public", f"tests/pricing/{file}"]
     environment = {**os.environ, "HARDPRICE_CHECKED": "1"}
