@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing import Instance, revenue, solve, turns
+from pricing import Instance, choice, revenue, solve
+from pricing.choice import Turn
 from pricing.methods.ledger import bound
 from pricing.methods.ledger.bound import ledger_of
 from reductions import generate, reduce_independent_set
@@ -121,7 +122,7 @@ def test_auto_proves_a_reduction_that_cpsat_is_slow_on():
 
 
 def test_auto_lets_cpsat_finish_what_the_search_cannot(monkeypatch):
-    monkeypatch.setattr(turns, "opening", lambda _: turns.Opening(False, 20, 0.05))
+    monkeypatch.setattr(choice, "graph_turns", lambda _: [Turn("ledger", 0.05), Turn("cpsat", 20)])
     reduction = reduce_independent_set(nx.line_graph(nx.complete_graph(24)))
     result = solve(reduction.instance)
     assert (result.method, result.status, result.revenue) == ("cpsat", "optimal", reduction.threshold(12))

@@ -144,8 +144,8 @@ def test_a_floating_point_proof_is_never_called_optimal(solver):
 )
 def test_auto_says_what_it_picked(spec, method):
     result = solve(generate(spec).instance, time_limit=2)
-    assert result.method == method
     assert f"auto chose {method}" in result.note
+    assert result.method == method or f"then {result.method} did better" in result.note
 
 
 @pytest.mark.parametrize(
