@@ -9,6 +9,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.integers import Integers, Mask, total
 from reductions.graphs.simple import SimpleGraph
 from reductions.problems.by_cpsat import SatProblem
+from reductions.problems.problem import is_sparse_enough
 
 if TYPE_CHECKING:
     from pricing.methods.cpsat.sat import Model
@@ -30,6 +31,9 @@ class MaxCut(SatProblem):
     def value(self, graph: SimpleGraph, chosen: Mask) -> int:
         is_cut = chosen[graph.edges[:, 0]] != chosen[graph.edges[:, 1]]
         return total(self.weights(graph)[is_cut])
+
+    def is_within_reach(self, graph: SimpleGraph) -> bool:
+        return is_sparse_enough(graph)
 
     def greedy(self, graph: SimpleGraph, deadline: Deadline) -> Mask:
         """Put each vertex in turn on the side that cuts more weight to the vertices before it."""

@@ -12,6 +12,8 @@ from pricing.basics.money import whole
 from pricing.problem.result import Settings
 from reductions.graphs.simple import Graph, SimpleGraph
 
+_MOST_FOR_BRUTE_FORCE, _MOST_SPARE_EDGES = 12, 27
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -49,6 +51,10 @@ class Problem(ABC):
     @abstractmethod
     def describe(self, graph: SimpleGraph, value: int) -> str:
         """Name a solution of this value in a sentence, without an article: ``cut of weight 5``."""
+
+    def is_within_reach(self, graph: SimpleGraph) -> bool:
+        """Say whether a search of many graphs can expect to prove this one's optimum in a moment."""
+        return True
 
 
 class VertexProblem(Problem):
@@ -117,3 +123,12 @@ class FunctionProblem(Problem):
 
     def describe(self, graph: SimpleGraph, value: int) -> str:
         return f"solution of value {value:,}"
+
+    def is_within_reach(self, graph: SimpleGraph) -> bool:
+        """The function may well try every set of vertices."""
+        return graph.order <= _MOST_FOR_BRUTE_FORCE and is_sparse_enough(graph)
+
+
+def is_sparse_enough(graph: SimpleGraph) -> bool:
+    """Say whether a proof is quick where every edge counts, as in a cut. It is up to a clique of nine."""
+    return len(graph.edges) - graph.order <= _MOST_SPARE_EDGES

@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import networkx as nx
@@ -189,12 +190,22 @@ def failed_check(mutant, graph, epsilon):
     return next((name for name, holds in checks.items() if not holds), None)
 
 
-def least_size(mutant, epsilons=EPSILONS, most_vertices=5):
-    """Return the vertices and edges of a least graph that fails, or None. The atlas is in order of size."""
-    for graph in nx.graph_atlas_g()[1:]:
-        if len(graph) > most_vertices:
-            break
-        if any(failed_check(mutant, graph, epsilon) for epsilon in epsilons):
+def small_graphs():
+    """Yield graphs by size: up to four vertices in every numbering, and then those of five in one."""
+    for order in range(1, 5):
+        pairs = list(combinations(range(order), 2))
+        for size in range(len(pairs) + 1):
+            for edges in combinations(pairs, size):
+                graph = nx.empty_graph(order)
+                graph.add_edges_from(edges)
+                yield graph
+    yield from (graph for graph in nx.graph_atlas_g() if len(graph) == 5)
+
+
+def least_size(mutant):
+    """Return the vertices and edges of a least graph that fails, or None."""
+    for graph in small_graphs():
+        if any(failed_check(mutant, graph, epsilon) for epsilon in EPSILONS):
             return len(graph), len(graph.edges)
     return None
 

@@ -101,7 +101,7 @@ def test_a_returned_reduction_must_be_the_one_that_was_asked_for():
         verify_gadget(lambda graph, _: reduce_max_cut(graph, 1), SMALL, "0.1", problem="max-cut")
 
 
-@pytest.mark.parametrize("index", [1, 16, 34])
+@pytest.mark.parametrize("index", [3, 16, 34])
 def test_a_mutant_of_each_reduction_is_refuted_by_a_least_graph(index):
     assert searched(MUTANTS[index]) == least_size(MUTANTS[index]) is not None
 
@@ -123,6 +123,27 @@ def test_a_least_graph_is_found_where_no_deletion_leads_to_it():
     sparse = mutant(PAIRS, threshold="n * m * (m + 2) + k + ((n, e) in [(4, 6), (2, 0)])")
     report = verify_gadget(sparse, nx.complete_graph(4), 1)
     assert (size_of(report), report.is_least, report.is_minimal) == ((2, 0), True, True)
+
+
+def test_a_least_graph_is_sought_in_every_numbering():
+    def by_numbers(graph, epsilon):
+        is_wrong = len(graph) == 4 or (len(graph) == 3 and list(graph.edges) == [(0, 2)])
+        return (generous if is_wrong else pairs)(graph, epsilon)
+
+    report = verify_gadget(by_numbers, nx.Graph({0: [1], 2: [], 3: []}), 1)
+    assert (report.counterexample.graph.order, report.is_least) == (3, True)
+
+
+def test_the_search_leaves_out_what_its_problem_cannot_prove(monkeypatch):
+    def sizes(problem):
+        found = []
+        monkeypatch.setattr(search.Search, "_try_each", lambda _, graphs: found.extend(graphs))
+        verify_gadget(cuts, problem=problem)
+        return {(graph.order, len(graph.edges)) for graph in found}
+
+    assert (40, 780) in sizes("independent-set")
+    assert {(9, 36), (10, 45), (40, 40)} & sizes("max-cut") == {(9, 36), (40, 40)}
+    assert max(sizes(len))[0] == 12
 
 
 def test_a_graph_is_not_called_least_above_an_open_case_or_beyond_the_census(monkeypatch):

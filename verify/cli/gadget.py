@@ -97,7 +97,7 @@ def _in_class(report: GadgetReport) -> str:
 
 def _how_small(report: GadgetReport) -> str:
     if report.is_least:
-        return f"This graph is least: the gadget passes on every smaller graph{_in_class(report)}."
+        return f"This graph is least: the gadget passes on a copy of every smaller graph{_in_class(report)}."
     if not report.is_minimal:
         return "A smaller graph may fail too."
     if report.within:

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain, permutations
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from pricing.basics.clock import Deadline
 from pricing.basics.errors import InputError, counted, warn
@@ -31,6 +33,8 @@ _EPSILONS = (Fraction(1, 10), 1, Fraction(3, 10**6))
 _LEAST_SECONDS, _SECONDS_A_SMALLER_GRAPH = 0.3, 5.0
 # The first graphs also wait for solvers to load, so none is cut short in this share of the time.
 _OPENING_SHARE = 0.1
+# There are 75 numbered graphs of up to four vertices, and 1,024 more of five.
+_MOST_RENUMBERED = 4
 
 
 @dataclass(repr=False)
@@ -38,7 +42,9 @@ class GadgetReport:
     """Of the ``graphs`` that were tried, some may be ``undecided``. Time ran out before the ``untried``.
 
     A counterexample ``is_minimal`` if it is proven that no deletion of a vertex or an edge leaves one in the
-    class. It ``is_least`` if all members with fewer vertices, or as many and fewer edges, are confirmed.
+    class. It ``is_least`` if all members with fewer vertices, or as many and fewer edges, are confirmed:
+    in every numbering up to four vertices, and in one above.
+
     ``problem`` and ``within`` name the problem and the class.
     """
 
@@ -173,7 +179,11 @@ class Search:
         within = self._gadget.within
         if graphs is None:
             made = search_graphs(within, self._census, self._settings.seed)
-            members = [SimpleGraph.from_networkx(graph) for graph in made]
+            members = [
+                graph
+                for graph in map(SimpleGraph.from_networkx, made)
+                if graph.order <= self._census.order or self._gadget.problem.is_within_reach(graph)
+            ]
         else:
             given = [SimpleGraph.from_networkx(graph) for graph in graphs]
             members = [graph for graph in given if not within.names or graph.to_networkx() in within]
@@ -253,7 +263,7 @@ class Search:
         if not self._census.lists_all_smaller_than(failing):
             return
         is_least = True
-        for graph in map(SimpleGraph.from_networkx, self._census.smaller_than(failing)):
+        for graph in chain.from_iterable(map(_numberings, self._census.smaller_than(failing))):
             if _key(graph) in self._confirmed:
                 continue
             if deadline.passed:
@@ -269,6 +279,18 @@ class Search:
                 break
             is_least &= case.verdict == "confirmed"
         report.is_least = is_least
+
+
+def _numberings(member: Graph) -> list[SimpleGraph]:
+    """Return a tiny graph in every numbering of its vertices, on which a gadget such as a road depends."""
+    graph = SimpleGraph.from_networkx(member)
+    if graph.order > _MOST_RENUMBERED:
+        return [graph]
+    renumbered = (
+        SimpleGraph.from_pairs(graph.labels, np.array(numbers)[graph.edges])
+        for numbers in permutations(range(graph.order))
+    )
+    return list({_key(one): one for one in renumbered}.values())
 
 
 def _key(graph: SimpleGraph) -> tuple[int, bytes]:
