@@ -37,6 +37,7 @@ LAYERS_OF_VERIFY = [
     "race",
     "sweep",
     "facts",
+    "decoding",
     "stress",
     "theorem",
     "proofs",

@@ -5,12 +5,14 @@
 
 import argparse
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 
 from pricing import solve
+from reductions.gadgets.catalogue import REDUCTIONS
 from tests.benchmarks.measuring import direct_independent_set, report, timed
-from tests.gadgets import PAIRS, TRIPLES, capped, generous, mutant, triples
+from tests.gadgets import PAIRS, TRIPLES, capped, cubic, cubic_up_to_eight, generous, mutant, triples
 from verify import verify_gadget
 
 TINY = Fraction(1, 10**6)
@@ -49,14 +51,14 @@ def size_of(found):
     return case and (case.graph.order, len(case.graph.edges))
 
 
-def known_fault(name, gadget, size):
-    seconds, found = timed(lambda: verify_gadget(gadget))
+def known_fault(name, gadget, size, **claimed):
+    seconds, found = timed(lambda: verify_gadget(gadget, **claimed))
     figure = f"vertices and edges {size_of(found)} in {seconds:.1f} s"
     report(name, figure, f"{size} in 60 s", size_of(found) == size and seconds < 60)
 
 
-def true_gadget(name, gadget):
-    seconds, found = timed(lambda: verify_gadget(gadget))
+def true_gadget(name, gadget, **claimed):
+    seconds, found = timed(lambda: verify_gadget(gadget, **claimed))
     report(name, f"{found} in {seconds:.1f} s", "confirmed", found.verdict == "confirmed")
 
 
@@ -104,7 +106,9 @@ def main():
     shard, shards = map(int, parser.parse_args().shard.split("/"))
     works = [
         lambda: true_gadget("triples", triples),
-        lambda: true_gadget("the built-in gadget", "builtin"),
+        *(partial(true_gadget, f"the built-in {name}", "builtin", reduction=name) for name in REDUCTIONS),
+        lambda: true_gadget("the gadget for cubic graphs", cubic, within="regular:3"),
+        lambda: known_fault("cubic up to eight vertices", cubic_up_to_eight, (10, 15), within="regular:3"),
         lambda: known_fault("generous pairs", generous, (2, 1)),
         lambda: known_fault("capped degrees", capped, (9, 8)),
         solver,

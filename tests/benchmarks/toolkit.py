@@ -7,10 +7,10 @@ import sys
 
 import networkx as nx
 
-from pricing import InputError, inhomogeneity, is_monotone
+from pricing import InputError
 from reductions import reduce_coverage, reduce_highway, reduce_max_cut
 from tests.benchmarks.measuring import apart, best_of, megabytes, report, timed
-from verify.theorem.audits.audit import audit
+from verify import verify_reduction
 
 REDUCERS = {
     "max-cut": reduce_max_cut,
@@ -28,10 +28,7 @@ def measure(name, vertices, edges):
             attributes["weight"] = 1 if (u + v) % 2 else -1
 
     def reduce_and_audit():
-        reduction = REDUCERS[name](graph)
-        assert audit(reduction).status == "passed"
-        assert inhomogeneity(reduction.instance) <= reduction.shape.inhomogeneity
-        assert is_monotone(reduction.instance) == reduction.shape.is_monotone
+        assert verify_reduction(REDUCERS[name](graph), solve=False).verdict == "confirmed"
 
     [seconds] = best_of(2, reduce_and_audit)
     return seconds, megabytes()

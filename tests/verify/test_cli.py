@@ -155,7 +155,7 @@ def test_an_input_is_never_overwritten(hardprice, tmp_path):
 
 
 def test_a_crash_is_not_mistaken_for_a_refutation(hardprice, monkeypatch):
-    monkeypatch.setattr(verify_command, "verify_theorem1", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(verify_command, "verify_reduction", lambda *_, **__: 1 / 0)
     assert hardprice("verify", "petersen").status == 70
 
 

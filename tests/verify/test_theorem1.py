@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pricing import InputError, Instance, solve, turns
+from pricing import InputError, Instance, solve
 from pricing.basics.clock import Deadline
 from pricing.conflicts.door import SetSearch
 from pricing.conflicts.graph import Standing
@@ -143,8 +143,8 @@ def wrongly(monkeypatch, module, **changes):
 
 @pytest.fixture
 def without_cpsat(monkeypatch):
-    monkeypatch.setattr(turns, "_SHORT_SECONDS", 1e-9)
-    monkeypatch.setattr(turns, "_SHORT_SHARE", 0)
+    monkeypatch.setattr(both_sides, "_SHORT_SECONDS", 1e-9)
+    monkeypatch.setattr(both_sides, "_SHORT_SHARE", 0)
 
 
 def test_a_wrong_cpsat_is_caught(monkeypatch):
@@ -240,7 +240,11 @@ def test_cpsat_gives_the_independence_number_where_the_search_does_not(monkeypat
 
 
 def test_a_cover_of_the_graph_itself_confirms_cpsat_without_a_search(monkeypatch):
-    monkeypatch.delattr(SetSearch, "take_turn")
+    def only_shrink(search, deadline, seconds, look, honest=SetSearch.take_turn):
+        assert seconds == 0
+        return honest(search, deadline, seconds, look)
+
+    monkeypatch.setattr(SetSearch, "take_turn", only_shrink)
     verification = verify_theorem1(formula_graph(200, 700))
     assert (verification.verdict, verification.independence_bounds) == ("confirmed", (900, 900))
     assert (verification.method, verification.oracle) == ("cpsat", "a clique cover")
