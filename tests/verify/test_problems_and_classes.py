@@ -130,8 +130,13 @@ def test_a_least_graph_is_sought_in_every_numbering():
         is_wrong = len(graph) == 4 or (len(graph) == 3 and list(graph.edges) == [(0, 2)])
         return (generous if is_wrong else pairs)(graph, epsilon)
 
-    report = verify_gadget(by_numbers, nx.Graph({0: [1], 2: [], 3: []}), 1)
+    report = verify_gadget(by_numbers, nx.disjoint_union(nx.path_graph(2), nx.empty_graph(2)), 1)
     assert (report.counterexample.graph.order, report.is_least) == (3, True)
+
+
+def test_a_predicate_that_fails_on_a_smaller_graph_keeps_the_counterexample():
+    report = verify_gadget(generous, nx.path_graph(3), 1, within=lambda graph: len(graph) == 3 or None)
+    assert (size_of(report), report.is_minimal, report.is_least) == ((3, 2), False, False)
 
 
 def test_the_search_leaves_out_what_its_problem_cannot_prove(monkeypatch):

@@ -1,5 +1,6 @@
 """Looking for a graph on which a gadget fails, and then for a least one."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -170,8 +171,9 @@ class Search:
         """Without ``graphs``, it makes members of the gadget's class, the small ones first."""
         self._try_each(self._members(graphs))
         deadline = Deadline.after(self._seconds)
-        self._shrink(deadline)
-        self._seek_least(deadline)
+        with contextlib.suppress(InputError):  # A predicate's fault must not cost the counterexample in hand.
+            self._shrink(deadline)
+            self._seek_least(deadline)
         self._announce("measuring growth")
         self.report.growth = growth_of(self._gadget)
 
