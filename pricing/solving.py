@@ -1,4 +1,4 @@
-"""The one door to every pricing method."""
+"""The entry to every pricing method: checking the options, running the method, and checking its answer."""
 
 import contextlib
 import re
@@ -60,20 +60,29 @@ def solve(
     on_progress: Watcher | None = None,
     certificate: PathLike | None = None,
 ) -> Result:
-    """Price the items. The revenue is recomputed exactly from the prices, whatever the method.
+    """Price the items of ``instance``, and return a :class:`Result`.
+
+    Whatever the method, the revenue is recomputed exactly from the prices, and the upper bound is proven.
 
     ``method`` is one of :data:`METHODS`, or your own function from an instance to prices: the function
-    itself, ``"file.py:function"`` or ``"module:function"``. Its upper bound is ours, whatever it claims, and
-    if it gives no prices, that is an InputError.
+    itself, ``"file.py:function"`` or ``"module:function"``. Your function's result gets our upper bound,
+    whatever it claims.
 
-    At the time limit, or on Ctrl-C, the result holds the best prices so far and a valid upper bound.
-    ``polish`` improves the answer by linear programming. ``presolve`` is for ``cpsat``, and
-    ``mip_solver`` (``"highs"`` or ``"scip"``) for ``mip``. ``scaling`` takes Theorem 3's ``slack``
-    (0.1 by default), or a ``delta``: a number above 1, or ``"theorem2"``.
+    ``time_limit`` is in seconds, and there is none by default. At the limit, or on Ctrl-C, the result holds
+    the best prices so far and a valid upper bound. ``threads`` is how many threads a search may use; by
+    default that is all cores, and eight workers for CP-SAT. ``seed`` fixes the random choices.
 
-    The result is never worse than the prices of ``start``. ``on_progress`` is called in this thread with
-    the result so far, when its revenue or bound has moved. It may raise KeyboardInterrupt to end the search.
+    ``polish`` improves the answer by linear programming. ``presolve`` lets ``cpsat`` narrow the prices first,
+    and ``mip_solver`` is ``"highs"`` or ``"scip"`` for ``mip``. ``scaling`` and ``classes`` take Theorem 3's
+    ``slack`` (0.1 by default), or a ``delta``: a number above 1, or ``"theorem2"``. ``grid`` is within a
+    factor of 1 + ``slack``.
+
+    The result is never worse than the prices of ``start``. ``on_progress`` is called in this thread with the
+    result so far, when its revenue or bound has moved. It may raise KeyboardInterrupt to end the search.
     ``certificate`` names a file for a proof of the optimum. If none can be had, the note says why.
+
+    InputError is raised for an unknown method, a bad option or start, a certificate's path that cannot be
+    written, an instance that is too large for ``grid``, and a function of yours that gives no prices.
 
     >>> pairs = Instance.from_customers([({"a", "b"}, 1), ({"b", "c"}, 1), ({"a", "c"}, 1)])
     >>> result = solve(pairs)
@@ -134,8 +143,9 @@ def _run_function(progress: Progress, name: str, function: UserFunction, setting
 
 def checked_settings(time_limit: float | None, threads: int | None, seed: int, **options: Any) -> Settings:
     """Start the clock. Bad values are refused here, whatever the method and the instance."""
-    threads = None if threads is None else whole(threads, "number of threads", least=1)
-    threads = threads and min(threads, max(_SPARE_THREADS, available_cores()))
+    if threads is not None:
+        threads = whole(threads, "number of threads", least=1)
+        threads = min(threads, max(_SPARE_THREADS, available_cores()))
     settings = Settings(Deadline.after(time_limit), threads, whole(seed, "seed"), **options)
     choose_delta(1, settings.slack, settings.delta)
     if settings.mip_solver not in ("highs", "scip"):
@@ -144,14 +154,16 @@ def checked_settings(time_limit: float | None, threads: int | None, seed: int, *
 
 
 def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | None = None) -> Result:
-    progress, reason = Progress(instance, watcher), ""
+    progress = Progress(instance, watcher)
+    reason = ""
     if settings.start is not None:
         progress.begin(settings.start)
     search = settings.until(settings.deadline.share(0.8)) if settings.polish else settings
     try:
         if method == "auto":
             choice = choose_method(instance, search.deadline)
-            method, reason = choice.method, f"auto chose {choice.method}: {choice.reason}"
+            method = choice.method
+            reason = f"auto chose {choice.method}: {choice.reason}"
             Portfolio(choice, progress, search).run()
             if not progress.method:  # The time was up, or nothing was left to find, before any turn.
                 _apply("uniform", progress, search)
@@ -184,7 +196,8 @@ def best_bound(instance: Instance, deadline: Deadline) -> Money:
 def _apply(method: str, progress: Progress, settings: Settings) -> None:
     instance = progress.instance
     if not instance.num_rows:
-        return progress.take(method, Answer((0,) * instance.num_items))
+        progress.take(method, Answer((0,) * instance.num_items))
+        return
     function: Callable[[Instance, Settings], Answer] = getattr(
         import_module(_MODULES[method]), f"solve_{method}"
     )

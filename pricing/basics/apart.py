@@ -15,7 +15,10 @@ _started_ahead: list[Worker] = []
 
 
 class LastReport(NamedTuple):
-    """``message`` is None if the solver reported nothing. ``death`` is set if its process ended unasked."""
+    """What a solver in another process has left behind.
+
+    ``message`` is None if the solver reported nothing. ``death`` is set if its process ended unasked.
+    """
 
     message: Any
     interrupted: bool = False

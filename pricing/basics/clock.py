@@ -26,7 +26,7 @@ class OutOfTimeError(Exception):
 
 
 class StuckError(Exception):
-    """A solver did not stop, and its thread was left behind. It ``is_idle`` if it seems to be deadlocked."""
+    """A solver did not stop, and its thread was left behind. If it ``is_idle``, it may be deadlocked."""
 
     def __init__(self, *, interrupted: bool, is_idle: bool) -> None:
         self.interrupted, self.is_idle = interrupted, is_idle
@@ -41,6 +41,12 @@ class _Excused:
 
 @dataclass(frozen=True)
 class Deadline:
+    """A moment at which work must stop. By default it never comes.
+
+    A *share* of it is an earlier deadline. Seconds that are *excused*, such as those for compiling, put off
+    the deadline and all its shares.
+    """
+
     _at: float = math.inf
     _excused: _Excused = field(default_factory=_Excused)
     # Setting any of these ends the time at once.
@@ -104,7 +110,9 @@ def available_cores() -> int:
 
 
 def free_thread_caches() -> None:
-    """Call this as a thread ends. FLINT keeps spare numbers for each thread, and never frees them."""
+    """Free the spare numbers that FLINT keeps for this thread. FLINT never does, so call this as a thread
+    ends.
+    """
     # The module may be missing or, while another thread imports it, incomplete.
     if context := getattr(sys.modules.get("flint"), "ctx", None):
         context.cleanup()
@@ -135,7 +143,8 @@ def run_native(
             free_thread_caches()
             done.set()
 
-    thread, interrupted = threading.Thread(target=guarded, name=NATIVE_THREAD, daemon=True), False
+    thread = threading.Thread(target=guarded, name=NATIVE_THREAD, daemon=True)
+    interrupted = False
     try:
         thread.start()
         while not done.wait(_POLL_SECONDS) and not deadline.passed:
@@ -143,13 +152,15 @@ def run_native(
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        until, worked = time.monotonic() + patience, time.process_time()
+        until = time.monotonic() + patience
+        worked = time.process_time()
         while thread.is_alive() and not done.is_set() and time.monotonic() < until:
             try:
                 stop()  # Repeated, because a solver that has not started yet does not hear it.
                 done.wait(_POLL_SECONDS)
             except KeyboardInterrupt:
-                interrupted, until = True, min(until, time.monotonic() + _LAST_SECONDS)
+                interrupted = True
+                until = min(until, time.monotonic() + _LAST_SECONDS)
     if done.is_set():
         thread.join()
     elif thread.is_alive() and patience < math.inf:

@@ -6,7 +6,14 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Its text is one line: the file and line where known, then the cause."""
+    """Input that cannot be used. It is a ValueError, and its text is one line.
+
+    ``cause`` says what is wrong. ``file`` and ``line`` say where, and are None if that is not known. All
+    three are kept as attributes.
+
+    >>> print(InputError("the valuation is missing", file="shop.csv", line=3))
+    shop.csv, line 3: the valuation is missing
+    """
 
     def __init__(self, cause: str, *, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
@@ -22,7 +29,15 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but not exactly as given."""
+    """Input that was used, but not exactly as given, or that has a second sensible reading.
+
+    A filter turns it into an error:
+
+    >>> with warnings.catch_warnings(action="error", category=InputWarning):
+    ...     warnings.warn("dropped 1 customer", InputWarning)
+    Traceback (most recent call last):
+    pricing.basics.errors.InputWarning: dropped 1 customer
+    """
 
 
 def warn(message: str) -> None:

@@ -24,7 +24,10 @@ for pid in os.listdir("/proc") if os.path.isdir("/proc/self") else os.popen("ps 
 
 
 class Guard:
-    """The id of the session's leader is to be written to ``pipe``. The ``folders`` are deleted at the end."""
+    """A running guard process.
+
+    Write the id of the session's leader to ``pipe``. The ``folders`` are deleted when the session ends.
+    """
 
     def __init__(self, *folders: str) -> None:
         self._process = subprocess.Popen(

@@ -31,7 +31,10 @@ def peak(values: Integers | int) -> int:
 
 
 def _reach(values: Integers | int) -> int:
-    """Return a peak to widen by. Python integers are wide already, and slow to look through."""
+    """Return a bound on the magnitudes, for ``widened``.
+
+    An array of Python integers is wide already and slow to scan, so it gets the limit of int64 at once.
+    """
     return INT64_SAFE if isinstance(values, np.ndarray) and values.dtype == object else peak(values)
 
 
@@ -112,7 +115,8 @@ def entries_by_value(values: Indices, size: int) -> tuple[Indices, Indices]:
 def run_starts(values: NDArray[Any]) -> Indices:
     """Return the positions at which a run of equal values begins."""
     changes = np.empty(len(values), bool)
-    changes[:1], changes[1:] = True, values[1:] != values[:-1]
+    changes[:1] = True
+    changes[1:] = values[1:] != values[:-1]
     return changes.nonzero()[0]
 
 
@@ -152,9 +156,11 @@ def in_order(values: NDArray[Any]) -> tuple[Indices, NDArray[Any]]:
 def ranked(values: Integers) -> tuple[Integers, Indices]:
     """Return the distinct ones of some numbers from 0 up, ascending, and each number's place among them.
 
-    That is ``np.unique`` with its inverse, but without an argsort where the numbers leave room.
+    That is ``np.unique`` with its inverse, but without an argsort where the numbers are short enough to share
+    a word with their positions.
     """
-    most, bits = _reach(values), len(values).bit_length()
+    most = _reach(values)
+    bits = len(values).bit_length()
     if most <= 4 * len(values):
         occurs = np.zeros(most + 1, bool)
         occurs[values] = True
@@ -164,6 +170,7 @@ def ranked(values: Integers) -> tuple[Integers, Indices]:
     else:
         tagged = np.sort(values << bits | np.arange(len(values)))
         order, ascending = tagged & (1 << bits) - 1, tagged >> bits
-    firsts, places = run_starts(ascending), np.zeros(len(values), np.int64)
+    firsts = run_starts(ascending)
+    places = np.zeros(len(values), np.int64)
     places[order] = np.arange(len(firsts)).repeat(lengths_of(firsts, len(values)))
     return ascending[firsts], places

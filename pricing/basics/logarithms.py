@@ -47,7 +47,8 @@ def ceil_log(x: Money, base: Money) -> int:
     precisions = rising_precision()
     while True:
         digits = next(precisions)
-        (x_low, x_high), (base_low, base_high) = ln_between(x, digits), ln_between(base, digits)
+        x_low, x_high = ln_between(x, digits)
+        base_low, base_high = ln_between(base, digits)
         least, most = -(-x_low // base_high), -(-x_high // base_low)
         if least == most:
             return least

@@ -17,7 +17,8 @@ def cpu_quota(root: Path = Path("/")) -> float:
             _, controllers, group = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
                 # Every group above this one binds too. A container may see its own group as the top.
-                own, top = Path(group.lstrip("/")), root / "sys/fs/cgroup" / ("cpu" if controllers else "")
+                own = Path(group.lstrip("/"))
+                top = root / "sys/fs/cgroup" / ("cpu" if controllers else "")
                 quota = min(quota, *(_quota_of(top / above) for above in (own, *own.parents)))
     return quota
 

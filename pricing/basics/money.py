@@ -84,8 +84,8 @@ def over_common_denominator(values: Sequence[Money]) -> tuple[list[int], int]:
 
 def exact_text(value: Money) -> str:
     """Write a number of any size as ``1204`` or ``223214/17``."""
-    top = value.numerator
-    text = str(top) if top.bit_length() < 2000 else f"{Decimal(top):f}"
+    numerator = value.numerator
+    text = str(numerator) if numerator.bit_length() < 2000 else f"{Decimal(numerator):f}"
     return text if value.denominator == 1 else f"{text}/{exact_text(value.denominator)}"
 
 
@@ -120,7 +120,8 @@ def readable(value: Money) -> str:
     text = decimal_text(value)
     if text is not None and len(text) <= 24:
         return text
-    text, short = exact_text(value), approximately(value, 8)
+    text = exact_text(value)
+    short = approximately(value, 8)
     if Fraction(Decimal(short)) == value:
         return short
     return f"{text if len(text) <= 24 else ''} ≈ {short}".strip()
@@ -137,7 +138,9 @@ def near_one(value: Money) -> str:
 
 def saturated(value: Money) -> float:
     """Return a double for showing or steering. A number too large for one becomes merely huge."""
-    return float(value) if -(10**250) < value < 10**250 else 1e250 if value > 0 else -1e250
+    if abs(value) < 10**250:
+        return float(value)
+    return 1e250 if value > 0 else -1e250
 
 
 def plain_text(value: Money) -> str:

@@ -11,8 +11,11 @@ from pricing.basics.clock import Deadline, free_thread_caches
 Node = TypeVar("Node", bound=tuple[Any, ...])
 
 
-class Pool(Generic[Node]):
-    """Open nodes, the least first. A node that is being searched stays open until its search returns."""
+class NodePool(Generic[Node]):
+    """The open nodes of a tree search, the least first.
+
+    A node that is being searched counts as open until its search returns, so that no bound overlooks it.
+    """
 
     def __init__(self, nodes: list[Node]) -> None:
         self._waiting = sorted(nodes)
@@ -82,5 +85,5 @@ def in_parallel(work: Callable[[int, Deadline], object], threads: int, deadline:
             free_thread_caches()
 
     with ThreadPoolExecutor(threads) as executor:
-        for worker in [executor.submit(on_own_thread, number) for number in range(threads)]:
-            worker.result()
+        for future in [executor.submit(on_own_thread, number) for number in range(threads)]:
+            future.result()

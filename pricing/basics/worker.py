@@ -68,7 +68,8 @@ class Worker:
     """
 
     def __init__(self, output: Sink | None = None, variables: Mapping[str, str] | None = None) -> None:
-        self._output, self._variables = output, variables or {}
+        self._output = output
+        self._variables = variables or {}
         self._child: _Child | None = None
 
     @property
@@ -109,7 +110,8 @@ class Worker:
 
     def close(self) -> None:
         """Kill the process, and all that it has started."""
-        child, self._child = self._child, None
+        child = self._child
+        self._child = None
         if child is not None:
             child.end()
 
@@ -132,7 +134,8 @@ class _Child:
         self._guard = Guard() if os.name == "posix" else None
         if self._guard:
             self._guard.pipe.write(b"%d\n" % self.process.pid)
-        self._output, self._reading = output, threading.Lock()
+        self._output = output
+        self._reading = threading.Lock()
         if output:
             threading.Thread(target=self._follow_output, daemon=True).start()
 

@@ -13,6 +13,7 @@ from pricing.methods.ledger.bound import Ledger
 
 
 def plain_proof(ledger: Ledger, target: int) -> Iterator[str]:
+    """Yield the lines which prove that no independent set of the conflicts outweighs ``target``."""
     graph = ledger.conflicts
     if graph.order > MOST_VERTICES:
         raise NoCertificateError(f"the weights sum past 2^62, and there are over {MOST_VERTICES:,} vertices")
@@ -44,7 +45,8 @@ def plain_proof(ledger: Ledger, target: int) -> Iterator[str]:
 def _unpaid(candidates: int, room: int, owed: list[int], neighbours: list[int]) -> int:
     """Pay for greedy cliques while there is room, and return the vertices that are still owed something."""
     while candidates and room:
-        clique, fits = [], candidates
+        clique = []
+        fits = candidates
         while fits:
             clique.append(fits.bit_length() - 1)
             fits &= neighbours[clique[-1]]
@@ -52,5 +54,6 @@ def _unpaid(candidates: int, room: int, owed: list[int], neighbours: list[int]) 
         room -= capacity
         for vertex in clique:
             owed[vertex] -= capacity
-            candidates ^= (not owed[vertex]) << vertex
+            if not owed[vertex]:
+                candidates ^= 1 << vertex
     return candidates

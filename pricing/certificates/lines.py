@@ -1,4 +1,4 @@
-"""What the parts of a certificate share."""
+"""What the writers of a certificate share: the form of a line, and the checker's limits."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -6,8 +6,8 @@ from itertools import islice
 from pricing.basics.money import Money, exact_text
 
 # The letters that a kernel may write in one call. Pages that it does not touch cost no memory.
-PROOF_ROOM = 2**24
-# What the checker reads.
+MOST_PROOF_LETTERS = 2**24
+# The checker refuses longer lines and longer numbers.
 MOST_BYTES_A_LINE, MOST_DIGITS = 2**28, 200_000
 DISAGREEMENT = "the search for a certificate contradicts the proven optimum"
 _LINES_A_BATCH = 10_000
@@ -18,7 +18,7 @@ class NoCertificateError(Exception):
 
 
 def line(kind: str, *fields: object) -> str:
-    """A field is a Python integer, a list of them, or JSON."""
+    """Return one line of a certificate. A field is a Python integer, a list of them, or JSON."""
     return f'["{kind}",{",".join(map(str, fields))}]\n'.replace(" ", "")
 
 

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from pricing.basics.integers import Indices
-from pricing.certificates.lines import DISAGREEMENT, PROOF_ROOM, NoCertificateError, in_quotes, line
+from pricing.certificates.lines import DISAGREEMENT, MOST_PROOF_LETTERS, NoCertificateError, in_quotes, line
 from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.ladder import fits_tableau
 from pricing.lp.node import DEPTH
@@ -28,13 +28,19 @@ from pricing.problem.instance import Instance
 from pricing.problem.result import Settings
 
 _STACK_BYTES = 2**30
-# Steps are so many bits finer than a typical row's worth, and than the valuations' unit. Any would be valid.
+# Multipliers are rounded to this many bits below a typical row's worth, and tops to this many bits below the
+# valuations' unit. Any precision would give a valid proof, but a coarse one gives a larger tree.
 _MULTIPLIER_BITS, _MOST_MULTIPLIER_BITS = 22, 52
 _TOP_BITS, _MOST_TOP_BITS = 20, 200
 
 
 def market_proof(part: Instance, prices: Prices, rows: Indices, settings: Settings) -> Iterator[str]:
-    claim, bundles = revenue(part, prices), curves_of(part).bundles.num_rows
+    """Yield the lines which prove that ``part`` earns no more than at ``prices``.
+
+    ``rows`` are the numbers that the part's rows have in the certificate.
+    """
+    claim = revenue(part, prices)
+    bundles = curves_of(part).bundles.num_rows
     if not fits_tableau(bundles, part.num_items):
         raise NoCertificateError(f"{bundles:,} linked bundles are too many for a tableau")
     load_kernels(warm_up_search, settings.deadline)
@@ -48,10 +54,13 @@ def market_proof(part: Instance, prices: Prices, rows: Indices, settings: Settin
 
     frames = min(len(market.floor), 1 + _STACK_BYTES // (8 * market.frame_size))
     space = dense.workspace(frames, np.array([dense.below(claim)]), settings.seed, 0)._replace(
-        proof=new_text(PROOF_ROOM), multiplier_steps=float(multiplier_steps), top_steps=float(top_steps)
+        proof=new_text(MOST_PROOF_LETTERS),
+        multiplier_steps=float(multiplier_steps),
+        top_steps=float(top_steps),
     )
     Frame(dense, space, 0).fill(math.inf, dense.root())
-    space.progress[DEPTH], incumbent = 0, Incumbent(part, prices)
+    space.progress[DEPTH] = 0
+    incumbent = Incumbent(part, prices)
     for calls in count():
         outcome = explore(market, space, 4 * dense.pivots_a_slice, not calls)
         yield emptied(space.proof)

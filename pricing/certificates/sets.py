@@ -11,7 +11,7 @@ from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
 from pricing.certificates.lines import (
     DISAGREEMENT,
-    PROOF_ROOM,
+    MOST_PROOF_LETTERS,
     NoCertificateError,
     in_batches,
     in_quotes,
@@ -22,7 +22,8 @@ from pricing.methods.ledger.bound import Ledger
 
 
 def heaviest_set_proof(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]:
-    cover, weight = clique_cover(ledger.conflicts, deadline), ledger.conflicts.weight_of(chosen)
+    cover = clique_cover(ledger.conflicts, deadline)
+    weight = ledger.conflicts.weight_of(chosen)
     if cover.bound == weight:
         return in_batches(_cliques(cover, ledger.items, ledger.unit))
     if ledger.conflicts.fits_kernels:
@@ -33,7 +34,8 @@ def heaviest_set_proof(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iter
 
 
 def _cliques(cover: CliqueCover, items: Indices, unit: Money) -> Iterator[str]:
-    names, amounts = items.tolist(), {amount: in_quotes(amount * unit) for amount in set(cover.capacities)}
+    names = items.tolist()
+    amounts = {amount: in_quotes(amount * unit) for amount in set(cover.capacities)}
     for clique, capacity in zip(*cover, strict=True):
         yield line("clique", amounts[capacity], *map(names.__getitem__, clique))
 
@@ -45,7 +47,8 @@ def _by_parts(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]
 
     load_kernels(warm_up_conflicts, deadline)
     solver = HeaviestSet(ledger.conflicts, seed=0)
-    parts, unit = solver.parts_with(chosen, deadline), solver.unit * ledger.unit
+    parts = solver.parts_with(chosen, deadline)
+    unit = solver.unit * ledger.unit
     found = solver.core.gain + sum(part.best.weight for _, part in parts)
     if found * solver.unit != ledger.conflicts.weight_of(chosen):
         raise RuntimeError(DISAGREEMENT)
@@ -53,7 +56,8 @@ def _by_parts(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]
     yield from in_batches(shrinking_steps(solver.core, all_names, unit))
     # The largest part is the likeliest to be out of reach, so it goes first.
     for vertices, part in reversed(parts):
-        names, cover = all_names[solver.core.names[vertices]], clique_cover(part.graph, deadline)
+        names = all_names[solver.core.names[vertices]]
+        cover = clique_cover(part.graph, deadline)
         if cover.bound == part.best.weight:
             yield from in_batches(_cliques(cover, names, unit))
         elif part.is_too_large:
@@ -62,4 +66,4 @@ def _by_parts(ledger: Ledger, chosen: Mask, deadline: Deadline) -> Iterator[str]
             search = part.better_search(deadline)
             root = line("part", in_quotes(part.best.weight * unit), names[search.order].tolist())
             yield root.removesuffix("]\n")
-            yield from search.proof(names, PROOF_ROOM)
+            yield from search.proof(names, MOST_PROOF_LETTERS)

@@ -32,7 +32,7 @@ from pricing.problem.result import Result, Settings
 from pricing.problem.structure import components
 
 MOST_BYTES = 2**30
-# A tree in place of CP-SAT's proof gets so many seconds, and so many times as long as that proof took.
+# A tree that replaces CP-SAT's proof gets this many seconds, plus this many times as long as CP-SAT took.
 _PATIENCE = 10
 
 
@@ -66,7 +66,8 @@ def certified(
     except OutOfTimeError:
         reason = "time ran out while it was written"
     except KeyboardInterrupt:
-        reason, result = "interrupted", replace(result, interrupted=True)
+        reason = "interrupted"
+        result = replace(result, interrupted=True)
     return replace(result, note=joined(result.note, f"no certificate: {reason}"))
 
 
@@ -74,7 +75,8 @@ def _within_limits(pieces: Iterator[str], deadline: Deadline) -> Iterator[str]:
     size = 0
     for piece in pieces:
         deadline.check()
-        if (size := size + len(piece)) > MOST_BYTES:
+        size += len(piece)
+        if size > MOST_BYTES:
             raise NoCertificateError(f"it would take over {MOST_BYTES / 2**30:g} GiB before compression")
         if len(piece) > MOST_BYTES_A_LINE // 2:
             raise NoCertificateError("a line would be too long for the checker")
@@ -84,7 +86,8 @@ def _within_limits(pieces: Iterator[str], deadline: Deadline) -> Iterator[str]:
 def _pieces(
     instance: Instance, result: Result, settings: Settings, stated: StatedGraph | None
 ) -> Iterator[str]:
-    prices, names = ", ".join(map(in_quotes, result.prices)), json.dumps(list(map(str, instance.items)))
+    prices = ", ".join(map(in_quotes, result.prices))
+    names = json.dumps(list(map(str, instance.items)))
     yield f'{{"format": "hardprice-certificate", "version": 3, "optimum": {in_quotes(result.revenue)}, '
     yield f'"prices": [{prices}], "items": {names}}}\n'
     yield from in_batches(_rows(instance))
@@ -101,14 +104,21 @@ def _pieces(
         for rows in _markets(instance):
             part, items = select_rows(instance, rows)
             own = tuple(result.prices[item] for item in items.tolist())
-            is_left[rows], left = False, left - (earned := revenue(part, own))
+            earned = revenue(part, own)
+            is_left[rows] = False
+            left -= earned
             at_peaks = earned == own_bound(part)
-            yield from _peaks(part, items.tolist()) if at_peaks else market_proof(part, own, rows, settings)
+            if at_peaks:
+                yield from _peaks(part, items.tolist())
+            else:
+                yield from market_proof(part, own, rows, settings)
         # These rows want single items, so their ledger is tight and has no conflict to name an item in.
         ledger = ledger_of(select_rows(instance, np.flatnonzero(is_left))[0], settings.deadline)
     yield line("ledger", in_quotes(ledger.base_price * ledger.unit))
-    yield from in_batches(_stated(stated)) if stated else ()
-    graph, chosen = ledger.conflicts, np.ones(ledger.conflicts.order, bool)
+    if stated:
+        yield from in_batches(_stated(stated))
+    graph = ledger.conflicts
+    chosen = np.ones(ledger.conflicts.order, bool)
     if len(graph.edges):
         chosen = items_over(instance, result.prices, ledger.base_price * ledger.unit)[ledger.items]
     if ledger.revenue_for(graph.weight_of(chosen)) != left or not graph.is_independent(chosen):
@@ -118,7 +128,11 @@ def _pieces(
 
 
 def _set_proof(ledger: Ledger, chosen: Mask, result: Result, deadline: Deadline) -> Iterator[str]:
-    """A tree may never end where only CP-SAT has a proof. So without a time limit, it gets one."""
+    """Yield the proof that the chosen set is a heaviest one.
+
+    If only CP-SAT has proven it, a search tree may never end. The tree then gets a time limit even if the
+    user has set none.
+    """
     if result.method != "cpsat":
         yield from heaviest_set_proof(ledger, chosen, deadline)
         return
@@ -135,10 +149,12 @@ def _set_proof(ledger: Ledger, chosen: Mask, result: Result, deadline: Deadline)
 
 def _rows(instance: Instance) -> Iterator[str]:
     numerators, counts = instance.numerators.tolist(), instance.counts.tolist()
-    valuation = {top: in_quotes(ratio(top, instance.denominator)) for top in set(numerators)}
+    valuation = {
+        numerator: in_quotes(ratio(numerator, instance.denominator)) for numerator in set(numerators)
+    }
     customers = {count: in_quotes(count) for count in set(counts)}
-    for top, count, bundle in zip(numerators, counts, bundles_of(instance), strict=True):
-        yield f'["row",{valuation[top]},{customers[count]},[{",".join(map(str, bundle))}]]\n'
+    for numerator, count, bundle in zip(numerators, counts, bundles_of(instance), strict=True):
+        yield f'["row",{valuation[numerator]},{customers[count]},[{",".join(map(str, bundle))}]]\n'
 
 
 def _peaks(part: Instance, items: Sequence[int]) -> Iterator[str]:

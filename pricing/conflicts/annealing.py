@@ -10,9 +10,16 @@ from pricing.basics.integers import Floats, Mask
 from pricing.conflicts.graph import ConflictGraph
 from pricing.native.chance import random_state, random_unit
 from pricing.native.compiling import entry_point, kernel
-from pricing.native.pointers import Pointer, with_pointers
+from pricing.native.pointers import (
+    FlagPointer,
+    FloatPointer,
+    Int32Pointer,
+    Int64Pointer,
+    RandomStatePointer,
+    with_pointers,
+)
 
-# The entries of Walk.weights_of.
+# The entries of SetWalk.weights_of.
 _PRESENT, _BEST = range(2)
 _DRAWS = 2**14
 # Temperatures are shares of the mean weight.
@@ -21,23 +28,27 @@ _STAGES = 8
 _WORK_A_CALL = 4_000_000
 
 
-class Walk(NamedTuple):
+class SetWalk(NamedTuple):
+    """The graph and the state of one annealing run. ``inside`` marks the present set."""
+
     order: int
-    starts: Pointer
-    neighbours: Pointer
-    weight: Pointer
-    gain: Pointer  # A vertex's weight, less that of its neighbours in the set.
-    inside: Pointer
-    best: Pointer
-    weights_of: Pointer
-    draws: Pointer
-    random: Pointer
+    starts: Int32Pointer
+    neighbours: Int32Pointer
+    weight: Int64Pointer
+    gain: Int64Pointer  # A vertex's weight, less that of its neighbours in the set.
+    inside: FlagPointer
+    best: FlagPointer
+    weights_of: Int64Pointer
+    draws: FloatPointer
+    random: RandomStatePointer
 
 
 class Annealer:
+    """One thread's annealing on one graph. Each cooling starts from the set at which the last one ended."""
+
     def __init__(self, graph: ConflictGraph, seed: int, stream: int) -> None:
         self._mean = float(graph.weights.mean())
-        self._walk = Walk(
+        self._walk = SetWalk(
             order=graph.order,
             starts=graph.adjacency.indptr.astype(np.int32, copy=False),
             neighbours=graph.adjacency.indices.astype(np.int32, copy=False),
@@ -64,13 +75,17 @@ class Annealer:
 
 @cache
 def _draws() -> Floats:
-    """Exponential quantiles in random order, lowered so that a move which gains nothing is not sure."""
+    """Return exponential quantiles in random order, from which a move's allowed loss is drawn.
+
+    They are lowered a little, so that a move which gains nothing is sometimes refused.
+    """
     quantiles = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
     return np.random.default_rng(0).permutation(quantiles - 0.2)
 
 
 @entry_point
-def _sweep(arrays: Walk, work: int, temperature: float) -> None:
+def _sweep(arrays: SetWalk, work: int, temperature: float) -> None:
+    """Offer each vertex in turn a place in the set, again and again until the work is used up."""
     walk = with_pointers(arrays)
     while work > 0:
         offset = int(random_unit(walk.random) * _DRAWS)
@@ -86,16 +101,18 @@ def _sweep(arrays: Walk, work: int, temperature: float) -> None:
 
 
 @kernel
-def _put_in(walk: Walk, vertex: int) -> int:
-    """Return the work done."""
+def _put_in(walk: SetWalk, vertex: int) -> int:
+    """Add a vertex to the set, remove its neighbours from it, and return the work done."""
     walk.weights_of[_PRESENT] += walk.gain[vertex]
     walk.inside[vertex] = True
-    work, weight = 20 + walk.starts[vertex + 1] - walk.starts[vertex], walk.weight[vertex]
+    work = 20 + walk.starts[vertex + 1] - walk.starts[vertex]
+    weight = walk.weight[vertex]
     for arc in range(walk.starts[vertex], walk.starts[vertex + 1]):
         neighbour = walk.neighbours[arc]
         walk.gain[neighbour] -= weight
         if walk.inside[neighbour]:
-            walk.inside[neighbour], freed = False, walk.weight[neighbour]
+            walk.inside[neighbour] = False
+            freed = walk.weight[neighbour]
             for far in range(walk.starts[neighbour], walk.starts[neighbour + 1]):
                 walk.gain[walk.neighbours[far]] += freed
             work += 20 + walk.starts[neighbour + 1] - walk.starts[neighbour]

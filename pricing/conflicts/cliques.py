@@ -14,12 +14,14 @@ from pricing.conflicts.graph import ConflictGraph
 
 # A vertex with more neighbours seldom has them all adjacent, and is not tested for that.
 _MOST_DEGREE_OF_A_CORNER = 40
-# A growing clique picks its next member from among so many.
-_MOST_RIVALS = 256
+# A growing clique compares at most this many candidates for its next member.
+_MOST_CANDIDATES = 256
 _STEPS_A_CHECK = 256
 
 
 class CliqueCover(NamedTuple):
+    """Cliques, as lists of vertices, and the capacity of each."""
+
     cliques: list[list[int]]
     capacities: list[int]
 
@@ -51,10 +53,16 @@ class _Rest:
         self.cover = CliqueCover([], [])
 
     def take_corners(self) -> None:
-        """A *corner* is a vertex whose neighbours are all adjacent. Some heaviest set meets its clique."""
-        owed, around, waiting = self._owed, self._around, self._by_degree()[::-1]
+        """Take the clique of each *corner*, which is a vertex whose neighbours are all adjacent.
+
+        Some heaviest set meets that clique, so taking it does not weaken the bound.
+        """
+        owed = self._owed
+        around = self._around
+        waiting = self._by_degree()[::-1]
         while waiting:
-            near = around[vertex := waiting.pop()]
+            vertex = waiting.pop()
+            near = around[vertex]
             if owed[vertex] and len(near) <= _MOST_DEGREE_OF_A_CORNER:
                 for neighbour in near:
                     if len(near - around[neighbour]) > 1:
@@ -70,7 +78,10 @@ class _Rest:
                 self._check()
 
     def take_edges(self) -> None:
-        """The vertex with fewest neighbours left goes first, so that few end up alone."""
+        """Cover the rest by edges and single vertices.
+
+        The vertex with the fewest neighbours left goes first, so that few end up without a partner.
+        """
         around = self._around
         waiting = [(len(around[vertex]), vertex) for vertex in self._by_degree()]
         while waiting:
@@ -86,15 +97,19 @@ class _Rest:
 
     def _grown(self, vertex: int) -> list[int]:
         """Add the candidate that keeps most of the others, while there is one."""
-        around, clique, fits = self._around, [vertex], self._around[vertex]
+        around = self._around
+        clique = [vertex]
+        fits = self._around[vertex]
         while fits:
-            clique.append(max(islice(fits, _MOST_RIVALS), key=lambda v: len(fits & around[v])))
+            clique.append(max(islice(fits, _MOST_CANDIDATES), key=lambda v: len(fits & around[v])))
             fits = fits & around[clique[-1]]
         return clique
 
     def _pay(self, clique: list[int]) -> set[int]:
         """Pay each member what the lightest is owed. Return the vertices that lose a neighbour by it."""
-        owed, around, touched = self._owed, self._around, set()
+        owed = self._owed
+        around = self._around
+        touched = set()
         capacity = min(map(owed.__getitem__, clique))
         self.cover.cliques.append(clique)
         self.cover.capacities.append(capacity)

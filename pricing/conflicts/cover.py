@@ -2,7 +2,8 @@
 
 An independent set has at most one vertex of a clique. So give each of some cliques a *capacity*, and take
 that much off the weight of each of its vertices. The vertices that have no weight left can then bring no
-more than the sum of the capacities, which is kept within the room below the incumbent.
+more than the sum of the capacities. That sum is kept within the node's *room*: the incumbent's weight, less
+the weight that the node has already taken. So a heavier set needs one of the other vertices, the *branches*.
 
 A set is ``words`` words. The functions are inlined, so that a constant keeps their sets in registers.
 """
@@ -12,13 +13,13 @@ from typing import NamedTuple
 from pricing.native.bits import low_bits, lowest_bit
 from pricing.native.compiling import inlined
 from pricing.native.lanes import WIDTH, lanes_at_most, shared_bits
-from pricing.native.pointers import Pointer, local_words, window
+from pricing.native.pointers import BitsetPointer, Int64Pointer, TextPointer, local_words, window
 from pricing.native.text import add_number, begin_list, end_list, is_kept
 
 MOST_VERTICES = 8192
 _new_set = local_words(MOST_VERTICES // 64)
 _NONE = -1
-# Propagation ends after this many vertices have withstood it, or this many words have been read.
+# Propagation gives up once it has failed to pay for this many vertices, or has read this many words.
 _MOST_MISSES = 3
 _MOST_WORK = 2**27
 
@@ -26,23 +27,25 @@ _MOST_WORK = 2**27
 class Cover(NamedTuple):
     """A graph, and scratch space. Clique k's word w is at ``cliques[w * stride + k]``."""
 
-    rows: Pointer  # The neighbours of vertex v start at word v * words.
-    weight: Pointer
-    names: Pointer  # Of the vertices, for the proof.
+    rows: BitsetPointer  # The neighbours of vertex v start at word v * words.
+    weight: Int64Pointer
+    names: Int64Pointer  # Of the vertices, for the proof.
     is_weighted: bool  # Otherwise all weights and capacities are 1, and are not kept.
     stride: int
-    cliques: Pointer
-    capacity: Pointer
-    unpaid: Pointer  # The weight that a vertex has left.
+    cliques: BitsetPointer
+    capacity: Int64Pointer
+    unpaid: Int64Pointer  # The weight that a vertex has left.
     # What propagation has forced, in order: a vertex, and the clique that had no other left.
-    forced: Pointer
-    forced_by: Pointer
-    work: Pointer
-    proof: Pointer  # The text of a certificate, if one is being written.
+    forced: Int64Pointer
+    forced_by: Int64Pointer
+    work: Int64Pointer
+    proof: TextPointer  # The text of a certificate, if one is being written.
 
 
 @inlined
-def find_branches(cover: Cover, candidates: Pointer, room: int, branches: Pointer, words: int) -> None:
+def find_branches(
+    cover: Cover, candidates: BitsetPointer, room: int, branches: BitsetPointer, words: int
+) -> None:
     """Choose branches such that no independent set of the other candidates weighs more than ``room``."""
     left = _new_set()
     for w in range(words):
@@ -62,7 +65,7 @@ def find_branches(cover: Cover, candidates: Pointer, room: int, branches: Pointe
 
 
 @inlined
-def _is_any(bits: Pointer, words: int) -> bool:
+def _is_any(bits: BitsetPointer, words: int) -> bool:
     union = 0
     for w in range(words):
         union |= bits[w]
@@ -70,29 +73,35 @@ def _is_any(bits: Pointer, words: int) -> bool:
 
 
 @inlined
-def _neighbours(cover: Cover, vertex: int, words: int) -> Pointer:
+def _neighbours(cover: Cover, vertex: int, words: int) -> BitsetPointer:
     return window(cover.rows, vertex * words, words)
 
 
 @inlined
-def _grow_clique(cover: Cover, left: Pointer, clique: int, words: int) -> None:
+def _grow_clique(cover: Cover, left: BitsetPointer, clique: int, words: int) -> None:
+    """Make clique number ``clique`` greedily, from the lowest-numbered vertices in ``left``."""
     fits = _new_set()
     for w in range(words):
         fits[w] = left[w]
     # Invariant: ``fits`` holds the later vertices that are adjacent to all members so far.
     for w in range(words):
-        members, bits = 0, fits[w]
+        members = 0
+        bits = fits[w]
         while bits:
             neighbours = _neighbours(cover, 64 * w + lowest_bit(bits), words)
-            members, bits = members | bits & -bits, bits & neighbours[w]
+            members |= bits & -bits
+            bits &= neighbours[w]
             for later in range(w + 1, words):
                 fits[later] &= neighbours[later]
         cover.cliques[w * cover.stride + clique] = members
 
 
 @inlined
-def _pay_with_clique(cover: Cover, left: Pointer, clique: int, room: int, words: int) -> int:
-    """Return the clique's capacity: what its lightest vertex has left, or the room if that is less."""
+def _pay_with_clique(cover: Cover, left: BitsetPointer, clique: int, room: int, words: int) -> int:
+    """Take a clique's capacity off its vertices, and remove from ``left`` those that are paid for.
+
+    Return the capacity: the least weight that one of its vertices has left, or the room if that is less.
+    """
     if not cover.is_weighted:
         for w in range(words):
             left[w] &= ~cover.cliques[w * cover.stride + clique]
@@ -101,7 +110,8 @@ def _pay_with_clique(cover: Cover, left: Pointer, clique: int, room: int, words:
     for w in range(words):
         bits = cover.cliques[w * cover.stride + clique]
         while bits:
-            capacity, bits = min(capacity, cover.unpaid[64 * w + lowest_bit(bits)]), bits & bits - 1
+            capacity = min(capacity, cover.unpaid[64 * w + lowest_bit(bits)])
+            bits &= bits - 1
     for w in range(words):
         bits = cover.cliques[w * cover.stride + clique]
         while bits:
@@ -114,16 +124,20 @@ def _pay_with_clique(cover: Cover, left: Pointer, clique: int, room: int, words:
 
 
 @inlined
-def _pay_by_propagation(cover: Cover, left: Pointer, count: int, words: int) -> None:
-    """A set that holds a vertex may have to miss one of a group of cliques. That miss pays for the vertex.
+def _pay_by_propagation(cover: Cover, left: BitsetPointer, count: int, words: int) -> None:
+    """Remove further vertices from ``left``, without using more room.
 
-    Capacity that has paid in this way is used up, so no miss pays twice.
+    Suppose that every independent set with the vertex v must miss at least one clique of some *group*. Such a
+    set does not collect that clique's capacity, so that much of v's weight is paid for. The amount is taken
+    off every clique of the group, so that no capacity pays twice. A clique is *live* while it has capacity
+    left.
     """
     blocks = 1 if words == 1 else (count + 63) >> 6
     live, group = _new_set(), _new_set()
     for block in range(blocks):
         live[block] = low_bits(count - 64 * block)
-    misses, last_work = 0, cover.work[0] + _MOST_WORK
+    misses = 0
+    last_work = cover.work[0] + _MOST_WORK
     for w in range(words):
         untried = left[w]
         while untried and misses < _MOST_MISSES and cover.work[0] < last_work:
@@ -135,7 +149,7 @@ def _pay_by_propagation(cover: Cover, left: Pointer, count: int, words: int) -> 
 
 
 @inlined
-def _use_up(cover: Cover, vertex: int, live: Pointer, group: Pointer, blocks: int) -> bool:
+def _use_up(cover: Cover, vertex: int, live: BitsetPointer, group: BitsetPointer, blocks: int) -> bool:
     """Take the same amount off a vertex and off each clique of its group. Say if the vertex is paid for."""
     if not cover.is_weighted:
         for block in range(blocks):
@@ -145,7 +159,8 @@ def _use_up(cover: Cover, vertex: int, live: Pointer, group: Pointer, blocks: in
     for block in range(blocks):
         bits = group[block]
         while bits:
-            amount, bits = min(amount, cover.capacity[64 * block + lowest_bit(bits)]), bits & bits - 1
+            amount = min(amount, cover.capacity[64 * block + lowest_bit(bits)])
+            bits &= bits - 1
     for block in range(blocks):
         bits = group[block]
         while bits:
@@ -159,14 +174,15 @@ def _use_up(cover: Cover, vertex: int, live: Pointer, group: Pointer, blocks: in
 
 @inlined
 def _find_group(
-    cover: Cover, vertex: int, live: Pointer, group: Pointer, count: int, blocks: int, words: int
+    cover: Cover, vertex: int, live: BitsetPointer, group: BitsetPointer, count: int, blocks: int, words: int
 ) -> bool:
     """Suppose that a set holds the vertex and meets every live clique. Say if that is impossible."""
     allowed, unmet = _new_set(), _new_set()
     for w in range(words):
         allowed[w] = ~_neighbours(cover, vertex, words)[w]
     for block in range(blocks):
-        unmet[block], group[block] = live[block], 0
+        unmet[block] = live[block]
+        group[block] = 0
     # Invariant: such a set holds the first ``steps`` forced vertices, and so only allowed ones.
     steps, earlier_steps = 0, -1
     while steps > earlier_steps:
@@ -174,7 +190,9 @@ def _find_group(
         cover.work[0] += count * words
         for block in range(blocks):
             empty, scarce = _scarce_cliques(cover, allowed, 64 * block, count, words)
-            scarce = empty & unmet[block] or scarce & unmet[block]
+            # A clique without an allowed vertex ends the search at once, so those go first.
+            empty &= unmet[block]
+            scarce = empty if empty else scarce & unmet[block]
             unmet[block] &= ~scarce
             while scarce:
                 clique, scarce = 64 * block + lowest_bit(scarce), scarce & scarce - 1
@@ -184,14 +202,17 @@ def _find_group(
                     if is_kept(cover.proof):
                         _write_group(cover.proof, cover.names[vertex], cover.forced_by, steps, group, clique)
                     return True
-                cover.forced[steps], cover.forced_by[steps], steps = only, clique, steps + 1
+                cover.forced[steps], cover.forced_by[steps] = only, clique
+                steps += 1
                 for w in range(words):
                     allowed[w] &= ~_neighbours(cover, only, words)[w]
     return False
 
 
 @inlined
-def _scarce_cliques(cover: Cover, allowed: Pointer, first: int, count: int, words: int) -> tuple[int, int]:
+def _scarce_cliques(
+    cover: Cover, allowed: BitsetPointer, first: int, count: int, words: int
+) -> tuple[int, int]:
     """Of up to 64 cliques, mark those with no allowed vertex, and those with at most one."""
     empty, scarce = 0, 0
     for lane in range(0, min(64, count - first), WIDTH):
@@ -203,7 +224,8 @@ def _scarce_cliques(cover: Cover, allowed: Pointer, first: int, count: int, word
 
 
 @inlined
-def _only_allowed(cover: Cover, allowed: Pointer, clique: int, words: int) -> int:
+def _only_allowed(cover: Cover, allowed: BitsetPointer, clique: int, words: int) -> int:
+    """Return the allowed vertex of a clique that has at most one, or _NONE if it has none."""
     only = _NONE
     for w in range(words):
         bits = cover.cliques[w * cover.stride + clique] & allowed[w]
@@ -212,16 +234,18 @@ def _only_allowed(cover: Cover, allowed: Pointer, clique: int, words: int) -> in
 
 
 @inlined
-def _trace_back(cover: Cover, vertex: int, empty: int, steps: int, group: Pointer, words: int) -> None:
+def _trace_back(cover: Cover, vertex: int, empty: int, steps: int, group: BitsetPointer, words: int) -> None:
     """Collect the empty clique, and each clique whose forced vertex helped to empty it."""
-    unexplained, own = _new_set(), _neighbours(cover, vertex, words)
+    unexplained = _new_set()
+    own = _neighbours(cover, vertex, words)
     for w in range(words):
         unexplained[w] = cover.cliques[w * cover.stride + empty] & ~own[w]
     group[empty >> 6] |= 1 << (empty & 63)
     # Invariant: if the set avoids ``unexplained``, it misses a clique of the group. The vertices
     # forced before ``step`` make it do so.
     for step in range(steps - 1, -1, -1):
-        neighbours, explained = _neighbours(cover, cover.forced[step], words), 0
+        neighbours = _neighbours(cover, cover.forced[step], words)
+        explained = 0
         for w in range(words):
             explained |= unexplained[w] & neighbours[w]
         if explained:
@@ -233,7 +257,10 @@ def _trace_back(cover: Cover, vertex: int, empty: int, steps: int, group: Pointe
 
 
 @inlined
-def _write_group(proof: Pointer, name: int, forcing: Pointer, steps: int, group: Pointer, empty: int) -> None:
+def _write_group(
+    proof: TextPointer, name: int, forcing: Int64Pointer, steps: int, group: BitsetPointer, empty: int
+) -> None:
+    """Add to the proof a vertex, the cliques of its group in the order of forcing, and the empty one."""
     begin_list(proof, name)
     for step in range(steps):
         if group[forcing[step] >> 6] >> (forcing[step] & 63) & 1:

@@ -1,7 +1,7 @@
 """The largest crown of a graph, from its LP relaxation (Nemhauser and Trotter).
 
 A crown is an independent set that can pay for all its neighbours: along the edges, each neighbour
-gets her whole weight, and no vertex of the crown pays more than its own. Any independent set loses
+gets its whole weight, and no vertex of the crown pays more than its own. Any independent set loses
 nothing by swapping those neighbours for the crown.
 """
 
@@ -13,13 +13,17 @@ from scipy.sparse.csgraph import connected_components
 
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices, Integers, Mask
-from pricing.conflicts.flow import Network, augment
+from pricing.conflicts.flow import FlowNetwork, augment
 from pricing.conflicts.graph import ConflictGraph
 
 
 class Crown(NamedTuple):
-    """``payments`` are rows of (payer, neighbour, amount). Without ``inside`` and ``around``, what is
-    left of the graph pays for itself, so no independent set has over half of its weight."""
+    """A crown, ``inside``, and its neighbours, ``around``. ``payments`` are rows of (payer, neighbour,
+    amount).
+
+    Each vertex of the remaining graph receives its whole weight from its remaining neighbours, and pays no
+    more than that. So no independent set has over half of the remaining weight.
+    """
 
     inside: Mask
     around: Mask
@@ -40,12 +44,13 @@ def largest_crown(graph: ConflictGraph, deadline: Deadline) -> Crown:
     return crown
 
 
-def flow_network(graph: ConflictGraph) -> Network:
-    adjacency, nodes = graph.adjacency, 2 * graph.order
+def flow_network(graph: ConflictGraph) -> FlowNetwork:
+    adjacency = graph.adjacency
+    nodes = 2 * graph.order
     numbered = csr_array(
         (np.arange(adjacency.nnz, dtype=np.int32), adjacency.indices, adjacency.indptr), adjacency.shape
     )
-    return Network(
+    return FlowNetwork(
         order=graph.order,
         starts=adjacency.indptr.astype(np.int32),
         head=adjacency.indices.astype(np.int32),
@@ -58,7 +63,7 @@ def flow_network(graph: ConflictGraph) -> Network:
     )
 
 
-def _chosen_by_the_relaxation(network: Network, tails: Indices) -> Mask:
+def _chosen_by_the_relaxation(network: FlowNetwork, tails: Indices) -> Mask:
     """Solve complementary slackness as 2-SAT, where node v says "v is in" and order + v "v is out".
 
     A vertex that is in puts its neighbours out. One that is out puts in those with whom it trades, and
@@ -75,8 +80,11 @@ def _chosen_by_the_relaxation(network: Network, tails: Indices) -> Mask:
     return np.asarray(labels[:order] < labels[order:])
 
 
-def _audit(graph: ConflictGraph, crown: Crown, tails: Indices, network: Network) -> None:
-    """Nothing rests on the flow being maximum, or on SciPy's numbering, but through this."""
+def _audit(graph: ConflictGraph, crown: Crown, tails: Indices, network: FlowNetwork) -> None:
+    """Check the crown's payments against the graph, and raise RuntimeError if they do not hold.
+
+    With this check, no proof rests on the flow being maximum or on how SciPy numbers components.
+    """
 
     def sums(vertices: Indices, arcs: Mask) -> Integers:
         found = np.zeros(graph.order, np.int64)

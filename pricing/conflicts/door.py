@@ -1,4 +1,4 @@
-"""The door to the solver. It searches in turns, and loads its kernels only once it needs them."""
+"""The entry to the graph search, which loads the kernels only once it needs them."""
 
 import math
 from collections.abc import Callable
@@ -8,13 +8,15 @@ import numpy as np
 
 from pricing.basics.clock import Deadline, run_native
 from pricing.basics.integers import Mask, total
-from pricing.conflicts.graph import ConflictGraph, Standing
+from pricing.conflicts.graph import ConflictGraph, SetAndBound
 
 if TYPE_CHECKING:
     from pricing.conflicts.heaviest import HeaviestSet
 
 
 class SetSearch:
+    """A search for a heaviest independent set, which runs in turns and keeps its state between them."""
+
     def __init__(self, graph: ConflictGraph, threads: int, seed: int) -> None:
         self._graph, self._threads, self._seed = graph, threads, seed
         self._solver: HeaviestSet | None = None
@@ -31,10 +33,10 @@ class SetSearch:
         """Why the bound may never be met, if there is such a reason."""
         return self._solver.obstacle if self._solver else ""
 
-    def standing(self) -> Standing:
-        """Where the search has not been yet, vertices are taken greedily."""
+    def standing(self) -> SetAndBound:
+        """Return the incumbent and the bound. A set below the bound is first extended greedily."""
         graph = self._graph
-        nothing = Standing(np.zeros(graph.order, bool), 0, total(graph.weights))
+        nothing = SetAndBound(np.zeros(graph.order, bool), 0, total(graph.weights))
         return graph.filled(self._solver.standing() if self._solver else nothing)
 
     def adopt(self, chosen: Mask) -> None:
@@ -45,7 +47,10 @@ class SetSearch:
     def take_turn(
         self, deadline: Deadline, seconds: float = math.inf, on_poll: Callable[[], object] = lambda: None
     ) -> bool:
-        """Search for some seconds, and say if Ctrl-C came. The first bound has until the deadline."""
+        """Search for some seconds, and say if Ctrl-C came.
+
+        Shrinking the graph and finding the first bound may outlast the seconds, but not the deadline.
+        """
         if self.is_done or deadline.passed:
             return False
         from pricing.conflicts.heaviest import HeaviestSet, warm_up_conflicts
@@ -54,7 +59,8 @@ class SetSearch:
         self.loading_note += load_kernels(warm_up_conflicts, deadline)
         solver = self._solver = self._solver or HeaviestSet(self._graph, self._seed)
         clock = deadline.stoppable()
-        adopted, self._adopted = self._adopted, None
+        adopted = self._adopted
+        self._adopted = None
         return run_native(
             lambda: solver.run(self._threads, clock, seconds, adopted), clock.stop, deadline, on_poll
         )

@@ -26,8 +26,8 @@ _GREEDY_ROUNDS = 10
 FEW_HUNDRED, _SPARSE = 300, 0.03
 
 
-class Standing(NamedTuple):
-    """An independent set and its weight, and a bound on the weight of any."""
+class SetAndBound(NamedTuple):
+    """The best independent set that is known, its weight, and an upper bound on the weight of any."""
 
     chosen: Mask
     weight: int
@@ -36,7 +36,10 @@ class Standing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ConflictGraph:
-    """Vertices are positions in ``weights``, which are positive. ``edges`` holds each pair once."""
+    """A graph with positive vertex weights. Vertices are positions in ``weights``.
+
+    ``edges`` has one row for each edge.
+    """
 
     weights: Integers
     edges: Indices
@@ -91,11 +94,17 @@ class ConflictGraph:
     def is_independent(self, chosen: Mask) -> bool:
         return not (chosen[self.edges[:, 0]] & chosen[self.edges[:, 1]]).any()
 
-    def filled(self, found: Standing) -> Standing:
-        """Add vertices to a set below its bound, in a few rounds, where they outrank free neighbours."""
+    def filled(self, found: SetAndBound) -> SetAndBound:
+        """Extend a set greedily, unless it already meets its bound.
+
+        In each of a few rounds, a free vertex joins if its weight over its degree beats that of all its free
+        neighbours.
+        """
         if found.weight >= found.bound:
             return found
-        chosen, is_free, edges = found.chosen.copy(), ~found.chosen, self.edges
+        chosen = found.chosen.copy()
+        is_free = ~found.chosen
+        edges = self.edges
         # Ties fall at random, or a path would gain one vertex a round.
         worth = (self.weights / max(1, peak(self.weights))).astype(np.float64) / (1 + self.degrees)
         worth *= 1 + 1e-9 * np.random.default_rng(0).random(self.order)
@@ -106,7 +115,7 @@ class ConflictGraph:
             wins[np.where(worth[edges[:, 0]] < worth[edges[:, 1]], edges[:, 0], edges[:, 1])] = False
             chosen |= wins
             is_free &= ~wins
-        return Standing(chosen, self.weight_of(chosen), found.bound)
+        return SetAndBound(chosen, self.weight_of(chosen), found.bound)
 
     def induced(self, kept: Mask) -> "ConflictGraph":
         position = np.cumsum(kept, dtype=np.int32) - 1
@@ -132,7 +141,8 @@ class ConflictGraph:
         """Yield each connected part's vertices, and the part. The smallest comes first."""
         from scipy.sparse.csgraph import connected_components
 
-        # A vertex with most of the others as neighbours shares one with each that has enough of its own.
+        # If the least and the greatest degree add up to order − 1, every vertex is within two edges of the
+        # busiest one, and the graph is connected.
         if self.order and self.degrees.min() + self.degrees.max() >= self.order - 1:
             yield np.arange(self.order), self
             return
@@ -141,7 +151,8 @@ class ConflictGraph:
             yield np.arange(self.order), self
             return
         sizes = np.bincount(labels)
-        vertices, starts = np.argsort(labels, kind="stable"), starts_of(sizes)
+        vertices = np.argsort(labels, kind="stable")
+        starts = starts_of(sizes)
         position = np.empty(self.order, np.int32)
         position[vertices] = np.arange(self.order) - np.repeat(starts[:-1], sizes)
         owners = labels[self.edges[:, 0]]
@@ -154,7 +165,8 @@ class ConflictGraph:
 
 def distinct_edges(ends: Indices) -> Indices:
     """Return the edges among some pairs, without loops and repeats: each as (u, v) with u < v, sorted."""
-    low, high = np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])
+    low = np.minimum(ends[:, 0], ends[:, 1])
+    high = np.maximum(ends[:, 0], ends[:, 1])
     keys = np.sort((low.astype(np.int64) << 32 | high)[low != high])
     keys = keys[run_starts(keys)]
     return np.column_stack([(keys >> 32).astype(np.int32), keys.astype(np.int32)])

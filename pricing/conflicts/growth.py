@@ -19,20 +19,27 @@ HASTY, PATIENT = Patience(1, 0.25), Patience(3, 0.01)
 
 
 class Growth:
-    """A *pass* gives each vertex a trial that may add ``level`` vertices. Level 0 has no trials."""
+    """The schedule of trials. A *pass* gives each vertex a trial that may add ``level`` vertices.
+
+    Level 0 has no trials. The level doubles whenever a pass removes too few vertices.
+    """
 
     def __init__(self, order: int, patience: Patience) -> None:
-        self.level, self._patience, self._poor_levels = 0, patience, 0
+        self.level = 0
+        self._patience = patience
+        self._poor_levels = 0
         self._order_before_pass = self._order_before_level = order
 
     def goes_on_after_pass(self, order: int) -> bool:
         """Take note of how many vertices a pass has left, and choose the next pass's level."""
-        removed, self._order_before_pass = self._order_before_pass - order, order
+        removed = self._order_before_pass - order
+        self._order_before_pass = order
         if not order:
             return False
         if self.level and removed >= _SHARE_TO_REPEAT * order:
             return True
         is_poor = order > (1 - self._patience.least_share) * self._order_before_level
         self._poor_levels = self._poor_levels + 1 if is_poor else 0
-        self.level, self._order_before_level = max(1, 2 * self.level), order
+        self.level = max(1, 2 * self.level)
+        self._order_before_level = order
         return self._poor_levels < self._patience.poor_levels and self.level <= MOST_GROWTH

@@ -11,9 +11,9 @@ from pricing.basics.integers import Indices, Mask, total
 from pricing.conflicts.annealing import Annealer
 from pricing.conflicts.cover import MOST_VERTICES
 from pricing.conflicts.crown import largest_crown
-from pricing.conflicts.graph import MOST_WEIGHT, ConflictGraph, Standing
+from pricing.conflicts.graph import MOST_WEIGHT, ConflictGraph, SetAndBound
 from pricing.conflicts.growth import HASTY, PATIENT
-from pricing.conflicts.part import Part
+from pricing.conflicts.part import PartSearch
 from pricing.conflicts.rivals import MOST_DEGREE
 from pricing.conflicts.shrinking import Core
 
@@ -30,7 +30,7 @@ def warm_up_conflicts() -> None:
     core.lifted(np.zeros(0, bool))
     largest_crown(pair, Deadline())
     Annealer(pair, 0, 0).cool(0, Deadline())
-    Part(pair, 2, 0).run_round(1, Deadline())
+    PartSearch(pair, 2, 0).run_round(1, Deadline())
 
 
 class HeaviestSet:
@@ -40,13 +40,15 @@ class HeaviestSet:
         self._graph, self._seed = graph, seed
         # Weights count in their common divisor. If they are still too large they are rounded up, so
         # that the bound holds but may not be met.
-        self.unit, self.is_rounded = graph.common_divisor, not graph.fits_kernels
+        self.unit = graph.common_divisor
+        self.is_rounded = not graph.fits_kernels
         if self.is_rounded:
             self.unit = 2 * total(graph.weights) // MOST_WEIGHT + 1
         self.core = Core(ConflictGraph((-(-graph.weights // self.unit)).astype(np.int64), graph.edges))
-        # The graph as every struction leaves it. It takes the place of ``core`` if it ends up smaller.
+        # A copy that is shrunk by all structions, even those that add edges. It replaces ``core`` if it ends
+        # up smaller.
         self._bold: Core | None = None
-        self.parts: list[tuple[Indices, Part]] | None = None
+        self.parts: list[tuple[Indices, PartSearch]] | None = None
 
     @property
     def is_done(self) -> bool:
@@ -63,7 +65,7 @@ class HeaviestSet:
     def run(
         self, threads: int, deadline: Deadline, seconds: float = math.inf, known: Mask | None = None
     ) -> None:
-        """Search for some seconds, not counting the preparation. A turn of none only shrinks in haste.
+        """Search for some seconds, not counting the preparation. Zero seconds only do the quick shrinking.
 
         ``known`` is an independent set that was found elsewhere.
         """
@@ -85,7 +87,7 @@ class HeaviestSet:
                     return
                 part.run_round(threads, turn)
 
-    def parts_with(self, heaviest: Mask, deadline: Deadline) -> list[tuple[Indices, Part]]:
+    def parts_with(self, heaviest: Mask, deadline: Deadline) -> list[tuple[Indices, PartSearch]]:
         """Shrink and split the graph, and give each part its share of a set that is known to be heaviest."""
         self._shrink_in_haste(deadline)
         parts = self._split(deadline)
@@ -93,27 +95,29 @@ class HeaviestSet:
         self._share_out(heaviest, parts)
         return parts
 
-    def _share_out(self, known: Mask, parts: list[tuple[Indices, Part]]) -> None:
+    def _share_out(self, known: Mask, parts: list[tuple[Indices, PartSearch]]) -> None:
         if parts:
             chosen = self.core.projected(known)
             for vertices, part in parts:
                 part.best.offer(chosen[vertices])
 
-    def standing(self) -> Standing:
+    def standing(self) -> SetAndBound:
         if self.parts is None:
-            return Standing(np.zeros(self._graph.order, bool), 0, total(self._graph.weights))
-        chosen, bound = np.zeros(self.core.graph.order, bool), self.core.gain
+            return SetAndBound(np.zeros(self._graph.order, bool), 0, total(self._graph.weights))
+        chosen = np.zeros(self.core.graph.order, bool)
+        bound = self.core.gain
         for vertices, part in self.parts:
-            bound, chosen[vertices] = bound + part.bound, part.best.chosen
+            bound = bound + part.bound
+            chosen[vertices] = part.best.chosen
         chosen = self.core.lifted(chosen)
         if not self._graph.is_independent(chosen):
             raise RuntimeError("the search returned a set that is not independent")
-        return Standing(
+        return SetAndBound(
             chosen, self._graph.weight_of(chosen), min(bound * self.unit, total(self._graph.weights))
         )
 
     def _shrink_in_haste(self, deadline: Deadline) -> None:
-        """Do what takes about linear time. On maps and meshes that often leaves nothing."""
+        """Apply the rules that take about linear time. On maps and meshes they often leave nothing."""
         if self._bold is not None:
             return
         self._bold = self.core
@@ -126,7 +130,8 @@ class HeaviestSet:
                 self._bold = self.core.copy()
                 self._bold.shrink_boldly(HASTY, preparing)
         if not self._bold.graph.order:
-            self.core, self.parts = self._bold, []
+            self.core = self._bold
+            self.parts = []
 
     @property
     def _may_shrink(self) -> bool:
@@ -134,7 +139,11 @@ class HeaviestSet:
         return graph.order > MOST_VERTICES or graph.degrees.min(initial=MOST_DEGREE + 1) <= MOST_DEGREE
 
     def _shrink_patiently(self, deadline: Deadline) -> None:
-        """Structions can spoil a crown, so that is sought in the graph that has had none of the bold ones."""
+        """Take crowns and try larger structions, and keep the smaller of the two graphs.
+
+        A struction can destroy a crown, so crowns are sought first in the graph that has had only the plain
+        rules.
+        """
         bold = self._bold or self.core
         with contextlib.suppress(OutOfTimeError):
             self.core.take_crowns(deadline)
@@ -147,7 +156,7 @@ class HeaviestSet:
                 self.core.take_crowns(deadline)
         self._bold = self.core
 
-    def _split(self, deadline: Deadline) -> list[tuple[Indices, Part]]:
+    def _split(self, deadline: Deadline) -> list[tuple[Indices, PartSearch]]:
         if self._may_shrink:
             self._shrink_patiently(deadline.share(_PREPARING_SHARE))
         core = self.core
@@ -155,6 +164,6 @@ class HeaviestSet:
             return []
         divisor = 2 if core.is_crownless else 1
         return [
-            (vertices, Part(graph, total(graph.weights) // divisor, self._seed))
+            (vertices, PartSearch(graph, total(graph.weights) // divisor, self._seed))
             for vertices, graph in core.graph.components()
         ]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pricing.native.compiling import entry_point, kernel
-from pricing.native.pointers import Pointer, with_pointers
+from pricing.native.pointers import FlagPointer, Int32Pointer, Int64Pointer, with_pointers
 
 # The entries of Lists.counters.
 (
@@ -13,7 +13,7 @@ from pricing.native.pointers import Pointer, with_pointers
     SLOTS,  # Slots given out so far.
     QUEUE_START,
     QUEUE_LENGTH,
-    IS_ON_TRIAL,  # Only then are changes put on the trail.
+    IS_ON_TRIAL,  # Changes go on the trail only during a trial.
     TRAIL_LENGTH,
     WORK,
 ) = range(9)
@@ -24,27 +24,29 @@ TRAIL_ENTRY = 3
 
 
 class Lists(NamedTuple):
-    """A vertex's neighbours fill the first ``degree`` of the ``capacity`` slots from its ``start``.
+    """A graph in adjacency lists that kernels can change.
+
+    A vertex's neighbours fill the first ``degree`` of the ``capacity`` slots from its ``start``.
 
     A list that is full moves to fresh slots. A removed vertex keeps its own list, so that it can return.
     """
 
     most_names: int
-    weight: Pointer  # By vertex. It is 0 once the vertex is gone.
-    start: Pointer
-    degree: Pointer
-    capacity: Pointer
-    is_queued: Pointer
-    neighbour: Pointer  # By slot.
-    back: Pointer  # By slot: where the list's owner stands in that neighbour's list.
-    queue: Pointer  # A ring of the vertices whose surroundings have changed.
-    trail: Pointer
-    counters: Pointer
+    weight: Int64Pointer  # By vertex. It is 0 once the vertex is gone.
+    start: Int64Pointer
+    degree: Int32Pointer
+    capacity: Int32Pointer
+    is_queued: FlagPointer
+    neighbour: Int32Pointer  # By slot.
+    back: Int32Pointer  # By slot: where the list's owner stands in that neighbour's list.
+    queue: Int32Pointer  # A ring of the vertices whose surroundings have changed.
+    trail: Int64Pointer
+    counters: Int64Pointer
 
 
 class Edges(NamedTuple):
     number: int
-    ends: Pointer  # Two for each edge.
+    ends: Int32Pointer  # Two for each edge.
 
 
 @entry_point
@@ -56,7 +58,9 @@ def add_edges(arrays: Lists, edge_arrays: Edges) -> None:
 
 @entry_point
 def list_edges(arrays: Lists, edge_arrays: Edges) -> None:
-    graph, edges, written = with_pointers(arrays), with_pointers(edge_arrays), 0
+    graph = with_pointers(arrays)
+    edges = with_pointers(edge_arrays)
+    written = 0
     for vertex in range(graph.counters[NAMES]):
         if not graph.weight[vertex]:
             continue
@@ -87,7 +91,9 @@ def create(graph: Lists, weight: int, capacity: int) -> int:
     vertex = graph.counters[NAMES]
     graph.counters[NAMES] += 1
     graph.counters[VERTICES] += 1
-    graph.start[vertex], graph.degree[vertex], graph.capacity[vertex] = graph.counters[SLOTS], 0, capacity
+    graph.start[vertex] = graph.counters[SLOTS]
+    graph.degree[vertex] = 0
+    graph.capacity[vertex] = capacity
     graph.counters[SLOTS] += capacity
     _set_weight(graph, vertex, weight)
     _note(graph, _CREATED, vertex, 0)
@@ -202,7 +208,8 @@ def _append(graph: Lists, owner: int, neighbour: int, back: int) -> None:
         for place in range(degree):
             graph.neighbour[new + place] = graph.neighbour[old + place]
             graph.back[new + place] = graph.back[old + place]
-        graph.start[owner], graph.capacity[owner] = new, 2 * degree + 1
+        graph.start[owner] = new
+        graph.capacity[owner] = 2 * degree + 1
         graph.counters[SLOTS] += 2 * degree + 1
     graph.neighbour[graph.start[owner] + degree] = neighbour
     graph.back[graph.start[owner] + degree] = back
@@ -221,7 +228,7 @@ def _cut(graph: Lists, owner: int, place: int) -> None:
 
 @kernel
 def _place_in_list(graph: Lists, owner: int, sought: int) -> int:
-    """Return the owner's degree if the vertex is not there."""
+    """Return where a vertex stands in the owner's list, or the owner's degree if it is not there."""
     place = 0
     while place < graph.degree[owner] and graph.neighbour[graph.start[owner] + place] != sought:
         place += 1

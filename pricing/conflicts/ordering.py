@@ -19,7 +19,8 @@ def flags_of(bits: Integers, size: int) -> Mask:
 
 def by_conflicts(matrix: Mask) -> Indices:
     """Put last the vertex with most neighbours, and so on among the rest."""
-    degrees, order = matrix.sum(axis=1, dtype=np.int32), np.zeros(len(matrix), np.int64)
+    degrees = matrix.sum(axis=1, dtype=np.int32)
+    order = np.zeros(len(matrix), np.int64)
     for place in range(len(matrix) - 1, -1, -1):
         order[place] = vertex = degrees.argmax()
         degrees -= matrix[vertex]
@@ -30,9 +31,12 @@ def by_conflicts(matrix: Mask) -> Indices:
 def by_cliques(matrix: Mask, deadline: Deadline) -> Indices:
     """Split the graph into large cliques, the largest first. That finds the groups that a generator hid."""
     words = (len(matrix) + 63) // 64
-    rows, left, cliques = bit_rows(matrix, words), np.ones(len(matrix), bool), []
+    rows = bit_rows(matrix, words)
+    left = np.ones(len(matrix), bool)
+    cliques = []
     while left.any():
-        fits, clique = left.copy(), []
+        fits = left.copy()
+        clique = []
         while len(candidates := np.flatnonzero(fits)):
             deadline.check()
             common = np.bitwise_count(

@@ -13,7 +13,7 @@ from pricing.conflicts.cliques import clique_cover
 from pricing.conflicts.cover import MOST_VERTICES
 from pricing.conflicts.graph import ConflictGraph
 from pricing.conflicts.ordering import by_cliques, by_conflicts
-from pricing.conflicts.search import WORK_A_CALL, BitsetSearch, Heaviest
+from pricing.conflicts.search import WORK_A_CALL, BitsetSearch, IncumbentSet
 
 # Work is counted, not timed, so that a run on one thread can be repeated.
 _FIRST_WORK = 4 * WORK_A_CALL
@@ -22,7 +22,7 @@ _DOUBLINGS = 6
 _ANNEALING_SHARE, _SHARE_WHEN_CLOSE, _CLOSE = 1 / 16, 1 / 2, 2
 # A graph this small is searched at once.
 _FEW_VERTICES = 64
-# The round before which the other order is tried.
+# The order by cliques is tried at the start of this round.
 _REORDERING_ROUND = 1
 # A graph too large for bitsets is annealed for so many rounds if no time limit is set,
 # with at first so many sweeps.
@@ -30,12 +30,17 @@ _ROUNDS_IF_TOO_LARGE = 12
 _FIRST_SWEEPS = 16
 
 
-class Part:
+class PartSearch:
+    """The search of one connected graph. ``best`` is its incumbent, and ``bound`` a proven upper bound."""
+
     def __init__(self, graph: ConflictGraph, bound: int, seed: int) -> None:
-        self.graph, self.bound, self.best = graph, bound, Heaviest(graph.weights)
+        self.graph = graph
+        self.bound = bound
+        self.best = IncumbentSet(graph.weights)
         self.is_too_large = graph.order > MOST_VERTICES
         self._search: BitsetSearch | None = None
-        self._seed, self._rounds = seed, 0
+        self._seed = seed
+        self._rounds = 0
         self._annealers: list[Annealer] = []
 
     @property
@@ -43,12 +48,16 @@ class Part:
         return self.best.weight == self.bound
 
     def wants_round(self, *, until_the_end: bool) -> bool:
-        """A part that is too large may never be proven. It stops by itself, unless a time limit will."""
+        """Say whether another round is due.
+
+        A part that is too large for bitsets may never be proven. It stops after a fixed number of rounds,
+        unless it is to go on ``until_the_end`` of a time limit.
+        """
         is_exhausted = self.is_too_large and self._rounds >= _ROUNDS_IF_TOO_LARGE and not until_the_end
         return not self.is_proven and not is_exhausted
 
     def bound_by_cover(self, deadline: Deadline) -> None:
-        """On a dense part, the search's own cliques do as well."""
+        """Lower the bound by a clique cover, unless the part is dense and the search's cliques do as well."""
         if self.is_too_large or self.graph.is_sparse:
             with contextlib.suppress(OutOfTimeError):
                 self.bound = min(self.bound, clique_cover(self.graph, deadline).bound)
@@ -69,7 +78,8 @@ class Part:
             if self._rounds or self.graph.order > _FEW_VERTICES:
                 self._anneal(int(share * growth * _FIRST_WORK), threads, deadline)
             self._branch(growth * _FIRST_WORK, threads, deadline)
-        self._rounds += not deadline.passed
+        if not deadline.passed:
+            self._rounds += 1
         if self.is_proven:
             self._annealers = []
 
@@ -83,7 +93,9 @@ class Part:
     def _branch(self, work: int, threads: int, deadline: Deadline) -> None:
         if self.is_proven or deadline.passed:
             return
-        search = self._search = self._search or self._search_in(by_conflicts(self._matrix))
+        if self._search is None:
+            self._search = self._search_in(by_conflicts(self._matrix))
+        search = self._search
         if self._rounds == _REORDERING_ROUND:
             with contextlib.suppress(OutOfTimeError):
                 search = self._search = self._better_of(search, deadline)
@@ -91,7 +103,7 @@ class Part:
         self.bound = self.best.weight if search.is_finished else search.bound(self.bound, deadline)
 
     def _better_of(self, search: BitsetSearch, deadline: Deadline) -> BitsetSearch:
-        """The order by cliques is the better one only where it closes most of the gap."""
+        """Return the given search, or one in the order by cliques if that more than halves the gap."""
         most = total(self.graph.weights)
         rival = self._search_in(by_cliques(self._matrix, deadline))
         own, theirs = (one.bound(most, deadline) for one in (search, rival))

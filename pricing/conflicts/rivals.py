@@ -14,7 +14,7 @@ import numpy as np
 from pricing.conflicts.lists import WORK, Lists
 from pricing.native.bits import bit_count, low_bits, lowest_bit
 from pricing.native.compiling import kernel
-from pricing.native.pointers import Pointer
+from pricing.native.pointers import BitsetPointer, Int16Pointer, Int64Pointer
 
 # A set of neighbours is one word, without its sign bit.
 MOST_DEGREE = 63
@@ -30,25 +30,27 @@ _INSIDE = -1
 
 
 class Neighbourhood(NamedTuple):
-    sizes: Pointer
-    mark: Pointer  # By vertex of the graph. It is 0 between calls.
+    """Scratch space for the vertex that the rules are looking at. Bit k of a set is ``vertex[k]``."""
+
+    sizes: Int64Pointer
+    mark: Int16Pointer  # By vertex of the graph. It is 0 between calls.
     # By neighbour, the heaviest first.
-    vertex: Pointer
-    weight: Pointer
-    adjacent: Pointer
-    own_outside: Pointer
-    boundary: Pointer
+    vertex: Int64Pointer
+    weight: Int64Pointer
+    adjacent: BitsetPointer
+    own_outside: BitsetPointer
+    boundary: Int64Pointer
     # By depth of the search.
-    taken: Pointer
-    taken_weight: Pointer
-    candidates: Pointer
+    taken: BitsetPointer
+    taken_weight: Int64Pointer
+    candidates: BitsetPointer
     # By rival.
-    members: Pointer
-    rival_weight: Pointer
-    outside: Pointer
-    outside_size: Pointer
-    server: Pointer  # The place in the ranking of the kept rival that serves it, which may be itself.
-    ranking: Pointer  # Rivals, the heaviest first. Those that ``keep_unserved`` keeps come to the front.
+    members: BitsetPointer
+    rival_weight: Int64Pointer
+    outside: BitsetPointer
+    outside_size: Int64Pointer
+    server: Int64Pointer  # The place in the ranking of the kept rival that serves it, which may be itself.
+    ranking: Int64Pointer  # Rivals, the heaviest first. Those that ``keep_unserved`` keeps come to the front.
 
 
 def new_neighbourhood(most_names: int) -> Neighbourhood:
@@ -80,7 +82,8 @@ def load(graph: Lists, near: Neighbourhood, centre: int) -> None:
     """Sort a vertex's neighbours by weight, and find the edges among them."""
     degree = near.sizes[DEGREE] = graph.degree[centre]
     for count in range(degree):
-        vertex, place = graph.neighbour[graph.start[centre] + count], count
+        vertex = graph.neighbour[graph.start[centre] + count]
+        place = count
         while place and near.weight[place - 1] < graph.weight[vertex]:
             near.vertex[place], near.weight[place] = near.vertex[place - 1], near.weight[place - 1]
             place -= 1
@@ -103,7 +106,10 @@ def load(graph: Lists, near: Neighbourhood, centre: int) -> None:
 
 @kernel
 def _marked_neighbours(graph: Lists, near: Neighbourhood, vertex: int) -> int:
-    """The mark k + 1 stands for bit k. To save a branch, the mark 0 sets a bit that is shifted out."""
+    """Return the marked vertices among a vertex's neighbours, as a bitset.
+
+    The mark k + 1 stands for bit k. To save a branch, the mark 0 sets a bit too, which is then shifted out.
+    """
     found = np.uint64(0)
     for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
         found |= np.uint64(1) << np.uint64(near.mark[graph.neighbour[slot]])
@@ -134,7 +140,9 @@ def find_rivals(graph: Lists, near: Neighbourhood, weight: int, most: int) -> in
     At each depth, the sets not yet seen are those that add some ``candidates`` to the ``taken`` ones.
     """
     near.taken[0], near.taken_weight[0], near.candidates[0] = 0, 0, low_bits(near.sizes[DEGREE])
-    found, depth, branches = 0, 0, _BRANCHES_EACH * (most + near.sizes[DEGREE])
+    found = 0
+    depth = 0
+    branches = _BRANCHES_EACH * (most + near.sizes[DEGREE])
     while depth >= 0:
         candidates = near.candidates[depth]
         if not candidates or not could_outweigh(near, candidates, weight - near.taken_weight[depth]):
@@ -168,7 +176,8 @@ def keep_unserved(graph: Lists, near: Neighbourhood, centre: int, found: int, mo
         _rank(near, rival)
     kept = 0
     for place in range(found):
-        rival, better = near.ranking[place], 0
+        rival = near.ranking[place]
+        better = 0
         while better < kept and not _has_outside_within(near, near.ranking[better], rival, words):
             better += 1
         graph.counters[WORK] += 1 + better
@@ -184,12 +193,15 @@ def keep_unserved(graph: Lists, near: Neighbourhood, centre: int, found: int, mo
 @kernel
 def _map_boundary(graph: Lists, near: Neighbourhood, centre: int) -> bool:
     """Number the boundary, and find each neighbour's outside. Say if the boundary fits the bitsets."""
-    degree, size, fits = near.sizes[DEGREE], 0, True
+    degree = near.sizes[DEGREE]
+    size = 0
+    fits = True
     near.mark[centre] = _INSIDE
     for k in range(degree):
         near.mark[near.vertex[k]] = _INSIDE
     for k in range(degree):
-        vertex, first_word = near.vertex[k], k * OUTSIDE_WORDS
+        vertex = near.vertex[k]
+        first_word = k * OUTSIDE_WORDS
         for word in range(OUTSIDE_WORDS):
             near.own_outside[first_word + word] = 0
         for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
@@ -216,9 +228,11 @@ def _map_boundary(graph: Lists, near: Neighbourhood, centre: int) -> bool:
 
 @kernel
 def _gather_outside(near: Neighbourhood, rival: int, words: int) -> None:
+    """Work out a rival's outside, as the union of its members' outsides, and its size."""
     size = 0
     for word in range(words):
-        outside, members = 0, near.members[rival]
+        outside = 0
+        members = near.members[rival]
         while members:
             outside |= near.own_outside[lowest_bit(members) * OUTSIDE_WORDS + word]
             members &= members - 1
@@ -230,7 +244,8 @@ def _gather_outside(near: Neighbourhood, rival: int, words: int) -> None:
 @kernel
 def _rank(near: Neighbourhood, rival: int) -> None:
     """Insert a rival among the earlier ones: the heavier first, and among equals the smaller outside."""
-    place, weight = rival, near.rival_weight[rival]
+    place = rival
+    weight = near.rival_weight[rival]
     while place:
         other = near.ranking[place - 1]
         if near.rival_weight[other] > weight:

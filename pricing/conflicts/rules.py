@@ -42,7 +42,7 @@ from pricing.conflicts.rivals import (
 )
 from pricing.native.bits import low_bits, lowest_bit
 from pricing.native.compiling import entry_point, kernel
-from pricing.native.pointers import Pointer, with_pointers
+from pricing.native.pointers import FlagPointer, Int64Pointer, with_pointers
 
 DROP, STRUCTION, FOLD = range(3)
 # A step is a header, some neighbours of v, two words for each rival, and last its own length. The header has
@@ -62,14 +62,14 @@ class Log(NamedTuple):
     most_words: int
     most_slots: int
     most_trail: int
-    words: Pointer
-    counters: Pointer
+    words: Int64Pointer
+    counters: Int64Pointer
 
 
 class Lifting(NamedTuple):
     length: int
-    words: Pointer
-    is_chosen: Pointer
+    words: Int64Pointer
+    is_chosen: FlagPointer
 
 
 @entry_point
@@ -81,7 +81,8 @@ def lift(arrays: Lifting) -> None:
         step -= words[step - 1]
         if words[step + _RULE] == DROP:
             continue
-        first_made, members = step + HEADER + words[step + _NEIGHBOURS], 0
+        first_made = step + HEADER + words[step + _NEIGHBOURS]
+        members = 0
         for made in range(first_made, first_made + 2 * words[step + _MADE], 2):
             if is_chosen[words[made]]:
                 members = words[made + 1]
@@ -122,7 +123,8 @@ def apply_struction(
     made = keep_unserved(graph, near, centre, found, most_made) if found else 0
     if made == TOO_MANY or not _struction_fits(graph, near, log, centre, made):
         return False
-    weight, step = graph.weight[centre], _begin_step(log, STRUCTION, centre, made)
+    weight = graph.weight[centre]
+    step = _begin_step(log, STRUCTION, centre, made)
     _log_neighbours(near, log, step, low_bits(near.sizes[DEGREE]))
     remove(graph, centre)
     for k in range(near.sizes[DEGREE]):
@@ -154,7 +156,9 @@ def _attach_outside(graph: Lists, near: Neighbourhood, vertex: int, rival: int) 
 
 @kernel
 def _fold(graph: Lists, near: Neighbourhood, log: Log, centre: int) -> bool:
-    degree, heir, arcs = near.sizes[DEGREE], near.vertex[0], 0
+    degree = near.sizes[DEGREE]
+    heir = near.vertex[0]
+    arcs = 0
     for k in range(degree):
         arcs += graph.degree[near.vertex[k]]
         if graph.degree[near.vertex[k]] > graph.degree[heir]:
@@ -162,7 +166,8 @@ def _fold(graph: Lists, near: Neighbourhood, log: Log, centre: int) -> bool:
     slots = _slots_to_grow(graph, heir, arcs - graph.degree[heir])
     if not _fits(graph, log, 0, slots, 2 + degree + arcs - graph.degree[heir]):
         return False
-    weight, step = graph.weight[centre], _begin_step(log, FOLD, centre, 1)
+    weight = graph.weight[centre]
+    step = _begin_step(log, FOLD, centre, 1)
     _log_neighbours(near, log, step, low_bits(degree))
     _log_rival(log, step, heir, low_bits(degree))
     _end_step(log, step)
@@ -189,7 +194,8 @@ def _hand_over(graph: Lists, vertex: int, heir: int) -> None:
 
 @kernel
 def _struction_fits(graph: Lists, near: Neighbourhood, log: Log, centre: int, made: int) -> bool:
-    total, slots = graph.counters[TOTAL_WEIGHT] - graph.weight[centre], 0
+    total = graph.counters[TOTAL_WEIGHT] - graph.weight[centre]
+    slots = 0
     for k in range(near.sizes[DEGREE]):
         total -= near.weight[k]
     for place in range(made):

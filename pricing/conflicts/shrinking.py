@@ -12,7 +12,7 @@ from pricing.conflicts.graph import ConflictGraph
 from pricing.conflicts.growth import Growth, Patience
 from pricing.conflicts.rules import DROP
 from pricing.conflicts.trials import CROWDED, FINISHED
-from pricing.conflicts.workspace import Agenda, RuleStage, Workspace
+from pricing.conflicts.workspace import Agenda, RuleStage, ShrinkingWorkspace
 
 # A crown that takes less than this share of the vertices does not earn another round.
 _LEAST_PROGRESS = 0.002
@@ -22,6 +22,8 @@ _SMALL_GRAPH = 2**15
 
 
 class CrownStage(NamedTuple):
+    """A crown that was taken into the set, and the payments that justify it."""
+
     inside: Indices
     payments: Integers
 
@@ -37,9 +39,11 @@ class Core:
     """
 
     def __init__(self, whole: ConflictGraph) -> None:
-        self.graph, self.names, self.gain = whole, np.arange(whole.order), 0
+        self.graph = whole
+        self.names = np.arange(whole.order)
+        self.gain = 0
         self.stages: list[RuleStage | CrownStage] = []
-        # Then no independent set of ``graph`` has over half the weight of any connected part.
+        # Without a crown, no independent set of a connected part has over half of that part's weight.
         self.is_crownless = False
         self._whole_order = self.name_count = whole.order
         self._whole_size = max(_SMALL_GRAPH, whole.order + len(whole.edges))
@@ -54,7 +58,9 @@ class Core:
         return twin
 
     def renumber(self) -> None:
-        """A graph that outgrows the processor's cache shrinks twice as fast in a local order."""
+        """Give neighbours nearby numbers. A graph that outgrows the processor's cache then shrinks twice as
+        fast.
+        """
         vertices, self.graph = self.graph.renumbered()
         self.names = self.names[vertices]
 
@@ -83,10 +89,14 @@ class Core:
         return is_chosen[: self._whole_order]
 
     def projected(self, whole: Mask) -> Mask:
-        """Return a set of ``graph`` that is lighter than a set of the whole by at most ``gain``."""
+        """Turn an independent set of the whole graph into one of ``graph``, which is lighter by at most
+        ``gain``.
+        """
         chosen = set(np.flatnonzero(whole).tolist())
         for stage in self.stages:
-            for rule, vertex, neighbours, rivals, _ in stage.steps() if isinstance(stage, RuleStage) else ():
+            if not isinstance(stage, RuleStage):
+                continue
+            for rule, vertex, neighbours, rivals, _ in stage.steps():
                 held = chosen.intersection(neighbours)
                 if rule != DROP:
                     chosen -= held
@@ -97,10 +107,11 @@ class Core:
         return np.isin(self.names, list(chosen))
 
     def _apply_rules(self, deadline: Deadline, growth: Growth | None) -> None:
-        """Whenever a workspace is crowded, what is left moves to a new one."""
-        agenda, is_finished = Agenda.fresh(self.graph.order), False
+        """Apply the rules until none is left. Whenever the arrays fill up, what is left moves to new ones."""
+        agenda = Agenda.fresh(self.graph.order)
+        is_finished = False
         while self.graph.order and not is_finished and self._is_within_memory:
-            space = Workspace(self.graph, agenda, deadline)
+            space = ShrinkingWorkspace(self.graph, agenda, deadline)
             while not is_finished and not deadline.passed:
                 outcome = space.shrink(is_bold=growth is not None, growth=growth.level if growth else 0)
                 if outcome == CROWDED:
@@ -118,13 +129,14 @@ class Core:
             and words <= _MOST_WORDS_EACH * self._whole_size
         )
 
-    def _take_over(self, space: Workspace) -> Agenda:
+    def _take_over(self, space: ShrinkingWorkspace) -> Agenda:
         is_left, rest, agenda = space.what_is_left()
         if len(words := space.log()):
             new_names = self.name_count + np.arange(len(is_left) - self.graph.order)
             names = np.concatenate([self.names, new_names])
             self.stages.append(RuleStage(words, names))
-            self.graph, self.names, self.gain = rest, names[is_left], self.gain + space.gain
+            self.graph, self.names = rest, names[is_left]
+            self.gain += space.gain
             self.name_count += len(new_names)
             self.is_crownless = False
         return agenda

@@ -9,65 +9,77 @@ from typing import NamedTuple
 from pricing.conflicts.cover import Cover, find_branches
 from pricing.native.bits import bit_count, highest_bit, low_bits, lowest_bit, packed_bits
 from pricing.native.compiling import entry_point, inlined, kernel
-from pricing.native.pointers import Pointer, shifted, window, with_pointers
+from pricing.native.pointers import BitsetPointer, Int64Pointer, shifted, window, with_pointers
 from pricing.native.text import add_number, begin_line, end_line, is_kept, letters
 
-# Why ``explore`` returned. For HEAVIER_SET the frames below the top have taken a set that beats the floor.
+# Why ``explore`` returned. For HEAVIER_SET the frames below the top have taken a set that beats the cutoff.
 STACK_EMPTY, OUT_OF_WORK, HEAVIER_SET = range(3)
-# In place of a frame's floor: it has no branches yet.
+# The value of ``bounded_at`` for a frame whose branches have not been chosen yet.
 UNBOUNDED = -1
-# With fewer branches, a narrower scope does not repay its making.
+# With fewer branches, renumbering the candidates costs more time than the shorter sets save.
 _LEAST_BRANCHES_TO_NARROW = 3
 _WORK_A_NODE = 300
 _ADD = letters("add")
 
 
 class Scopes(NamedTuple):
-    """Scope s has ``words[s]`` words a set. Its vertices begin at ``starts[s]``, and its rows likewise."""
+    """The scopes of one thread. In scope s, a set takes ``words[s]`` words.
+
+    Its entries in ``names`` and ``weights`` begin at ``starts[s]``, and its adjacency bitsets in ``rows`` at
+    ``row_starts[s]``.
+    """
 
     number: int
-    words: Pointer
-    starts: Pointer
-    row_starts: Pointer
-    names: Pointer  # In scope 0.
-    weights: Pointer
-    rows: Pointer
+    words: Int64Pointer
+    starts: Int64Pointer
+    row_starts: Int64Pointer
+    names: Int64Pointer  # The number that each vertex has in scope 0.
+    weights: Int64Pointer
+    rows: BitsetPointer
 
 
 class Stack(NamedTuple):
-    """By frame. A frame stands for the sets that add some of its candidates to what was taken below it."""
+    """The path from a node down to the present one, with one entry for each frame.
 
-    depth: Pointer  # One number: the top frame.
-    floor: Pointer  # One number, shared by all workers: only heavier sets matter.
-    scope: Pointer
-    weight: Pointer  # Of what was taken below.
-    bounded_at: Pointer  # The floor for which the branches were chosen.
-    taken: Pointer  # The branch now being searched, in scope 0.
-    candidates: Pointer  # Sets, with room for the words of scope 0.
-    branches: Pointer
+    A frame stands for the sets that add some of its candidates to the vertices that were taken in the frames
+    below it.
+    """
+
+    depth: Int64Pointer  # One number: the top frame.
+    cutoff: Int64Pointer  # One number, shared by all threads: only heavier sets matter.
+    scope: Int64Pointer
+    weight: Int64Pointer  # Of what was taken below.
+    bounded_at: Int64Pointer  # The cutoff for which the branches were chosen.
+    taken: Int64Pointer  # The branch now being searched, in scope 0.
+    candidates: BitsetPointer  # A set for each frame, with as many words as in scope 0.
+    branches: BitsetPointer
 
 
 @entry_point
 def explore(stack_arrays: Stack, scope_arrays: Scopes, scratch: Cover, work: int) -> int:
-    """Work on the stack. With no work allowed, it still chooses the top frame's branches."""
+    """Search depth first until the stack is empty, the work is used up, or a set beats the cutoff.
+
+    Return which of these happened. Even with no work allowed, it chooses the top frame's branches.
+    """
     stack, scopes, cover = with_pointers(stack_arrays), with_pointers(scope_arrays), with_pointers(scratch)
     cover.work[0] = 0
-    # Invariant: each set heavier than the floor that this worker has yet to find belongs to some frame,
+    # Invariant: each set heavier than the cutoff that this thread has yet to find belongs to some frame,
     # and holds one of its branches.
     while stack.depth[0] >= 0:
-        depth, floor = stack.depth[0], stack.floor[0]
-        if stack.bounded_at[depth] != floor:
-            stack.bounded_at[depth] = floor
-            branches = _bound(stack, scopes, cover, depth, floor - stack.weight[depth])
+        depth, cutoff = stack.depth[0], stack.cutoff[0]
+        if stack.bounded_at[depth] != cutoff:
+            stack.bounded_at[depth] = cutoff
+            branches = _bound(stack, scopes, cover, depth, cutoff - stack.weight[depth])
             if is_kept(cover.proof):
                 end_line(cover.proof)
-            if not branches and stack.weight[depth] > floor:
+            if not branches and stack.weight[depth] > cutoff:
                 return HEAVIER_SET
             if branches >= _LEAST_BRANCHES_TO_NARROW:
                 _narrow(stack, scopes, depth)
             if branches and cover.work[0] > work:
                 return OUT_OF_WORK
-        stack.depth[0] += 1 if _branch(stack, scopes, depth) else -1
+        step = 1 if _branch(stack, scopes, depth) else -1  # A frame without a branch is finished.
+        stack.depth[0] += step
         if is_kept(cover.proof) and stack.depth[0] > depth:
             begin_line(cover.proof, _ADD)
             add_number(cover.proof, stack.taken[depth])
@@ -75,12 +87,12 @@ def explore(stack_arrays: Stack, scope_arrays: Scopes, scratch: Cover, work: int
 
 
 @inlined
-def _set_of(sets: Pointer, scopes: Scopes, depth: int) -> Pointer:
+def _set_of(sets: BitsetPointer, scopes: Scopes, depth: int) -> BitsetPointer:
     return window(sets, depth * scopes.words[0], scopes.words[0])
 
 
 @inlined
-def _size(bits: Pointer, words: int) -> int:
+def _size(bits: BitsetPointer, words: int) -> int:
     size = 0
     for w in range(words):
         size += bit_count(bits[w])
@@ -91,7 +103,8 @@ def _size(bits: Pointer, words: int) -> int:
 def _bound(stack: Stack, scopes: Scopes, scratch: Cover, depth: int, room: int) -> int:
     """Choose a frame's branches, and return their number."""
     scope = stack.scope[depth]
-    rows, first = shifted(scopes.rows, scopes.row_starts[scope]), scopes.starts[scope]
+    rows = shifted(scopes.rows, scopes.row_starts[scope])
+    first = scopes.starts[scope]
     cover = Cover(rows, shifted(scopes.weights, first), shifted(scopes.names, first), *scratch[3:])
     candidates, branches = _set_of(stack.candidates, scopes, depth), _set_of(stack.branches, scopes, depth)
     words = scopes.words[scope]
@@ -135,13 +148,15 @@ def _branch(stack: Stack, scopes: Scopes, depth: int) -> bool:
 def _narrow(stack: Stack, scopes: Scopes, depth: int) -> None:
     """Move a frame to the narrowest scope that holds its candidates. No frame below uses that scope."""
     old = new = stack.scope[depth]
-    words, candidates = scopes.words[old], _set_of(stack.candidates, scopes, depth)
+    words = scopes.words[old]
+    candidates = _set_of(stack.candidates, scopes, depth)
     size = _size(candidates, words)
     while new + 1 < scopes.number and size <= 64 * scopes.words[new + 1]:
         new += 1
     if new == old:
         return
-    place, new_words = 0, scopes.words[new]
+    place = 0
+    new_words = scopes.words[new]
     for w in range(words):
         bits = candidates[w]
         while bits:
@@ -160,15 +175,20 @@ def _narrow(stack: Stack, scopes: Scopes, depth: int) -> None:
 
 
 @inlined
-def _pack(source: Pointer, kept: Pointer, words: int, target: Pointer, new_words: int) -> None:
+def _pack(
+    source: BitsetPointer, kept: BitsetPointer, words: int, target: BitsetPointer, new_words: int
+) -> None:
     """Write a set in the numbering of the kept vertices. The target may be the source."""
     done, filled, word = 0, 0, 0
     for w in range(words):
-        bits, count = packed_bits(source[w], kept[w]), bit_count(kept[w])
+        bits = packed_bits(source[w], kept[w])
+        count = bit_count(kept[w])
         word |= bits << filled
         if filled + count >= 64:
-            target[done], done = word, done + 1
-            word = bits >> 64 - filled & low_bits(filled) if filled else 0
-        filled = filled + count & 63
+            target[done] = word
+            done += 1
+            word = (bits >> (64 - filled)) & low_bits(filled) if filled else 0
+        filled = (filled + count) & 63
     for w in range(done, new_words):
-        target[w], word = word, 0
+        target[w] = word
+        word = 0

@@ -22,7 +22,7 @@ from pricing.conflicts.lists import (
 from pricing.conflicts.rivals import MOST_DEGREE, Neighbourhood, load
 from pricing.conflicts.rules import GAIN, LENGTH, Log, apply_struction, drop_neighbours
 from pricing.native.compiling import entry_point, kernel
-from pricing.native.pointers import Pointer, with_pointers
+from pricing.native.pointers import Int16Pointer, Int64Pointer, with_pointers
 
 PAUSED, FINISHED, CROWDED = range(3)
 # The entries of Trials.counters: the next vertex to try, and the state before the present trial.
@@ -35,13 +35,15 @@ _WORK_A_VISIT = 20
 
 
 class Trials(NamedTuple):
-    """The kernel stops between trials once one of the arrays is filled beyond its ``crowded`` mark."""
+    """The state of the trials. The kernel stops between two trials once an array is past its ``crowded``
+    mark.
+    """
 
     crowded_names: int
     crowded_slots: int
     crowded_words: int
-    tried: Pointer  # By vertex: the growth up to which a trial there is known to be of no use.
-    counters: Pointer
+    tried: Int16Pointer  # By vertex: the growth up to which a trial there is known to be of no use.
+    counters: Int64Pointer
 
 
 @entry_point
@@ -87,7 +89,11 @@ def _is_crowded(graph: Lists, log: Log, trials: Trials) -> bool:
 
 @kernel
 def _visit(graph: Lists, near: Neighbourhood, log: Log, vertex: int, is_bold: bool) -> None:
-    """A struction removes the vertex and its neighbours, so with as many rivals as those it still shrinks."""
+    """Apply to one vertex the first rule that shrinks the graph.
+
+    A struction removes the vertex and its d neighbours, so it shrinks the graph if it makes at most d new
+    vertices.
+    """
     degree = graph.degree[vertex]
     if not graph.weight[vertex] or degree > MOST_DEGREE:
         return
@@ -103,7 +109,7 @@ def _visit(graph: Lists, near: Neighbourhood, log: Log, vertex: int, is_bold: bo
 
 @kernel
 def _most_to_find(most_made: int) -> int:
-    """About half of the rivals found turn out to be served by others."""
+    """Return how many rivals to list. About half of those found turn out to be served by others."""
     return 2 * most_made + 2
 
 
@@ -111,6 +117,7 @@ def _most_to_find(most_made: int) -> int:
 def _begin_trial(
     graph: Lists, near: Neighbourhood, log: Log, trials: Trials, vertex: int, growth: int
 ) -> None:
+    """Apply a struction that may add ``growth`` vertices, and record all changes from here on."""
     if not graph.weight[vertex] or graph.degree[vertex] > MOST_DEGREE or trials.tried[vertex] >= growth:
         return
     graph.counters[WORK] += _WORK_A_VISIT
@@ -128,6 +135,7 @@ def _begin_trial(
 
 @kernel
 def _judge(graph: Lists, log: Log, trials: Trials) -> None:
+    """End a trial. Keep it if it has left fewer vertices, and undo it otherwise."""
     if graph.counters[VERTICES] < trials.counters[_VERTICES_BEFORE]:
         for entry in range(0, graph.counters[TRAIL_LENGTH], TRAIL_ENTRY):
             _allow_trials_around(graph, trials, graph.trail[entry + 1])
@@ -135,7 +143,8 @@ def _judge(graph: Lists, log: Log, trials: Trials) -> None:
         undo_trail(graph)
         log.counters[LENGTH] = trials.counters[_LENGTH_BEFORE]
         log.counters[GAIN] = trials.counters[_GAIN_BEFORE]
-    graph.counters[IS_ON_TRIAL], graph.counters[TRAIL_LENGTH] = False, 0
+    graph.counters[IS_ON_TRIAL] = False
+    graph.counters[TRAIL_LENGTH] = 0
 
 
 @kernel

@@ -46,7 +46,8 @@ class RuleStage(NamedTuple):
         is_chosen[self.names] = own
 
     def steps(self) -> Iterator[Step]:
-        names, start = self.names.tolist(), 0
+        names = self.names.tolist()
+        start = 0
         while start < len(self.words):
             rule, vertex, listed, found, made = self.words[start : start + rules.HEADER].tolist()
             end = start + rules.HEADER + listed + 2 * found
@@ -71,7 +72,9 @@ class Agenda(NamedTuple):
         return cls(np.ones(order, bool), np.zeros(order, np.int16))
 
 
-class Workspace:
+class ShrinkingWorkspace:
+    """One graph in the arrays of the shrinking kernels, with the log of the steps taken on it."""
+
     def __init__(self, graph: ConflictGraph, agenda: Agenda, deadline: Deadline) -> None:
         order, arcs = graph.order, graph.edges.size
         spare_names, spare_slots = 2 * order + _SPARE_NAMES, 4 * arcs + _SPARE_SLOTS
@@ -85,7 +88,8 @@ class Workspace:
 
         counters = np.zeros(lists.COUNTERS, np.int64)
         counters[lists.NAMES] = counters[lists.VERTICES] = order
-        counters[lists.TOTAL_WEIGHT], counters[lists.SLOTS] = graph.weights.sum(), arcs
+        counters[lists.TOTAL_WEIGHT] = graph.weights.sum()
+        counters[lists.SLOTS] = arcs
         counters[lists.QUEUE_LENGTH] = agenda.is_queued.sum()
         self._graph = lists.Lists(
             most_names=most_names,
@@ -142,7 +146,8 @@ class Workspace:
 
     def what_is_left(self) -> tuple[Mask, ConflictGraph, Agenda]:
         """Return which of the vertices, old and new, are left. Then their graph and agenda."""
-        graph, names = self._graph, self._graph.counters[lists.NAMES]
+        graph = self._graph
+        names = self._graph.counters[lists.NAMES]
         is_left = graph.weight[:names] > 0
         ends = np.empty(graph.degree[:names][is_left].sum(), np.int32)
         lists.list_edges(graph, lists.Edges(len(ends) // 2, ends))

@@ -57,8 +57,10 @@ def unclear_range(listed: Listed) -> Findings:
 @refusal("5,1 0 0\n7,2 3 4", unless="literal")
 def padded_bundles(listed: Listed) -> Findings:
     """Bundles of one length repeat their last name or many numbers, or bundles of all lengths end in 0."""
-    rows, lengths = listed.rows, set(map(len, listed.rows))
-    repeating, firsts = list(filter(has_repeat, rows)), {row[0] for row in rows} | MISSING
+    rows = listed.rows
+    lengths = set(map(len, listed.rows))
+    repeating = list(filter(has_repeat, rows))
+    firsts = {row[0] for row in rows} | MISSING
     is_even = len(lengths) == 1 and len(rows) > 1
     is_padded = any(row[-1] == row[-2] and row[-1] not in firsts for row in repeating)
     are_amounts = 3 * len(repeating) > len(rows) and all(map(is_count, chain.from_iterable(rows)))

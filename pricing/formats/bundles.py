@@ -78,14 +78,18 @@ def _unwrapped(cells: list[str], *, literal: bool) -> list[str]:
 
 
 def _are_joined(text: str) -> bool:
-    """A sign with spaces around it joins items. Without them, as in R&D, only if the parts occur apart."""
+    """Say whether the cells join their items by a sign or a word such as +, & or "and".
+
+    With spaces around it, it does. Without them, as in R&D, it does only if a part also occurs in another
+    cell.
+    """
     if re.search(f" (&+|{_AND}) ", text):
         return True
     return " " not in text and bool(shared_parts(re.split(_JOINER, cell) for cell in set(text.split("\0"))))
 
 
 def shared_parts(lists: Iterable[list[str]]) -> set[str]:
-    """Return what several lists have, apart from the q that stands in for a quotation."""
+    """Return the names that occur in several lists, apart from the q that stands for a quotation."""
     seen, shared = set[str](), set[str]()
     for parts in lists:
         shared |= seen.intersection(parts)
@@ -94,7 +98,7 @@ def shared_parts(lists: Iterable[list[str]]) -> set[str]:
 
 
 def without_gaps(source: Source, bundles: Written) -> Written:
-    """Beside names in quotes, or beside numbers, a mark such as NA can be nothing but a gap."""
+    """Drop marks such as NA if all other names are numbers or in quotes. They can then only be gaps."""
     names = set(chain.from_iterable(bundles))
     gaps, others = names & MISSING, names - MISSING
     if not gaps or not others or not all(re.fullmatch(rf"{QUOTED}|[0-9.]+", name) for name in others):
@@ -113,7 +117,10 @@ def ranges_among(bundles: Written) -> dict[str, range]:
 
 
 def with_ranges_listed(source: Source, bundles: Written) -> Written:
-    """Rising pairs are ranges if they stand beside plain numbers, or alone in their cells."""
+    """Replace ranges such as 2-5 by their items.
+
+    Rising pairs of numbers are ranges if they stand beside plain numbers, or if each is alone in its cell.
+    """
     ranges = ranges_among(bundles)
     if not ranges or not all(ranges.values()):
         return bundles
@@ -170,7 +177,11 @@ def unquoted(bundles: Written) -> Written:
 
 
 def labelled(bundles: Written, *, literal: bool, are_cells: bool = False) -> Bundles:
-    """2 and 2.0 are one item. Names that ``are_cells`` of their own may be floats for a gap beside them."""
+    """Turn written names into items' labels. If both 2 and 2.0 occur, they are one item.
+
+    If the names ``are_cells`` of their own, 2.0 is always read as 2, since a data frame turns a column with a
+    gap into floats.
+    """
     distinct = list(dict.fromkeys(chain.from_iterable(bundles)))
     whole = distinct if literal else whole_numbers(distinct)
     names = whole if are_cells or has_repeat(whole) else distinct

@@ -58,15 +58,20 @@ def abridged(names: Iterable[str], separator: str = ", ") -> str:
 
 
 def counts_rows(column: Sequence[str]) -> bool:
+    """Say whether a column numbers its rows, from 0 or from 1."""
     return any(all(cell == str(k) for k, cell in enumerate(column, start)) for start in (0, 1))
 
 
 def ascend(digits: Sequence[str]) -> bool:
+    """Say whether some whole numbers, given as text, never fall."""
     return list(digits) == sorted(digits, key=lambda number: (len(number), number))
 
 
 def whole_numbers(names: Sequence[str]) -> list[str]:
-    """Numerical software writes the label 2 as 2.0 or 2.000e+00, and may do so in one column only."""
+    """Rewrite the names as plain integers if all of them are whole numbers, and else leave them.
+
+    Numerical software writes the label 2 as 2.0 or 2.000e+00, and may do so in one column only.
+    """
     if all(map(str.isdigit, names)) or not all(map(_WHOLE.fullmatch, names)):
         return list(names)
     values = [exact(name) for name in names]
@@ -91,6 +96,11 @@ def numbers(cells: list[tuple[int, str]], what: str, usual_mark: str, *, are_who
 
 
 def _decimal_mark(cells: list[tuple[int, str]], usual: str, *, are_whole: bool) -> str:
+    """Return a column's decimal mark, from the first cell that settles it, or else the ``usual`` one.
+
+    A cell such as 1,234 settles nothing. It is refused if its mark is not the usual one, unless the numbers
+    ``are_whole``.
+    """
     doubtful = []
     for line, cell in cells:
         if _EITHER_WAY.fullmatch(cell):

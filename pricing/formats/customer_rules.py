@@ -13,7 +13,7 @@ from pricing.formats.instance_columns import REMARKS, VALUATION, decides, may_na
 from pricing.formats.lint import Finding, Findings, refusal, warning
 from pricing.formats.tables import TableRow
 
-# Headings that may be a role's, but as often mean something else.
+# These headings may name a role. They often mean something else, so they cause a refusal and not a guess.
 _MAY_BE_VALUATION = re.compile(rf".*({'|'.join(VALUATION)}|amount|offer|worth|pay|reserv|max).*(?<!id)")
 _MAY_BE_COUNT = re.compile(
     r"n|num|number|freq|frequency|weight|times|people|buyers|anzahl|nombre|(n|num)cust.*"
@@ -97,7 +97,7 @@ def third_column(sheet: Sheet) -> Findings:
     first, second, third = map(sheet.column, range(3))
     is_index = len(first) > 2 and counts_rows(first)
     stated = {(key, cell) for key, cell in zip(first, third, strict=True) if cell}
-    is_long = len(set(first)) == len(stated) < len(first)
+    is_long = len(set(first)) < len(first) and len(stated) == len(set(first))
     if any(third) and (is_index or (sheet.has_single_items and (is_long or all(map(is_number, second))))):
         yield Finding(
             sheet.dialect.line,
@@ -110,11 +110,12 @@ def third_column(sheet: Sheet) -> Findings:
 @refusal("price,amount,items\n3,5,tea", unless="valuation")
 def rival_valuation(sheet: Sheet) -> Findings:
     """The valuation's heading is vague, and it numbers the rows or another column of numbers may be meant."""
-    dialect, [column] = sheet.dialect, sheet.dialect.roles["valuation"]
+    dialect = sheet.dialect
+    [column] = sheet.dialect.roles["valuation"]
     if not sheet.unknown_numbers or dialect.headings[column] in VALUATION[:2]:
         return
     ids = [int(cell) for cell in sheet.column(column) if is_count(cell)]
-    rises = len(ids) == len(sheet.rows) > 2 and ids == sorted(set(ids))
+    rises = len(ids) == len(sheet.rows) and len(ids) > 2 and ids == sorted(set(ids))
     is_index = rises and (dialect.headings[column] == "bid" or ids[-1] - ids[0] < len(ids))
     for k in sheet.unknown_numbers:
         if is_index or _MAY_BE_VALUATION.fullmatch(dialect.headings[k]):
@@ -130,7 +131,8 @@ def unclear_count(sheet: Sheet) -> Findings:
             if _MAY_BE_COUNT.fullmatch(dialect.headings[k]) and all(map(str.isdigit, sheet.unknown[k])):
                 yield dialect.unclear(k, "count customers", "count")
         return
-    [column], counts = dialect.roles["count"], sheet.cells_of("count")
+    [column] = dialect.roles["count"]
+    counts = sheet.cells_of("count")
     if len(counts) > 3 and len(set(counts)) > 1 and counts == sheet.sizes:
         yield dialect.unclear(column, "count customers, though it equals the bundles' sizes", "count")
     if "customer" in dialect.roles and set(counts) - {"", "1"}:
@@ -148,7 +150,8 @@ def absent_rows(sheet: Sheet) -> Findings:
 @refusal("bundle,contents,valuation\nsmall,a;b,5\nlarge,a;b;c,7", unless="bundle")
 def unread_items(sheet: Sheet) -> Findings:
     """An unknown column holds lists that overlap, names of items, or some 0s and 1s beside items' columns."""
-    dialect, read = sheet.dialect, sheet.cells_of("bundle")
+    dialect = sheet.dialect
+    read = sheet.cells_of("bundle")
     are_flags = len(dialect.roles["bundle"]) > 1 and all(flag(cell) is not None for cell in read)
     has_lists = re.search("[;,|]", "".join(read))
     items = {str(item) for bundle in sheet.bundles for item in bundle}
@@ -173,7 +176,8 @@ def unread_customers(sheet: Sheet) -> Findings:
         return
     for k in dialect.unread:
         cells = sheet.column(k)
-        is_in_runs = 1 < len(set(cells)) == len(list(groupby(cells))) < len(cells)
+        distinct, runs = len(set(cells)), len(list(groupby(cells)))
+        is_in_runs = distinct == runs and 1 < distinct < len(cells)
         if dialect.headings[k] not in REMARKS and (is_in_runs or may_name_customers(dialect, sheet.rows, k)):
             yield dialect.unclear(k, "name customers whose rows make one bundle", "customer")
 
@@ -195,7 +199,8 @@ def runs_of_valuations(sheet: Sheet) -> Findings:
 @refusal("customer,item,price\nann,tea,2\nann,jam,2", unless="valuation")
 def price_of_item(sheet: Sheet) -> Findings:
     """The valuation is headed price, and stands on several rows of one customer."""
-    dialect, [column] = sheet.dialect, sheet.dialect.roles["valuation"]
+    dialect = sheet.dialect
+    [column] = sheet.dialect.roles["valuation"]
     if "customer" not in dialect.roles or not dialect.header or dialect.headings[column] != "price":
         return
     first_lines: dict[str, int] = {}
@@ -219,10 +224,11 @@ def sum_of_the_rest(sheet: Sheet) -> Findings:
     for k in (len(rows) - 1, 0):
         if 2 * valuations[k] != sum(valuations) or not bundles[k]:
             continue
-        items, others = bundles[k], bundles[:k] + bundles[k + 1 :]
+        items = bundles[k]
+        others = bundles[:k] + bundles[k + 1 :]
         known = {str(item) for bundle in others for item in bundle}
         new = [item for item in items if str(item) not in known]
-        # A data frame's sum strings the other bundles together.
+        # The sum of a data frame's column of text joins all the other bundles into one cell.
         is_strung = len(set(items)) < len(items) or (new and len(items) > max(map(len, others)))
         kinds = [is_number(row.cells[0]) for row in rows]
         if new == items or is_strung or kinds.count(kinds[k]) == 1:

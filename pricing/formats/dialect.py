@@ -92,7 +92,10 @@ class Dialect:
         return same or [k for k, word in enumerate(self.headings) if word and word == heading(name)]
 
     def take_stated(self, *roles: str) -> None:
-        """Only a column to ignore may be absent, so that one option serves several files."""
+        """Give these roles, and ``ignore``, the columns that the user has stated.
+
+        A stated column must exist, unless it is to be ignored. So one option can serve several files.
+        """
         for role in (*roles, "ignore"):
             for column in self.hints.of(role):
                 names = [column] if self.columns_called(column) else column.split("..")
@@ -111,14 +114,18 @@ class Dialect:
             raise InputError("--columns gives one column two roles")
 
     def take(self, role: str, *vocabularies: Sequence[str]) -> None:
-        """Give a role to the column that a word of the first fitting vocabulary heads. Two are refused."""
+        """Give a role that has no column yet to the column with a fitting heading.
+
+        The vocabularies are tried in order. If several columns fit the same one, the table is refused.
+        """
         if role in self.roles or not self.header:
             return
         for words in vocabularies:
             cells = {
                 k: [row.cell(k) for row in self.sample] for k in self.unread if self.headings[k] in words
             }
-            # What merely counts the rows is no rival, nor is anything to the only column with lists.
+            # Among several such columns, prefer those that hold lists if the bundle is sought, and then those
+            # that do more than number the rows.
             lists = [k for k in cells if role == "bundle" and re.search("[;,|]", "".join(cells[k]))]
             values = [k for k in cells if len(cells[k]) < 3 or not counts_rows(cells[k])]
             fitting = lists or values or list(cells)
@@ -146,7 +153,7 @@ class Dialect:
         return Finding(self.line, f"the column {name} may {meaning}", advice)
 
     def is_present(self, row: TableRow) -> bool:
-        """A row counts unless its cell in the column ``present`` says no, is 0, or is missing."""
+        """Say whether a row counts. It does unless its cell in the column ``present`` is no, 0 or missing."""
         return all(flag(row.cell(k)) is not False for k in self.roles.get("present", ()))
 
     def numbers(self, role: str, rows: Sequence[TableRow], blank: str = "") -> list[Money]:
@@ -154,7 +161,10 @@ class Dialect:
         return numbers(cells, role, "," if self.table.delimiter == ";" else ".", are_whole=role == "count")
 
     def tell(self, format: str, first: str, *, is_decided: bool = False) -> None:
-        """Say how the table was read, unless its header names just the roles and nothing else was decided."""
+        """Record for the user how the table was read. ``first`` describes its first row.
+
+        Nothing is recorded if the header names exactly the roles and no other decision was made.
+        """
         decisions = self.source.decisions
         if self.titles:
             decisions.append(f"{counted(len(self.titles), 'line')} above the table skipped")
@@ -184,7 +194,8 @@ def detect_dialect(
     ``known_header`` returns the position of a row of known headings. ``is_unlike_the_rest`` is given the
     table without a header, and says whether its first row is of another kind than the others.
     """
-    hints, titles = table.source.hints, count_titles(table.head)
+    hints = table.source.hints
+    titles = count_titles(table.head)
     stated = [end for column in hints.of(*roles) for end in column.split("..")]
     headings = [name for name in stated if not name.isdigit()]
     if hints.header is False or not table.head:

@@ -50,7 +50,10 @@ def read_frame(frame: Any, columns: ColumnChoice, literal: bool) -> Instance:
 
 
 def _by_position(columns: ColumnChoice, headings: list[Any]) -> ColumnChoice:
-    """A number that is a column's label means that column, and not the one at that position."""
+    """Replace the labels in a choice of columns by positions from 1.
+
+    A number that is a column's label means that column, and not the one at that position.
+    """
     if not isinstance(columns, Mapping):
         return columns
 
@@ -72,7 +75,10 @@ def _index_levels(frame: Any) -> list[tuple[Any, list[Any]]]:
 
 
 def _cells(values: list[Any]) -> list[str]:
-    """Collections become lists in JSON, which carry any name. A missing value becomes an empty cell."""
+    """Return a column's values as cells of text.
+
+    Collections become lists in JSON, which can hold any name. A missing value becomes an empty cell.
+    """
     if not any(isinstance(value, _COLLECTIONS) for value in values):
         return ["" if is_missing(value) else str(value) for value in values]
     lists = (in_stable_order(value) if isinstance(value, _COLLECTIONS) else [value] for value in values)
@@ -80,6 +86,8 @@ def _cells(values: list[Any]) -> list[str]:
 
 
 def _name(item: Any) -> Any:
-    """A gap in a list turns its whole numbers into floats."""
+    """Return an item's name for JSON. 2.0 becomes 2, since a gap in a list turns its whole numbers into
+    floats.
+    """
     item = item.item() if isinstance(item, np.generic) else item
     return int(item) if isinstance(item, float) and item.is_integer() else label_to_json(item)

@@ -11,7 +11,9 @@ ROLES = "valuation bundle count customer source target left right weight item pr
 
 
 class Hints(NamedTuple):
-    """``columns`` pairs a role with a heading, a position from 1, or ``FIRST..LAST`` of either.
+    """What the user has stated about a file. Whatever is not stated is detected.
+
+    ``columns`` pairs a role with a heading, a position from 1, or ``FIRST..LAST`` of either.
 
     ``format`` and ``edge_weights`` are set by the reader of graphs, from its arguments of those names.
     """
@@ -61,7 +63,7 @@ class Hints(NamedTuple):
 
     @property
     def options(self) -> list[str]:
-        """The same, for a command line."""
+        """The command-line options that state the same."""
         options = []
         if self.columns:
             options += ["--columns", ",".join(map("=".join, self.columns))]

@@ -18,7 +18,10 @@ _ROLES = ("valuation", "bundle", "count", "customer", "present")
 
 
 def customers_dialect(table: Table) -> Dialect:
-    """Without a header, the columns are the valuation, the bundle and the count, in that order."""
+    """Return the dialect of a table of customers.
+
+    Without a header, the columns are the valuation, the bundle and the count, in that order.
+    """
     dialect = detect_dialect(table, _ROLES, _known_header, _starts_without_a_valuation)
     if not dialect.header and not dialect.hints.are_complete:
         for column, role in enumerate(_ROLES[:3]):
@@ -91,7 +94,10 @@ def names_customers(word: str) -> bool:
 
 
 def take_customer(dialect: Dialect, rows: Sequence[TableRow]) -> None:
-    """Where each row has one item, a column of customers that repeats a name gathers rows into bundles."""
+    """Give the role ``customer`` to a column that is headed like one and repeats a name.
+
+    This is for tables with one item a row. The rows of one customer then make one bundle.
+    """
     if "customer" in dialect.roles or not dialect.header:
         return
     cells = {k: [row.cell(k) for row in rows] for k in dialect.unread if names_customers(dialect.headings[k])}
@@ -105,9 +111,10 @@ def take_customer(dialect: Dialect, rows: Sequence[TableRow]) -> None:
 
 def may_name_customers(dialect: Dialect, rows: Sequence[TableRow], column: int) -> bool:
     """Say whether a column repeats its names, each with one valuation."""
-    keys, [valuation] = [row.cell(column) for row in rows], dialect.roles["valuation"]
+    keys = [row.cell(column) for row in rows]
+    [valuation] = dialect.roles["valuation"]
     stated = {(key, row.cell(valuation)) for key, row in zip(keys, rows, strict=True) if row.cell(valuation)}
-    return all(keys) and len(stated) == len(set(keys)) < len(keys)
+    return all(keys) and len(stated) == len(set(keys)) and len(set(keys)) < len(keys)
 
 
 def decides(keys: list[str], cells: list[str]) -> bool:

@@ -53,7 +53,8 @@ def has_instance_header(text: str) -> bool:
 
 def parse_csv(source: Source, delimiter: str | None = None) -> Instance:
     table = Table(source, is_sheet=True, delimiter=delimiter)
-    if is_own := not source.hints.columns and source.hints.header is not False and _is_own(table):
+    is_own = not source.hints.columns and source.hints.header is not False and _is_own(table)
+    if is_own:
         source.hints = _OWN_DIALECT
     dialect = customers_dialect(table)
     rows = _rows(dialect)
@@ -71,7 +72,8 @@ def parse_csv(source: Source, delimiter: str | None = None) -> Instance:
     elif "present" in dialect.roles:
         are_present = list(map(dialect.is_present, rows))
         rows, bundles = list(compress(rows, are_present)), list(compress(bundles, are_present))
-    valuations, counts = dialect.numbers("valuation", rows), _counts(dialect, rows)
+    valuations = dialect.numbers("valuation", rows)
+    counts = _counts(dialect, rows)
     if rows and not is_own:
         is_spaced = len(bundles[0]) > 1 and ";" not in "".join(rows[0].cells)
         first = first_customer(rows[0].line, bundles[0], valuations[0], counts[0])
@@ -90,7 +92,10 @@ def first_customer(line: int, bundle: Sequence[Hashable], valuation: Money, coun
 
 
 def _is_own(table: Table) -> bool:
-    """No bundle was ever written with an item twice, as a row of 0s and 1s has it."""
+    """Say whether a table is in the form that hardprice writes.
+
+    That form never lists an item twice in a bundle. A row of 0s and 1s does, which tells the two apart.
+    """
     if not _OWN_FORM.fullmatch(table.text):
         return False
     listed = (re.split("[,; ]+", cells[1].strip("[]")) for _, cells in table)
@@ -120,7 +125,9 @@ def _counts(dialect: Dialect, rows: list[TableRow]) -> list[int]:
 
 
 def _bundles_in_cells(dialect: Dialect, rows: list[TableRow]) -> Bundles:
-    source, literal, [column] = dialect.source, dialect.hints.literal, dialect.roles["bundle"]
+    source = dialect.source
+    literal = dialect.hints.literal
+    [column] = dialect.roles["bundle"]
     lines, cells = [row.line for row in rows], [row.cell(column) for row in rows]
     if not literal:
         cells = list(map(notation.without_types, cells))
@@ -142,8 +149,13 @@ def _bundles_in_cells(dialect: Dialect, rows: list[TableRow]) -> Bundles:
 
 
 def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
-    """The columns each name an item, or else each belong to one item and hold yes and no."""
-    source, literal, columns = dialect.source, dialect.hints.literal, dialect.roles["bundle"]
+    """Read bundles that take several columns.
+
+    Either each cell names an item, or each column belongs to one item and holds yes and no.
+    """
+    source = dialect.source
+    literal = dialect.hints.literal
+    columns = dialect.roles["bundle"]
     cells = [[row.cell(k) for k in columns] for row in rows]
     if dialect.header and _are_flags(dialect, cells):
         source.decisions.append("a column for each item")
@@ -161,7 +173,11 @@ def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
 
 
 def _are_flags(dialect: Dialect, cells: list[list[str]]) -> bool:
-    """Below headings such as item1 and item2, 0 and 1 are items, unless a row repeats one or skips a cell."""
+    """Say whether the bundle's columns hold a yes or a no for each item.
+
+    Below headings such as item1 and item2, 0 and 1 are items' names, unless a row repeats one or leaves its
+    first cell empty.
+    """
     if any(flag(cell) is None for cell in set(chain.from_iterable(cells))):
         return False
     headings = [dialect.headings[k] for k in dialect.roles["bundle"] if k < len(dialect.headings)]
@@ -181,7 +197,8 @@ def _warn_of_lookalike_customers(sheet: Sheet) -> None:
 
 def _gathered(dialect: Dialect, rows: list[TableRow], bundles: Bundles) -> tuple[list[TableRow], Bundles]:
     """Make one row of each customer's rows. They must agree, or leave the numbers to one of them."""
-    [customer], source = dialect.roles["customer"], dialect.source
+    [customer] = dialect.roles["customer"]
+    source = dialect.source
     apart = f"if each row is a customer, pass --columns ignore={dialect.name(customer)}"
     shared = [(role, k) for role in ("valuation", "count") for k in dialect.roles.get(role, ())]
     width = 1 + max(k for _, k in shared)
@@ -192,7 +209,9 @@ def _gathered(dialect: Dialect, rows: list[TableRow], bundles: Bundles) -> tuple
         if not name or (name in MISSING and not dialect.hints.literal):
             raise source.doubt(row.line, "this row names no customer", f"fill that cell in; {apart}")
         kept = first.setdefault(name, TableRow(row.line, row.cells + [""] * width))
-        wanted[name] += bundle if dialect.is_present(row) else []
+        items = wanted[name]  # A customer whose rows are all absent still gets an entry.
+        if dialect.is_present(row):
+            items.extend(bundle)
         for role, k in shared:
             if row.cell(k) and kept.cells[k] not in ("", row.cell(k)):
                 cause = f"the customer {quoted(name)} has another {role} on line {kept.line}"
@@ -218,7 +237,7 @@ def csv_lines(instance: Instance) -> Iterator[str]:
     for bundle, valuation, count in rows_of(instance):
         if plain:
             words = [str(names[item]) for item in bundle]
-            cell = " ".join(words) if words[0].isdigit() or not words[1:] else f'"{"; ".join(words)}"'
+            cell = " ".join(words) if words[0].isdigit() or len(words) == 1 else f'"{"; ".join(words)}"'
         else:
             # A JSON list carries any name, and no spreadsheet runs it as a formula.
             listed = re.sub(r'(?<=") (?= *,)', r"\\u0020", compact([names[item] for item in bundle]))

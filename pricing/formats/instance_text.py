@@ -36,7 +36,8 @@ def parse_text(source: Source) -> Instance:
     if found < num_customers:
         cause = f"the file is truncated: it has {found:,} of {counted(num_customers, 'customer')}"
         raise InputError(cause, line=number)
-    numbers, fields = [number for number, _ in places.values()], list(map(_fields, places))
+    numbers = [number for number, _ in places.values()]
+    fields = list(map(_fields, places))
     names = [row[1:] for row in fields]
     if not source.hints.literal:
         names = decoded(source, names, num_items)
@@ -61,7 +62,10 @@ def parse_text(source: Source) -> Instance:
 
 
 def _fields(line: str) -> list[str]:
-    """Commas and semicolons may separate the items. One in the valuation stays there, and is refused."""
+    """Split a customer's line. Commas and semicolons may separate the items.
+
+    A comma inside the valuation stays there, so that the valuation is refused and not misread.
+    """
     valuation, *rest = line.split(maxsplit=1)
     return [valuation.rstrip(",;:"), *"".join(rest).replace(",", " ").replace(";", " ").split()]
 
@@ -80,7 +84,11 @@ TEXT_RULES = (numbered_rows,)
 
 
 def _count_from_one(rows: list[Row], num_items: int, num_customers: int) -> bool:
-    """A graph below its sizes also counts from 1, with rows of one length or a row for each vertex."""
+    """Say whether the items are numbered from 1: the item ``num_items`` occurs, and 0 does not.
+
+    A graph below a size line also counts from 1. So the answer is no if the file could be such a graph, with
+    rows of one length or with a row for each vertex.
+    """
     items = {item for bundle, _, _ in rows for item in bundle}
     has_graph_shape = num_items == num_customers or {len(bundle) for bundle, _, _ in rows} in ({1}, {2})
     may_be_graph = has_graph_shape and all(type(v) is int and v <= num_items for _, v, _ in rows)

@@ -61,7 +61,23 @@ def read_instance(
 
 
 def write_instance(instance: Instance, path: PathLike, format: str | None = None) -> None:
-    """Write ``.json``, ``.txt``, ``.csv``, ``.lp`` or ``.mps``. A failure leaves the old file whole."""
+    """Write ``instance`` to the file at ``path``, and return nothing.
+
+    ``format`` is ``json``, ``txt``, ``csv``, ``lp`` or ``mps``. Without it, the extension decides. A further
+    ``.gz``, ``.bz2`` or ``.xz`` compresses the file. Missing folders are made.
+
+    InputError is raised for an unknown format, for an instance that could not be read back, and if the file
+    cannot be written. An earlier file at that path then stays whole. An InputWarning says when a CSV file
+    leaves out items, or when an LP or MPS file may mislead a floating-point solver.
+
+    >>> import pathlib, tempfile
+    >>> instance = Instance.from_customers([(["tea", "jam"], 5)])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "shop.json")
+    ...     write_instance(instance, path)
+    ...     read_instance(path) == instance
+    True
+    """
     write_document(Document(instance, {}), path, format)
 
 

@@ -14,7 +14,11 @@ Parsed = TypeVar("Parsed")
 
 
 class Finding(NamedTuple):
-    """``advice`` gives the option for each reading. Each of ``formats`` is advised if the file fits it."""
+    """What a rule has found, and on which line.
+
+    ``advice`` names the option that picks each reading. Each of ``formats`` is advised too, if the file can
+    be read in it.
+    """
 
     line: int
     cause: str
@@ -27,7 +31,10 @@ Findings = Iterator[Finding]
 
 @dataclass(frozen=True)
 class Rule(Generic[Parsed]):
-    """``example`` is a file that breaks the rule. It is off if the user has stated one of ``unless``."""
+    """A check that ``find``s a doubtful pattern, and then either refuses the file or warns.
+
+    ``example`` is a file that breaks the rule. The rule is off if the user has stated one of ``unless``.
+    """
 
     find: Callable[[Parsed], Findings]
     is_refusal: bool

@@ -49,7 +49,8 @@ def mps_lines(instance: Instance) -> Iterator[str]:
     yield from (f" L  {constraint.name}\n" for constraint in program.constraints)
     yield "COLUMNS\n"
     for binary in (False, True):
-        yield "    MARKER  'MARKER'  'INTORG'\n" * binary
+        if binary:
+            yield "    MARKER  'MARKER'  'INTORG'\n"
         for variable, column in zip(program.variables, columns, strict=True):
             if variable.is_binary == binary:
                 yield from (f"    {variable.name}  {row}  {_number(value)}\n" for row, value in column)

@@ -31,13 +31,16 @@ def read_prices(
     """Read prices for ``instance``, exactly as they are written, and return them in item order.
 
     ``path`` is a JSON file, a table or another solver's solution file, or ``-`` for standard input.
-    ``columns`` gives a table's columns the roles ``item`` and ``price``, and ``header`` says whether it has
-    a header. InputError is raised if a price is missing, negative or for an unknown item.
+    ``columns`` gives a table's columns the roles ``item`` and ``price``, and ``header`` says whether it has a
+    header. InputError is raised if the file cannot be read, or a price is missing, negative or for an unknown
+    item.
 
     >>> import pathlib, tempfile
+    >>> instance = Instance.from_customers([(["tea", "jam"], 5)])
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     _ = (path := pathlib.Path(folder, "prices.csv")).write_text("jam,2\\ntea,3\\n")
-    ...     read_prices(path, Instance.from_customers([(["tea", "jam"], 5)]), header=False)
+    ...     path = pathlib.Path(folder, "prices.csv")
+    ...     _ = path.write_text("jam,2\\ntea,3\\n")
+    ...     read_prices(path, instance, header=False)
     (3, 2)
     """
     with opened(path, Hints.checked(columns, literal=False, header=header)) as source:
@@ -64,7 +67,7 @@ def _in_a_row(text: str, count: int) -> list[str] | None:
     line = row[1] or row[2] or ""
     cells = [cell.strip() for cell in line.split("," if "," in line else None)]
     is_plain = all(re.fullmatch(r"[-+.0-9][-+./0-9eE]*", cell) for cell in cells)
-    return cells if is_plain and len(cells) == count > 1 else None
+    return cells if is_plain and count > 1 and len(cells) == count else None
 
 
 def _from_json(document: Any, instance: Instance) -> list[Money]:
@@ -73,7 +76,8 @@ def _from_json(document: Any, instance: Instance) -> list[Money]:
     if isinstance(document, dict) and isinstance(document.get("known"), dict):
         document = document["known"]
     if isinstance(document, dict) and isinstance(document.get("prices"), list | dict):
-        names, document = document.get("items"), document["prices"]
+        names = document.get("items")
+        document = document["prices"]
         if isinstance(names, list) and isinstance(document, list) and len(names) == len(document):
             labels = [label_from_json(name) for name in names]
             # Another format of the same instance may order its items otherwise, or number them.
@@ -89,7 +93,10 @@ def _from_json(document: Any, instance: Instance) -> list[Money]:
 
 
 def _by_like_names(labels: list[Hashable], prices: list[Any], instance: Instance) -> list[Money]:
-    """A label that JSON cannot hold was saved as its text."""
+    """Match prices to items by the text of their labels, or else by order with a warning.
+
+    A label that JSON cannot hold was saved as its text.
+    """
     by_text = dict(zip(map(str, labels), prices, strict=True))
     if len(by_text) == len(labels) and set(by_text) == set(map(str, instance.items)):
         prices = [by_text[str(item)] for item in instance.items]
@@ -109,7 +116,8 @@ def _from_solver(entries: list[Entry], instance: Instance) -> list[Money]:
 
 
 def _from_table(source: Source, instance: Instance) -> list[Money]:
-    text, lines = source.text, [line for _, line in content_lines(source.text)]
+    text = source.text
+    lines = [line for _, line in content_lines(source.text)]
     if not find_delimiter(text) or all(re.fullmatch(r"\S+ +[0-9]+(,[0-9]+)?", line) for line in lines):
         text = re.sub(r"(?m)^[#%].*| +(?=\S+ *$)", lambda match: "\t" if match[0].isspace() else "", text)
     table = Table(source, text, is_sheet=True)
@@ -122,8 +130,11 @@ def _from_table(source: Source, instance: Instance) -> list[Money]:
     rows = [TableRow(*row) for row in dialect]
     if "price" not in dialect.roles:
         free = dialect.unread or [0]
-        dialect.roles["price"] = free[1:2] if free[1:] and "item" not in dialect.roles else free[:1]
-        dialect.roles |= {"item": free[:1]} if free[0] in dialect.unread else {}
+        if len(free) > 1 and "item" not in dialect.roles:
+            dialect.roles["price"] = [free[1]]
+            dialect.roles["item"] = [free[0]]
+        else:
+            dialect.roles["price"] = [free[0]]
     elif "item" not in dialect.roles:
         dialect.roles |= _item_column(dialect, rows, instance)
     for row in rows:
@@ -140,7 +151,10 @@ def _from_table(source: Source, instance: Instance) -> list[Money]:
 
 
 def _known_header(head: Sequence[TableRow]) -> int | None:
-    """An item may be called price, but then a number stands beside it."""
+    """Return the position of the row that has a heading for the price, or None.
+
+    An item may be called price too. A number then stands beside it, and that row is no header.
+    """
     for k, row in enumerate(head[: MOST_TITLES + 1]):
         is_priced = len(row.cells) == 2 and is_number(row.cells[1])
         if not is_priced and not set(map(heading, row.cells)).isdisjoint(_PRICE):
@@ -153,8 +167,14 @@ def _has_spare_row(dialect: Dialect, instance: Instance) -> bool:
 
 
 def _item_column(dialect: Dialect, rows: list[TableRow], instance: Instance) -> dict[str, list[int]]:
-    """No heading says item, so look for the items' names. Numbers that fit may be a mere rank or count."""
-    names, others, [price] = set(map(str, instance.items)), dialect.unread, dialect.roles["price"]
+    """Find the items' column where no heading names it, by looking for the items' names.
+
+    If the names are numbers, a column that holds them may be only a rank or a count. It is then trusted only
+    under a heading that ends in id.
+    """
+    names = set(map(str, instance.items))
+    others = dialect.unread
+    [price] = dialect.roles["price"]
     fitting = [k for k in others if {row.cell(k) for row in rows} == names]
     sure = [
         k for k in fitting if not all(map(is_number, names)) or re.search(r"(?i)(\b|_)id$", dialect.name(k))
@@ -163,7 +183,7 @@ def _item_column(dialect: Dialect, rows: list[TableRow], instance: Instance) -> 
         raise dialect.refuse_rivals("item", sure)
     if sure:
         return {"item": sure[:1]}
-    if any(fitting) or (others and not price):
+    if any(k != 0 for k in fitting) or (others and price == 0):
         order = "the first column" if price else "the order given"
         warn(f"no column is named item, so the prices were matched by {order}")
     return {"item": [0]} if price else {}

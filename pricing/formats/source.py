@@ -49,7 +49,9 @@ def suffix_of(path: PathLike) -> str:
 
 
 class Doubt(InputError):
-    """Text that may mean something else. Each of ``formats`` is advised if the file proves to fit it."""
+    """A refusal of text that has several readings. Each of ``formats`` is advised if the file can be read in
+    it.
+    """
 
     formats: Sequence[str] = ()
 
@@ -110,7 +112,9 @@ class Source:
             READING_LOG.info("%s: read as %s", self.name, "; ".join(self.decisions))
 
     def _check_size_ahead(self) -> None:
-        """Seeking decompresses without keeping anything, so a huge file is refused in little memory."""
+        """Refuse a file that is too large. Seeking decompresses without keeping anything, so this takes
+        little memory.
+        """
         position = self._stream.tell()
         self._stream.seek(limits.FILE_BYTES.most)
         limits.FILE_BYTES.check(limits.FILE_BYTES.most + len(self._stream.read(1)))
@@ -171,7 +175,10 @@ def decode(data: bytes) -> str:
 
 
 def _comments(data: bytes) -> re.Pattern[bytes]:
-    """A comment may hold any bytes. The letter c starts one only where there is a DIMACS problem line."""
+    """Return the pattern of a file's comments, which may hold any bytes.
+
+    The letter c starts a comment only in a file with a DIMACS problem line.
+    """
     if re.match(rb"(\xef\xbb\xbf)?\s*<[?!g]", data):
         return re.compile(rb"(?s)<!--.*?(?:-->|\Z)")
     marks = b"#%cC" if re.search(rb"(?mi)^[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]", data) else b"#%"

@@ -52,7 +52,8 @@ class Table:
         With ``has_tags``, every word that starts with a comment mark is a label. ``delimiter`` states the
         separator, as a first line such as ``sep=;`` does.
         """
-        self.source, self.text = source, source.text if text is None else text
+        self.source = source
+        self.text = source.text if text is None else text
         self.comments: dict[int, str] = {}
         if declared := _DECLARED.match(self.text):
             delimiter, self.text = declared[1], self.text[declared.end() - 1 :]
@@ -60,7 +61,8 @@ class Table:
             self.delimiter: str | None = delimiter or find_delimiter(self.text) or ","
         else:
             self.delimiter = delimiter or _sure_delimiter(self.text)
-        self._has_tags, self._tags = has_tags, set[str]()
+        self._has_tags = has_tags
+        self._tags = set[str]()
         self._rows = None
         if self.delimiter:
             text = self.text if is_sheet else self._uncommented(self.delimiter)
@@ -78,11 +80,17 @@ class Table:
         return bare([cell.strip() for cell in cells])
 
     def _uncommented(self, delimiter: str) -> str:
-        """Between separators #tag is a label. A comment has a space after its mark, or no separator."""
-        text, line, start = self.text, 1, 0
+        """Return the text with its comment lines emptied, and record them in ``comments``.
+
+        A comment has a space after its mark, or no separator. So #tag before a separator is a label.
+        """
+        text = self.text
+        line = 1
+        start = 0
         comment = re.compile(rf"(?m)^(?:[#%] .*|[#%][^{re.escape(delimiter)}\n]*)$")
         for match in comment.finditer(text) if "#" in text or "%" in text else ():
-            line, start = line + text.count("\n", start, match.start()), match.start()
+            line = line + text.count("\n", start, match.start())
+            start = match.start()
             self.comments[line] = match[0]
         return comment.sub("", text) if self.comments else text
 
@@ -100,7 +108,11 @@ class Table:
                     yield number, cells[: cells.index("#")] if "#" in line and "#" in cells else cells
 
     def _is_comment(self, line: str) -> bool:
-        """A word that starts with a mark is a label if it is one elsewhere, or has an edge's attributes."""
+        """Say whether a line that starts with #, % or / is a comment.
+
+        Its first word is a label instead if it is one on another line, or if the line ends in an edge's
+        attributes.
+        """
         word = line.split()[0]
         if line[0] == "/" or not word.strip("#%"):
             return word.startswith(("#", "%", "//"))
@@ -146,6 +158,7 @@ def find_delimiter(text: str) -> str | None:
 
 
 def _sure_delimiter(text: str) -> str | None:
+    """Return the separator of a table that is not a sheet, or None if white space separates its cells."""
     delimiter = find_delimiter(text)
     lines = [line for _, line in islice(content_lines(text), 200)]
     if delimiter == "\t":  # Tabs may be mere white space, mixed with spaces or as padding.

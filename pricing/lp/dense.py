@@ -45,7 +45,8 @@ class DenseInstance:
     """An instance as a :class:`Market`, and the scales between the two."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.curves = instance, curves_of(instance)
+        self.instance = instance
+        self.curves = curves_of(instance)
         curves, bundles = self.curves, self.curves.bundles
         rows, items = bundles.num_rows, instance.num_items
         self._scale, count_scale = (1 << peak(v).bit_length() for v in (curves.numerators, curves.buyers))
@@ -57,8 +58,10 @@ class DenseInstance:
         floor[curves.starts[:-1]] = 0
         is_paid = buyers > 0
         customers = enclosed((curves.buyers - np.roll(curves.buyers, -1))[is_paid], count_scale)[1]
-        row_room, item_room, words = whole_vectors(rows), whole_vectors(items), (items + 63) // 64
-        wanted = aligned_zeros(items * row_room).reshape(items, row_room)
+        padded_rows = whole_vectors(rows)
+        padded_items = whole_vectors(items)
+        words = (items + 63) // 64
+        wanted = aligned_zeros(items * padded_rows).reshape(items, padded_rows)
         wanted[bundles.members, np.repeat(np.arange(rows), bundles.sizes)] = 1
         bits = np.zeros((rows, 64 * words), bool)
         bits[:, :items] = wanted[:, :rows].T
@@ -67,12 +70,12 @@ class DenseInstance:
         # Each price has a level of its own, after those of the bundles.
         levels = np.concatenate([curves.starts, curves.starts[-1] + 1 + np.arange(items)])
         ladders = starts_of((2 * np.diff(levels) + 3 + WIDTH - 1) & -WIDTH)
-        offsets = FRAME.offsets(row_room, item_room, int(ladders[-1]))
+        offsets = FRAME.offsets(padded_rows, padded_items, int(ladders[-1]))
         self.market = Market(
             bundles=rows,
             items=items,
-            row_room=row_room,
-            item_room=item_room,
+            padded_rows=padded_rows,
+            padded_items=padded_items,
             words=words,
             frame_size=int(offsets[-1]),
             typical_worth=float(np.median(valuation[is_paid] * customers)),
@@ -91,12 +94,13 @@ class DenseInstance:
             links=links,
             linked=linked,
         )
-        # About a millisecond's worth.
-        self.pivots_a_slice = max(1, 4_000_000 // (row_room * item_room + 2000 + len(floor) - 2 * rows))
+        # A slice is about a millisecond of work.
+        self.pivots_a_slice = max(1, 4_000_000 // (padded_rows * padded_items + 2000 + len(floor) - 2 * rows))
 
     def workspace(self, frames: int, cutoff: Floats, seed: int, stream: int) -> Workspace:
         market = self.market
-        by_item, by_row = market.item_room + WIDTH, market.row_room
+        by_item = market.padded_items + WIDTH
+        by_row = market.padded_rows
         losses, steps = np.zeros((2, 2 * market.bundles + 2))
         losses[-2:], steps[-2:] = 1e-9 * market.typical_worth, 1e-9 * market.typical_worth
         progress = np.zeros(CURRENT + 1, np.int64)
@@ -133,13 +137,15 @@ class DenseInstance:
 
     def root(self) -> Ranges:
         curves, levels = self.curves, self.market.levels
-        last, bundles = levels[1:] - 1, self.market.bundles
+        last = levels[1:] - 1
+        bundles = self.market.bundles
         last[:bundles] -= curves.tops[:bundles] == curves.bundles.numerators
         return Ranges(levels[:-1], last, enclosed(curves.tops, self._scale)[1])
 
     def at(self, prices: Prices) -> Ranges:
         """Return the ranges that hold each bundle to the level of its cost."""
-        market, (costs, denominator, _) = self.market, sales(self.curves.bundles, prices)
+        market = self.market
+        costs, denominator, _ = sales(self.curves.bundles, prices)
         levels = market.levels[:-1].copy()
         for bundle, cost in enumerate(costs.tolist()):
             levels[bundle] = self.curves.level(bundle, Fraction(cost, denominator))
@@ -158,7 +164,7 @@ class DenseInstance:
 
 
 class Frame:
-    """A view of one frame of a workspace."""
+    """A view of one frame of a workspace, as NumPy arrays."""
 
     def __init__(self, dense: DenseInstance, space: Workspace, index: int) -> None:
         market = dense.market
@@ -176,7 +182,8 @@ class Frame:
             own[:] = given
 
     def region(self, steepness: int = STEEPNESS) -> Region:
-        (first, last, tops), dense = self.ranges, self._dense
+        first, last, tops = self.ranges
+        dense = self._dense
         levels = list(zip(first.tolist(), last.tolist(), strict=True))[: dense.market.bundles]
         ratios = [top.as_integer_ratio() for top in tops.tolist()]
         return Region(levels, ratios, dense.price_unit, steepness, self.rungs.tolist())

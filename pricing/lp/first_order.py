@@ -10,32 +10,35 @@ from pricing.lp.envelope import write_envelope
 from pricing.lp.ladder import DOWN, UP, ZERO
 from pricing.lp.node import beside
 from pricing.native.compiling import entry_point, inlined
-from pricing.native.pointers import Pointer, shifted, with_pointers
+from pricing.native.pointers import FloatPointer, Int32Pointer, Int64Pointer, shifted, with_pointers
 
 
 class Descent(NamedTuple):
-    """Points and steps have an entry for each bundle's multiplier, then one for each item's price."""
+    """The data and the state of the method.
+
+    Points and steps have an entry for each bundle's multiplier, and then one for each item's price.
+    """
 
     bundles: int
     items: int
-    starts: Pointer
-    members: Pointer
-    levels: Pointer
-    valuation: Pointer
-    buyers: Pointer
-    tops: Pointer
-    ladders: Pointer
-    rungs: Pointer  # The breakpoint at which each bundle last stood, or 0 until its ladder is written.
-    steps: Pointer
-    point: Pointer
-    anchor: Pointer
-    proposal: Pointer  # Where the last plain step led.
-    rates: Pointer
+    starts: Int64Pointer
+    members: Int32Pointer
+    levels: Int64Pointer
+    valuation: FloatPointer
+    buyers: FloatPointer
+    tops: FloatPointer
+    ladders: FloatPointer
+    rungs: Int64Pointer  # The breakpoint at which each bundle last stood, or 0 until its ladder is written.
+    steps: FloatPointer
+    point: FloatPointer
+    anchor: FloatPointer
+    proposal: FloatPointer  # Where the last plain step led.
+    rates: FloatPointer
 
 
 @inlined
-def _ladder(descent: Descent, bundle: int) -> Pointer:
-    """A ladder has two rungs a level, and three more."""
+def _ladder(descent: Descent, bundle: int) -> FloatPointer:
+    """Return a bundle's ladder. Each takes two rungs for each level, and three more."""
     return shifted(descent.ladders, 2 * descent.levels[bundle] + 3 * bundle)
 
 
@@ -45,7 +48,8 @@ def descend(arrays: Descent, first_step: int, end_step: int) -> float:
     descent = with_pointers(arrays)
     for bundle in range(descent.bundles):
         if not descent.rungs[bundle]:
-            first, last = descent.levels[bundle], descent.levels[bundle + 1] - 1
+            first = descent.levels[bundle]
+            last = descent.levels[bundle + 1] - 1
             write_envelope(
                 _ladder(descent, bundle),
                 ZERO,
@@ -63,11 +67,14 @@ def descend(arrays: Descent, first_step: int, end_step: int) -> float:
 
 @inlined
 def _step(descent: Descent, pull: float) -> None:
-    point, proposal, prices = descent.point, descent.proposal, shifted(descent.point, descent.bundles)
+    point = descent.point
+    proposal = descent.proposal
+    prices = shifted(descent.point, descent.bundles)
     for item in range(descent.items):
         k = descent.bundles + item
         proposal[k] = max(0.0, min(point[k] + descent.steps[k] * descent.rates[item], descent.tops[k]))
-        point[k], descent.rates[item] = 2 * proposal[k] - point[k], 0.0
+        point[k] = 2 * proposal[k] - point[k]
+        descent.rates[item] = 0.0
     for bundle in range(descent.bundles):
         y = proposal[bundle] = _multiplier(descent, bundle, _cost(descent, bundle, prices))
         y = point[bundle] = (1 - pull) * (2 * y - point[bundle]) + pull * descent.anchor[bundle]
@@ -78,7 +85,7 @@ def _step(descent: Descent, pull: float) -> None:
 
 
 @inlined
-def _cost(descent: Descent, bundle: int, prices: Pointer) -> float:
+def _cost(descent: Descent, bundle: int, prices: FloatPointer) -> float:
     cost = 0.0
     for entry in range(descent.starts[bundle], descent.starts[bundle + 1]):
         cost += prices[descent.members[entry]]
@@ -88,7 +95,9 @@ def _cost(descent: Descent, bundle: int, prices: Pointer) -> float:
 @inlined
 def _multiplier(descent: Descent, bundle: int, cost: float) -> float:
     """Find the t at which y + step · (t − cost) is a slope of the envelope, and return that slope."""
-    ladder, rung, step = _ladder(descent, bundle), descent.rungs[bundle], descent.steps[bundle]
+    ladder = _ladder(descent, bundle)
+    rung = descent.rungs[bundle]
+    step = descent.steps[bundle]
     at_zero = descent.point[bundle] - step * cost
     while at_zero + step * ladder[rung] < ladder[beside(rung, UP)]:
         rung += 2
@@ -102,7 +111,8 @@ def _multiplier(descent: Descent, bundle: int, cost: float) -> float:
 def _worth(descent: Descent) -> float:
     total = 0.0
     for bundle in range(descent.bundles):
-        ladder, rung = _ladder(descent, bundle), ZERO
+        ladder = _ladder(descent, bundle)
+        rung = ZERO
         cost = min(_cost(descent, bundle, shifted(descent.proposal, descent.bundles)), descent.tops[bundle])
         while ladder[rung] < cost:
             total += ladder[rung + 1] * (min(cost, ladder[rung + 2]) - ladder[rung])

@@ -30,7 +30,7 @@ _MOST_TABLEAU_ROWS = 3000
 
 
 def fits_tableau(bundles: Any, items: Any) -> Any:
-    """It takes two numbers, or two arrays."""
+    """Say whether so many bundles and items fit a dense tableau. It takes two numbers, or two arrays."""
     return (bundles <= _MOST_TABLEAU_ROWS) & (bundles * items <= _MOST_TABLEAU_ENTRIES)
 
 

@@ -1,4 +1,4 @@
-"""The data of the dense kernels: the market, a node with its tableau, and a worker's scratch space."""
+"""The data of the dense kernels: the market, a node with its tableau, and a thread's scratch space."""
 
 from typing import Annotated, NamedTuple
 
@@ -6,7 +6,15 @@ from pricing.lp import ladder
 from pricing.native.compiling import inlined, kernel
 from pricing.native.lanes import WIDTH, load, store
 from pricing.native.layout import Extent, Layout
-from pricing.native.pointers import Pointer, shifted, window
+from pricing.native.pointers import (
+    BitsetPointer,
+    FloatPointer,
+    Int64Pointer,
+    RandomStatePointer,
+    TextPointer,
+    shifted,
+    window,
+)
 
 # The entries of Node.figures.
 BOUND = 0  # Proven: no prices in the node earn more.
@@ -18,8 +26,8 @@ STEP = 3  # How far the branch to this node cut into the parent's solution.
 ROWS = 0  # In the tableau.
 BRANCH = 1  # The branch to this node while pseudo-costs have yet to learn from it, else NO_BRANCH.
 NODE_PIVOTS = 2
-NEW_TOPS = 3  # Set at valuations since bundles were last covered.
-REPAIRS = 4  # Of its figures first, and then of its whole tableau.
+NEW_TOPS = 3  # How many bundles have lost a level since ``cover_bundles`` last ran.
+REPAIRS = 4  # 1 once its figures have been recomputed, and 2 once its tableau has been rebuilt.
 NO_BRANCH = -1
 
 # The entries of Workspace.progress.
@@ -34,59 +42,62 @@ class Market(NamedTuple):
 
     bundles: int
     items: int
-    row_room: int  # Sizes rounded up to whole vectors.
-    item_room: int
+    padded_rows: int  # Sizes rounded up to whole vectors.
+    padded_items: int
     words: int
     frame_size: int
-    typical_worth: float  # Of those who share a bundle and a valuation.
+    typical_worth: float  # The median of valuation × customers, over the levels.
     # Below these, a violation by a value or by a multiplier is taken for noise.
     primal_tolerance: float
     dual_tolerance: float
     steepness: float  # With 0, the ladders have no floors.
-    offsets: Pointer  # Of a node's fields in its frame.
+    offsets: Int64Pointer  # Of a node's fields in its frame.
     # By variable: where its levels start, and its ladder.
-    levels: Pointer
-    ladders: Pointer
+    levels: Int64Pointer
+    ladders: Int64Pointer
     # By level.
-    valuation: Pointer
-    floor: Pointer  # The valuation of the level before, rounded down, or 0.
-    buyers: Pointer
+    valuation: FloatPointer
+    floor: FloatPointer  # The valuation of the level before, rounded down, or 0.
+    buyers: FloatPointer
     # By bundle.
-    size: Pointer
-    wanted: Pointer  # 1 at [item * row_room + bundle] where the bundle has the item.
-    masks: Pointer  # The same as bits, at [bundle * words + item // 64].
+    size: FloatPointer
+    wanted: FloatPointer  # 1 at [item * padded_rows + bundle] where the bundle has the item.
+    masks: BitsetPointer  # The same as bits, at [bundle * words + item // 64].
     # Bundle j contains those in linked[links[2j]:links[2j + 1]], and lies within those up to links[2j + 2].
-    links: Pointer
-    linked: Pointer
+    links: Int64Pointer
+    linked: Int64Pointer
 
 
 class Workspace(NamedTuple):
-    frames: Pointer
+    """One thread's stack of ``capacity`` frames, its counters, and its scratch arrays."""
+
+    frames: FloatPointer
     capacity: int
-    progress: Pointer
-    random: Pointer
-    cutoff: Pointer  # One number, shared by all workers: a node with no more than this is pruned.
-    # By branch, and last by side for all bundles together.
-    losses: Pointer
-    steps: Pointer
+    progress: Int64Pointer
+    random: RandomStatePointer
+    cutoff: FloatPointer  # One number, shared by all threads: a node whose bound is at most this is pruned.
+    # Pseudo-costs: the sums of the losses and of the steps that were seen. There is an entry for each branch,
+    # and then one for each side, over all bundles.
+    losses: FloatPointer
+    steps: FloatPointer
     # By column or item.
-    pivot_row: Pointer
-    keys: Pointer  # Of the ratio test.
-    rates: Pointer  # Rounded up.
+    pivot_row: FloatPointer
+    keys: FloatPointer  # Of the ratio test.
+    rates: FloatPointer  # Rounded up.
     # The columns that a pivot changes: where each starts, and its factor.
-    touched: Pointer
-    factors: Pointer
+    touched: Int64Pointer
+    factors: FloatPointer
     # By bundle: its part in the last bound.
-    multipliers: Pointer
-    terms: Pointer
+    multipliers: FloatPointer
+    terms: FloatPointer
     # The bundles that may cover others.
-    covers: Pointer
-    cover_thrift: Pointer  # 1 / top.
-    cover_masks: Pointer
-    uncovered: Pointer
+    covers: Int64Pointer
+    cover_thrift: FloatPointer  # 1 / top.
+    cover_masks: BitsetPointer
+    uncovered: BitsetPointer
     # The text of a certificate, if one is being written. Multipliers, and tops that come from
     # narrowing, are then whole numbers of steps. These powers of two say how many steps make 1.
-    proof: Pointer
+    proof: TextPointer
     multiplier_steps: float
     top_steps: float
 
@@ -104,29 +115,29 @@ def _by_column(kind: type) -> Extent:
 
 
 class Node(NamedTuple):
-    """The fields of one frame. The basic variable of row r is Σ tableau[c * row_room + r] · column c's."""
+    """The fields of one frame. The basic variable of row r is Σ tableau[c * padded_rows + r] · column c's."""
 
-    figures: Annotated[Pointer, Extent(float, lambda rows, items, rungs: STEP + 1)]
-    counters: Annotated[Pointer, Extent(int, lambda rows, items, rungs: REPAIRS + 1)]
+    figures: Annotated[FloatPointer, Extent(float, lambda rows, items, rungs: STEP + 1)]
+    counters: Annotated[Int64Pointer, Extent(int, lambda rows, items, rungs: REPAIRS + 1)]
     # The ranges, on which a proof rests. All that follows them only steers.
-    first: Annotated[Pointer, _by_variable(int)]
-    last: Annotated[Pointer, _by_variable(int)]
-    top: Annotated[Pointer, _by_variable(float)]
-    length: Annotated[Pointer, _by_variable(int)]  # Of its ladder.
-    rung: Annotated[Pointer, _by_variable(int)]
-    slot: Annotated[Pointer, _by_variable(int)]  # Its row if basic, else its column; −1 once deleted.
-    basic: Annotated[Pointer, _by_row(int)]
-    value: Annotated[Pointer, _by_row(float)]
-    low: Annotated[Pointer, _by_row(float)]
-    high: Annotated[Pointer, _by_row(float)]
-    norm: Annotated[Pointer, _by_row(float)]  # The row's squared length.
-    nonbasic: Annotated[Pointer, _by_column(int)]
-    level: Annotated[Pointer, _by_column(float)]
-    dual: Annotated[Pointer, _by_column(float)]
-    dual_low: Annotated[Pointer, _by_column(float)]
-    dual_high: Annotated[Pointer, _by_column(float)]
-    ladder: Annotated[Pointer, Extent(float, lambda rows, items, rungs: rungs)]
-    tableau: Annotated[Pointer, Extent(float, lambda rows, items, rungs: rows * items)]
+    first: Annotated[Int64Pointer, _by_variable(int)]
+    last: Annotated[Int64Pointer, _by_variable(int)]
+    top: Annotated[FloatPointer, _by_variable(float)]
+    length: Annotated[Int64Pointer, _by_variable(int)]  # Of its ladder.
+    rung: Annotated[Int64Pointer, _by_variable(int)]
+    slot: Annotated[Int64Pointer, _by_variable(int)]  # Its row if basic, else its column; −1 once deleted.
+    basic: Annotated[Int64Pointer, _by_row(int)]
+    value: Annotated[FloatPointer, _by_row(float)]
+    low: Annotated[FloatPointer, _by_row(float)]
+    high: Annotated[FloatPointer, _by_row(float)]
+    norm: Annotated[FloatPointer, _by_row(float)]  # The row's squared length.
+    nonbasic: Annotated[Int64Pointer, _by_column(int)]
+    level: Annotated[FloatPointer, _by_column(float)]
+    dual: Annotated[FloatPointer, _by_column(float)]
+    dual_low: Annotated[FloatPointer, _by_column(float)]
+    dual_high: Annotated[FloatPointer, _by_column(float)]
+    ladder: Annotated[FloatPointer, Extent(float, lambda rows, items, rungs: rungs)]
+    tableau: Annotated[FloatPointer, Extent(float, lambda rows, items, rungs: rows * items)]
 
 
 FRAME = Layout(Node)
@@ -144,14 +155,16 @@ def node_at(market: Market, space: Workspace, frame: int) -> Node:
 
 @kernel
 def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame: int) -> None:
-    """Ladders and tableau come last. Their entries past those in use are never read, and need no copy."""
+    """Copy a node to another frame.
+
+    The ladders and the tableau come last in a frame. Their entries past those in use are never read, so they
+    are not copied.
+    """
     source = window(space.frames, source_frame * market.frame_size, market.frame_size)
     target = window(space.frames, target_frame * market.frame_size, market.frame_size)
-    node, ladders, tableau = (
-        node_at(market, space, source_frame),
-        market.offsets[_LADDER],
-        market.offsets[_TABLEAU],
-    )
+    node = node_at(market, space, source_frame)
+    ladders = market.offsets[_LADDER]
+    tableau = market.offsets[_TABLEAU]
     rows = node.counters[ROWS]
     variables = market.bundles + market.items
     are_short = tableau - ladders < 2 * WIDTH * variables  # Then one sweep is faster than picking.
@@ -162,13 +175,13 @@ def copy_frame(market: Market, space: Workspace, source_frame: int, target_frame
         for k in range(start, start + node.length[variable], WIDTH):
             store(target, k, load(source, k))
     for column in range(market.items):
-        start = tableau + column * market.row_room
+        start = tableau + column * market.padded_rows
         for k in range(start, start + rows, WIDTH):
             store(target, k, load(source, k))
 
 
 @inlined
-def ladder_of(market: Market, node: Node, variable: int) -> Pointer:
+def ladder_of(market: Market, node: Node, variable: int) -> FloatPointer:
     start = market.ladders[variable]
     return window(node.ladder, start, market.ladders[variable + 1] - start)
 

@@ -20,7 +20,11 @@ _SECONDS_AT_MOST_ROWS = 5
 
 
 def best_prices(instance: Instance, winners: Iterable[int]) -> Prices:
-    """Return, exactly, the prices at which these rows all buy and together pay most. Other items cost 0.
+    """Return the prices at which some customers all buy, and together pay most.
+
+    ``winners`` are the numbers of rows of ``instance``, from 0. The prices are exact and in item order, and
+    an item that no winner wants costs 0. Other rows may buy at them too. InputError is raised for a number
+    that is not a row's.
 
     >>> best_prices(Instance.from_customers([(["a"], 1), (["a", "b"], 3)]), winners=[0, 1])
     (1, 2)
@@ -84,7 +88,9 @@ def _floating_basis(part: Instance, deadline: Deadline) -> tuple[list[int] | Non
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
     prices = [solver.NumVar(0, solver.infinity(), "") for _ in part.items]
-    largest, most, gains = peak(part.numerators), peak(part.counts), [0.0] * part.num_items
+    largest = peak(part.numerators)
+    most = peak(part.counts)
+    gains = [0.0] * part.num_items
     constraints = []
     for bundle, numerator, count in zip(
         bundles_of(part), part.numerators.tolist(), part.counts.tolist(), strict=True

@@ -52,7 +52,8 @@ class Incumbent:
     """The best prices so far, which several threads may offer to improve."""
 
     def __init__(self, instance: Instance, prices: Prices) -> None:
-        self.instance, self._curves = instance, curves_of(instance)
+        self.instance = instance
+        self._curves = curves_of(instance)
         self.best: tuple[Money, Prices] = (revenue(instance, prices), prices)
         self._lock = threading.Lock()
 
@@ -77,8 +78,10 @@ class Incumbent:
 
     def nodes(self, region: Region, deadline: Deadline) -> Iterator[Split | list[Rational]]:
         """Yield each node's split, whose cheap side is searched first, or a leaf's multipliers."""
-        curves, bundles, unit = self._curves, len(self._bundles), rational(region.unit)
-        tops = [unit * top / bottom for top, bottom in region.tops]
+        curves = self._curves
+        bundles = len(self._bundles)
+        unit = rational(region.unit)
+        tops = [unit * numerator / denominator for numerator, denominator in region.tops]
         prices = [straight(_NOUGHT, top) for top in tops[bundles:]]
 
         def envelope(bundle: int, first: int, last: int) -> _Envelope:
@@ -107,7 +110,8 @@ class Incumbent:
 
     def _envelope(self, bundle: int, first: int, last: int, top: Rational, steepness: int) -> _Envelope:
         curves, denominator = self._curves, self.instance.denominator
-        start, buyers = int(curves.starts[bundle]), curves.buyers[first : last + 1].tolist()
+        start = int(curves.starts[bundle])
+        buyers = curves.buyers[first : last + 1].tolist()
         has_floor = first > start and steepness > 0
         floor = rational(int(curves.numerators[first - 1])) / denominator if has_floor else _NOUGHT
         corners = [(floor, floor * buyers[0])]

@@ -17,7 +17,7 @@ from pricing.problem.evaluation import Prices
 from pricing.problem.instance import Instance
 from pricing.problem.price_grid import fine_grid
 
-# Work is the bundle entries that are visited.
+# Work is counted in the bundle entries that are visited.
 _WORK_A_CALL, _MOST_WORK = 3_000_000, 400_000_000
 _FIRST_STEPS, _MOST_STEPS_A_ROUND, _MOST_STEPS = 20, 3000, 30_000
 _CLOSE_ENOUGH = 1e-9
@@ -27,10 +27,14 @@ _MULTIPLIER_BITS = 36
 
 
 class Relaxation:
-    """``bound`` is proven, and at most the bundles' own."""
+    """The relaxation of a whole instance, solved step by step by a first-order method.
+
+    ``bound`` is proven at all times, and is at most ``own_bound``.
+    """
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._curves = instance, curves_of(instance)
+        self._instance = instance
+        self._curves = curves_of(instance)
         self.bound = own_bound(instance)
         self.is_finished = False
         self._unit = 1 << peak(self._curves.numerators).bit_length()
@@ -44,7 +48,8 @@ class Relaxation:
     @property
     def prices(self) -> Prices:
         """The relaxation's prices so far, rounded."""
-        grid, shares = fine_grid(self._instance), self._descent.proposal[self._descent.bundles :]
+        grid = fine_grid(self._instance)
+        shares = self._descent.proposal[self._descent.bundles :]
         steps_a_unit = float(self._unit / (grid.step * self._instance.denominator))
         return grid.prices(np.rint(shares * steps_a_unit).astype(np.int64))
 
@@ -59,10 +64,14 @@ class Relaxation:
         else:
             self.is_finished = True
         if self._unchecked is not None:
-            self.bound, self._unchecked = min(self.bound, self._checked(self._unchecked)), None
+            self.bound = min(self.bound, self._checked(self._unchecked))
+            self._unchecked = None
 
     def _rounds(self) -> Iterator[None]:
-        descent, taken, steps, worth = self._descent, 0, _FIRST_STEPS, 0.0
+        descent = self._descent
+        taken = 0
+        steps = _FIRST_STEPS
+        worth = 0.0
         entries = len(descent.members)
         stride = 1 + _WORK_A_CALL // entries
         while taken < min(_MOST_STEPS, _MOST_WORK // entries):
@@ -73,7 +82,8 @@ class Relaxation:
             descent.rates[:] = self._consider_proposal()
             if self._least_estimate <= worth * (1 + _CLOSE_ENOUGH):
                 return
-            taken, steps = taken + steps, min(steps + steps // 4, _MOST_STEPS_A_ROUND)
+            taken = taken + steps
+            steps = min(steps + steps // 4, _MOST_STEPS_A_ROUND)
 
     def _consider_proposal(self) -> Floats:
         """Keep the proposed multipliers if they seem the best so far. Return their sum at each item."""
@@ -82,7 +92,8 @@ class Relaxation:
         entries = np.repeat(multipliers, np.diff(descent.starts))
         rates = np.bincount(descent.members, entries, descent.items).astype(np.float64, copy=False)
         if (estimate := _estimate(descent, multipliers, rates)) < self._least_estimate:
-            self._unchecked, self._least_estimate = multipliers.copy(), estimate
+            self._unchecked = multipliers.copy()
+            self._least_estimate = estimate
         return rates
 
     def _checked(self, multipliers: Floats) -> Money:
@@ -93,7 +104,8 @@ class Relaxation:
 
 def dual_bound(curves: Curves, multipliers: Integers, denominator: int) -> Money:
     """Bound revenue exactly by Lagrangian duality, with any multipliers over a denominator."""
-    bundles, costs = curves.bundles, curves.numerators.astype(curves.tops.dtype)
+    bundles = curves.bundles
+    costs = curves.numerators.astype(curves.tops.dtype)
     costs[curves.starts[1:] - 1] = curves.tops[: bundles.num_rows]
     slopes = plus(times(curves.buyers, denominator), -np.repeat(multipliers, np.diff(curves.starts)))
     terms = np.maximum(np.maximum.reduceat(times(slopes, costs), curves.starts[:-1]), 0)
@@ -114,7 +126,8 @@ def _estimate(descent: Descent, multipliers: Floats, rates: Floats) -> float:
 def _descent(curves: Curves, unit: int, count_unit: int) -> Descent:
     bundles = curves.bundles
     valuation, tops = enclosed(curves.numerators, unit)[1], enclosed(curves.tops, unit)[1]
-    buyers, best = enclosed(curves.buyers, count_unit)[1], curves.best_levels
+    buyers = enclosed(curves.buyers, count_unit)[1]
+    best = curves.best_levels
     valuation[curves.starts[1:] - 1] = tops[: bundles.num_rows]
     # The steps converge with any weights. These are about how sharply each envelope bends.
     weights = _BEND * buyers[best] / valuation[best]

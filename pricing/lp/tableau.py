@@ -21,16 +21,17 @@ from pricing.native.pointers import window
 
 @inlined
 def _floor_rung(market: Market, node: Node, variable: int) -> int:
+    """Return the breakpoint at which a variable's range begins: KINK if it has a floor, and else ZERO."""
     return KINK if market.steepness * market.floor[node.first[variable]] > 0.0 else ZERO
 
 
 @kernel
 def _set_ladder(market: Market, node: Node, variable: int) -> None:
-    ladder, first, last = ladder_of(market, node, variable), node.first[variable], node.last[variable]
-    ladder[RISING], ladder[KINK] = (
-        market.steepness * market.buyers[market.levels[variable]],
-        market.floor[first],
-    )
+    ladder = ladder_of(market, node, variable)
+    first = node.first[variable]
+    last = node.last[variable]
+    ladder[RISING] = market.steepness * market.buyers[market.levels[variable]]
+    ladder[KINK] = market.floor[first]
     node.length[variable] = write_envelope(
         ladder,
         _floor_rung(market, node, variable),
@@ -45,11 +46,9 @@ def _set_ladder(market: Market, node: Node, variable: int) -> None:
 @kernel
 def worth(market: Market, node: Node, variable: int, value: float) -> float:
     """Return the worth along the piece that the variable's rung belongs to, extended beyond its ends."""
-    ladder, rung, corner = (
-        ladder_of(market, node, variable),
-        node.rung[variable],
-        _floor_rung(market, node, variable),
-    )
+    ladder = ladder_of(market, node, variable)
+    rung = node.rung[variable]
+    corner = _floor_rung(market, node, variable)
     height = market.buyers[node.first[variable]] * ladder[corner]
     while next_alike(corner, UP) <= rung:
         height += ladder[beside(corner, UP)] * (ladder[next_alike(corner, UP)] - ladder[corner])
@@ -59,6 +58,7 @@ def worth(market: Market, node: Node, variable: int, value: float) -> float:
 
 @kernel
 def seat_basic(market: Market, node: Node, variable: int, row: int, rung: int) -> None:
+    """Make a variable the basic one of a row, on the slope at ``rung``."""
     ladder = ladder_of(market, node, variable)
     node.basic[row], node.slot[variable], node.rung[variable] = variable, row, rung
     node.low[row], node.high[row] = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
@@ -66,6 +66,7 @@ def seat_basic(market: Market, node: Node, variable: int, row: int, rung: int) -
 
 @kernel
 def seat_nonbasic(market: Market, node: Node, variable: int, column: int, rung: int) -> None:
+    """Make a variable the nonbasic one of a column, on the breakpoint at ``rung``."""
     ladder = ladder_of(market, node, variable)
     node.nonbasic[column], node.slot[variable], node.rung[variable] = variable, column, rung
     node.dual_high[column], node.dual_low[column] = ladder[beside(rung, DOWN)], ladder[beside(rung, UP)]
@@ -73,10 +74,12 @@ def seat_nonbasic(market: Market, node: Node, variable: int, column: int, rung: 
 
 @kernel
 def move_column(market: Market, node: Node, column: int, level: float) -> None:
+    """Set a column's nonbasic variable to ``level``, and update the basic values."""
     change = level - node.level[column]
     if change != 0.0:
         node.level[column] = level
-        entries, factor = window(node.tableau, column * market.row_room, market.row_room), splat(change)
+        entries = window(node.tableau, column * market.padded_rows, market.padded_rows)
+        factor = splat(change)
         for r in range(0, node.counters[ROWS], WIDTH):
             store(node.value, r, load(node.value, r) + factor * load(entries, r))
 
@@ -85,7 +88,8 @@ def move_column(market: Market, node: Node, column: int, level: float) -> None:
 def _restand(market: Market, node: Node, column: int, old_worth: float) -> None:
     """Put a nonbasic variable on the nearest breakpoint that suits its multiplier."""
     variable, dual = node.nonbasic[column], node.dual[column]
-    ladder, rung = ladder_of(market, node, variable), node.rung[variable]
+    ladder = ladder_of(market, node, variable)
+    rung = node.rung[variable]
     while dual > ladder[beside(rung, DOWN)] + market.dual_tolerance:
         rung = next_alike(rung, DOWN)
     while dual < ladder[beside(rung, UP)] - market.dual_tolerance:
@@ -100,7 +104,10 @@ def _restand(market: Market, node: Node, column: int, old_worth: float) -> None:
 
 @kernel
 def restore_dual_feasibility(market: Market, node: Node) -> None:
-    """Every variable is bounded, so any basis becomes dual feasible by moving nonbasic variables."""
+    """Move each nonbasic variable to a breakpoint that suits its multiplier.
+
+    Every variable is bounded, so this makes any basis dual feasible.
+    """
     for column in range(market.items):
         dual = node.dual[column]
         if (
@@ -113,9 +120,12 @@ def restore_dual_feasibility(market: Market, node: Node) -> None:
 @kernel
 def reshape(market: Market, node: Node, variable: int, first: int, last: int, top: float) -> None:
     """Give a variable another range. If it is basic, it takes the slope that is nearest to its old one."""
-    slot, rung, value = node.slot[variable], node.rung[variable], value_of(node, variable)
+    slot = node.slot[variable]
+    rung = node.rung[variable]
+    value = value_of(node, variable)
     ladder = ladder_of(market, node, variable)
-    old_worth, old_slope = worth(market, node, variable, value), ladder[rung]
+    old_worth = worth(market, node, variable, value)
+    old_slope = ladder[rung]
     node.first[variable], node.last[variable], node.top[variable] = first, last, top
     _set_ladder(market, node, variable)
     if not is_basic(node, variable):
@@ -130,12 +140,12 @@ def reshape(market: Market, node: Node, variable: int, first: int, last: int, to
     change = ladder[rung] - old_slope
     if change != 0.0:
         for column in range(market.items):
-            node.dual[column] -= change * node.tableau[column * market.row_room + slot]
+            node.dual[column] -= change * node.tableau[column * market.padded_rows + slot]
 
 
 @inlined
 def cap_price(market: Market, node: Node, price: int, top: float) -> None:
-    """Do what ``reshape`` would, for a variable whose ladder has one slope, of zero."""
+    """Lower a price's top. This is ``reshape`` for a variable whose ladder has one slope, of zero."""
     slot = node.slot[price]
     node.top[price] = ladder_of(market, node, price)[KINK] = top
     if is_basic(node, price):
@@ -154,7 +164,7 @@ def delete_row(market: Market, node: Node, row: int) -> None:
     node.slot[gone] = -1
     node.value[row], node.norm[row] = node.value[last], node.norm[last]
     node.value[last] = node.low[last] = node.high[last] = 0.0
-    for start in range(0, market.items * market.row_room, market.row_room):
+    for start in range(0, market.items * market.padded_rows, market.padded_rows):
         node.tableau[start + row] = node.tableau[start + last]
         node.tableau[start + last] = 0.0
 
@@ -162,11 +172,13 @@ def delete_row(market: Market, node: Node, row: int) -> None:
 @kernel
 def refresh(market: Market, node: Node) -> None:
     """Work out values, multipliers and objective from the tableau, without the errors of earlier bases."""
-    rows, objective = node.counters[ROWS], 0.0
+    rows = node.counters[ROWS]
+    objective = 0.0
     for row in range(rows):
         node.value[row] = 0.0
     for column in range(market.items):
-        entries, dual = window(node.tableau, column * market.row_room, market.row_room), 0.0
+        entries = window(node.tableau, column * market.padded_rows, market.padded_rows)
+        dual = 0.0
         for row in range(rows):
             variable = node.basic[row]
             node.value[row] += entries[row] * node.level[column]
@@ -181,11 +193,11 @@ def refresh(market: Market, node: Node) -> None:
 @kernel
 def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
     """Start from the basis of all prices at zero, keeping only each variable's range."""
-    for k in range(market.row_room):
+    for k in range(market.padded_rows):
         node.value[k] = node.low[k] = node.high[k] = node.norm[k] = 0.0
-    for k in range(market.item_room):
+    for k in range(market.padded_items):
         node.level[k] = node.dual[k] = node.dual_low[k] = node.dual_high[k] = 0.0
-    for k in range(market.items * market.row_room):
+    for k in range(market.items * market.padded_rows):
         node.tableau[k] = 0.0
     rows = 0
     for variable in range(market.bundles + market.items):
@@ -195,13 +207,15 @@ def rebuild(market: Market, node: Node, with_leavers: bool) -> None:
         if variable >= market.bundles:
             seat_nonbasic(market, node, variable, variable - market.bundles, ZERO)
         elif slope == 0.0 and not with_leavers:
-            node.slot[variable], node.rung[variable] = -1, rung
+            node.slot[variable] = -1
+            node.rung[variable] = rung
         else:
             seat_basic(market, node, variable, rows, rung)
             node.norm[rows] = market.size[variable]
             for item in range(market.items):
-                entry = market.wanted[item * market.row_room + variable]
-                node.tableau[item * market.row_room + rows] = entry
+                entry = market.wanted[item * market.padded_rows + variable]
+                node.tableau[item * market.padded_rows + rows] = entry
                 node.dual[item] -= entry * slope
             rows += 1
-    node.counters[ROWS], node.figures[OBJECTIVE] = rows, 0.0
+    node.counters[ROWS] = rows
+    node.figures[OBJECTIVE] = 0.0

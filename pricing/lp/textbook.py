@@ -13,7 +13,7 @@ from pricing.problem.instance import Instance, rows_of
 
 
 class Variable(NamedTuple):
-    """It ranges from 0 to ``upper``, and adds ``gain`` a unit to the objective."""
+    """A variable that ranges from 0 to ``upper``. Each unit of it adds ``gain`` to the objective."""
 
     name: str
     upper: Money
@@ -31,7 +31,7 @@ class Constraint(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """The prices come first among the variables, in item order."""
+    """A program that maximises. The prices come first among its variables, in item order."""
 
     variables: list[Variable]
     constraints: list[Constraint]
@@ -50,7 +50,8 @@ def textbook_program(instance: Instance) -> Program:
     variables = [Variable(price_name(item), upper) for item, upper in enumerate(highest)]
     constraints = []
     for row, (bundle, valuation, count) in enumerate(rows):
-        buys, pays = len(variables), len(variables) + 1
+        buys = len(variables)
+        pays = len(variables) + 1
         variables += [Variable(f"buys_{row}", 1, is_binary=True), Variable(f"pays_{row}", valuation, count)]
         most = sum(highest[item] for item in bundle)
         constraints.append(Constraint(f"cost_{row}", [(pays, 1), *((item, -1) for item in bundle)], 0))

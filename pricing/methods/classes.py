@@ -13,7 +13,10 @@ from pricing.problem.result import Answer, Settings
 
 
 def solve_classes(instance: Instance, settings: Settings) -> Answer:
-    """The programs alone would lose the richer classes, on whom the guarantee counts."""
+    """Return the best of the classes' prices and the best uniform price.
+
+    The guarantee comes from the uniform price. A class's own prices may lose the richer classes.
+    """
     candidates = class_prices(instance, settings)
     return best_candidate(instance, candidates, uniform_guarantee(instance), settings)
 

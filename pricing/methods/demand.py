@@ -65,15 +65,15 @@ class DemandCurve:
         scores = _logs(self.units)
         tolerance = 4 * (self.log_error + 1e-14 * float(scores[0]))
         scores += self.log_prices
-        floor = np.max(scores, where=surely, initial=-math.inf) - tolerance
-        contenders = np.flatnonzero(possibly & (scores >= floor))
+        cutoff = np.max(scores, where=surely, initial=-math.inf) - tolerance
+        contenders = np.flatnonzero(possibly & (scores >= cutoff))
         finalists = []
         for level in contenders[np.argsort(-scores[contenders])].tolist():
-            if scores[level] < floor:
+            if scores[level] < cutoff:
                 break
             if surely[level] or qualifies(level):
                 finalists.append(level)
-                floor = max(floor, scores[level] - tolerance)
+                cutoff = max(cutoff, scores[level] - tolerance)
         return int(max(sorted(finalists), key=self.revenue))
 
 

@@ -20,14 +20,14 @@ from pricing.problem.instance import Instance
 from pricing.problem.result import Answer, Settings
 from pricing.problem.structure import item_copies
 
-# Grid points times customer rows: in all, and in one array.
+# GeometricGrid points times customer rows: in all, and in one array.
 _MOST_WORK = 10**9
 _WORK_AT_ONCE = 2**16
 _MOST_LEVELS = 10**6
 
 
 def solve_grid(instance: Instance, settings: Settings) -> Answer:
-    candidates = Grid(instance, checked_slack(settings.slack)).prices()
+    candidates = GeometricGrid(instance, checked_slack(settings.slack)).prices()
     return best_candidate(instance, candidates, grid_guarantee(settings), settings)
 
 
@@ -35,8 +35,8 @@ def grid_guarantee(settings: Settings) -> Guarantee:
     return constant_guarantee(1 + checked_slack(settings.slack))
 
 
-class Grid:
-    """``levels[i]`` holds the prices to try for item i, in units of 1 / (scale × the denominator).
+class GeometricGrid:
+    """The prices to try. ``levels[i]`` holds those for item i, in units of 1 / (scale × the denominator).
 
     Making the prices below the first positive level free loses at most the share ``neglected`` of the
     optimum, and rounding the rest down a factor ``growth``. Together that is exactly 1 + slack.
@@ -49,15 +49,15 @@ class Grid:
         # Any one row can be made to pay all its valuations, so the optimum is at least that.
         least = neglected * peak(times(instance.numerators, instance.counts)) / item_copies(instance)
         self.scale = 1
-        while (
-            least * self.scale * min(Fraction(1), growth - 1) < 20
-        ):  # So that whole numbers can follow the growth.
+        # Levels are whole numbers, so the unit must be fine enough for them to grow by nearly ``growth``.
+        while least * self.scale * min(Fraction(1), growth - 1) < 20:
             self.scale *= 10
         highest = np.zeros(instance.num_items, instance.numerators.dtype)
         np.maximum.at(highest, instance.members, np.repeat(instance.numerators, instance.sizes))
         self.last = int(highest.argmax())
         highest[self.last] = 0
-        first, tops = math.floor(least * self.scale), times(highest, self.scale).tolist()
+        first = math.floor(least * self.scale)
+        tops = times(highest, self.scale).tolist()
         _check_size(instance, slack, (ceil_log(Fraction(top, first), growth) for top in tops if top > first))
         self.levels = [_levels(first, top, growth) for top in tops]
 
@@ -74,13 +74,15 @@ class Grid:
         step = max(1, _WORK_AT_ONCE // (instance.num_rows * words))
         for start in range(0, points, step):
             numbers = np.arange(start, min(start + step, points))
-            costs, chosen = np.zeros((len(numbers), instance.num_rows), valuations.dtype), {}
+            costs = np.zeros((len(numbers), instance.num_rows), valuations.dtype)
+            chosen = {}
             for item in varied:
                 numbers, places = np.divmod(numbers, len(self.levels[item]))
                 chosen[item] = self.levels[item][places].astype(valuations.dtype)
                 costs[:, wanting[item]] += chosen[item][:, None]
             earned, chosen[self.last] = _completed(costs, valuations, instance.counts, wanting[self.last])
-            best, unit = earned.argmax(), self.scale * instance.denominator
+            best = earned.argmax()
+            unit = self.scale * instance.denominator
             yield tuple(ratio(chosen[i][best], unit) if i in chosen else 0 for i in range(instance.num_items))
 
 
@@ -97,7 +99,8 @@ def _check_size(instance: Instance, slack: Money, steps: Iterator[int]) -> None:
 
 
 def _levels(first: int, top: int, growth: Fraction) -> Integers:
-    levels, level = [0], first
+    levels = [0]
+    level = first
     while level <= top:
         levels.append(level)
         level = level * growth.numerator // growth.denominator

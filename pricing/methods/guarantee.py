@@ -48,7 +48,10 @@ class Guarantee:
                 return True
 
     def _is_exactly(self, factor: Fraction) -> bool:
-        """Only a logarithm to a rational base can be rational: p/q, where α^q = base^p."""
+        """Say whether the factor equals a rational number.
+
+        That needs a logarithm to a rational base, which is p/q exactly if α^q = base^p.
+        """
         assert self.log_base is not None
         p, q = ((factor - self.constant) / self.per_log).as_integer_ratio()
         small = q <= self.log_base.numerator.bit_length() and 0 <= p <= self.alpha.numerator.bit_length()
@@ -69,9 +72,9 @@ def _between(factor: Guarantee, digits: int) -> tuple[Fraction, Fraction]:
         base_low, base_high = ln_between(factor.log_base, digits)
         low, high = low / base_high, high / base_low
     e_low, e_high = e_between(digits) if factor.times_e else (1, 1)
-    return (factor.constant + factor.per_log * low) * e_low, (
-        factor.constant + factor.per_log * high
-    ) * e_high
+    least = (factor.constant + factor.per_log * low) * e_low
+    most = (factor.constant + factor.per_log * high) * e_high
+    return least, most
 
 
 def constant_guarantee(factor: Money, formula: str | None = None) -> Guarantee:
@@ -80,7 +83,8 @@ def constant_guarantee(factor: Money, formula: str | None = None) -> Guarantee:
 
 def uniform_guarantee(instance: Instance) -> Guarantee:
     """Return the smaller of 1 + ln α and H_N."""
-    alpha, copies = inhomogeneity(instance), max(1, item_copies(instance))
+    alpha = inhomogeneity(instance)
+    copies = max(1, item_copies(instance))
     by_alpha = Guarantee("1 + ln α", alpha, 1)
     # H_N > ln N + 1/2, which settles most instances without the sum.
     if 2 * alpha <= copies or not by_alpha.allows(by_copies := _harmonic(copies), 1):

@@ -56,8 +56,10 @@ def kept_sets(instance: Instance, deadline: Deadline) -> Iterator[Mask]:
     yield np.ones(instance.num_items, bool)
     if (largest := peak(instance.sizes)) == 1:
         return
-    prime, colours = _modulus(largest), _colours(instance, deadline)
-    places, rest = [np.ones_like(colours)], colours
+    prime = _modulus(largest)
+    colours = _colours(instance, deadline)
+    places = [np.ones_like(colours)]
+    rest = colours
     while rest.any():
         places.append(rest % prime)
         rest = rest // prime
@@ -71,10 +73,12 @@ def _colours(instance: Instance, deadline: Deadline) -> Indices:
     """Give the items of each bundle different colours. Only they need independent choices."""
     rows = np.repeat(np.arange(instance.num_rows), instance.sizes)[np.argsort(instance.members)]
     ends = np.cumsum(np.bincount(instance.members, minlength=instance.num_items)).tolist()
-    taken, colours = [0] * instance.num_rows, []
+    taken = [0] * instance.num_rows
+    colours = []
     for start, end in zip([0, *ends], ends, strict=False):
         deadline.check()
-        wanting, nearby = rows[start:end].tolist(), 0
+        wanting = rows[start:end].tolist()
+        nearby = 0
         for row in wanting:
             nearby |= taken[row]
         least_free = ~nearby & (nearby + 1)
@@ -91,8 +95,10 @@ def _priced_alone(instance: Instance, kept: Mask, by_valuation: Indices) -> Pric
     order = np.argsort(items, kind="stable")
     rows, items = rows[order], items[order]
     # Each item's customers now stand together, the richest first.
-    firsts, counts = run_starts(items), summable(instance.counts[rows])
-    lengths, so_far = np.diff(firsts, append=len(rows)), np.cumsum(counts)
+    firsts = run_starts(items)
+    counts = summable(instance.counts[rows])
+    lengths = np.diff(firsts, append=len(rows))
+    so_far = np.cumsum(counts)
     gains = times(instance.numerators[rows], so_far - np.repeat((so_far - counts)[firsts], lengths))
     best = np.flatnonzero(gains == np.repeat(np.maximum.reduceat(gains, firsts), lengths))
     prices: list[Money] = [0] * instance.num_items

@@ -24,9 +24,14 @@ from pricing.problem.structure import average_keys
 
 @dataclass(frozen=True)
 class ScalingClass:
-    """A class that has customers: its number k, its price, and what that earns from all customers.
+    """One class of the scaling algorithm, as :func:`scaling_classes` returns it.
 
-    ``own_revenue`` is the part that the class itself pays, and ``valuation`` the most that it could.
+    ``number`` is the class's k, from 1, and ``price`` its least average valuation. With every item at that
+    price, all customers together pay ``revenue``, and the class itself pays ``own_revenue``. ``valuation`` is
+    the sum of the valuations of the class's customers.
+
+    >>> scaling_classes(Instance.from_customers([(["a"], 2), (["b"], 3), (["c"], 9)]), delta=2)[0]
+    ScalingClass(number=1, price=2, revenue=6, own_revenue=4, valuation=5)
     """
 
     number: int
@@ -52,7 +57,8 @@ class _Partition:
         return [level for level in np.flatnonzero(self.possibly).tolist() if self.leads(level)]
 
     def _enclose_leaders(self, step: float) -> tuple[Mask, Mask]:
-        logs, error = self.curve.log_prices, 4 * self.curve.log_error
+        logs = self.curve.log_prices
+        error = 4 * self.curve.log_error
         surely, possibly = np.ones(len(logs), bool), np.ones(len(logs), bool)
         surely[1:] = np.diff(logs) > step + 2 * error
         if step > error:
@@ -76,7 +82,8 @@ def solve_scaling(instance: Instance, settings: Settings) -> Answer:
 
 def class_rows(instance: Instance, settings: Settings) -> list[Indices]:
     """Return the rows of each class that has customers."""
-    curve, keys = DemandCurve.of(instance), average_keys(instance)
+    curve = DemandCurve.of(instance)
+    keys = average_keys(instance)
     partition = _Partition(curve, choose_delta(_alpha(curve), settings.slack, settings.delta)[0])
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.searchsorted(keys[order], keys[curve.rows[partition.leaders()[1:]]]))
@@ -85,7 +92,12 @@ def class_rows(instance: Instance, settings: Settings) -> list[Indices]:
 def scaling_classes(
     instance: Instance, *, slack: Number | None = None, delta: Number | None = None
 ) -> tuple[ScalingClass, ...]:
-    """Return the classes that have customers, in ascending order.
+    """Return the scaling algorithm's classes of ``instance``, in ascending order. Empty ones are left out.
+
+    Class k holds the customers whose average valuation is above δ^(k−1) times the least, and at most δ^k
+    times it. The least itself is in class 1. ``delta`` gives δ, as a number above 1 or as ``"theorem2"`` for
+    that theorem's choice. Otherwise δ is chosen so that the guarantee is 1 + ln α + ``slack``, which is 0.1
+    by default. InputError is raised if both are given, or if one is out of range.
 
     >>> instance = Instance.from_customers([(["a"], 1), (["b"], 2), (["c"], 9)])
     >>> [(c.number, c.price, c.revenue) for c in scaling_classes(instance, delta=2)]

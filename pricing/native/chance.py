@@ -3,11 +3,11 @@
 import numpy as np
 
 from pricing.native.compiling import kernel
-from pricing.native.pointers import Pointer
+from pricing.native.pointers import RandomStatePointer
 
 
 @kernel
-def random_unit(state: Pointer) -> float:
+def random_unit(state: RandomStatePointer) -> float:
     """Return a number in (0, 1) from SplitMix64, whose state is one unsigned word."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     z = state[0]

@@ -119,4 +119,5 @@ def load_kernels(warm_up: Callable[[], object], deadline: Deadline) -> str:
         return ""
     seconds = time.monotonic() - started
     deadline.excuse(seconds)
-    return f"first use: compiling took {seconds:.0f} s" + " beyond the time limit" * deadline.is_set
+    note = f"first use: compiling took {seconds:.0f} s"
+    return f"{note} beyond the time limit" if deadline.is_set else note

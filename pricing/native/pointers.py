@@ -14,7 +14,16 @@ from numba.extending import models, register_model
 
 from pricing.native.compiling import CHECKED, intrinsic, operator_of
 
-Pointer = Any
+# What a pointer points to. In Python such a field holds an array, which ``with_pointers`` turns into a
+# pointer. Numba takes the type from the array, so these names only inform the reader.
+FloatPointer = Any  # float64
+Int64Pointer = Any
+Int32Pointer = Any
+Int16Pointer = Any
+FlagPointer = Any  # int8, each 0 or 1
+BitsetPointer = Any  # int64 words, each with 64 members of a set
+TextPointer = Any  # int32, laid out as ``text`` describes
+RandomStatePointer = Any  # One uint64, which ``chance`` advances
 
 
 class _CheckedPointer(types.Type):

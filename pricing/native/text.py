@@ -1,15 +1,16 @@
 """Lines of JSON that a kernel writes, such as ``["word",1,[2,3]]``.
 
-A text is an array: its room, its length, then one letter an entry. Without room nothing is to be written.
+A text is an array: the most letters that it may hold, its length, then one letter an entry. A text that may
+hold none tells the kernel not to write.
 """
 
 import numpy as np
 
 from pricing.basics.integers import Integers
 from pricing.native.compiling import inlined, kernel
-from pricing.native.pointers import Pointer
+from pricing.native.pointers import TextPointer
 
-_ROOM, LENGTH, _FIRST_LETTER = range(3)
+_MOST_LETTERS, LENGTH, _FIRST_LETTER = range(3)
 _ZERO, _MINUS, _COMMA = b"0-,"
 
 
@@ -21,56 +22,56 @@ def letters(word: str) -> int:
 _OPENING, _QUOTE, _ENDING, _INNER_OPENING, _INNER_ENDING = map(letters, ('["', '"', "]\n", ",[", "]"))
 
 
-def new_text(room: int = 0) -> Integers:
-    text = np.zeros(_FIRST_LETTER + room, np.int32)
-    text[_ROOM] = room
+def new_text(most_letters: int = 0) -> Integers:
+    text = np.zeros(_FIRST_LETTER + most_letters, np.int32)
+    text[_MOST_LETTERS] = most_letters
     return text
 
 
 def emptied(text: Integers) -> str:
     """Return what has been written, and begin anew."""
     length, text[LENGTH] = int(text[LENGTH]), 0
-    if length > text[_ROOM]:
-        raise OverflowError("a kernel's text has outgrown its room")
+    if length > text[_MOST_LETTERS]:
+        raise OverflowError("a kernel's text has outgrown its array")
     return text[_FIRST_LETTER : _FIRST_LETTER + length].astype(np.uint8).tobytes().decode("ascii")
 
 
 @inlined
-def is_kept(text: Pointer) -> bool:
-    return bool(text[_ROOM])
+def is_kept(text: TextPointer) -> bool:
+    return bool(text[_MOST_LETTERS])
 
 
 @kernel
-def begin_line(text: Pointer, word: int) -> None:
+def begin_line(text: TextPointer, word: int) -> None:
     _put(text, _OPENING)
     _put(text, word)
     _put(text, _QUOTE)
 
 
 @kernel
-def end_line(text: Pointer) -> None:
+def end_line(text: TextPointer) -> None:
     _put(text, _ENDING)
 
 
 @kernel
-def add_number(text: Pointer, number: int) -> None:
+def add_number(text: TextPointer, number: int) -> None:
     _put(text, _COMMA)
     _put_number(text, number)
 
 
 @kernel
-def begin_list(text: Pointer, first: int) -> None:
+def begin_list(text: TextPointer, first: int) -> None:
     _put(text, _INNER_OPENING)
     _put_number(text, first)
 
 
 @kernel
-def end_list(text: Pointer) -> None:
+def end_list(text: TextPointer) -> None:
     _put(text, _INNER_ENDING)
 
 
 @kernel
-def _put_number(text: Pointer, number: int) -> None:
+def _put_number(text: TextPointer, number: int) -> None:
     if number < 0:
         _put(text, _MINUS)
     size, place = abs(number), 1
@@ -82,9 +83,9 @@ def _put_number(text: Pointer, number: int) -> None:
 
 
 @kernel
-def _put(text: Pointer, packed: int) -> None:
-    """Past its room, a text only shows that it is too long."""
+def _put(text: TextPointer, packed: int) -> None:
+    """Append some letters. Those that do not fit are lost, and the length then shows the overflow."""
     while packed:
-        if text[LENGTH] < text[_ROOM]:
+        if text[LENGTH] < text[_MOST_LETTERS]:
             text[_FIRST_LETTER + text[LENGTH]] = packed & 0xFF
-        text[LENGTH], packed = min(text[LENGTH], text[_ROOM]) + 1, packed >> 8
+        text[LENGTH], packed = min(text[LENGTH], text[_MOST_LETTERS]) + 1, packed >> 8

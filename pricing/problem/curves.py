@@ -71,12 +71,13 @@ class Curves:
 
     def level(self, bundle: int, cost: Money) -> int:
         least = -(-cost.numerator * self.bundles.denominator // cost.denominator)
-        first, last = int(self.starts[bundle]), int(self.starts[bundle + 1]) - 1
+        first = int(self.starts[bundle])
+        last = int(self.starts[bundle + 1]) - 1
         return bisect_left(self.numerators, least, first, last, key=int)
 
 
 def curves_of(instance: Instance) -> Curves:
-    """An instance is immutable, so it keeps its curves as it does its cached properties."""
+    """Return an instance's curves. The instance is immutable, so they are cached on it."""
     kept = vars(instance)
     if "_curves" not in kept:
         kept["_curves"] = _curves(instance)
@@ -120,7 +121,9 @@ def _curves(instance: Instance) -> Curves:
 
 def _levels(instance: Instance, of_rows: Indices, bundles: int) -> tuple[Indices, Integers, Integers]:
     """Return each distinct pair of a bundle and a valuation, ascending, and its number of customers."""
-    distinct, ranks, span = None, instance.numerators, peak(instance.numerators) + 1
+    distinct = None
+    ranks = instance.numerators
+    span = peak(instance.numerators) + 1
     if ranks.dtype == object or span * bundles >= INT64_SAFE:
         distinct, ranks = ranked(ranks)
         span = len(distinct)

@@ -19,7 +19,9 @@ NEGLIGIBLE = Fraction(1, 10**6)
 
 
 class Sales(NamedTuple):
-    """Row j's bundle costs ``costs[j] / denominator``, and ``buys[j]`` says whether she takes it."""
+    """Who buys at some prices. Row j's bundle costs ``costs[j] / denominator``, and she takes it if
+    ``buys[j]``.
+    """
 
     costs: Integers
     denominator: int
@@ -55,9 +57,10 @@ def sales(instance: Instance, prices: Prices) -> Sales:
 
 
 def winners(instance: Instance, prices: PricesLike) -> tuple[int, ...]:
-    """Return the rows whose bundle costs at most their valuation.
+    """Return the numbers of the rows of ``instance`` whose bundle costs at most their valuation, ascending.
 
-    The parameters and the errors are those of :func:`revenue`.
+    ``prices`` is a sequence in item order, or a mapping or pandas Series by item. InputError is raised if a
+    price is missing, negative or for an unknown item.
 
     >>> winners(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]), {"a": 11, "b": 19})
     (1,)

@@ -30,7 +30,14 @@ Row = tuple[tuple[int, ...], Money, int]
 
 
 class Customer(NamedTuple):
-    """``count`` identical customers, who each pay up to ``valuation`` for the items in ``bundle``."""
+    """One row of an instance: ``count`` identical customers, who each pay up to ``valuation`` for all of
+    ``bundle``.
+
+    The bundle is a tuple of items' names, and the valuation an int or a Fraction.
+
+    >>> Instance.from_customers([Customer(("tea", "jam"), 5, count=2)]).num_customers
+    2
+    """
 
     bundle: tuple[Hashable, ...]
     valuation: Money
@@ -39,11 +46,19 @@ class Customer(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Items in unlimited supply, and single-minded customers. Immutable.
+    """Items in unlimited supply, and single-minded customers. It is immutable.
 
-    Build one with :meth:`from_customers`, :meth:`from_frame`, :meth:`from_matrix` or :meth:`from_arrays`.
-    Row j stands for ``counts[j]`` customers, who want the items at the ascending positions
-    ``members[starts[j]:starts[j + 1]]`` and value them at ``numerators[j] / denominator``.
+    Build one with :meth:`from_customers`, :meth:`from_frame`, :meth:`from_matrix` or :meth:`from_arrays`,
+    which check their input. The constructor does not.
+
+    ``items`` holds the items' names. Row j stands for ``counts[j]`` customers, who want the items at the
+    ascending positions ``members[starts[j]:starts[j + 1]]`` and value them at ``numerators[j] /
+    denominator``. ``provenance`` records how the instance was made, and plays no part when instances are
+    compared.
+
+    >>> instance = Instance.from_customers([(["tea"], 2, 3), (["tea", "jam"], 5)])
+    >>> instance.items, instance.num_rows, instance.num_customers, instance.total_valuation
+    (('tea', 'jam'), 2, 4, 11)
     """
 
     items: tuple[Hashable, ...]
@@ -65,7 +80,7 @@ class Instance:
     def from_customers(
         cls, customers: Iterable[Sequence[Any]], items: Iterable[Hashable] | None = None
     ) -> "Instance":
-        """Build an instance from ``(bundle, valuation)`` or ``(bundle, valuation, count)`` tuples.
+        """Build an instance from ``customers``: ``(bundle, valuation)`` or ``(bundle, valuation, count)``.
 
         A bundle is a collection of items' names. ``items`` lists all the names in order; without it, they are
         those in the bundles, in order of first appearance. Identical customers are merged. Those who can
@@ -146,40 +161,53 @@ class Instance:
         denominator: int = 1,
         counts: ArrayLike | None = None,
     ) -> "Instance":
-        """Build a large instance from integer arrays, which are copied. Rows stay as they are given.
+        """Build a large instance from integer arrays, which are copied. Rows are neither merged nor dropped.
+
+        ``items`` is the number of items, or their names. Row j wants the items at the positions
+        ``members[starts[j]:starts[j + 1]]``, and values them at ``numerators[j] / denominator``. It stands
+        for ``counts[j]`` customers, or for one if there are no counts.
+
+        InputError is raised if the lengths do not match, a bundle is empty or repeats an item, a position is
+        out of range, or a numerator, a count or the denominator is not a positive integer.
 
         >>> Instance.from_arrays(2, starts=[0, 1, 3], members=[0, 0, 1], numerators=[10, 30])
         <Instance: 2 items, 2 customers in 2 rows>
         """
         names = _distinct(range(items) if isinstance(items, int | np.integer) else items)
         offsets, positions = _integers(starts, "starts"), _integers(members, "members")
-        tops = pack(_integers(numerators, "numerators"))
-        copies = np.ones(len(tops), np.int64) if counts is None else pack(_integers(counts, "counts"))
-        if not len(offsets) - 1 == len(tops) == len(copies):
+        values = pack(_integers(numerators, "numerators"))
+        copies = np.ones(len(values), np.int64) if counts is None else pack(_integers(counts, "counts"))
+        if len(offsets) != len(values) + 1 or len(copies) != len(values):
             raise InputError("numerators and counts need one entry a row, and starts one more")
         if offsets[0] != 0 or offsets[-1] != len(positions) or (offsets[1:] <= offsets[:-1]).any():
             raise InputError("starts must rise strictly from 0 to the length of members")
         if len(positions) and not 0 <= positions.min() <= positions.max() < len(names):
             raise InputError(f"members must be item positions from 0 to {len(names) - 1}")
-        if (tops <= 0).any() or (copies <= 0).any():
+        if (values <= 0).any() or (copies <= 0).any():
             raise InputError("numerators and counts must be positive")
         offsets = offsets.astype(np.int64)
         denominator = whole(denominator, "denominator", least=1)
-        # Each step is slow while the divisor is huge. Starting with the sum usually makes it small at once.
-        if denominator > 1 and (common := common_divisor(tops, denominator)) > 1:
-            tops, denominator = pack(tops.astype(object) // common), denominator // common
-        return cls(names, offsets, _ascending(offsets, positions.astype(np.int32)), tops, denominator, copies)
+        # In lowest terms, equal instances have equal arrays.
+        if denominator > 1 and (common := common_divisor(values, denominator)) > 1:
+            values = pack(values.astype(object) // common)
+            denominator = denominator // common
+        return cls(
+            names, offsets, _ascending(offsets, positions.astype(np.int32)), values, denominator, copies
+        )
 
     @property
     def num_items(self) -> int:
+        """The number of items, including any that nobody wants."""
         return len(self.items)
 
     @property
     def num_rows(self) -> int:
+        """The number of rows. A row stands for one or more identical customers."""
         return len(self.counts)
 
     @cached_property
     def num_customers(self) -> int:
+        """The number of customers, which is the sum of the rows' counts."""
         return total(self.counts)
 
     @cached_property
@@ -195,11 +223,23 @@ class Instance:
         return ratio(total(times(self.numerators, self.counts)), self.denominator)
 
     def customer(self, row: int) -> Customer:
+        """Return the row with the number ``row``. Rows count from 0, or from the end if it is negative.
+
+        IndexError is raised if there is no such row.
+
+        >>> Instance.from_customers([(["tea"], 2, 3), (["tea", "jam"], 5)]).customer(-1)
+        Customer(bundle=('tea', 'jam'), valuation=5, count=1)
+        """
         row = range(self.num_rows)[row]
         bundle = tuple(self.items[i] for i in self.members[self.starts[row] : self.starts[row + 1]])
         return Customer(bundle, ratio(self.numerators[row], self.denominator), int(self.counts[row]))
 
     def customers(self) -> Iterator[Customer]:
+        """Yield each row as a :class:`Customer`, in order.
+
+        >>> list(Instance.from_customers([(["tea"], 2), (["tea"], 2)]).customers())
+        [Customer(bundle=('tea',), valuation=2, count=2)]
+        """
         for bundle, valuation, count in rows_of(self):
             yield Customer(tuple(self.items[i] for i in bundle), valuation, count)
 
@@ -234,7 +274,7 @@ def bundles_of(instance: Instance) -> list[tuple[int, ...]]:
 
 
 def rows_of(instance: Instance) -> Iterator[Row]:
-    valuations = (ratio(top, instance.denominator) for top in instance.numerators.tolist())
+    valuations = (ratio(numerator, instance.denominator) for numerator in instance.numerators.tolist())
     return zip(bundles_of(instance), valuations, instance.counts.tolist(), strict=True)
 
 

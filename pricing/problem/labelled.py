@@ -31,7 +31,10 @@ def in_stable_order(names: Iterable[Hashable]) -> Iterable[Hashable]:
 
 
 def values_of(series: Any) -> list[Any]:
-    """A float of single precision keeps its type, so that it still prints as the decimal that was meant."""
+    """Return the values of a Series as a list.
+
+    A float of single precision keeps its type, so that it still prints as the decimal that was meant.
+    """
     if "float32" in str(series.dtype).lower() and "(" not in str(series.dtype):
         return list(series.to_numpy())
     return list(series.to_list())
@@ -92,14 +95,18 @@ def marked_columns(matrix: Any) -> tuple[list[tuple[int, ...]], int]:
     else:
         dense = _dense(matrix)
         rows, columns = np.nonzero(dense)
-        shape, values = dense.shape, dense[rows, columns]
-    for k in np.flatnonzero((values != 0) & (values != 1))[:1]:
+        shape = dense.shape
+        values = dense[rows, columns]
+    wrong = np.flatnonzero((values != 0) & (values != 1))
+    if len(wrong):
+        k = wrong[0]
         raise InputError(
             f"the matrix may hold only 0 and 1, but has {values[k]} at [{rows[k]}, {columns[k]}]"
         )
     rows, columns = rows[values != 0], columns[values != 0]
     order = np.argsort(rows, kind="stable")
-    starts, members = np.searchsorted(rows[order], np.arange(shape[0] + 1)), columns[order].tolist()
+    starts = np.searchsorted(rows[order], np.arange(shape[0] + 1))
+    members = columns[order].tolist()
     return [tuple(members[start:end]) for start, end in pairwise(starts.tolist())], shape[1]
 
 

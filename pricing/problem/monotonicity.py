@@ -12,12 +12,21 @@ _COMMON = 256
 
 
 def is_monotone(instance: Instance) -> bool:
-    """Say whether no bundle is valued above a proper superset of it."""
+    """Say whether ``instance`` is monotone: no customer values a bundle above another's value for a proper
+    superset.
+
+    :func:`monotonicity_violation` names two customers who break that.
+
+    >>> is_monotone(Instance.from_customers([([1], 5), ([1, 2], 9)]))
+    True
+    """
     return monotonicity_violation(instance) is None
 
 
 def monotonicity_violation(instance: Instance) -> tuple[Customer, Customer] | None:
-    """Return two customers, of whom the first values a proper subset higher, or None if there are none.
+    """Return two customers who show that ``instance`` is not monotone, or None if it is.
+
+    The first one's bundle is a proper subset of the second one's, and yet has the higher valuation.
 
     >>> subset, superset = monotonicity_violation(Instance.from_customers([([1], 9), ([1, 2], 5)]))
     >>> subset.bundle, superset.bundle
@@ -37,7 +46,9 @@ def _suspects(instance: Instance) -> Indices:
     """Return the rows each of whose items lies in some larger bundle and in some cheaper one."""
     if not instance.num_rows:
         return np.zeros(0, np.int64)
-    sizes, members, firsts = instance.sizes, instance.members, instance.starts[:-1]
+    sizes = instance.sizes
+    members = instance.members
+    firsts = instance.starts[:-1]
     values = instance.numerators
     largest = np.zeros(instance.num_items, np.int64)
     np.maximum.at(largest, members, np.repeat(sizes, sizes))

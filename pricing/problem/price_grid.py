@@ -27,6 +27,8 @@ LARGEST_FINE_BUDGET = 2**36
 
 @dataclass(frozen=True)
 class Grid:
+    """The prices that are multiples of ``step``. The grid is ``proven`` if it is known to hold an optimum."""
+
     step: Fraction
     proven: bool
 
@@ -36,14 +38,15 @@ class Grid:
 
     def steps_in(self, numerators: Integers, denominator: int) -> Integers:
         """Return the number of whole steps in each of some amounts over a denominator."""
-        top, bottom = (1 / (self.step * denominator)).as_integer_ratio()
-        scaled = times(numerators, top)
-        return pack(scaled if bottom == 1 else widened(scaled, bottom) // bottom)
+        multiplier, divisor = (1 / (self.step * denominator)).as_integer_ratio()
+        scaled = times(numerators, multiplier)
+        return pack(scaled if divisor == 1 else widened(scaled, divisor) // divisor)
 
     def prices(self, steps: Integers) -> Prices:
         """Return the prices that are so many steps each."""
-        numbers, (top, bottom) = steps.tolist(), self.step.as_integer_ratio()
-        amounts = {number: ratio(number * top, bottom) for number in set(numbers)}
+        numbers = steps.tolist()
+        multiplier, divisor = self.step.as_integer_ratio()
+        amounts = {number: ratio(number * multiplier, divisor) for number in set(numbers)}
         return tuple(map(amounts.__getitem__, numbers))
 
     def rounding_loss(self, instance: Instance) -> Fraction:
@@ -100,8 +103,8 @@ def is_nearly_boolean(instance: Instance) -> bool:
     # Presolve can lift an item's least price only if someone wants that item alone.
     is_wanted_alone = np.zeros(instance.num_items, bool)
     is_wanted_alone[instance.members[instance.starts[:-1][instance.sizes == 1]]] = True
-    floor = least if is_wanted_alone[instance.members].all() else 0
-    return greatest - floor <= _FEW_STEPS * valuation_unit(instance)
+    lowest_price = least if is_wanted_alone[instance.members].all() else 0
+    return greatest - lowest_price <= _FEW_STEPS * valuation_unit(instance)
 
 
 def _is_bipartite(size: int, left: list[int], right: list[int]) -> bool:

@@ -19,9 +19,9 @@ _PATIENCE = 10
 
 
 class Progress:
-    """Revenue only rises and the bound only falls. ``method`` is the last one that moved either.
+    """The incumbent and the upper bound of one run. The revenue only rises, and the bound only falls.
 
-    ``priced_by`` is the last one that raised the revenue.
+    ``method`` is the last method that moved either, and ``priced_by`` the last that raised the revenue.
     """
 
     def __init__(self, instance: Instance, watcher: Watcher | None = None) -> None:
@@ -79,6 +79,7 @@ class Progress:
             self._watcher(self.result())
 
     def result(self, *first_notes: str) -> Result:
-        seconds, note = time.perf_counter() - self._started, joined(*first_notes, *self._notes.values())
+        seconds = time.perf_counter() - self._started
+        note = joined(*first_notes, *self._notes.values())
         result = Result(self.prices, self.revenue, self.bound, self.method, seconds, self.interrupted, note)
         return replace(result, cut_short=self._cut_short, _items=self.instance.items)

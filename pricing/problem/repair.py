@@ -9,13 +9,20 @@ from pricing.basics.money import Money, simplest
 from pricing.problem.evaluation import Prices, PricesLike, exact_prices, revenue, sales
 from pricing.problem.instance import Instance
 
-# A bundle is a near miss if it costs at most one part in this many above its valuation. Each is tried,
-# as a loose one would count real differences as errors where valuations lie close together.
+# A bundle is a near miss if it costs at most one part in this many above its valuation. Every tolerance is
+# tried, since a loose one takes real differences for errors where valuations lie close together.
 _PARTS = (10**12, 10**9, 10**7, 10**5)
 
 
 def repair_prices(instance: Instance, prices: PricesLike) -> Prices:
-    """Return prices within rounding error of these that lose no buyer to it, or these if none earn more.
+    """Win back the customers of ``instance`` who miss their bundle only by a rounding error in ``prices``.
+
+    A floating-point solver's prices often cost a buyer a hair more than her valuation. This tries nearby
+    exact prices at which those buy who miss by at most one part in 100,000. It returns the best of them in
+    item order, or the given prices if none earns more.
+
+    ``prices`` is a sequence in item order, or a mapping or pandas Series by item. InputError is raised if a
+    price is missing, negative or for an unknown item.
 
     >>> instance = Instance.from_customers([(["a"], 11), (["a", "b"], 21)])
     >>> repair_prices(instance, [11.000000001, 9.9999999999])

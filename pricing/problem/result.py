@@ -12,6 +12,8 @@ from pricing.problem.evaluation import Prices
 
 @dataclass(frozen=True)
 class Settings:
+    """What every method is given: its deadline, and the options of ``solve`` after checking."""
+
     deadline: Deadline
     threads: int | None = None
     seed: int = 0
@@ -51,11 +53,20 @@ class Answer:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """Prices in item order, their exact revenue, and a proven bound on what any real prices earn.
+    """What :func:`solve` returns: prices, their exact revenue, and a proven bound.
+
+    ``prices`` are in item order and earn ``revenue``. No real prices earn more than ``upper_bound``. All are
+    ints or Fractions. ``method`` names the last method that raised the revenue or lowered the bound,
+    ``seconds`` is the time taken, and ``note`` holds remarks for a person to read.
 
     ``interrupted`` says that Ctrl-C ended the search. A loop over instances should stop on it.
-    ``certificate`` is the file that was written, if one was asked for and could be had.
-    ``cut_short`` says that an approximation was stopped before it had earned its guarantee.
+    ``certificate`` is the file that was written, if one was asked for and could be had. ``cut_short`` says
+    that an approximation was stopped before it had earned its guarantee.
+
+    >>> from pricing import Instance, solve
+    >>> result = solve(Instance.from_customers([(["a"], 2), (["a"], 3)]), "uniform")
+    >>> result.status, result.prices, result.revenue, result.upper_bound
+    ('optimal', (2,), 4, 4)
     """
 
     prices: Prices
@@ -75,7 +86,11 @@ class Result:
         return "optimal" if self.revenue == self.upper_bound else "feasible"
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice solve --json`` prints."""
+        """Return what ``hardprice solve --json`` prints, as a dictionary. Exact numbers are written as text.
+
+        >>> Result((1,), revenue=3, upper_bound=4, method="local", seconds=0.5).to_json()["revenue"]
+        '3'
+        """
         return {
             "status": self.status,
             "revenue": exact_text(self.revenue),

@@ -56,9 +56,8 @@ def road_of(instance: Instance) -> Indices | None:
 def ends_along(instance: Instance, road: Indices) -> tuple[Indices, Indices]:
     """Return the places on the road of each row's first item and of its last."""
     places = np.argsort(road).astype(np.int32)[instance.members]
-    return np.minimum.reduceat(places, instance.starts[:-1]), np.maximum.reduceat(
-        places, instance.starts[:-1]
-    )
+    starts = instance.starts[:-1]
+    return np.minimum.reduceat(places, starts), np.maximum.reduceat(places, starts)
 
 
 def _checked_road(instance: Instance) -> Indices | None:
@@ -80,7 +79,7 @@ def _outermost(classes: Collection[_Class]) -> tuple[_Class, _Class]:
 
 
 class _Ordering:
-    """Invariant: a bundle that is still waiting lies inside one class."""
+    """The search for a road. Invariant: a bundle that is still waiting lies inside one class."""
 
     def __init__(self, bundles: Instance) -> None:
         self._bundles = bundles
@@ -111,7 +110,8 @@ class _Ordering:
         block = self._class_of[min(items)]
         if len(items) == len(block.items):
             return
-        self._stretch, self._left, self._right = [], 0, len(items)
+        self._stretch = []
+        self._left, self._right = 0, len(items)
         self._split_off(block, items, 0)
         while self._straddling:
             self._place(self._items(self._straddling.pop()), block)

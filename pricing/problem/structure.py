@@ -32,7 +32,10 @@ def average_range(instance: Instance) -> tuple[Fraction, Fraction]:
 
 
 def inhomogeneity(instance: Instance) -> Fraction:
-    """Return α, the largest average valuation divided by the smallest. Without customers it is 1.
+    """Return α of ``instance``: its largest average valuation divided by its smallest, as a Fraction.
+
+    A customer's average valuation is her valuation divided by the size of her bundle. Without customers, α is
+    1.
 
     >>> inhomogeneity(Instance.from_customers([({"a"}, 10), ({"a", "b"}, 30)]))
     Fraction(3, 2)
@@ -75,10 +78,8 @@ def components(instance: Instance) -> tuple[Indices, Iterator[Indices]]:
     """Return the rows that share no item, and the other rows in groups that share none, smallest first."""
     labels = _item_groups(instance)[1]
     sizes = np.bincount(labels)
-    order, starts, groups = (
-        np.argsort(labels, kind="stable"),
-        starts_of(sizes),
-        np.argsort(sizes, kind="stable"),
-    )
+    order = np.argsort(labels, kind="stable")
+    starts = starts_of(sizes)
+    groups = np.argsort(sizes, kind="stable")
     larger = groups[sizes[groups] > 1].tolist()
     return np.flatnonzero(sizes[labels] == 1), (order[starts[k] : starts[k + 1]] for k in larger)

@@ -23,7 +23,9 @@ Weight = str | Mapping[Any, int] | None
 
 @dataclass(frozen=True, eq=False)
 class SimpleGraph:
-    """Vertices are positions in ``labels``. ``edges`` holds each edge once, as (u, v) with u < v, sorted.
+    """An undirected graph without loops or repeated edges.
+
+    Vertices are positions in ``labels``. ``edges`` holds each edge once, as (u, v) with u < v, sorted.
 
     ``weights`` belong to the vertices, and are as the source gave them. They are checked only when they are
     used. ``edge_weights`` are whole numbers of either sign, one for each row of ``edges``.
@@ -84,7 +86,10 @@ class SimpleGraph:
         directed: bool = False,
         edge_weights: Iterable[Any] | None = None,
     ) -> "SimpleGraph":
-        """Build from (vertex, neighbour) pairs, where it is no repeat that both ends list an edge."""
+        """Build from (vertex, neighbour) pairs. If both ends list every edge, that gives no warning.
+
+        The parameters are those of :meth:`from_pairs`.
+        """
         ends = np.asarray(pairs, np.int64).reshape(-1, 2)
         is_mutual = is_symmetric(ends)
         kept = ends[ends[:, 0] <= ends[:, 1]] if is_mutual else ends

@@ -13,7 +13,7 @@ from reductions.graphs.simple import SimpleGraph
 from reductions.readers.edge_columns import has_plain_header, header_position
 from reductions.readers.edge_list import parse_edge_list
 from reductions.readers.edge_rows import lint_vertex_names
-from reductions.readers.list_rules import LIST_RULES, Lists
+from reductions.readers.list_rules import LIST_RULES, AdjacencyRows
 from reductions.readers.row_rules import COMMENT_RULES, Comments
 
 # NetworkX opens both forms with the command line, the time and the graph's name.
@@ -21,7 +21,7 @@ BANNER = re.compile(r"\s*#(?:.*\n){1,100}?# GMT \w{3} \w{3} [ 0-9:]+\n#.*\n")
 
 
 def parse_adjacency_list(table: Table) -> SimpleGraph:
-    """A missing value at a row's end is padding, except where NetworkX wrote it."""
+    """Read an adjacency list. A mark such as NA at a row's end is padding, unless NetworkX wrote the file."""
     source = table.source
     if banner := BANNER.match(table.text):
         table = Table(source, "\n" * banner[0].count("\n") + table.text[banner.end() :], has_tags=True)
@@ -42,7 +42,7 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
     elif not source.hints.literal:
         gaps = MISSING.difference(row.cells[0] for row in rows)
         rows = [TableRow(line, list(dropwhile(gaps.__contains__, cells[::-1]))[::-1]) for line, cells in rows]
-    lists = Lists(rows)
+    lists = AdjacencyRows(rows)
     names, pairs = lists.numbered
     if not banner:
         lint(source, LIST_RULES, lists)
@@ -57,7 +57,11 @@ def first_list(vertex: object, neighbours: Sequence[object]) -> str:
 
 
 def has_colons(table: Table) -> bool:
-    """As in ``1: 2 3`` or ``1: [2, 3]``. With no space, as in ``a:b,c``, the colon may be part of a label."""
+    """Say whether each row has a colon after its vertex, as in ``1: 2 3`` or ``1: [2, 3]``.
+
+    Without a space, as in ``a:b,c``, the colon may be part of a label. Every neighbour must then have its own
+    row.
+    """
     lines = [" ".join(row.cells) for row in table.head]
     if all(re.match(r"[^\s:]+ ?:(\s|$)", line) for line in lines):
         return bool(lines)
@@ -69,7 +73,7 @@ def has_colons(table: Table) -> bool:
 
 def lists_in_cells(table: Table) -> list[TableRow] | None:
     """Read a table of two columns, whose second has cells such as ``2,3`` or ``[2, 3]``."""
-    if not table.head or any(row.cells[2:] for row in table.head):
+    if not table.head or any(len(row.cells) > 2 for row in table.head):
         return None
     has_header = table.source.hints.header
     if has_header is None:
@@ -79,7 +83,8 @@ def lists_in_cells(table: Table) -> list[TableRow] | None:
     skipped = int(has_header)
     head = table.head[skipped:]
     vertices = {row.cells[0] for row in head}
-    several = [names for row in head if row.cell(1) not in vertices and (names := _listed(row.cell(1)))[1:]]
+    listed = (_listed(row.cell(1)) for row in head if row.cell(1) not in vertices)
+    several = [names for names in listed if len(names) > 1]
     are_numbers = "".join(vertices).isdigit() and all("".join(names).isdigit() for names in several)
     if not several or not (are_numbers or all(map(vertices.issuperset, several))):
         return None
@@ -95,15 +100,17 @@ def _listed(cell: str) -> list[str]:
 def gathered(table: Table, *, is_announced: bool = False) -> list[TableRow] | None:
     """Read the form with a line ``vertex degree``, then a line ``neighbour {attributes}`` for each."""
     lists: list[TableRow] = []
-    awaited, has_neighbours = 0, False
+    awaited = 0
+    has_neighbours = False
     for line, cells in table:
-        if awaited and cells[1:] and cells[1].startswith("{"):
+        if awaited and len(cells) > 1 and cells[1].startswith("{"):
             lists[-1].cells.append(cells[0])
-            awaited, has_neighbours = awaited - 1, True
+            awaited = awaited - 1
+            has_neighbours = True
         elif not awaited and len(cells) == 2 and re.fullmatch("[0-9]{1,9}", cells[1]):
             lists.append(TableRow(line, cells[:1]))
             awaited = int(cells[1])
-        elif has_neighbours or (cells[1:] and cells[-1].endswith("}") and is_announced):
+        elif has_neighbours or (len(cells) > 1 and cells[-1].endswith("}") and is_announced):
             raise InputError(
                 "expected 'VERTEX DEGREE', then as many lines 'NEIGHBOUR {...}': labels cannot hold spaces",
                 line=line,
@@ -123,11 +130,11 @@ def fits_adjacency_list(table: Table) -> bool:
     is_one_way = len(degrees) == 1 and any(u not in head[v] for u in head for v in head[u] if v in head)
     if max(degrees) < 2 or is_one_way:
         return False
-    return len(head) == len(table.head) and Lists([TableRow(*row) for row in table]).are_complete()
+    return len(head) == len(table.head) and AdjacencyRows([TableRow(*row) for row in table]).are_complete()
 
 
 def _check_complete(lists: list[TableRow]) -> None:
-    """NetworkX gives every vertex one line."""
+    """Refuse a list that NetworkX wrote, unless every vertex has exactly one line, as NetworkX gives it."""
     first = {cells[0]: line for line, cells in reversed(lists)}
     for line, cells in lists:
         if first[cells[0]] != line:

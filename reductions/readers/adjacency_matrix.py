@@ -25,7 +25,10 @@ _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 
 @dataclass(frozen=True)
 class Matrix:
-    """``is_framed`` if the same names stand above and beside the entries. ``weights`` are the vertices'."""
+    """A square of numbers, with the vertices' ``names`` and ``weights`` if the file has them.
+
+    It ``is_framed`` if the same names stand above and beside the entries.
+    """
 
     entries: NDArray[np.float64]
     names: Sequence[str] | None = None
@@ -106,7 +109,8 @@ def _below_weights(table: Table) -> Matrix | None:
     if not 3 <= order <= table.text.count("\n"):
         return None
     rows = [cells for _, cells in islice(table, 1, 2 * order + 2)]
-    weights, body = [cell for cells in rows[:-order] for cell in cells], rows[-order:]
+    weights = [cell for cells in rows[:-order] for cell in cells]
+    body = rows[-order:]
     is_square = len(weights) == order and all(len(cells) == order for cells in body)
     # Numbers that count the vertices may as well be their names.
     if is_square and all(map(is_number, weights)) and not counts_rows(weights):
@@ -119,9 +123,13 @@ def _below_weights(table: Table) -> Matrix | None:
 
 
 def _layouts(lines: list[list[str]]) -> Iterator[tuple[list[str] | None, list[list[str]], bool]]:
-    """Names may stand above and beside the entries, nowhere, above, or beside."""
+    """Yield each way to read some lines as a matrix: its names, its rows, and whether it is framed.
+
+    Names may stand above and beside the entries, nowhere, above, or beside.
+    """
     header, below = lines[0], lines[1:]
-    names, beside = header[-len(below) :], [row[0] for row in below]
+    names = header[-len(below) :]
+    beside = [row[0] for row in below]
     corner = header[: -len(below)]
     is_entry = any(is_number(cell) or cell.lower() in ("true", "false") for cell in corner)
     if sorted(names) == sorted(beside) and len(corner) < 2 and not is_entry:
@@ -138,7 +146,7 @@ def _layouts(lines: list[list[str]]) -> Iterator[tuple[list[str] | None, list[li
 
 
 def _number(cell: str) -> float:
-    """An entry's size does not matter, so its last mark is taken for the decimal one."""
+    """Read an entry. Only whether it is zero matters, so its last mark is taken for the decimal one."""
     if is_number(cell):
         cell = re.sub(r"[^0-9.eE+-]|\.(?=.*\.)", "", cell.replace(",", "."))
     return _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell)

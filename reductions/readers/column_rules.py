@@ -56,7 +56,11 @@ def _three_columns(rows: EdgeRows) -> list[list[str]]:
 
 
 def _ends_in_remarks(body: Sequence[TableRow], last_end: int) -> bool:
-    """Say if the cells after the ends are no labels, and the ends share some, as halves of names do not."""
+    """Say whether the cells after the ends are remarks, and not parts of labels that were split at spaces.
+
+    Remarks name no vertex. And the two columns of ends share some names, which first and last names would
+    not.
+    """
     first, second = ({row.cells[k] for row in body} for k in (last_end - 1, last_end))
     further = {cell for row in body for cell in row.cells[last_end + 1 :]}
     may_be_labels = any(map(is_number, further)) and any(map(is_number, first | second))
@@ -89,7 +93,8 @@ def title_or_vertex(rows: EdgeRows) -> Findings:
 @refusal("3 9\n1 2\n1 3\n2 3\n2 1", unless="ends header")
 def miscounted_size(rows: EdgeRows) -> Findings:
     """The first row could give the sizes, with a wrong number of edges or with a row for each vertex."""
-    (one, other), listed = rows.pairs[0], len(rows.pairs) - 1
+    one, other = rows.pairs[0]
+    listed = len(rows.pairs) - 1
     if rows.dialect.header or listed < 4 or one == other or not all(map(is_count, rows.names)):
         return
     (order, _), (size, position) = sorted((int(rows.names[end]), end) for end in (one, other))
@@ -105,7 +110,9 @@ def miscounted_size(rows: EdgeRows) -> Findings:
 @refusal("0,a,b\n1,c,d", unless="ends")
 def index_column(rows: EdgeRows) -> Findings:
     """The first column counts or dates the rows, and the next two would do as the ends."""
-    dialect, body, (tail, head) = rows.dialect, rows.body, sorted(end_columns(rows.dialect))
+    dialect = rows.dialect
+    body = rows.body
+    tail, head = sorted(end_columns(rows.dialect))
     advice = f"if so, pass --columns source={tail + 2},target={head + 2}"
     first = [row.cells[0] for row in body]
     # R gives its index no heading, so that the header is a cell short.
@@ -118,11 +125,11 @@ def index_column(rows: EdgeRows) -> Findings:
         return
     _, middle, third = columns
     kinds = [set(map(_kind, column)) for column in columns]
-    rises = kinds[0] == {"digits"} and ascend(first) and len(set(first)) == len(body) > 1
+    rises = kinds[0] == {"digits"} and ascend(first) and len(body) > 1 and len(set(first)) == len(body)
     edges = {frozenset(ends) for ends in zip(middle, third, strict=True) if ends[0] != ends[1]}
     is_graph = kinds[1] == kinds[2] and len(edges) == len(body) and not set(middle).isdisjoint(third)
     is_rival = rises and is_graph and (kinds[0] != kinds[1] or not all(map(ne, first, middle)))
-    is_index = counts_rows(first) and first[0] == "0" and kinds[1] == kinds[2] != kinds[0]
+    is_index = counts_rows(first) and first[0] == "0" and kinds[1] == kinds[2] and kinds[0] != kinds[1]
     word = heading(dialect.name(0))
     is_headed = word in ("time", "timestamp") or (rises and word in ("id", "index", "edge", "edgeid"))
     if is_headed or is_index or is_rival:
@@ -132,7 +139,9 @@ def index_column(rows: EdgeRows) -> Findings:
 @refusal("source target\nAnn Lee E1\nBo Wu E1", unless="ends")
 def split_label(rows: EdgeRows) -> Findings:
     """A row has more words than the header has cells, or than the two that stand before attributes."""
-    dialect, body, last = rows.dialect, rows.body, max(end_columns(rows.dialect))
+    dialect = rows.dialect
+    body = rows.body
+    last = max(end_columns(rows.dialect))
     is_regular = dialect.table.delimiter and len({len(row.cells) for row in body}) == 1
     if dialect.header and not is_regular and not _ends_in_remarks(body, last):
         width = len(dialect.headings)
@@ -140,10 +149,13 @@ def split_label(rows: EdgeRows) -> Findings:
             are_words = len(cells) > width and _kind(cells[0]) == _kind(cells[last + 1]) == "word"
             if are_words and (width == last + 1 or is_number(cells[-1])):
                 yield _doubt(rows, line, "this row has more cells than the header", _QUOTING)
-    for row in rows.samples if _are_guessed(rows) else ():
+    if not _are_guessed(rows):
+        return
+    for row in rows.samples:
         cells = bare(row.cells)
         has_more = row.cell(len(cells)).startswith("{") and len(cells) > 2 and not is_number(cells[-1])
-        if ATTRIBUTES.search(cells[1]) if dialect.table.delimiter else has_more:
+        is_split = bool(ATTRIBUTES.search(cells[1])) if dialect.table.delimiter else has_more
+        if is_split:
             yield _doubt(rows, row.line, "labels seem to hold spaces", _QUOTING)
 
 
@@ -155,7 +167,8 @@ def damaged_matrix(rows: EdgeRows) -> Findings:
         return
     has_names_above = not any(map(is_number, body[0].cells)) and len(body) > 1
     table = [row.cells for row in (body[1:] if has_names_above else body)]
-    width, diagonal = len(table[0]), [cells[k] for k, cells in enumerate(table) if k < len(cells)]
+    width = len(table[0])
+    diagonal = [cells[k] for k, cells in enumerate(table) if k < len(cells)]
     is_hollow = len(diagonal) > 2 and len(table) <= width + 2 and not "".join(diagonal).strip("0.,e+")
     start = 1 if width > 4 and not is_number(table[0][0]) else 0
     are_bits = all(_ZERO_OR_ONE.fullmatch(cell) for cells in table for cell in cells[start : start + 4])
@@ -222,7 +235,7 @@ def relation_column(rows: EdgeRows) -> Findings:
         return
     first, middle, third = map(set, columns)
     # A star lists each leaf once, and its edges share a few attributes.
-    is_star = len(third) < len(first) == len(rows.body)
+    is_star = len(first) == len(rows.body) and len(third) < len(first)
     is_between = set(map(_kind, middle)) == {"word"} and set(map(_kind, first)) == set(map(_kind, third))
     is_sign = not re.search(r"[^-<>=→↔—–]", "".join(middle - {"pp", "pd"}))
     if is_sign or (is_between and len(middle) == 1 and len(rows.body) > 1 and not is_star):
@@ -245,13 +258,17 @@ def further_vertices(rows: EdgeRows) -> Findings:
 @refusal("from,to,met\na,b,1\na,c,0", unless="present")
 def absent_pairs(rows: EdgeRows) -> Findings:
     """An unread column holds both yes and no, or all pairs are listed and it has zeros, gaps or -1."""
-    dialect, pairs, size = rows.dialect, rows.pairs, len(rows.pairs)
+    dialect = rows.dialect
+    pairs = rows.pairs
+    size = len(rows.pairs)
     if not dialect.unread:
         return
     if gaps := [k for k, name in enumerate(rows.names) if not name or name in MISSING]:
         pairs = np.where(np.isin(pairs, gaps), pairs[:, ::-1], pairs)
     left, right, order = (int(np.count_nonzero(np.bincount(side))) for side in (*pairs.T, pairs.ravel()))
-    has_all_pairs = size > 2 and (2 * size >= order * (order - 1) or (left * right == size > left > 1))
+    is_complete = 2 * size >= order * (order - 1)
+    is_complete_bipartite = left > 1 and right > 1 and size == left * right
+    has_all_pairs = size > 2 and (is_complete or is_complete_bipartite)
     for k in dialect.unread:
         sample = [row.cell(k) for row in rows.body]
         is_index = k < end_columns(dialect)[0] and counts_rows(sample)
@@ -264,7 +281,7 @@ def absent_pairs(rows: EdgeRows) -> Findings:
             column[0] = column[-1] if column.count(column[0]) == 1 else column[0]
         values = set(compress(column, pairs[:, 0] != pairs[:, 1])) - ({""} if size < 4 else set())
         says = set(map(flag, values))
-        # As in linked and unlinked.
+        # Two values of which one ends in the other, such as linked and unlinked, may mean yes and no.
         short, *longer = sorted(values, key=len) or [""]
         is_negated = short.isalpha() and len(longer) == 1 and longer[0].endswith(short)
         has_gaps = False in says and ("" not in values or all(map(is_number, values - {""})))
@@ -282,7 +299,9 @@ def absent_pairs(rows: EdgeRows) -> Findings:
 @warning("1 2 3 4", unless="ends")
 def further_columns(rows: EdgeRows) -> Findings:
     """Nothing names the ends, and they are followed by more than one number, which would be a weight."""
-    for line, cells in rows.body[:12] if _are_guessed(rows) else ():
+    if not _are_guessed(rows):
+        return
+    for line, cells in rows.body[:12]:
         if len(cells) > 3 or not all(map(is_number, cells[2:])):
             ignored = counted(len(cells) - 2, "further column")
             yield Finding(
@@ -293,7 +312,8 @@ def further_columns(rows: EdgeRows) -> Findings:
 @warning("user,item\n1,2\n2,3", unless="ends")
 def two_kinds(rows: EdgeRows) -> Findings:
     """The ends have unlike headings, such as user and item, and share some numbers."""
-    dialect, (tail, head) = rows.dialect, end_columns(rows.dialect)
+    dialect = rows.dialect
+    tail, head = end_columns(rows.dialect)
     words = dialect.headings[tail : head + 1]
     if dialect.are_named or len(words) < 2 or len(words[0]) < 3:
         return

@@ -29,7 +29,10 @@ KONECT = re.compile(
 
 
 def parse_konect(table: Table) -> SimpleGraph:
-    """The two sides of a bipartite file are both numbered from 1, and are different vertices."""
+    """Read a network of the KONECT collection.
+
+    The two sides of a bipartite file are both numbered from 1, and yet are different vertices.
+    """
     if not (header := KONECT.match(table.text)):
         raise InputError("expected a first line '% sym', '% asym' or '% bip'", line=1)
     if header["weights"] == "dynamic":
@@ -59,13 +62,17 @@ def parse_konect(table: Table) -> SimpleGraph:
 
 
 def parse_sized(table: Table) -> SimpleGraph:
-    """Vertices are numbered from 1, or from 0 if that occurs. The number of edges may be missing."""
+    """Read an edge list below its numbers of vertices and of edges. The second number may be missing.
+
+    Vertices are numbered from 1, or from 0 if that occurs.
+    """
     skipped, sizes = _sizes(table)
     if not sizes:
         raise InputError("expected 'VERTICES EDGES', on one line or two, above the edges", line=1)
     order, announced = announced_sizes(sizes[0], sizes[-1])
     rows = _rows_below(table, skipped)
-    names, listed = rows.names, len(rows.pairs)
+    names = rows.names
+    listed = len(rows.pairs)
     if listed:
         lint(table.source, SIZED_RULES, rows)
         lint_vertex_names(table, names)
@@ -75,7 +82,8 @@ def parse_sized(table: Table) -> SimpleGraph:
     if len(sizes) > 1 and not (listed == 2 * announced and is_symmetric(rows.pairs)):
         check_edge_count(announced, listed, listed, None)
     are_edges = rows.are_present()
-    pairs, weights = rows.pairs[are_edges], rows.weights(are_edges)
+    pairs = rows.pairs[are_edges]
+    weights = rows.weights(are_edges)
     if not all(map(str.isdigit, names)):
         if len(names) != order:
             named = counted(len(names), "vertex", "vertices")
@@ -91,7 +99,7 @@ def parse_sized(table: Table) -> SimpleGraph:
 
 
 def _rows_below(table: Table, skipped: int) -> EdgeRows:
-    """In these formats the ends are always the first two columns."""
+    """Parse the edges below ``skipped`` rows. In these formats the ends are the first two columns."""
     dialect = Dialect(table, skipped)
     dialect.take_stated("present", "weight")
     set_ends(dialect, 0, 1)
@@ -102,15 +110,16 @@ def _rows_below(table: Table, skipped: int) -> EdgeRows:
 def vertex_rows(rows: EdgeRows) -> Findings:
     """Below the sizes, each vertex seems to have a row with its degree, its weight or its neighbours."""
     _, sizes = _sizes(rows.dialect.table)
-    order, listed = int(sizes[0]), len(rows.pairs)
+    order = int(sizes[0])
+    listed = len(rows.pairs)
     if not 2 < order <= listed:
         return
     size = int(sizes[-1]) if len(sizes) > 1 else None
     first = [row.cells for row in rows.dialect.sample[:order]]
     degrees = np.bincount(rows.pairs[order:].ravel(), minlength=len(rows.names))
     are_degrees = all(cells[1] == str(degrees[rows.pairs[k, 0]]) for k, cells in enumerate(first))
-    has_room = size == listed - order or (listed == order != size and len(first[0]) > 2)
-    if are_degrees or (has_room and counts_rows([cells[0] for cells in first])):
+    has_spare_rows = size == listed - order or (listed == order and size != order and len(first[0]) > 2)
+    if are_degrees or (has_spare_rows and counts_rows([cells[0] for cells in first])):
         cause = "each vertex seems to have a row with its degree, weight or neighbours"
         yield Finding(rows.dialect.line, cause, "if the rows are all edges, pass --literal")
 
@@ -122,7 +131,7 @@ def has_size_line(table: Table) -> bool:
     """Say whether the first row or two can give the numbers of vertices and of edges."""
     skipped, sizes = _sizes(table)
     body = [bare(row.cells) for row in table.head[skipped:]]
-    if not sizes[1:] or len(set(map(len, body))) != 1 or len(body[0]) < 2:
+    if len(sizes) < 2 or len(set(map(len, body))) != 1 or len(body[0]) < 2:
         return False
     order, size = int(sizes[0]), int(sizes[-1])
     names = {name for cells in body for name in cells[:2]}

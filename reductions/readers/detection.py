@@ -37,7 +37,9 @@ FORMAT_OF_EXTENSION = {suffix: name for name, suffixes in _EXTENSIONS.items() fo
 
 
 def detect_format(source: Source) -> str | None:
-    """Return None for plain rows, whose shape has to decide."""
+    """Return the format that a file's content or extension names, or None for plain rows, whose shape must
+    decide.
+    """
     by_extension = FORMAT_OF_EXTENSION.get(source.suffix)
     # A stream of graphs must be known from its first line, without waiting for its end.
     first = source.first_line.decode("latin-1").strip()

@@ -35,13 +35,15 @@ def read_dimacs(source: Source) -> Iterator[SimpleGraph]:
 
 
 def _scan(scanner: EdgeScanner, source: Source) -> tuple[int, int, list[Money] | None]:
-    announced, described = 0, Counter[str]()
+    announced = 0
+    described = Counter[str]()
     weights: dict[int, Money] = {}
     for fields in scanner.other_lines(_COMMENTS):
-        kind, fields = fields[0].lower(), list(takewhile(lambda field: field[0] not in "#%", fields))
+        kind = fields[0].lower()
+        fields = list(takewhile(lambda field: field[0] not in "#%", fields))
         with at_line(scanner.line):
             is_numeric = len(fields) > 2 and fields[1].isdigit() and fields[2].isdigit()
-            # After a d line, v lines are coordinates. Without it, some give weights so.
+            # After a d line, v lines are coordinates. Without one, some files use them for weights.
             is_weight = kind == "n" or (
                 kind == "v" and "d" not in described and (len(fields) == 3 or bool(weights))
             )
@@ -76,7 +78,8 @@ def _scan(scanner: EdgeScanner, source: Source) -> tuple[int, int, list[Money] |
     source.decisions += [
         f"{counted(lines, 'line')} of the kind {kind} skipped" for kind, lines in described.items()
     ]
-    source.decisions[:] = ["dimacs", *source.decisions[:5]] if source.decisions else []
+    if source.decisions:
+        source.decisions[:] = ["dimacs", *source.decisions[:5]]
     return scanner.order, announced, [weights.get(v, 1) for v in range(scanner.order)] if weights else None
 
 
@@ -89,7 +92,10 @@ def is_binary_dimacs(source: Source) -> bool:
 
 
 def read_binary_dimacs(source: Source) -> Iterator[SimpleGraph]:
-    """The length of a text preamble, the preamble, then row i of the lower triangle in i // 8 + 1 bytes."""
+    """Read binary DIMACS: the length of a text preamble, the preamble, and then the lower triangle as bits.
+
+    Row i takes i // 8 + 1 bytes.
+    """
     if not is_binary_dimacs(source):
         raise InputError("expected the length of a preamble, then a preamble with a 'p edge' line", line=1)
     end = len(source.first_line) + int(source.first_line)

@@ -14,7 +14,7 @@ _NAMED_ENDS = [
     ("startid", "endid"), ("fromid", "toid"), ("origin", "dest"), ("von", "nach"), ("quelle", "ziel"),
     ("origen", "destino"), ("source", "cible"), ("level0", "level1"), ("var1", "var2"),
 ]  # fmt: skip
-# These may as well be two vertices.
+# These headings could also be the names of two vertices, so they need more evidence.
 SHORT_ENDS = [("u", "v"), ("i", "j"), ("v1", "v2")]
 ANY_ENDS = "--columns source=COLUMN,target=COLUMN"
 WEIGHT = ("weight", "weights", "w")
@@ -27,7 +27,10 @@ _TWINS = re.compile(r"([^\W\d]{3,})(0 \1[1]|1 \1[2]|a \1b)")
 
 
 def find_ends(table: Table) -> Dialect:
-    """The ends are as stated, else as headed, else the first two columns after any unnamed index."""
+    """Return the dialect of an edge list, with the columns of the ends set.
+
+    The ends are as stated, else as headed, else the first two columns after any unnamed index.
+    """
     dialect = detect_dialect(table, (*_ENDS, "present", "weight"), header_position, _is_taken_for_header)
     if not dialect.header and dialect.hints.header is None and (comment := _commented_header(dialect)):
         dialect = Dialect(table, dialect.skipped, comment)
@@ -64,7 +67,10 @@ def _first_free(dialect: Dialect) -> tuple[int, int]:
 
 
 def has_unnamed_index(dialect: Dialect) -> bool:
-    """Two columns without a name are the two levels of a data frame's index, and hold the ends."""
+    """Say whether the first column is a data frame's index, which has no heading.
+
+    If the second has none either, the two are the levels of an index and hold the ends, so the answer is no.
+    """
     return bool(dialect.header and dialect.headings[0] in _UNNAMED and dialect.header.cell(1))
 
 
@@ -93,23 +99,30 @@ def pairs_in(header: TableRow, pairs: Sequence[tuple[str, str]]) -> list[tuple[i
 
 
 def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
-    """An attribute comes again in its column, and a heading does not."""
+    """Say whether a row's last cell comes again below it. An edge's attribute may do so, and a heading does
+    not.
+    """
     if heading(row.cells[-1]) in (name for pair in SHORT_ENDS for name in pair):
         return False
     return any(other.cells[-1] == row.cells[-1] and other.cells[:2] != row.cells[:2] for other in body)
 
 
 def _commented_header(dialect: Dialect) -> TableRow | None:
-    """SNAP and NumPy put the header in a comment."""
-    for line, cells in dialect.sample[:1]:
-        comment = TableRow(line - 1, dialect.table.commented_cells(line - 1))
-        if len(comment.cells) == len(cells) > 2 and header_position([comment]) == 0:
-            return comment
+    """Return the comment just above the first row if it is a header, as SNAP and NumPy write one."""
+    if not dialect.sample:
+        return None
+    line, cells = dialect.sample[0]
+    comment = TableRow(line - 1, dialect.table.commented_cells(line - 1))
+    if len(cells) > 2 and len(comment.cells) == len(cells) and header_position([comment]) == 0:
+        return comment
     return None
 
 
 def _is_taken_for_header(dialect: Dialect) -> bool:
-    """Where the user has said that names are literal, no row is a header for the look of its names."""
+    """Say whether the first row is so unlike the others that it is a header.
+
+    If the user has said that names are literal, only the empty corner of a data frame makes it one.
+    """
     (_, first), *body = dialect.sample
     if len(first) < 2 or not body:
         return False
@@ -145,23 +158,32 @@ def _heads_values(top: str, cells: list[str]) -> bool:
 
 
 def _headed_ends(dialect: Dialect) -> tuple[int, int] | None:
-    """The roles' own names settle it. Else one pair must be left, once periods of time are set aside."""
+    """Return the columns that the header names as the ends, or None.
+
+    The headings source and target settle it. Otherwise pairs such as start and end are set aside if they hold
+    periods of time, and the table is refused if several pairs are left.
+    """
     if not (header := dialect.header):
         return None
     pairs = pairs_in(header, _NAMED_ENDS[:1]) or pairs_in(header, _NAMED_ENDS + SHORT_ENDS)
     pairs = [pair for pair in pairs if set(pair) <= set(dialect.unread)]
     vague = pairs_in(header, [("from", "to"), ("start", "end")])
     kept = [pair for pair in pairs if pair not in vague or not _is_a_period(dialect.sample, pair, min(pairs))]
-    start, cause = int(dialect.headings[0] in ("", "id")), "several pairs of columns may hold the ends"
+    start = int(dialect.headings[0] in ("", "id"))
+    cause = "several pairs of columns may hold the ends"
     if pairs and not kept and min(pairs[0]) >= start + 2:
-        kept, cause = [(start, start + 1), *pairs], f"{cause}, as the named pair may be a period of time"
+        kept = [(start, start + 1), *pairs]
+        cause = f"{cause}, as the named pair may be a period of time"
     if len(kept) > 1:
         raise dialect.doubt(cause, "pass " + " or ".join(ends_option(dialect, *pair) for pair in kept))
     return next(iter(kept or pairs), None)
 
 
 def _is_a_period(rows: Sequence[TableRow], pair: tuple[int, int], first_pair: tuple[int, int]) -> bool:
-    """After another pair of ends, any rising numbers will do for times."""
+    """Say whether a pair of columns holds the start and the end of a period of time.
+
+    The cells must look like times. If another pair of ends comes first, any rising numbers count as times.
+    """
     spans = [[row.cell(k) for k in pair if row.cell(k)] for row in rows]
     cells = (cell for span in spans for cell in span)
     are_times = all(_TIME.match(cell) or (pair != first_pair and is_number(cell)) for cell in cells)

@@ -19,7 +19,7 @@ _SNAP_SIZES = re.compile(r"(?mi)^# *Nodes: *([0-9]{1,12})\s+Edges: *([0-9]{1,12}
 
 
 def parse_edge_list(table: Table, *, may_lack_ends: bool = False) -> SimpleGraph:
-    """If rows ``may_lack_ends``, one with a missing end lists a vertex alone."""
+    """Read an edge list. If rows ``may_lack_ends``, one with a missing end lists a vertex alone."""
     source = table.source
     rows = parse_edge_rows(find_ends(table), may_lack_ends=may_lack_ends)
     if not len(rows.pairs):
@@ -36,7 +36,9 @@ def parse_edge_list(table: Table, *, may_lack_ends: bool = False) -> SimpleGraph
 
 
 def _graph(rows: EdgeRows, vertices: list[str]) -> SimpleGraph:
-    """Names that are no ``vertices`` get the position -1, and their rows are no edges."""
+    """Build the graph. A name that is not among the ``vertices`` gets the position −1, and its rows are no
+    edges.
+    """
     dialect, pairs = rows.dialect, rows.pairs
     whole = vertices if dialect.hints.literal else whole_numbers(vertices)
     labels = list(natural_labels(list(dict.fromkeys(whole))))
@@ -48,7 +50,8 @@ def _graph(rows: EdgeRows, vertices: list[str]) -> SimpleGraph:
         labels, pairs = two_sided(labels, pairs)
     are_edges = (np.minimum(pairs[:, 0], pairs[:, 1]) >= 0) & rows.are_present()
     _check_snap_sizes(dialect.table.text, len(labels), len(pairs))
-    first, verb = dialect.sample[0], "joins" if are_edges[0] else "does not join"
+    first = dialect.sample[0]
+    verb = "joins" if are_edges[0] else "does not join"
     ends = " and ".join(quoted(first.cell(k)) for k in end_columns(dialect))
     dialect.tell("edgelist", f"line {first.line} {verb} {ends}")
     edges = pairs if are_edges.all() else pairs[are_edges]

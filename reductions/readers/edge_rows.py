@@ -25,8 +25,9 @@ _WEIGHT_ENTRY = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^\s,)}]+)""")
 
 @dataclass
 class EdgeRows:
-    """``names`` are in order of first appearance, and ``pairs`` holds the positions of each row's two ends.
+    """The parsed rows of an edge list.
 
+    ``names`` are in order of first appearance, and ``pairs`` holds the positions of each row's two ends.
     ``samples`` has the first rows, and a row of every other length in the file.
     """
 
@@ -71,7 +72,7 @@ class EdgeRows:
 
 
 def parse_edge_rows(dialect: Dialect, *, may_lack_ends: bool = False) -> EdgeRows:
-    """If rows ``may_lack_ends``, a missing end is the empty name."""
+    """Number the ends of each row. If rows ``may_lack_ends``, a missing end is the empty name."""
     tail, head = end_columns(dialect)
     last = max(tail, head)
     position: dict[str, int] = defaultdict(count().__next__)
@@ -103,7 +104,7 @@ def parse_edge_rows(dialect: Dialect, *, may_lack_ends: bool = False) -> EdgeRow
 
 
 def _take_weight(dialect: Dialect) -> None:
-    """The weights are as stated, else as headed, else the last of three columns without a heading."""
+    """Choose the weights' column: as stated, else as headed, else the last of three without a heading."""
     dialect.take("weight", WEIGHT)
     is_third_free = not any(2 in columns for columns in dialect.roles.values()) and len(dialect.headings) < 3
     if is_third_free and max((len(bare(row.cells)) for row in dialect.sample), default=0) == 3:
@@ -112,7 +113,8 @@ def _take_weight(dialect: Dialect) -> None:
 
 def two_sided(labels: list[Hashable], pairs: ArrayLike) -> tuple[list[Hashable], Indices]:
     """Keep the vertices of the first column apart from those of the second, though they share labels."""
-    ends, order = np.reshape(np.asarray(pairs, np.int64), (-1, 2)), len(labels)
+    ends = np.reshape(np.asarray(pairs, np.int64), (-1, 2))
+    order = len(labels)
     keys = np.where(ends < 0, -1, np.add(ends, [0, order]))
     sided = np.unique(keys[keys >= 0])
     named: list[Hashable] = [("right" if k >= order else "left", labels[k % order]) for k in sided.tolist()]
@@ -120,7 +122,11 @@ def two_sided(labels: list[Hashable], pairs: ArrayLike) -> tuple[list[Hashable],
 
 
 def lint_vertex_names(table: Table, names: Iterable[str]) -> None:
-    """A name in double quotes is literal. A mark such as NA must be in quotes wherever it stands."""
+    """Apply the rules for names to the vertices.
+
+    A name in double quotes is literal, and is not doubted. A mark such as NA counts as quoted only if it is
+    so wherever it stands.
+    """
     quotations = cache(lambda: set(re.findall(_QUOTATION, table.text)))
 
     def line_of(name: str) -> int | None:

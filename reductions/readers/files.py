@@ -76,7 +76,9 @@ def read_graphs(
 ) -> Iterator[Graph]:
     """Yield the graphs of a file one at a time, as NetworkX graphs.
 
-    The parameters and the errors are those of :func:`read_graph`.
+    A graph6 or sparse6 file is read as its lines arrive, so it may be of any length. ``path``, ``format``,
+    ``columns``, ``literal``, ``header`` and ``edge_weights`` are as for :func:`read_graph`. So are InputError
+    and InputWarning, but they come only as the graphs are taken.
 
     >>> [len(graph) for graph in read_graphs("docs/examples/house.clq")]
     [5]
@@ -104,7 +106,8 @@ def read_graph(
     or a total. Vertex weights, where the file has them, are in the vertices' attribute ``weight``. With
     ``edge_weights``, every edge must have a whole weight, which is in the edges' attribute ``weight``.
 
-    A file that cannot be read raises InputError, and one with two sensible readings gives an InputWarning.
+    InputError is raised for a file that cannot be read, or that holds several graphs. A file with two
+    sensible readings gives an InputWarning.
 
     >>> read_graph("docs/examples/house.clq").number_of_edges()
     6

@@ -41,15 +41,24 @@ _TGF = re.compile(r"\s*(?P<nodes>(?:[^#\s].*\n)++)#[ \t]*\n(?P<edges>(?:[^#\s].*
 
 
 def refuse_foreign(source: Source, start: int, *, is_guessed: bool) -> None:
-    """``start`` is where the first line that is not a comment begins. Only a guess heeds the extension."""
-    text, reading = source.text, f"if it is an edge list, pass {ANY_ENDS}"
+    """Raise InputError if the file is in a known format that is not read as a graph.
+
+    ``start`` is where the first line that is not a comment begins. The extension counts only if the format
+    ``is_guessed``, and not stated by the user.
+    """
+    text = source.text
+    reading = f"if it is an edge list, pass {ANY_ENDS}"
     if is_cats(text):
         raise InputError("this is a CATS auction, which is a pricing instance: give it to solve")
     if source.hints.states("ends"):
         return
     if is_guessed and has_instance_header(text):
         raise InputError(f"its columns are those of a pricing instance; {reading}")
-    found = "LGL" if _is_lgl(text) else "Trivial Graph Format" if _is_tgf(text) else None
+    found = None
+    if _is_lgl(text):
+        found = "LGL"
+    elif _is_tgf(text):
+        found = "Trivial Graph Format"
     for name, (suffixes, opening) in _FORMATS.items():
         has_extension = is_guessed and source.suffix in suffixes.split()
         if has_extension or (opening and re.compile(opening).match(text, start)):
@@ -60,11 +69,14 @@ def refuse_foreign(source: Source, start: int, *, is_guessed: bool) -> None:
 
 
 def _is_lgl(text: str) -> bool:
-    """A line ``# vertex``, then a line for each neighbour, with or without a weight."""
+    """Say whether a text is LGL: a line ``# vertex``, then a line for each neighbour, with or without a
+    weight.
+    """
     if not _LGL.fullmatch(text):
         return False
     rows = [line.split() for _, line in content_lines(text)]
-    neighbours, weights = {row[0] for row in rows}, [weight for row in rows for weight in row[1:]]
+    neighbours = {row[0] for row in rows}
+    weights = [weight for row in rows for weight in row[1:]]
     if not weights:
         return bool(rows) or text.count("#") > 1
     if all("." not in name for name in neighbours) and any("." in w for w in weights):
@@ -74,7 +86,9 @@ def _is_lgl(text: str) -> bool:
 
 
 def _is_tgf(text: str) -> bool:
-    """A line for each vertex, a line ``#``, then edges between those vertices."""
+    """Say whether a text is in Trivial Graph Format: a line for each vertex, a line ``#``, and then the
+    edges.
+    """
     if "\n#" not in text or not (parts := _TGF.fullmatch(text)):
         return False
     nodes = [line.split()[0] for _, line in content_lines(parts["nodes"])]

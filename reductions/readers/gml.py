@@ -23,7 +23,8 @@ def read_gml(source: Source) -> Iterator[SimpleGraph]:
     try:
         graph = nx.parse_gml(lines, label="id")
     except (nx.NetworkXError, AttributeError, IndexError, TypeError, ValueError) as error:
-        place = re.search(r" at \(([0-9]+), [0-9]+\)$", message := str(error).partition("\n")[0])
+        message = str(error).partition("\n")[0]
+        place = re.search(r" at \(([0-9]+), [0-9]+\)$", message)
         cause = message[: place.start()] if place else message
         raise InputError(f"invalid GML: {cause[:100]}", line=int(place[1]) if place else None) from None
     labels = [graph.nodes[vertex].get("label") for vertex in graph]
@@ -39,16 +40,22 @@ def read_gml(source: Source) -> Iterator[SimpleGraph]:
 
 
 def _respelled(token: re.Match[str]) -> str:
-    return f"{token[0]}.0" if token["digits"] else token[0].upper() if token["word"] else token[0]
+    if token["digits"]:
+        return f"{token[0]}.0"
+    return token[0].upper() if token["word"] else token[0]
 
 
 def _as_multigraph(text: str) -> str:
     """Check the brackets, and declare a multigraph, without which NetworkX refuses a repeated edge."""
-    depth, insert_at = 0, None
+    depth = 0
+    insert_at = None
     for token in _STRUCTURE.finditer(text):
         if token["graph"] and not depth and insert_at is None:
             insert_at = token.end()
-        depth += bool(token["graph"] or token["open"]) - bool(token["close"])
+        if token["graph"] or token["open"]:
+            depth += 1
+        elif token["close"]:
+            depth -= 1
         if depth > limits.NESTING.most:
             limits.NESTING.check(depth, text.count("\n", 0, token.start()) + 1)
     if depth > 0:

@@ -15,8 +15,8 @@ from reductions.readers.row_rules import may_be_edges
 
 
 @dataclass
-class Lists:
-    """Each row has a vertex, and then its neighbours."""
+class AdjacencyRows:
+    """The rows of an adjacency list. Each has a vertex, and then its neighbours."""
 
     rows: list[TableRow]
 
@@ -43,9 +43,8 @@ class Lists:
     def are_complete(self) -> bool:
         """Say whether every vertex has one row, and each edge is listed at one end or else each at both."""
         names, pairs = self.numbered
-        if not len(names) == len(self.heads) == len(self.rows) or any(
-            has_repeat(row.cells) for row in self.rows
-        ):
+        has_one_row_each = len(names) == len(self.heads) and len(self.heads) == len(self.rows)
+        if not has_one_row_each or any(has_repeat(row.cells) for row in self.rows):
             return False
         has_bare_vertex = any(len(row.cells) == 1 for row in self.rows)
         return is_symmetric(pairs) or (has_bare_vertex and len(set(map(frozenset, pairs))) == len(pairs))
@@ -58,12 +57,14 @@ def _doubt(line: int, cause: str) -> Finding:
 
 
 @refusal("3 2\n1 2\n2 3", unless="literal")
-def size_above_lists(lists: Lists) -> Findings:
+def size_above_lists(lists: AdjacencyRows) -> Findings:
     """The first row could give the numbers of vertices and of edges."""
-    (line, first), rows = lists.rows[0], [row.cells for row in lists.rows[1:]]
+    line, first = lists.rows[0]
+    rows = [row.cells for row in lists.rows[1:]]
     if len(first) > 3 or len(rows) < 2 or not all(map(is_count, first)):
         return
-    order, size = int(first[0]), max(map(int, first[1:] or first))
+    order = int(first[0])
+    size = max(map(int, first[1:] or first))
     listed = sum(map(len, rows)) - len(rows)
     # A lone number may be followed by the number of edges, on a line of its own.
     heads = [row[0] for row in (rows if len(first) > 1 else rows[1:])]
@@ -75,9 +76,10 @@ def size_above_lists(lists: Lists) -> Findings:
 
 
 @refusal("a 2 b c\nb 1 a\nc 2 a d\nd 1 c", unless="literal")
-def degree_or_end_mark(lists: Lists) -> Findings:
+def degree_or_end_mark(lists: AdjacencyRows) -> Findings:
     """Rows of several lengths all give their number of neighbours, or all end in the same number."""
-    (line, first), rows = lists.rows[0], [row.cells for row in lists.rows[1:]]
+    line, first = lists.rows[0]
+    rows = [row.cells for row in lists.rows[1:]]
     if len(rows) < 3 or len(set(map(len, rows))) < 2:
         return
     if any(all(row[k : k + 1] == [str(len(row) - k - 1)] for row in rows) for k in (0, 1)):
@@ -87,9 +89,10 @@ def degree_or_end_mark(lists: Lists) -> Findings:
 
 
 @refusal("011\n100\n100", unless="literal")
-def packed_rows(lists: Lists) -> Findings:
+def packed_rows(lists: AdjacencyRows) -> Findings:
     """Each name may be a row of a matrix without separators, or a whole edge."""
-    names, line = list(lists.uses), lists.rows[0].line
+    names = list(lists.uses)
+    line = lists.rows[0].line
     if len(lists.rows) > 2 and all(re.fullmatch(f"[01]{{{len(lists.rows)}}}", name) for name in names):
         yield _doubt(line, "these may be the rows of a matrix, written without separators")
     if len(names) == lists.uses.total() and may_be_edges(names):
@@ -97,11 +100,13 @@ def packed_rows(lists: Lists) -> Findings:
 
 
 @refusal("1 2 3\n2 3\nthe end", unless="literal")
-def row_apart(lists: Lists) -> Findings:
+def row_apart(lists: AdjacencyRows) -> Findings:
     """A row's names occur nowhere else and are of another kind, or the rest is complete without the first."""
     uses, first = lists.uses, lists.rows[0].cells
     are_numbered = 2 * sum(map(is_number, uses)) > len(uses)
-    is_closed = len(first) > 1 and len(lists.rows) > 3 and is_symmetric(Lists(lists.rows[1:]).numbered[1])
+    is_closed = (
+        len(first) > 1 and len(lists.rows) > 3 and is_symmetric(AdjacencyRows(lists.rows[1:]).numbered[1])
+    )
     is_unlike = any(is_number(cell) != are_numbered for cell in first)
     may_be_title = is_closed or is_unlike or len(lists.heads) < len(lists.rows)
     spaced = [name for name in uses if " " in name]
@@ -113,7 +118,7 @@ def row_apart(lists: Lists) -> Findings:
 
 
 @refusal("a b 2\na c 5", unless="literal")
-def repeats_in_lists(lists: Lists) -> Findings:
+def repeats_in_lists(lists: AdjacencyRows) -> Findings:
     """A vertex has several long or several empty rows, or a row repeats its names or holds a fraction."""
     for line, cells in lists.rows:
         rows = lists.heads[cells[0]]

@@ -37,7 +37,8 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
                 values = [
                     v.lower().lstrip("+-") in _NOT_FINITE or exact(v, "entry's value") for v in fields[2:]
                 ]
-                zeros += bool(values) and not any(values) and fields[0] != fields[1]
+                if values and not any(values) and fields[0] != fields[1]:
+                    zeros += 1
             elif len(fields) not in (2, 3):
                 raise InputError(f"expected 'ROWS COLUMNS ENTRIES', not {quoted(' '.join(fields))}")
             else:
@@ -59,7 +60,10 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
 
 
 def _with_size_line(text: str) -> str:
-    """Some collections comment the size line out. The first entry must not be taken for it."""
+    """Return the text with its size line restored, if that was commented out, as some collections do.
+
+    Otherwise the first entry would be taken for the size line.
+    """
     if not (comment := _COMMENTED_SIZE.match(text)):
         return text
     lines = content_lines(text)

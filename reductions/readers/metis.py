@@ -32,8 +32,9 @@ def parse_metis(text: str) -> SimpleGraph:
             raise InputError(f"expected 'VERTICES EDGES [FORMAT [WEIGHTS]]', not {quoted(header)}")
         order, announced = announced_sizes(*fields[:2])
         has_size, has_weights, has_edge_weights = map(int, (fields[2] if fields[2:] else "").zfill(3))
-        num_weights = has_weights * (whole(fields[3], "number of weights") or 1 if fields[3:] else 1)
-    body = _vertex_lines(lines[first + 1 :], order, number, may_end_blank=not has_size + num_weights)
+        stated_weights = whole(fields[3], "number of weights") if len(fields) > 3 else 1
+        num_weights = max(1, stated_weights) if has_weights else 0
+    body = _vertex_lines(lines[first + 1 :], order, number, may_end_blank=has_size + num_weights == 0)
     lead, step = has_size + num_weights, 1 + has_edge_weights
     weights, degrees, heads = [], [], []
     for number, line in body:
@@ -63,7 +64,10 @@ def parse_metis(text: str) -> SimpleGraph:
 def _vertex_lines(
     lines: list[tuple[int, str]], order: int, header_line: int, *, may_end_blank: bool
 ) -> list[tuple[int, str]]:
-    """A blank line is a vertex without neighbours, unless the file is complete without the blank lines."""
+    """Return the numbered line of each vertex.
+
+    A blank line is a vertex without neighbours, unless the file is complete without the blank lines.
+    """
     filled = [entry for entry in lines if entry[1]]
     if len(filled) == order:
         return filled

@@ -43,7 +43,10 @@ def graph_from_json(document: dict[str, Any]) -> SimpleGraph:
 
 
 def _from_cytoscape(document: dict[str, Any]) -> dict[str, Any]:
-    """Its ids are text, though NetworkX leaves the ends of edges as they are."""
+    """Turn Cytoscape's elements into nodes and edges.
+
+    Its ids are text, but NetworkX writes the ends of edges in their own types, so both are made text.
+    """
     if isinstance(elements := document["elements"], list):
         edges = [element for element in elements if "source" in field(element, "data", dict)]
         document = {"elements": {"edges": edges, "nodes": [e for e in elements if "source" not in e["data"]]}}
@@ -56,7 +59,7 @@ def _from_cytoscape(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
-    """Some writers call the id a key, and some keep all else one level down."""
+    """Return an entry with its nested attributes moved up, and with its key as the id if it has none."""
     nested = (entry[key] for key in ("data", "attributes", "metadata") if isinstance(entry.get(key), dict))
     keyed = {"id": entry["key"]} if "key" in entry and "name" not in entry else {}
     return next(nested, {}) | keyed | entry
@@ -83,7 +86,11 @@ def _ends(link: Any) -> list[Any]:
 
 
 def _positions(ends: list[Any], labels: list[Hashable]) -> list[int]:
-    """Links name their nodes. In D3's older files they give positions, which no name may resemble."""
+    """Return the position of the node at each end.
+
+    An end is a node's name. D3's older files give positions instead, which is assumed only if no name is a
+    number.
+    """
     position = {label: k for k, label in enumerate(labels)}
     if all(type(end) is int for end in ends) and all(isinstance(v, str) and not v.isdigit() for v in labels):
         position = {k: k for k in range(len(labels))}

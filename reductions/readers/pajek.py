@@ -17,7 +17,10 @@ _RELATION = re.compile(r"^[0-9]+:(?=\s*\S)")
 
 
 def read_pajek(source: Source) -> Iterator[SimpleGraph]:
-    order, section, directed, seen_links = None, "", False, False
+    order = None
+    section = ""
+    directed = False
+    seen_links = False
     names: dict[int, str] = {}
     pairs: list[tuple[int, int]] = []
     # A matrix has a row for each vertex of the first mode, and a column for each of the second.

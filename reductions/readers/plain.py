@@ -23,7 +23,11 @@ _RIVALS = {
 
 
 def plain_format(table: Table, *, is_named_edge_list: bool) -> str:
-    """``is_named_edge_list`` if the extension says so, which rules out the formats that have their own."""
+    """Return the format of a table of plain rows, or refuse it if several formats fit.
+
+    If it ``is_named_edge_list`` by its extension, the formats that have extensions of their own are ruled
+    out.
+    """
     if not table.head or table.source.hints.states("ends"):
         return "edgelist"
     if lists_in_cells(table):
@@ -79,8 +83,12 @@ def _is_unlike_an_edge(table: Table) -> bool:
 
 
 def _is_surely_a_matrix(matrix: Matrix, table: Table) -> bool:
-    """A small square of whole numbers is also a short list of edges, with weights and time stamps."""
-    entries, order = matrix.entries, len(matrix.entries)
+    """Say whether a square of numbers can only be an adjacency matrix.
+
+    A small square of whole numbers could also be a short list of edges, with weights and time stamps.
+    """
+    entries = matrix.entries
+    order = len(matrix.entries)
     is_loopless = not entries.diagonal().any()
     if matrix.weights:
         return True
@@ -100,7 +108,8 @@ def _is_surely_a_matrix(matrix: Matrix, table: Table) -> bool:
 
 
 def _may_be_a_matrix(matrix: Matrix, table: Table) -> bool:
-    entries, order = matrix.entries, len(matrix.entries)
+    entries = matrix.entries
+    order = len(matrix.entries)
     is_loopless = not entries.diagonal().any()
     if matrix.is_framed:
         return is_loopless
@@ -126,7 +135,7 @@ def _is_metis(table: Table) -> bool:
 
 
 def _is_bare_matrix_market(table: Table) -> bool:
-    """It has its size on one line, and an entry for each edge, numbered from 1."""
+    """Say whether a table is Matrix Market without its banner: a size line, then edges numbered from 1."""
     sizes, *entries = (row.cells for row in table.head)
     are_numbered = all(end.isdigit() and end != "0" for cells in entries for end in cells[:2])
     return len(sizes) > 1 and are_numbered and int(sizes[-1]) == sum(1 for _ in table) - 1

@@ -18,7 +18,7 @@ _MOST_STRAY_WORDS = 8
 
 
 def _doubt(rows: EdgeRows, position: int, cause: str) -> Findings:
-    """A name in double quotes is literal."""
+    """Yield a finding about the name at a position, unless it stands in double quotes and so is literal."""
     name = rows.names[position]
     if f'"{name}"' not in rows.dialect.table.text:
         yield Finding(rows.line_of(name), f"{quoted(name)} {cause}", LITERAL)
@@ -35,11 +35,12 @@ def _words(rows: EdgeRows) -> list[int]:
 @refusal("1 2\n2 3\n3 4\nAll All", unless="literal")
 def totals(rows: EdgeRows) -> Findings:
     """A word such as Total is only in the last row or is joined to all, or the last row sums the others."""
-    names, last = rows.names, rows.pairs[-1].tolist()
+    names = rows.names
+    last = rows.pairs[-1].tolist()
     for k in sorted({*last, *_words(rows)}) if len(names) > 3 else ():
         if is_total(names[k]) and (rows.uses[k] == last.count(k) or rows.uses[k] >= len(names) - 1):
             yield from _doubt(rows, k, "may head totals")
-    # A data frame's sum adds up numbered ends, and strings the others together.
+    # A data frame's row of sums holds the sum of a column of numbers, and all cells joined for one of text.
     if len(rows.pairs) > 4 and rows.uses[last].tolist() == [1, 1]:
         sides = [[names[end] for end in side] for side in rows.pairs[:-1].T.tolist()]
         strung = list(map("".join, sides))
@@ -83,7 +84,8 @@ def stray_word(rows: EdgeRows) -> Findings:
 @refusal("1-2, 1-3\n2-3, 3-4", unless="literal")
 def whole_edges(rows: EdgeRows) -> Findings:
     """No name recurs, but every name has two parts, and those recur or are numbers."""
-    if not rows.dialect.header and len(rows.names) == rows.pairs.size > 2 and may_be_edges(rows.names):
+    none_recurs = len(rows.names) == rows.pairs.size
+    if not rows.dialect.header and none_recurs and len(rows.names) > 2 and may_be_edges(rows.names):
         yield from _doubt(rows, 0, "may be a whole edge, as every name has two parts and none recurs")
 
 
@@ -127,7 +129,8 @@ def _starts_apart(rows: EdgeRows) -> bool:
 
 
 def _why_an_edge(rows: EdgeRows, header: TableRow) -> str | None:
-    hints, ends = rows.dialect.hints, [header.cell(k) for k in end_columns(rows.dialect)]
+    hints = rows.dialect.hints
+    ends = [header.cell(k) for k in end_columns(rows.dialect)]
     is_stated = not all(column.isdigit() for column in hints.of("source", "left"))
     if is_stated or not all(ends) or any(map(is_number, ends)):
         return None

@@ -25,14 +25,18 @@ class EdgeScanner:
 
     def other_lines(self, comments: tuple[str, ...]) -> Iterator[list[str]]:
         """Take the runs of plain lines, and yield the fields of every other line that says something."""
-        text, start, self.line = self._text, 0, 0
+        text = self._text
+        start = 0
+        self.line = 0
         while start < len(text):
             if self.order is not None and (run := self._run.match(text, start)):
                 self._add_run(run[0], self.order)
                 start = run.end()
                 continue
             end = text.index("\n", start)
-            fields, start, self.line = text[start:end].split(), end + 1, self.line + 1
+            fields = text[start:end].split()
+            start = end + 1
+            self.line = self.line + 1
             if fields and not fields[0].startswith(comments):
                 yield fields
 
@@ -74,10 +78,14 @@ def announced_sizes(vertices: str, edges: str = "0") -> tuple[int, int]:
 
 
 def check_edge_count(announced: int, listed: int, distinct: int, last_line: int | None) -> None:
-    """Headers count the lines or the distinct edges, and a few count every edge from both ends."""
+    """Compare a header's number of edges with the file. Refuse a truncated file, and warn of other
+    differences.
+
+    A header may count the lines or the distinct edges, and a few count every edge from both ends.
+    """
     if announced in (listed, distinct):
         return
-    if listed < announced != 2 * listed:
+    if listed < announced and announced != 2 * listed:
         raise InputError(
             f"the file is truncated: it has {listed:,} of {counted(announced, 'edge')}", line=last_line
         )
@@ -86,7 +94,10 @@ def check_edge_count(announced: int, listed: int, distinct: int, last_line: int 
 
 
 def stated_weight(value: object) -> object:
-    """A weight that is no number stays as it is, and is refused only if weights are asked for."""
+    """Return a vertex's weight as an exact number if it is one.
+
+    Anything else stays as it is, and is refused only if weights are asked for.
+    """
     try:
         return exact(value)
     except InputError:

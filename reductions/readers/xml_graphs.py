@@ -38,7 +38,9 @@ def read_xml(source: Source) -> Iterator[SimpleGraph]:
 
 
 class _Reader:
-    """Where the two formats name a thing differently, GraphML's word comes first."""
+    """Expat's handlers, which collect the graphs. Where the formats name a thing differently, GraphML's word
+    is first.
+    """
 
     def __init__(self) -> None:
         self.graphs: list[SimpleGraph] = []
@@ -65,7 +67,8 @@ class _Reader:
         self._open_nodes: list[str] = []
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        tag, parent = name.rpartition(":")[2], self.path[-1] if self.path else ""
+        tag = name.rpartition(":")[2]
+        parent = self.path[-1] if self.path else ""
         self.path.append(tag)
         limits.NESTING.check(len(self.path))
         if tag == "graph" and parent in _ROOTS:
@@ -113,7 +116,8 @@ class _Reader:
 
     def _end(self, name: str) -> None:
         self._weighing = None
-        tag, parent = self.path.pop(), self.path[-1] if self.path else ""
+        tag = self.path.pop()
+        parent = self.path[-1] if self.path else ""
         if tag == "node" and parent in ("graph", "nodes") and self._open_nodes:
             self._open_nodes.pop()
         elif tag == "graph" and parent in _ROOTS:
@@ -145,6 +149,11 @@ def _required(attributes: dict[str, str], name: str) -> str:
 
 
 def _one_weight(texts: list[str], default: Any) -> Any:
-    """Weights that disagree stay a tuple, which is refused if someone asks for weights."""
+    """Return the weight that some texts give a vertex, or the default if they are all empty.
+
+    Weights that disagree stay a tuple, which is refused if someone asks for weights.
+    """
     weights = tuple(dict.fromkeys(stated_weight(text) for text in texts if text.strip()))
-    return weights if weights[1:] else weights[0] if weights else default
+    if len(weights) > 1:
+        return weights
+    return weights[0] if weights else default

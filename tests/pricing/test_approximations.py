@@ -116,14 +116,14 @@ def test_halves_prices_each_kept_item_best_and_is_within_its_factor(instance):
 
 @given(SMALL, st.sampled_from([Fraction(1, 5), 1, 50]))
 def test_the_grid_is_within_its_slack(instance, slack):
-    earned = max(revenue(instance, prices) for prices in grid.Grid(instance, slack).prices())
+    earned = max(revenue(instance, prices) for prices in grid.GeometricGrid(instance, slack).prices())
     assert earned * (1 + slack) >= brute_force.real_optimum(instance)
 
 
 @given(SMALL, st.sampled_from([Fraction(1, 100), 1, 50]))
 def test_rounding_any_prices_down_to_the_grid_keeps_the_guarantee(instance, slack):
     """This is the proof's inequality, which holds with far less room than the guarantee does."""
-    made, customers = grid.Grid(instance, slack), brute_force.rows(instance)
+    made, customers = grid.GeometricGrid(instance, slack), brute_force.rows(instance)
     copies = sum(len(bundle) * count for bundle, _, count in customers)
     surely = max(valuation * count for _, valuation, count in customers)
     for item in set(range(instance.num_items)) - {made.last}:
@@ -139,7 +139,7 @@ def test_rounding_any_prices_down_to_the_grid_keeps_the_guarantee(instance, slac
 @given(instances(items=3, rows=5))
 @settings(max_examples=25)
 def test_the_best_point_of_the_grid_is_found(instance):
-    made, customers, best = grid.Grid(instance, 50), brute_force.rows(instance), 0
+    made, customers, best = grid.GeometricGrid(instance, 50), brute_force.rows(instance), 0
     unit = made.scale * instance.denominator
     for point in (
         np.array(np.meshgrid(*(levels.astype(object) for levels in made.levels)))
@@ -156,7 +156,7 @@ def test_the_best_point_of_the_grid_is_found(instance):
 
 
 def test_a_customer_buys_at_a_level_that_is_her_valuation():
-    level = int(grid.Grid(Instance.from_customers([([0], 10**6), ([1], 10**5)]), 1).levels[1][-1])
+    level = int(grid.GeometricGrid(Instance.from_customers([([0], 10**6), ([1], 10**5)]), 1).levels[1][-1])
     instance = Instance.from_customers([([0], 10**6), ([1], level)])
     assert solve(instance, "grid", slack=1).prices == (10**6, level)
 

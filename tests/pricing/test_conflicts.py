@@ -17,11 +17,11 @@ from pricing.conflicts.growth import PATIENT, Patience
 from pricing.conflicts.heaviest import HeaviestSet
 from pricing.conflicts.ordering import by_cliques, flags_of
 from pricing.conflicts.rules import DROP, FOLD, STRUCTION
-from pricing.conflicts.search import BitsetSearch, Heaviest, Worker
+from pricing.conflicts.search import BitsetSearch, DepthFirstSearch, IncumbentSet
 from pricing.conflicts.shrinking import Core
 from pricing.conflicts.tree import STACK_EMPTY
 from pricing.conflicts.trials import FINISHED, MOST_GROWTH
-from pricing.conflicts.workspace import Agenda, RuleStage, Workspace
+from pricing.conflicts.workspace import Agenda, RuleStage, ShrinkingWorkspace
 from reductions import graph_from_spec
 from tests.strategies import formula_graph
 
@@ -60,7 +60,7 @@ def optimum(graph, among=None):
 
 
 def a_best_set(graph):
-    best = Heaviest(graph.weights)
+    best = IncumbentSet(graph.weights)
     if graph.order:
         BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), best).run(10**15, 1, Deadline())
     assert graph.is_independent(best.chosen)
@@ -78,7 +78,7 @@ def assert_keeps_the_optimum(graph, core):
 
 @pytest.fixture
 def unaided(monkeypatch):
-    monkeypatch.setattr(part.Part, "_anneal", lambda *_: None)
+    monkeypatch.setattr(part.PartSearch, "_anneal", lambda *_: None)
 
 
 def test_renumbering_keeps_the_optimum():
@@ -129,7 +129,7 @@ def test_trials_that_do_not_pay_leave_no_trace(heaviest):
         chosen = core.lifted(a_best_set(core.graph))
         assert graph.is_independent(chosen)
         assert graph.weight_of(chosen) == graph.weight_of(a_best_set(graph))
-        space = Workspace(core.graph, Agenda.fresh(core.graph.order), Deadline())
+        space = ShrinkingWorkspace(core.graph, Agenda.fresh(core.graph.order), Deadline())
         while space.shrink(is_bold=True, growth=32) != FINISHED:
             pass
         if not len(space.log()):
@@ -156,7 +156,7 @@ def test_a_pause_within_a_trial_keeps_the_optimum(monkeypatch):
     grown = 0
     for graph in random_graphs(14, (40, 44), (8, 10), 9):
         best = graph.weight_of(a_best_set(graph))
-        space, order = Workspace(graph, Agenda.fresh(graph.order), Deadline()), graph.order
+        space, order = ShrinkingWorkspace(graph, Agenda.fresh(graph.order), Deadline()), graph.order
         for _ in range(60):
             space.shrink(is_bold=True, growth=16)
             rest = space.what_is_left()[1]
@@ -174,7 +174,7 @@ def test_no_struction_takes_the_weights_past_their_limit():
     # The centre has 31 rivals, none of which serves another. Together they weigh 80 times as much as a leg.
     spider = nx.Graph([(0, leg) for leg in range(1, 6)] + [(leg, leg + 5) for leg in range(1, 6)])
     weights = np.array([1] + [MOST_WEIGHT // 11] * 10)
-    space = Workspace(
+    space = ShrinkingWorkspace(
         ConflictGraph(weights, np.array(spider.edges)), Agenda(weights < 0, 0 * weights), Deadline()
     )
     space.shrink(is_bold=True, growth=64)
@@ -230,17 +230,17 @@ def test_large_sparse_graphs_shrink_to_nothing(heaviest):
 
 @any_weights
 def test_what_needs_no_branch_fits_in_the_room(heaviest):
-    """At every floor, and so also at those where propagation has to pay for several vertices."""
+    """At every cutoff, and so also at those where propagation has to pay for several vertices."""
     beyond_the_cover = 0
     for graph in random_graphs(150, (8, 22), (2, 9), heaviest):
-        best, floor = optimum(graph), np.zeros(1, np.int64)
+        best, cutoff = optimum(graph), np.zeros(1, np.int64)
         rows = BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), None).rows
-        worker = Worker(rows, graph.weights, floor)
-        for floor[0] in {best * k // 6 for k in range(3, 7)} | {best - 1}:
-            worker.load(np.zeros(0, int), np.arange(graph.order))
-            is_closed = worker.explore(0) == STACK_EMPTY
-            unbranched = np.flatnonzero(~flags_of(worker.stack.branches[:1], graph.order))
-            assert optimum(graph, unbranched) <= floor[0]
+        diver = DepthFirstSearch(rows, graph.weights, cutoff)
+        for cutoff[0] in {best * k // 6 for k in range(3, 7)} | {best - 1}:
+            diver.load(np.zeros(0, int), np.arange(graph.order))
+            is_closed = diver.explore(0) == STACK_EMPTY
+            unbranched = np.flatnonzero(~flags_of(diver.stack.branches[:1], graph.order))
+            assert optimum(graph, unbranched) <= cutoff[0]
             beyond_the_cover += is_closed
     assert beyond_the_cover > 20
 
@@ -268,13 +268,15 @@ def test_the_search_holds_with_over_64_cliques(heaviest):
     graph = nx.disjoint_union_all([nx.complete_graph(4)] * 70 + [nx.cycle_graph(5), nx.petersen_graph()])
     graph = weighted(graph, heaviest)
     best = sum(optimum(piece) for _, piece in graph.components())
-    floor = np.array([best - 1])
-    worker = Worker(
-        BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), None).rows, graph.weights, floor
+    cutoff = np.array([best - 1])
+    diver = DepthFirstSearch(
+        BitsetSearch(matrix_of(graph), graph.weights, np.arange(graph.order), None).rows,
+        graph.weights,
+        cutoff,
     )
-    worker.load(np.zeros(0, int), np.arange(graph.order))
-    assert worker.explore(10**12) != STACK_EMPTY
-    assert graph.weights[worker.taken_below(worker.stack.depth[0])].sum() == best
+    diver.load(np.zeros(0, int), np.arange(graph.order))
+    assert diver.explore(10**12) != STACK_EMPTY
+    assert graph.weights[diver.taken_below(diver.stack.depth[0])].sum() == best
 
 
 @pytest.mark.usefixtures("unaided")
@@ -285,7 +287,7 @@ def test_no_node_is_lost_and_the_bound_holds_at_every_pause(monkeypatch, threads
     monkeypatch.setattr(part, "_FIRST_WORK", 5000)
     for seed in range(6):
         graph = weighted(nx.gnp_random_graph(140, 0.4, seed), heaviest)
-        best, piece, bounds = graph.weight_of(a_best_set(graph)), part.Part(graph, 10**6, 0), []
+        best, piece, bounds = graph.weight_of(a_best_set(graph)), part.PartSearch(graph, 10**6, 0), []
         while not piece.is_proven:
             piece.run_round(threads, Deadline())
             bounds.append(piece.bound)
@@ -336,7 +338,7 @@ def test_a_part_that_is_too_large_is_annealed_until_the_time_limit(monkeypatch):
         if len(rounds) == 50:
             deadline.stop()
 
-    monkeypatch.setattr(part.Part, "_anneal", anneal)
+    monkeypatch.setattr(part.PartSearch, "_anneal", anneal)
     HeaviestSet(weighted(nx.random_regular_graph(14, 50, 0), 1), 0).run(1, deadline)
     assert len(rounds) == 50
 
@@ -367,7 +369,7 @@ def test_a_sparse_part_of_any_size_has_its_covers_bound_at_once(clauses):
 def test_the_order_by_cliques_finds_hidden_groups():
     graph = weighted(graph_from_spec("rb:30"), 1)
     matrix = matrix_of(graph)
-    ordered = BitsetSearch(matrix, graph.weights, by_cliques(matrix, Deadline()), Heaviest(graph.weights))
+    ordered = BitsetSearch(matrix, graph.weights, by_cliques(matrix, Deadline()), IncumbentSet(graph.weights))
     assert ordered.bound(graph.order, Deadline()) == 30
 
 

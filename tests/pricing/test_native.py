@@ -16,16 +16,16 @@ from pricing.native.bits import packed_bits
 from pricing.native.compiling import entry_point
 from pricing.native.lanes import load, sum_of
 from pricing.native.layout import Extent, Layout
-from pricing.native.pointers import Pointer, local_words, shifted, window, with_pointers
+from pricing.native.pointers import FloatPointer, Int64Pointer, local_words, shifted, window, with_pointers
 from toy.between import FACTOR
 
 class Data(NamedTuple):
-    block: Pointer
-    offsets: Pointer
+    block: FloatPointer
+    offsets: Int64Pointer
 
 class Fields(NamedTuple):
-    first: Annotated[Pointer, Extent(float, lambda: 8)]
-    second: Annotated[Pointer, Extent(int, lambda: 8)]
+    first: Annotated[FloatPointer, Extent(float, lambda: 8)]
+    second: Annotated[Int64Pointer, Extent(int, lambda: 8)]
 
 LAYOUT = Layout(Fields)
 fields, four_words = LAYOUT.pointers(), local_words(4)

@@ -22,13 +22,15 @@ _MOST_CELLS, _FEWEST_WIDE_CELLS = 128, 32
 _MOST_ROWS, _MOST_ENTRIES = 1_000_000, 5_000_000
 # Over all links: cells, which bound the memory, and pairs of cells, which bound the work of a sweep.
 _MOST_LINK_CELLS, _MOST_CELL_PAIRS = 4_000_000, 100_000_000
-# The tables have fewer cells than they might, unless a sweep is as cheap as this.
+# Cells of several steps number at most the first of these, unless a sweep over more of them would still visit
+# no more pairs of cells than the second.
 _USUAL_WIDE_CELLS, _FEW_CELL_PAIRS = 64, 10_000_000
 _LINKS_AT_ONCE = 2048
 
 
 class Links:
-    """Link e joins the coordinates ``ends[e]``. In grid steps, its customers pay at most ``tables[e, k]``.
+    """The tables of an instance. Link e joins the coordinates ``ends[e]``, and its customers pay at most
+    ``tables[e, k]`` grid steps.
 
     For cells a of the first end and b of the second, k is a + b on pairs. On intervals it is cells − 1 − a +
     b, and consecutive prefixes are linked too, so that the tables can forbid a negative cost.
@@ -36,13 +38,16 @@ class Links:
 
     def __init__(self, problem: GridProblem, grid: Grid, cells: int) -> None:
         self._problem, self.grid = problem, grid
-        coordinates, least, size = problem.coordinates, problem.least, len(problem.least)
+        coordinates = problem.coordinates
+        least = problem.least
+        size = len(problem.least)
         self.subtracts = not coordinates.are_prices
         widest = peak(problem.greatest - least) + 1
         self.stride = -(-widest // cells)
         self.cells = cells = -(-widest // self.stride)
         first = coordinates.members[coordinates.starts[:-1]].astype(np.int64)
-        second, is_link = coordinates.members[coordinates.starts[1:] - 1], coordinates.sizes == 2
+        second = coordinates.members[coordinates.starts[1:] - 1]
+        is_link = coordinates.sizes == 2
         self.own = self._most_paid(np.flatnonzero(~is_link), first[~is_link], least, 1)
         keys = (first * size + second)[is_link]
         if self.subtracts:
@@ -81,7 +86,8 @@ class Links:
 
     def _left_at_links(self, tables: Integers, messages: Integers) -> Integers:
         # With the links along the last axis, each step below runs over long rows.
-        tables, (to_first, to_second) = tables.T.copy(), messages.transpose(1, 2, 0).copy()
+        tables = tables.T.copy()
+        to_first, to_second = messages.transpose(1, 2, 0).copy()
         if self.subtracts:
             to_first = to_first[::-1]
         best = tables[: self.cells] - to_first[0]
@@ -92,7 +98,9 @@ class Links:
 
     def _most_paid(self, rows: Indices, owners: Indices, lowest: Integers, addends: int) -> Integers:
         """Tabulate rows whose cost has so many addends. Each owner's table starts at its ``lowest`` cost."""
-        problem, length, spread = self._problem, addends * (self.cells - 1) + 1, addends * (self.stride - 1)
+        problem = self._problem
+        length = addends * (self.cells - 1) + 1
+        spread = addends * (self.stride - 1)
         budgets, counts = problem.budgets[rows], problem.counts[rows]
         highest = lowest[:, None] + self.stride * np.arange(length) + spread
         # A row pays a cell's highest cost in so many cells. In the next few she pays her budget at most.

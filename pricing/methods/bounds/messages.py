@@ -8,7 +8,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.integers import Indices, entries_by_value, peak, total
 from pricing.basics.money import Money, simplest
 from pricing.methods.bounds.links import Links
-from pricing.methods.bounds.passing import Network, choose_cells, pass_messages
+from pricing.methods.bounds.passing import MessageNetwork, choose_cells, pass_messages
 from pricing.native.layout import aligned_zeros, whole_vectors
 from pricing.problem.evaluation import Prices
 
@@ -23,7 +23,10 @@ _FRACTION_BITS, _DOUBLE_BITS, _LARGEST_MESSAGE = 20, 52, 2.0**60
 
 
 class Messages:
-    """``bound`` is proven. ``prices`` are those that the messages suggest, once there are any."""
+    """Message passing on some links, which can pause and carry on.
+
+    ``bound`` is proven at all times. ``prices`` are those that the messages suggest, once there are any.
+    """
 
     def __init__(self, links: Links) -> None:
         self._links = links
@@ -54,9 +57,11 @@ class Messages:
         self.prices = self._links.prices(self._network.chosen)
 
     def _rounds(self) -> Iterator[None]:
-        network, worths = self._network, self._links.tables.max(axis=1)
+        network = self._network
+        worths = self._links.tables.max(axis=1)
         typical = float(worths[worths > 0].mean()) if worths.max() > 0 else 1.0
-        arcs, last = 1 + _CELL_PAIRS_A_CALL // (network.cells * network.width), self._steps
+        arcs = 1 + _CELL_PAIRS_A_CALL // (network.cells * network.width)
+        last = self._steps
         for sweeps in _ROUNDS:
             for temperature in typical * np.geomspace(_HOT, _COLD, sweeps):
                 coordinate = 0
@@ -81,9 +86,11 @@ class Messages:
         return steps
 
 
-def _network(links: Links, arc_starts: Indices, sides: Indices) -> Network:
+def _network(links: Links, arc_starts: Indices, sides: Indices) -> MessageNetwork:
     """Arc k is link ``sides[k] // 2``, as its end ``sides[k] % 2`` sees it."""
-    coordinates, cells, width = len(links.own), links.cells, whole_vectors(links.cells)
+    coordinates = len(links.own)
+    cells = links.cells
+    width = whole_vectors(links.cells)
     own = aligned_zeros(coordinates * width).reshape(-1, width)
     own[:, :cells] = links.own - links.own.max(axis=1, keepdims=True)
     tables = aligned_zeros(2 * len(sides) * width).reshape(-1, 2 * width)
@@ -91,7 +98,7 @@ def _network(links: Links, arc_starts: Indices, sides: Indices) -> Network:
     if links.subtracts:
         from_first = sides % 2 == 0
         tables[from_first, : 2 * cells - 1] = links.tables[sides[from_first] // 2, ::-1]
-    return Network(
+    return MessageNetwork(
         coordinates=coordinates,
         cells=cells,
         width=width,

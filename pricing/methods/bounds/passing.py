@@ -10,39 +10,44 @@ from typing import NamedTuple
 
 from pricing.native.compiling import entry_point, inlined
 from pricing.native.lanes import WIDTH, load, maximum, splat, store
-from pricing.native.pointers import Pointer, shifted, with_pointers
+from pricing.native.pointers import FloatPointer, Int64Pointer, shifted, with_pointers
 
 # exp(x) is taken as (1 + x / 2^k)^(2^k), or as 0 where the base is negative.
 _SQUARINGS = 5
-# The steps converge sooner if each goes too far.
+# Over-relaxation: the messages converge sooner if each step goes this many times as far as the best one.
 _OVERSHOOT = 1.5
 
 
-class Network(NamedTuple):
-    """A function of a cell takes ``width`` entries, in whole vectors. Only ``cells`` of them count."""
+class MessageNetwork(NamedTuple):
+    """The links and their messages, as the kernels see them.
+
+    A function of a cell takes ``width`` entries, which make whole vectors. Only the first ``cells`` of them
+    count.
+    """
 
     coordinates: int
     cells: int
     width: int
     subtracts: bool
-    own: Pointer
-    arc_starts: Pointer  # By coordinate.
+    own: FloatPointer
+    arc_starts: Int64Pointer  # By coordinate.
     # By arc: the link's other end, and the arc from there.
-    neighbours: Pointer
-    opposites: Pointer
+    neighbours: Int64Pointer
+    opposites: Int64Pointer
     # By arc, twice the width each. For cell a, and the neighbour's cell b, the entry is a + _offset(b).
-    tables: Pointer
-    messages: Pointer
+    tables: FloatPointer
+    messages: FloatPointer
     # Scratch: a function for the coordinate, and then one for each of its arcs.
-    sums: Pointer
-    offers: Pointer
-    chosen: Pointer
+    sums: FloatPointer
+    offers: FloatPointer
+    chosen: Int64Pointer
 
 
 @entry_point
-def pass_messages(arrays: Network, first: int, arcs: int, temperature: float) -> int:
+def pass_messages(arrays: MessageNetwork, first: int, arcs: int, temperature: float) -> int:
     """Step from coordinate ``first`` on, over about so many arcs or to the end. Return the next one."""
-    network, coordinate = with_pointers(arrays), first
+    network = with_pointers(arrays)
+    coordinate = first
     while (
         coordinate < network.coordinates and network.arc_starts[coordinate] < network.arc_starts[first] + arcs
     ):
@@ -52,7 +57,7 @@ def pass_messages(arrays: Network, first: int, arcs: int, temperature: float) ->
 
 
 @entry_point
-def choose_cells(arrays: Network) -> None:
+def choose_cells(arrays: MessageNetwork) -> None:
     """Give each coordinate in turn its best cell. A link to a later coordinate pays its message."""
     network = with_pointers(arrays)
     for coordinate in range(network.coordinates):
@@ -71,13 +76,15 @@ def choose_cells(arrays: Network) -> None:
 
 
 @inlined
-def _offset(network: Network, cell: int) -> int:
+def _offset(network: MessageNetwork, cell: int) -> int:
     return network.cells - 1 - cell if network.subtracts else cell
 
 
 @inlined
-def _step(network: Network, coordinate: int, temperature: float) -> None:
-    first, end, width = network.arc_starts[coordinate], network.arc_starts[coordinate + 1], network.width
+def _step(network: MessageNetwork, coordinate: int, temperature: float) -> None:
+    first = network.arc_starts[coordinate]
+    end = network.arc_starts[coordinate + 1]
+    width = network.width
     for cell in range(0, width, WIDTH):
         store(network.sums, cell, load(network.own, coordinate * width + cell))
     for arc in range(first, end):
@@ -94,7 +101,7 @@ def _step(network: Network, coordinate: int, temperature: float) -> None:
 
 
 @inlined
-def _write_offer(network: Network, arc: int, offer: Pointer, temperature: float) -> None:
+def _write_offer(network: MessageNetwork, arc: int, offer: FloatPointer, temperature: float) -> None:
     """For each cell, write the soft maximum of what the link has left after its message to the neighbour."""
     table = shifted(network.tables, 2 * arc * network.width)
     given = shifted(network.messages, network.opposites[arc] * network.width)

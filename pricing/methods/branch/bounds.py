@@ -34,7 +34,7 @@ from pricing.native.lanes import (
     tag_of,
     tagged,
 )
-from pricing.native.pointers import Pointer, window
+from pricing.native.pointers import BitsetPointer, window
 from pricing.native.text import LENGTH, add_number, begin_line, end_line, is_kept, letters
 
 # Twice the unit roundoff of a double.
@@ -94,13 +94,14 @@ def proven_bound(market: Market, space: Workspace, node: Node) -> float:
 @inlined
 def _rate(market: Market, space: Workspace, item: int) -> float:
     """Sum the multipliers of an item's bundles, rounding up. They cancel, so their sizes set the error."""
-    wanted, zero = window(market.wanted, item * market.row_room, market.row_room), splat(0.0)
+    wanted = window(market.wanted, item * market.padded_rows, market.padded_rows)
+    zero = splat(0.0)
     sums, sizes = zero, zero
-    for r in range(0, market.row_room, WIDTH):
+    for r in range(0, market.padded_rows, WIDTH):
         terms = load(wanted, r) * load(space.multipliers, r)
         sums, sizes = sums + terms, sizes + maximum(terms, zero - terms)
     # A term passes through one addition a vector, three that join the lanes, and the one below.
-    return float(sum_of(sums) + sum_of(sizes) * ((market.row_room // WIDTH + 4) * _EPSILON))
+    return float(sum_of(sums) + sum_of(sizes) * ((market.padded_rows // WIDTH + 4) * _EPSILON))
 
 
 @kernel
@@ -108,7 +109,8 @@ def narrow(market: Market, space: Workspace, node: Node, bound: float, cutoff: f
     """Right after proven_bound, cut from each range the ends that alone would close the gap to the cutoff."""
     gap = bound - cutoff
     for item in range(market.items):
-        loss, price = -space.rates[item], market.bundles + item
+        loss = -space.rates[item]
+        price = market.bundles + item
         if loss * node.top[price] > _WORTH_CAPPING * gap:
             _cap(market, node, price, _top_for(space, gap, loss))
     for bundle in range(market.bundles):
@@ -118,6 +120,7 @@ def narrow(market: Market, space: Workspace, node: Node, bound: float, cutoff: f
 
 @inlined
 def _narrow_bundle(market: Market, space: Workspace, node: Node, bundle: int, gap: float) -> None:
+    """Drop a bundle's levels, from both ends, in which its term falls by the whole gap or more."""
     y, term = space.multipliers[bundle], space.terms[bundle]
     # Prices that beat the cutoff keep the bundle's term above this.
     least = term - gap - 4 * _EPSILON * (abs(term) + gap)
@@ -144,8 +147,9 @@ def _most_in(market: Market, level: int, top: float, y: float) -> float:
 
 
 @inlined
-def _top_for(space: Workspace, room: float, loss: float) -> float:
-    top = _raised(room / loss, 2)
+def _top_for(space: Workspace, allowed_loss: float, loss: float) -> float:
+    """Return, rounded up, the value above which a variable loses too much, at ``loss`` a unit."""
+    top = _raised(allowed_loss / loss, 2)
     return float(np.ceil(top * space.top_steps) / space.top_steps) if is_kept(space.proof) else top
 
 
@@ -177,7 +181,10 @@ def keep_up_to(market: Market, node: Node, bundle: int, last: int, top: float) -
 
 @inlined
 def _lower(market: Market, node: Node, bundle: int, last: int, top: float) -> None:
-    """A level's costs lie strictly above its floor."""
+    """Give a bundle a lower top, and drop the levels that this empties.
+
+    A level's costs lie strictly above its floor, so a level whose floor reaches the top is empty.
+    """
     while last > node.first[bundle] and top <= market.floor[last]:
         last -= 1
     reshape(market, node, bundle, node.first[bundle], last, top)
@@ -198,16 +205,18 @@ def keep_from(market: Market, node: Node, bundle: int, first: int) -> None:
 
 @kernel
 def _raise(market: Market, node: Node, bundle: int, first: int) -> None:
+    """Give a bundle a higher first level. If nobody can buy it any more, its row leaves the tableau."""
     reshape(market, node, bundle, first, node.last[bundle], node.top[bundle])
     if (
         is_basic(node, bundle)
-        and ladder_of(market, node, bundle)[node.rung[bundle]] == 0.0 == market.buyers[first]
+        and ladder_of(market, node, bundle)[node.rung[bundle]] == 0.0
+        and market.buyers[first] == 0.0
     ):
         delete_row(market, node, node.slot[bundle])
 
 
 @inlined
-def _mask(market: Market, bundle: int) -> Pointer:
+def _mask(market: Market, bundle: int) -> BitsetPointer:
     return window(market.masks, bundle * market.words, market.words)
 
 
@@ -244,7 +253,7 @@ def _list_covers(market: Market, space: Workspace, node: Node) -> int:
         if market.buyers[node.last[bundle]] > 0.0:
             space.covers[covers], space.cover_thrift[covers] = bundle, 1.0 / (node.top[bundle] + _UNDERFLOW)
             for word in range(market.words):
-                space.cover_masks[word * market.row_room + covers] = _mask(market, bundle)[word]
+                space.cover_masks[word * market.padded_rows + covers] = _mask(market, bundle)[word]
             covers += 1
     for padding in range(covers, (covers + WIDTH - 1) & -WIDTH):
         space.cover_thrift[padding] = 0.0
@@ -256,7 +265,8 @@ def _greedy_cover(market: Market, space: Workspace, node: Node, bundle: int, cov
     """Return the most that a bundle can cost, or infinity if that is unlikely to beat its top."""
     for word in range(market.words):
         space.uncovered[word] = _mask(market, bundle)[word]
-    cost, left = 0.0, int(market.size[bundle])
+    cost = 0.0
+    left = int(market.size[bundle])
     # Invariant: the items taken out of ``uncovered`` cost at most ``cost``, and ``left`` remain.
     while left:
         other = _thriftiest_cover(market, space, covers)
@@ -285,7 +295,7 @@ def _thriftiest_cover(market: Market, space: Workspace, covers: int) -> int:
         shared = shared_bits(space.cover_masks, k, space.uncovered[0])
         for word in range(1, market.words):
             shared = shared + shared_bits(
-                space.cover_masks, word * market.row_room + k, space.uncovered[word]
+                space.cover_masks, word * market.padded_rows + k, space.uncovered[word]
             )
         # The quarter keeps a tagged zero from being a subnormal number, which is slow.
         best = maximum(tagged(as_doubles(shared) * load(space.cover_thrift, k) + splat(0.25), k), best)

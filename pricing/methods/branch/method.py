@@ -30,7 +30,7 @@ def _warm_up_with_bounds() -> None:
     warm_up_bounds()
 
 
-class _Part:
+class _Submarket:
     """Rows that share no item with the rest, and the best prices and bound that are known for them."""
 
     def __init__(self, whole: Instance, rows: Indices, start: Prices) -> None:
@@ -44,7 +44,7 @@ class _Part:
         self._local: BoundedSearch | None = None
 
     def known(self) -> tuple[Prices, Money]:
-        """Another thread may ask at any time."""
+        """Return the best prices and the bound so far. Another thread may ask at any time."""
         search = self._search
         return (search.incumbent.best[1], search.upper_bound) if search else (self._prices, self._bound)
 
@@ -70,7 +70,9 @@ class _Part:
         self._search.run(settings.cores, deadline)
         self._prices, self._bound = self.known()
         if self._search.incumbent.revenue == self._bound:
-            self.is_finished, self.is_solved, self._search = True, True, None
+            self.is_finished = True
+            self.is_solved = True
+            self._search = None
 
     def _own_share(self, of_whole: Prices) -> Prices:
         return tuple(of_whole[item] for item in self.items.tolist())
@@ -91,8 +93,9 @@ class BranchSearch(Resumable):
         self._start = first_prices(instance, settings)
         # The prices of the items whose customer shares none, by item.
         self._alone: dict[int, Money] = {}
-        self._parts: list[_Part] = []
-        self._setting_up, self._is_set_up = self._set_up(), False
+        self._parts: list[_Submarket] = []
+        self._setting_up = self._set_up()
+        self._is_set_up = False
 
     @property
     def is_finished(self) -> bool:
@@ -120,7 +123,9 @@ class BranchSearch(Resumable):
                     part.work(self._settings, turn, 1 / min(len(pending) - position, 4))
 
     def answer(self) -> Answer:
-        prices, bound, parts = list(self._start), own_bound(self._instance), list(self._parts)
+        prices = list(self._start)
+        bound = own_bound(self._instance)
+        parts = list(self._parts)
         for item, price in self._alone.copy().items():
             prices[item] = price
         for part in parts:
@@ -135,7 +140,7 @@ class BranchSearch(Resumable):
         return Answer(tuple(prices), bound)
 
     def _set_up(self) -> Iterator[None]:
-        """Yield wherever a turn may end."""
+        """Split the instance into its connected parts, and yield wherever a turn may end."""
         instance, settings = self._instance, self._settings
         if np.count_nonzero(component_sizes(curves_of(instance).bundles)[0] > 1) > _MANY_PARTS:
             # Time may run out before most parts have had a turn, so all get good prices first.
@@ -147,10 +152,10 @@ class BranchSearch(Resumable):
             self._charge_in_full(alone[first : first + _ROWS_AT_ONCE])
         for rows in groups:
             yield
-            self._parts.append(_Part(instance, rows, self._start))
+            self._parts.append(_Submarket(instance, rows, self._start))
 
     def _charge_in_full(self, rows: Indices) -> None:
-        """A customer who shares no item pays her whole valuation."""
+        """Price the items of rows that share no item, so that each pays her whole valuation."""
         instance = self._instance
         for row in rows.tolist():
             price = simplest(average(instance, row))

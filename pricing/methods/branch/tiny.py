@@ -13,7 +13,8 @@ from pricing.problem.result import Answer, Settings
 
 
 def solve_tiny(instance: Instance, settings: Settings) -> Answer:
-    curves, incumbent = curves_of(instance), Incumbent(instance, first_prices(instance, settings))
+    curves = curves_of(instance)
+    incumbent = Incumbent(instance, first_prices(instance, settings))
     everything = Region(
         levels=[(first, end - 1) for first, end in pairwise(curves.starts.tolist())],
         tops=[(top, 1) for top in curves.tops.tolist()],

@@ -25,7 +25,7 @@ from pricing.lp.node import (
     node_at,
     value_of,
 )
-from pricing.lp.simplex import BELOW_FLOOR, PAUSED, STUCK, optimise
+from pricing.lp.simplex import LIMIT_REACHED, PAUSED, STUCK, optimise
 from pricing.lp.tableau import rebuild, refresh, worth
 from pricing.methods.branch.bounds import (
     cover_bundles,
@@ -56,7 +56,8 @@ _MOST_GAPS_LOST, _MOST_WORTHS_LOST = 3.0, 9.0
 _GAP_SHARE = 0.1
 # Covering pays only where the gap, in typical worths of a row, promises a subtree of some size.
 _LEAST_GAP_TO_COVER = 0.5
-# Between objective and bound: a share of the rows' usual worth, and what doubles cannot tell.
+# The objective may differ from the proven bound by this share of the rows' typical worth, plus a little for
+# the rounding of doubles. A larger difference means that the tableau has gathered errors.
 _TOLERATED_DRIFT, _LEAST_DRIFT = 1e-6, 1e-14
 _REFRESHED, _REBUILT = 1, 2
 _LEAF, _NARROW, _BRANCH = map(letters, ("leaf", "narrow", "branch"))
@@ -69,7 +70,7 @@ def explore(arrays: Market, workspace: Workspace, pivots: int, fresh: bool) -> i
     last_pivot = space.progress[PIVOTS] + pivots
     if fresh:
         rebuild(market, node_at(market, space, space.progress[DEPTH]), False)
-    # Invariant: the frames up to DEPTH hold all that is left of this worker's part of the tree.
+    # Invariant: the frames up to DEPTH hold all that is left of this thread's part of the tree.
     while space.progress[DEPTH] >= 0:
         depth = space.progress[DEPTH]
         node = node_at(market, space, depth)
@@ -92,15 +93,20 @@ def explore(arrays: Market, workspace: Workspace, pivots: int, fresh: bool) -> i
 
 @kernel
 def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int:
+    """Solve a node's relaxation, and prune or narrow the node. Return _PRUNED, _OPEN or OUT_OF_PIVOTS.
+
+    If the simplex's objective has drifted from the proven bound, the figures are recomputed, and after that
+    the tableau is rebuilt.
+    """
     cutoff = space.cutoff[0]
     if node.figures[BOUND] <= cutoff:
         return _PRUNED
     if node.counters[NEW_TOPS] and node.figures[BOUND] - cutoff > _LEAST_GAP_TO_COVER * market.typical_worth:
         cover_bundles(market, space, node)
     sampled = space.progress[NODES] < _ALWAYS_SAMPLED_NODES or random_unit(space.random) < _SAMPLED_SHARE
-    floor = -math.inf if sampled else cutoff
+    objective_limit = -math.inf if sampled else cutoff
     while True:
-        outcome = optimise(market, space, node, floor, last_pivot)
+        outcome = optimise(market, space, node, objective_limit, last_pivot)
         if outcome == PAUSED:
             return OUT_OF_PIVOTS
         if sampled:
@@ -115,10 +121,12 @@ def _bound(market: Market, space: Workspace, node: Node, last_pivot: int) -> int
             node.counters[REPAIRS] = _REFRESHED
             refresh(market, node)
         elif (drifted or outcome == STUCK) and node.counters[REPAIRS] < _REBUILT:
-            node.counters[NODE_PIVOTS], node.counters[REPAIRS], node.counters[BRANCH] = 0, _REBUILT, NO_BRANCH
+            node.counters[NODE_PIVOTS] = 0
+            node.counters[REPAIRS] = _REBUILT
+            node.counters[BRANCH] = NO_BRANCH
             rebuild(market, node, False)
-        elif outcome == BELOW_FLOOR and floor > -math.inf:
-            floor = -math.inf
+        elif outcome == LIMIT_REACHED and objective_limit > -math.inf:
+            objective_limit = -math.inf  # The proven bound did not confirm the objective, so solve in full.
         else:
             break
     if bound < math.inf:
@@ -144,7 +152,9 @@ def _branch_of(bundle: int, side: int) -> int:
 
 @kernel
 def _learn(market: Market, space: Workspace, node: Node) -> None:
-    branch, loss = node.counters[BRANCH], node.figures[PARENT_OBJECTIVE] - node.figures[OBJECTIVE]
+    """Add to the pseudo-costs what the branch to this node has lost against its parent."""
+    branch = node.counters[BRANCH]
+    loss = node.figures[PARENT_OBJECTIVE] - node.figures[OBJECTIVE]
     gap = node.figures[PARENT_OBJECTIVE] - space.cutoff[0]
     loss = min(loss, max(_MOST_GAPS_LOST * gap, _MOST_WORTHS_LOST * market.typical_worth))
     if branch != NO_BRANCH and loss >= 0.0:
@@ -177,7 +187,9 @@ def _expected_loss(market: Market, space: Workspace, branch: int, step: float) -
 @kernel
 def _branching_bundle(market: Market, space: Workspace, node: Node) -> int:
     """Among those that earn less than the relaxation has them, pick one whose branches both lose much."""
-    best, best_score, gap = -1, -1.0, node.figures[BOUND] - space.cutoff[0]
+    best = -1
+    best_score = -1.0
+    gap = node.figures[BOUND] - space.cutoff[0]
     for bundle in range(market.bundles):
         if not (is_undecided(node, bundle) and is_basic(node, bundle)):
             continue
@@ -198,11 +210,14 @@ def _branch(market: Market, space: Workspace, depth: int, bundle: int) -> None:
     """Split at the valuation below the cost. The child, which goes first, is the cheap side."""
     node, child = node_at(market, space, depth), node_at(market, space, depth + 1)
     level, overshoot, credit = _steps(market, node, bundle)
-    node.figures[PARENT_OBJECTIVE], node.counters[NODE_PIVOTS] = node.figures[OBJECTIVE], 0
+    node.figures[PARENT_OBJECTIVE] = node.figures[OBJECTIVE]
+    node.counters[NODE_PIVOTS] = 0
     node.counters[REPAIRS] = 0
     copy_frame(market, space, depth, depth + 1)
-    child.counters[BRANCH], child.figures[STEP] = _branch_of(bundle, _CHEAP), overshoot
-    node.counters[BRANCH], node.figures[STEP] = _branch_of(bundle, _DEAR), credit
+    child.counters[BRANCH] = _branch_of(bundle, _CHEAP)
+    child.figures[STEP] = overshoot
+    node.counters[BRANCH] = _branch_of(bundle, _DEAR)
+    node.figures[STEP] = credit
     keep_up_to(market, child, bundle, level - 1, math.inf)
     keep_from(market, node, bundle, level)
     if is_kept(space.proof):

@@ -1,6 +1,6 @@
-"""The search of one connected instance: a pool of open nodes, and the workers who dive into them.
+"""The search of one connected instance: a pool of open nodes, and the threads that dive into them.
 
-A worker searches depth first in compiled code. It hands its open nodes back when another is idle, and
+A thread searches depth first in compiled code. It hands its open nodes back when another is idle, and
 now and then anyway, so that the pool's best node is taken up and the upper bound keeps falling.
 """
 
@@ -16,7 +16,7 @@ import numpy as np
 
 from pricing.basics.clock import Deadline, OutOfTimeError
 from pricing.basics.money import Money
-from pricing.basics.pool import Pool, in_parallel
+from pricing.basics.pool import NodePool, in_parallel
 from pricing.lp.dense import DenseInstance, Frame, Ranges
 from pricing.lp.node import DEPTH, Workspace
 from pricing.lp.rational_search import Incumbent
@@ -45,7 +45,7 @@ def warm_up_search() -> None:
 
 
 class OpenNode(NamedTuple):
-    """The heap puts the highest bound first."""
+    """A node that is still to be searched. The highest bound sorts first, and the ``ticket`` breaks ties."""
 
     negated_bound: float
     ticket: int
@@ -53,18 +53,21 @@ class OpenNode(NamedTuple):
 
 
 class TreeSearch:
+    """Branch and bound on one connected instance that fits a tableau. It can pause and carry on."""
+
     def __init__(self, instance: Instance, start: Prices, seed: int, deadline: Deadline) -> None:
         self._dense = dense = DenseInstance(instance)
         self._seed = seed
         self.incumbent = Incumbent(instance, PriceSearch(instance, seed).run(start, _FIRST_SWEEPS, deadline))
         self._winners = WinnerSearch(dense, self.incumbent, seed)
-        self._grid, self._own_bound = proven_grid(instance), own_bound(instance)
+        self._grid = proven_grid(instance)
+        self._own_bound = own_bound(instance)
         self._cutoff = np.array([-math.inf])
         self._tickets = count()
-        self._pool = Pool([OpenNode(-math.inf, next(self._tickets), dense.root())])
+        self._pool = NodePool([OpenNode(-math.inf, next(self._tickets), dense.root())])
         self._cutoff_lock = threading.Lock()
         self._calls = self._annealing_calls = 0
-        # By worker. A workspace holds what its worker has learnt about branching.
+        # By thread. A workspace holds what its thread has learnt about branching.
         self._spaces: dict[int, Workspace] = {}
 
     @property
@@ -143,7 +146,11 @@ class TreeSearch:
             self._raise_cutoff()
 
     def _raise_cutoff(self) -> None:
-        """Where a grid holds an optimum, anything better than the incumbent is a whole step better."""
+        """Set the cutoff from the incumbent.
+
+        Where a grid is proven to hold an optimum, better prices earn a whole step more, so the cutoff lies
+        just below that.
+        """
         earned, grid = self.incumbent.revenue, self._grid
         cutoff = self._dense.below(
             (earned // grid.step + 1) * grid.step if grid else earned, strictly=bool(grid)

@@ -17,7 +17,10 @@ from pricing.methods.cpsat.sat import Model
 
 
 class Clauses:
-    """Variable ``order`` + k, in the models that have it, says that the set meets clique k of the cover."""
+    """The models of one graph and its clique cover.
+
+    Variable ``order`` + k, in the models that have it, says that the set meets clique k of the cover.
+    """
 
     def __init__(self, graph: ConflictGraph, cover: CliqueCover) -> None:
         self._graph, self._cover = graph, cover
@@ -33,13 +36,15 @@ class Clauses:
 
     def chosen(self, values: list[int]) -> Mask:
         """Return the independent set that a solution of any of the models stands for."""
-        chosen, edges = np.array(values[: self._graph.order], bool), self._graph.edges[self._is_left_out]
+        chosen = np.array(values[: self._graph.order], bool)
+        edges = self._graph.edges[self._is_left_out]
         chosen[edges[chosen[edges].all(axis=1)].max(axis=1)] = False
         return chosen
 
     def meeting_all(self, but_one_of: Sequence[list[int]] = ()) -> Model:
         """Ask for a set that meets every clique, except that it may miss one clique of each list."""
-        order, relaxed = self._graph.order, list(chain.from_iterable(but_one_of))
+        order = self._graph.order
+        relaxed = list(chain.from_iterable(but_one_of))
         met = dict(zip(relaxed, range(order, order + len(relaxed)), strict=True))
         cliques = ([*clique, ~met[k]] if k in met else clique for k, clique in enumerate(self._cover.cliques))
         misses = _constraints("at_most_one", ([~met[k] for k in some] for some in but_one_of))
@@ -50,10 +55,11 @@ class Clauses:
         return self._with_cliques(f"assumptions:{[self._graph.order + k for k in cliques]}")
 
     def most_capacity(self) -> Model:
+        """Ask for a set that meets cliques of the greatest total capacity."""
         return self._with_cliques(_maximum(self._graph.order, self._cover.capacities))
 
     def most_weight(self) -> Model:
-        """This one ignores the cover, and so keeps the graph's symmetry."""
+        """Ask for a heaviest set. This model ignores the cover, and so keeps the graph's symmetry."""
         graph = self._graph
         return _model(graph.order, _not_both(graph.edges) + _maximum(0, graph.weights.tolist()))
 

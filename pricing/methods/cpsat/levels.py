@@ -1,8 +1,8 @@
 """A bound over real prices, for any bundles, where single-item customers pin each price to a few levels.
 
 Let L be the least average valuation. An item's *base* is what its n single-item customers pay at L. It is
-*over* when they pay more, by at most its *surplus*, and is then priced above its *floor*. Priced x below L,
-it earns n · x less than its base: a loss that is shared evenly among its rows of several items.
+*over* when they pay more, by at most its *surplus*, and then costs more than its *break-even price*. Priced x
+below L, it earns n · x less than its base: a loss that is shared evenly among its rows of several items.
 
 Such a row is *exclusive* if two items over cost it as much as all its surpluses but the largest, whether she
 leaves or her other items are cut to keep her. That pays for striking all but the heaviest of those over. So
@@ -20,7 +20,7 @@ import numpy as np
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import Mask, pack, peak
 from pricing.basics.money import Money, ratio
-from pricing.conflicts.graph import ConflictGraph, Standing, distinct_edges
+from pricing.conflicts.graph import ConflictGraph, SetAndBound, distinct_edges
 from pricing.problem.evaluation import Prices, earnings
 from pricing.problem.instance import Instance, bundles_of
 from pricing.problem.structure import average_range
@@ -30,20 +30,26 @@ _MOST_ENTRIES, _LARGEST_BUNDLE, _MOST_INHOMOGENEITY = 400_000, 16, 2
 
 
 class _Item(NamedTuple):
-    """``peaks`` are the prices at which its single-item customers pay most, ascending."""
+    """What an item's single-item customers can pay. ``peaks`` are the prices at which they pay most,
+    ascending.
+    """
 
     customers: int
     surplus: int
-    floor: Fraction
+    break_even: Fraction
     peaks: list[int]
 
 
 class Levels:
-    """Vertex k of ``conflicts`` is the k-th item with a surplus. Amounts are whole numbers of one unit."""
+    """The bound of one instance, as a constant and a conflict graph.
+
+    Vertex k of ``conflicts`` is the k-th item with a surplus. Amounts are whole numbers of one unit.
+    """
 
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         least = average_range(instance)[0] * instance.denominator
-        self._low, self._denominator = least.numerator, instance.denominator * least.denominator
+        self._low = least.numerator
+        self._denominator = instance.denominator * least.denominator
         singles: list[Counter[int]] = [Counter() for _ in instance.items]
         self._rows: list[list[tuple[tuple[int, ...], int]]] = [[] for _ in instance.items]
         values = [numerator * least.denominator for numerator in instance.numerators.tolist()]
@@ -59,7 +65,8 @@ class Levels:
         self._base = sum(self._low * item.customers for item in self._items)
         self._base += sum(value * count for _, value, count in several)
         self._vertices = [k for k, item in enumerate(self._items) if item.surplus]
-        vertex, pairs = {item: k for k, item in enumerate(self._vertices)}, []
+        vertex = {item: k for k, item in enumerate(self._vertices)}
+        pairs = []
         for bundle, value, count in several:
             deadline.check()
             if self._is_exclusive(bundle, value, count):
@@ -77,18 +84,22 @@ class Levels:
             prices[self._vertices[k]] = self._items[self._vertices[k]].peaks[0]
         for k, item in enumerate(self._items):
             if not item.surplus and self._rows[k]:
-                room = min(value - sum(prices[i] for i in bundle) for bundle, value in self._rows[k])
-                prices[k] = max((t for t in item.peaks if t <= self._low + room), default=self._low)
+                spare_budget = min(value - sum(prices[i] for i in bundle) for bundle, value in self._rows[k])
+                prices[k] = max((t for t in item.peaks if t <= self._low + spare_budget), default=self._low)
         return tuple(ratio(price, self._denominator) for price in prices)
 
     def _item(self, counts: Counter[int]) -> _Item:
-        customers, buyers = 0, {}
+        customers = 0
+        buyers = {}
         for value in sorted(counts, reverse=True):
-            buyers[value] = customers = customers + counts[value]
+            customers += counts[value]
+            buyers[value] = customers
         base = self._low * customers
         most = max((t * n for t, n in buyers.items()), default=0)
-        floor = Fraction(base, max((n for t, n in buyers.items() if t * n > base), default=1))
-        return _Item(customers, most - base, floor, sorted(t for t, n in buyers.items() if t * n == most))
+        break_even = Fraction(base, max((n for t, n in buyers.items() if t * n > base), default=1))
+        return _Item(
+            customers, most - base, break_even, sorted(t for t, n in buyers.items() if t * n == most)
+        )
 
     def _is_exclusive(self, bundle: tuple[int, ...], value: int, count: int) -> bool:
         rivals = [self._items[k] for k in bundle if self._items[k].surplus]
@@ -96,7 +107,7 @@ class Levels:
         if len(rivals) < 2 or value * count < stake:
             return False
         # If she buys with two items over, the others together are more than this below L.
-        cut = sum(sorted(item.floor for item in rivals)[:2]) + (len(bundle) - 2) * self._low - value
+        cut = sum(sorted(item.break_even for item in rivals)[:2]) + (len(bundle) - 2) * self._low - value
         others = (k for k in bundle if len(rivals) > 2 or not self._items[k].surplus)
         return cut >= 0 and all(cut * self._items[k].customers >= stake * len(self._rows[k]) for k in others)
 
@@ -112,5 +123,5 @@ def promising_levels(instance: Instance, deadline: Deadline) -> Levels | None:
     levels = Levels(instance, deadline)
     if not len(levels.conflicts.edges):
         return None
-    chosen, weight, _ = levels.conflicts.filled(Standing(np.zeros(levels.conflicts.order, bool), 0, 1))
+    chosen, weight, _ = levels.conflicts.filled(SetAndBound(np.zeros(levels.conflicts.order, bool), 0, 1))
     return levels if earnings(instance, levels.prices_for(chosen)) == levels.revenue_for(weight) else None

@@ -38,7 +38,7 @@ def solve_cpsat(instance: Instance, settings: Settings) -> Answer:
 def _serve(
     instance: Instance, settings: Settings, deadline: Deadline, send: Callable[[Answer], None]
 ) -> None:
-    """Answers are sent as they come, so that little is lost if this process must be killed."""
+    """Search in the worker's process. Answers are sent as they come, so that a kill loses little."""
     progress = Progress(
         instance, lambda result: send(Answer(result.prices, result.upper_bound, note=result.note))
     )

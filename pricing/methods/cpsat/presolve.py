@@ -28,7 +28,10 @@ _MOST_RIVALS = 32
 
 
 class Domains(NamedTuple):
-    """The allowed values, as disjoint closed intervals, sorted by coordinate and value. None has no value."""
+    """The allowed values, as disjoint closed intervals, sorted by coordinate and value.
+
+    Every coordinate has at least one allowed value.
+    """
 
     coordinate: Indices
     first: Integers
@@ -73,7 +76,8 @@ class GridProblem:
         self.budgets, self.domains = budgets, domains
         self.counts = instance.counts.astype(budgets.dtype, copy=False)
         self.heads = run_starts(domains.coordinate)
-        self.least, self.greatest = domains.first[self.heads], np.maximum.reduceat(domains.last, self.heads)
+        self.least = domains.first[self.heads]
+        self.greatest = np.maximum.reduceat(domains.last, self.heads)
         self.least_cost = coordinates.costs(self.least, self.greatest)
         self.greatest_cost = coordinates.costs(self.greatest, self.least)
 
@@ -101,7 +105,8 @@ class GridProblem:
 
     @cached_property
     def pieces(self) -> Pieces:
-        members, (coordinate, first, last) = self.coordinates.members, self.domains
+        members = self.coordinates.members
+        coordinate, first, last = self.domains
         exits = np.maximum(self.by_entry(self.budgets - self.least_cost) + self.least[members], -1)
         # A cut is a coordinate and a value, after which a customer is gone, or an interval begins or has
         # ended.
@@ -165,7 +170,8 @@ def sure_buyers(problem: GridProblem) -> Mask:
     if not problem.coordinates.are_prices:
         return np.zeros(problem.instance.num_rows, bool)
     item, _, last, singles, others = problem.pieces
-    heads, cost = run_starts(item), problem.least_cost
+    heads = run_starts(item)
+    cost = problem.least_cost
     most = np.maximum.reduceat(last * singles + (last - problem.least[item]) * others, heads)
     at_stake = problem.by_row(most - problem.least * singles[heads])
     outweighs: Mask = problem.counts * cost >= at_stake
@@ -178,7 +184,8 @@ def outweighed(problem: GridProblem) -> Domains:
     Moving from t to a then loses nothing, even if all of those leave. The first such a is kept.
     """
     coordinate, first, last, singles, _ = problem.pieces
-    heads, earned = run_starts(coordinate), last * singles
+    heads = run_starts(coordinate)
+    earned = last * singles
     best = np.maximum.reduceat(earned, heads)
     can_buy = (problem.coordinates.sizes > 1) & (problem.least_cost <= problem.budgets)
     most_paid = problem.counts * can_buy * np.maximum(np.minimum(problem.budgets, problem.greatest_cost), 0)
@@ -201,7 +208,8 @@ def narrowed(problem: GridProblem, deadline: Deadline) -> GridProblem:
             if (problem.num_values <= 2).all():
                 break
         deadline.check()
-        before, problem = problem, problem.within(outweighed(problem))
+        before = problem
+        problem = problem.within(outweighed(problem))
         if problem is before:
             break
     return problem
@@ -210,7 +218,8 @@ def narrowed(problem: GridProblem, deadline: Deadline) -> GridProblem:
 def _lowered_and_raised(problem: GridProblem, deadline: Deadline) -> GridProblem:
     for step, rule in enumerate((lowered, raised) * _MOST_ROUNDS):
         deadline.check()
-        before, problem = problem, problem.within(rule(problem))
+        before = problem
+        problem = problem.within(rule(problem))
         if step and problem is before:
             break
     return problem

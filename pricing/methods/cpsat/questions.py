@@ -14,7 +14,7 @@ import numpy as np
 from pricing.basics.clock import Deadline
 from pricing.basics.integers import DOUBLE_EXACT, pack, total
 from pricing.conflicts.cliques import clique_cover
-from pricing.conflicts.graph import ConflictGraph, Standing
+from pricing.conflicts.graph import ConflictGraph, SetAndBound
 from pricing.methods.cpsat.clauses import Clauses
 from pricing.methods.cpsat.sat import (
     BY_CORES,
@@ -39,7 +39,10 @@ _MISSABLE = 8
 
 
 class Questions:
-    """``on_poll`` is called while CP-SAT works, and may ask for the :meth:`standing`."""
+    """The search for a heaviest independent set by CP-SAT.
+
+    ``on_poll`` is called while CP-SAT works, and may ask for the :meth:`standing`.
+    """
 
     def __init__(self, graph: ConflictGraph, settings: Settings, on_poll: Callable[[], object]) -> None:
         self._unit, self._settings, self._on_poll = graph.common_divisor, settings, on_poll
@@ -48,16 +51,16 @@ class Questions:
         self._graph = graph = ConflictGraph(pack(graph.weights // self._unit), graph.edges)
         self._cover = clique_cover(graph, settings.deadline)
         self._clauses = Clauses(graph, self._cover)
-        self._best = Standing(np.zeros(graph.order, bool), 0, self._cover.bound)
+        self._best = SetAndBound(np.zeros(graph.order, bool), 0, self._cover.bound)
         # A regular graph is likely to have symmetry, which a cover hides.
         self._suits_cover = graph.is_sparse and not graph.is_regular
         # The plain question allows a miss in each of these. It is None once there is no more to ask.
         self._relaxed: list[list[int]] | None = []
         self.interrupted = False
 
-    def standing(self) -> Standing:
+    def standing(self) -> SetAndBound:
         chosen, weight, bound = self._graph.filled(self._best)
-        return Standing(chosen, weight * self._unit, bound * self._unit)
+        return SetAndBound(chosen, weight * self._unit, bound * self._unit)
 
     def ask(self) -> None:
         """Go through the questions in rounds that grow longer, until the bound is met or time is up."""
@@ -79,10 +82,8 @@ class Questions:
         plain, cores, by_relaxation, by_cores = _SECONDS_IF_SPARSE if self._suits_cover else _SECONDS
         yield self._ask_plainly, plain
         yield partial(self._run, self._clauses.most_capacity, _CLAUSES_ONLY | BY_CORES), cores
-        for_weight, parameters = (
-            partial(self._run, self._clauses.most_weight),
-            all_strategies(self._settings.threads),
-        )
+        for_weight = partial(self._run, self._clauses.most_weight)
+        parameters = all_strategies(self._settings.threads)
         if parameters == BY_RELAXATION:
             yield partial(for_weight, BY_RELAXATION), by_relaxation
             yield partial(for_weight, BY_CORES), by_cores
@@ -90,7 +91,11 @@ class Questions:
             yield partial(for_weight, parameters), by_relaxation + by_cores
 
     def _ask_plainly(self, deadline: Deadline) -> None:
-        """With no objective, CP-SAT's presolve eliminates most variables. So it is worth asking twice."""
+        """Ask whether a set meets every clique. After a no, lower the bound by cores, and ask once more with
+        a miss allowed in each.
+
+        These questions have no objective, so CP-SAT's presolve eliminates most variables, and they are quick.
+        """
         while self._relaxed is not None and self._is_open:
             question = partial(self._clauses.meeting_all, self._relaxed)
             if self._run(question, _CLAUSES_ONLY, deadline).core is None:
@@ -108,13 +113,15 @@ class Questions:
 
     def _best_to_miss(self, core: list[int], loss: int) -> list[int]:
         """Return a few of a core's lightest cliques: those that stand in the way of most vertices."""
-        (cliques, capacities), degrees = self._cover, self._graph.degrees.tolist()
+        cliques, capacities = self._cover
+        degrees = self._graph.degrees.tolist()
         lightest = (k for k in core if capacities[k] == loss)
         return heapq.nlargest(_MISSABLE, lightest, key=lambda k: min(degrees[v] for v in cliques[k]))
 
     def _disjoint_cores(self, deadline: Deadline) -> list[list[int]]:
         cores: list[list[int]] = []
-        rest, parameters = set(range(len(self._cover.cliques))), _CLAUSES_ONLY | {"cp_model_presolve": False}
+        rest = set(range(len(self._cover.cliques)))
+        parameters = _CLAUSES_ONLY | {"cp_model_presolve": False}
         while len(cores) < _FEW_CORES and self._is_open:
             question = partial(self._clauses.assuming, sorted(rest))
             if not (core := self._run(question, parameters, deadline.share(_SHARE_OF_A_CORE)).core):
@@ -139,5 +146,8 @@ class Questions:
     def _take(self, outcome: SatOutcome) -> None:
         chosen, weight, bound = self._best
         if outcome.values and self._graph.weight_of(found := self._clauses.chosen(outcome.values)) > weight:
-            chosen, weight = found, self._graph.weight_of(found)
-        self._best = Standing(chosen, weight, bound if outcome.bound is None else min(bound, outcome.bound))
+            chosen = found
+            weight = self._graph.weight_of(found)
+        self._best = SetAndBound(
+            chosen, weight, bound if outcome.bound is None else min(bound, outcome.bound)
+        )

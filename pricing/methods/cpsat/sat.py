@@ -91,7 +91,9 @@ def run_sat(
     """
     if deadline.passed:
         return SatOutcome()
-    solver, observer, maximises = cp_model.CpSolver(), _Observer(), model.has_objective()
+    solver = cp_model.CpSolver()
+    observer = _Observer()
+    maximises = model.has_objective()
     usual = {"random_seed": seed % 2**31, "max_time_in_seconds": deadline.remaining, "num_workers": 1}
     # On a few clauses, a thread and a presolve each take longer than the search.
     is_instant = not maximises and len(model.proto.variables) <= _FEW_VARIABLES
@@ -100,7 +102,8 @@ def run_sat(
         setattr(solver.parameters, name, value)
     if maximises:
         solver.best_bound_callback = observer.on_bound
-    solve, interrupted = partial(solver.solve, model, observer if on_poll and maximises else None), False
+    solve = partial(solver.solve, model, observer if on_poll and maximises else None)
+    interrupted = False
     try:
         if is_instant:
             solve()

@@ -16,7 +16,10 @@ from pricing.methods.cpsat.terms import Terms
 
 
 class SatModel:
-    """Variable k is coordinate k's. Revenue in grid steps is the constant + ``unit`` × the objective."""
+    """A CP-SAT model whose variable k is coordinate k's.
+
+    Revenue in grid steps is the constant + ``unit`` × the objective.
+    """
 
     def __init__(self, terms: Terms, deadline: Deadline) -> None:
         self.model = Model()
@@ -36,7 +39,7 @@ class SatModel:
         for row in np.flatnonzero(terms.limited | terms.open).tolist():
             deadline.check()
             add = self._keep_within if terms.limited[row] else self._add_open_row
-            add(row, int(terms.room[row]))
+            add(row, int(terms.spare_budget[row]))
         self.unit = math.gcd(*self._gains) or 1
         self._set_objective()
 
@@ -54,28 +57,35 @@ class SatModel:
         return self._variables[-1]
 
     def _add_product(self, one: Any, other: Any, gain: int) -> None:
-        """The objective pushes the product one way, so only the other way needs clauses."""
+        """Add a variable for the product of two Booleans.
+
+        The objective pushes it up if it gains and down otherwise, so only that direction needs clauses.
+        """
         both = self._variable([[0, 1]], gain)
         if gain > 0:
             self.model.add_bool_and([one, other]).only_enforce_if(both)
         else:
             self.model.add_bool_or([~one, ~other, both])
 
-    def _add_open_row(self, row: int, room: int) -> None:
+    def _add_open_row(self, row: int, spare_budget: int) -> None:
         count, least = int(self._terms.problem.counts[row]), int(self._terms.problem.least_cost[row])
         extra_cost = self._extra_cost(row)
-        buys, extra_paid = self._variable([[0, 1]], count * least), self._variable([[0, room]], count)
-        self.model.add(extra_cost <= room).only_enforce_if(buys)
-        self.model.add(extra_cost > room).only_enforce_if(~buys)
+        buys, extra_paid = self._variable([[0, 1]], count * least), self._variable([[0, spare_budget]], count)
+        self.model.add(extra_cost <= spare_budget).only_enforce_if(buys)
+        self.model.add(extra_cost > spare_budget).only_enforce_if(~buys)
         self.model.add(extra_paid <= extra_cost)
-        self.model.add(extra_paid <= room * buys)
+        self.model.add(extra_paid <= spare_budget * buys)
 
-    def _keep_within(self, row: int, room: int) -> None:
-        terms, slopes = self._terms, self._slopes(row)
-        if all(terms.is_boolean[k] and slope > 0 and terms.span[row] - slope <= room for k, slope in slopes):
+    def _keep_within(self, row: int, spare_budget: int) -> None:
+        terms = self._terms
+        slopes = self._slopes(row)
+        if all(
+            terms.is_boolean[k] and slope > 0 and terms.span[row] - slope <= spare_budget
+            for k, slope in slopes
+        ):
             self.model.add_bool_or([~self._variables[k] for k, _ in slopes])
         else:
-            self.model.add(self._extra_cost(row) <= room)
+            self.model.add(self._extra_cost(row) <= spare_budget)
 
     def _slopes(self, row: int) -> list[tuple[int, int]]:
         """Return the variables that move a row's cost, each with what a unit of it adds."""

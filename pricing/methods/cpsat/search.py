@@ -67,7 +67,8 @@ def _search(instance: Instance, grid: Grid, settings: Settings, excuse: str) -> 
     rough = f"searched prices in steps of {readable(grid.step)}, which may miss the optimum"
 
     def answer(variables: Integers, most_gain: int | None, interrupted: bool) -> Answer:
-        prices, bound = grid.prices(problem.coordinates.to_prices(terms.values(variables))), None
+        prices = grid.prices(problem.coordinates.to_prices(terms.values(variables)))
+        bound = None
         if most_gain is not None:
             bound = simplest((terms.constant + most_gain) * grid.step + grid.rounding_loss(instance))
         if earnings(instance, prices) != bound:

@@ -12,12 +12,14 @@ from pricing.methods.cpsat.presolve import GridProblem
 
 
 class Terms:
-    """A coordinate's offset is ``scale`` × its variable, which is Boolean if it has two values.
+    """The revenue of a problem in terms of one variable for each coordinate.
+
+    A coordinate's offset is ``scale`` × its variable, which is Boolean if it has two values.
 
     In grid steps, revenue is the sum of the ``constant``, of ``gains`` · variables, of ``product_gains`` for
     each pair in ``products`` whose variables are both 1, and of what the rows that are ``open`` pay. A row
-    that is ``limited`` buys, and her cost must stay within ``room`` of its least. The problem has no negative
-    price.
+    that is ``limited`` buys, and her cost must stay within ``spare_budget`` of its least. The problem has no
+    negative price.
     """
 
     def __init__(self, problem: GridProblem, sure_buyers: Mask) -> None:
@@ -28,14 +30,14 @@ class Terms:
         # A row costs its base, and for each of its entries the slope times that variable.
         self.base_cost = coordinates.costs(problem.least, problem.least)
         self.slopes = self.scale[coordinates.members] * coordinates.signs
-        self.room = problem.budgets - problem.least_cost
+        self.spare_budget = problem.budgets - problem.least_cost
         self.span = problem.greatest_cost - problem.least_cost
         self._moving = problem.by_row((width > 0).astype(np.int64))
         all_boolean = problem.by_row(self.is_boolean.astype(np.int64)) == self._moving
-        buys = (self.room >= self.span) | sure_buyers
-        may_leave = (self.room >= 0) & ~buys
+        buys = (self.spare_budget >= self.span) | sure_buyers
+        may_leave = (self.spare_budget >= 0) & ~buys
         is_table = may_leave & all_boolean & (self._moving <= 2)
-        self.limited, self.open = buys & (self.room < self.span), may_leave & ~is_table
+        self.limited, self.open = buys & (self.spare_budget < self.span), may_leave & ~is_table
         self.constant = total((problem.counts * self.base_cost)[buys])
         self.gains = np.zeros_like(width)
         np.add.at(self.gains, coordinates.members, problem.by_entry(problem.counts * buys) * self.slopes)
@@ -49,7 +51,8 @@ class Terms:
 
     def nearest_variables(self, values: Integers) -> Integers:
         """Return the variables of the greatest allowed values up to the given ones, or else of the least."""
-        problem, (coordinate, first, last) = self.problem, self.problem.domains
+        problem = self.problem
+        coordinate, first, last = self.problem.domains
         wanted = values[coordinate]
         below = np.where(first <= wanted, np.minimum(last, wanted), problem.least[coordinate])
         offsets: Integers = np.maximum.reduceat(below, problem.heads) - problem.least
@@ -61,7 +64,7 @@ class Terms:
         if self.open.any() or (self.scale[~self.is_boolean] > 0).any() or (self._moving[rows] != 2).any():
             return None
         pairs, slopes = self._moving_entries(rows, 2)
-        if (slopes > self.room[rows, None]).any():
+        if (slopes > self.spare_budget[rows, None]).any():
             return None
         # A product is a conflict if it costs at least what the lighter of its two variables gains.
         if (-self.product_gains < np.maximum(self.gains[self.products].min(axis=1), 0)).any():

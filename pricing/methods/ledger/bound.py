@@ -37,7 +37,9 @@ _MOST_PAIRS_OF_LARGER_BUNDLES = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """Vertex k of ``conflicts`` is item ``items[k]``, which earns most at ``peaks[k]``.
+    """The bound of one instance, as the sum of the bases and a conflict graph.
+
+    Vertex k of ``conflicts`` is item ``items[k]``, which earns most at ``peaks[k]``.
 
     Amounts are in ``unit``. If it ``is_tight``, each independent set's prices earn the base and its weight.
     """
@@ -71,8 +73,12 @@ class _Steps(NamedTuple):
 
 
 class _Accounts(NamedTuple):
-    """By item that can be over. It is then priced above base / ``most_buyers``, and sells to each row
-    whose valuation is at least ``needed_from`` and whose count is at least ``needed_count``."""
+    """The figures of each item that can be over.
+
+    An item that is over costs more than its *break-even price*, which is ``base`` / ``most_buyers``. It then
+    sells to each row whose valuation is at least ``needed_from`` and whose count is at least
+    ``needed_count``.
+    """
 
     item: Indices
     base: Integers
@@ -86,7 +92,8 @@ class _Accounts(NamedTuple):
 def ledger_of(instance: Instance, deadline: Deadline | None = None) -> Ledger:
     check = (deadline or Deadline()).check
     least = average_range(instance)[0] * instance.denominator if instance.num_rows else Fraction(0)
-    values, price = times(instance.numerators, least.denominator), least.numerator
+    values = times(instance.numerators, least.denominator)
+    price = least.numerator
     check()
     steps = _steps(instance, values)
     check()
@@ -118,7 +125,8 @@ def _steps(instance: Instance, values: Integers) -> _Steps:
     np.add.at(customers, cell_of, counts)
     item, level = np.divmod(cells, max(1, len(levels)))
     # Counting from the very last step, and then taking off all that belongs to later items.
-    later, firsts = np.concatenate([summable(customers)[::-1].cumsum()[::-1], [0]]), run_starts(item)
+    later = np.concatenate([summable(customers)[::-1].cumsum()[::-1], [0]])
+    firsts = run_starts(item)
     lengths = lengths_of(firsts, len(item))
     return _Steps(item, levels[level], later[:-1] - later[firsts + lengths].repeat(lengths))
 
@@ -149,12 +157,15 @@ def _conflicts(
     instance: Instance, values: Integers, vertices: Indices, accounts: _Accounts
 ) -> tuple[Indices, Mask]:
     """Return the conflicts, and mark the rows that cause one. ``vertices`` is by entry of a bundle."""
-    edges, is_conflict = [np.zeros((0, 2), np.int32)], np.zeros(instance.num_rows, bool)
-    room = _MOST_PAIRS_OF_LARGER_BUNDLES
+    edges = [np.zeros((0, 2), np.int32)]
+    is_conflict = np.zeros(instance.num_rows, bool)
+    pairs_left = _MOST_PAIRS_OF_LARGER_BUNDLES
     for size in (np.flatnonzero(np.bincount(instance.sizes)[2:]) + 2).tolist():
         rows = np.flatnonzero(instance.sizes == size)
-        if size > 2 and (room := room - len(rows) * size * (size - 1) // 2) < 0:
-            break
+        if size > 2:
+            pairs_left -= len(rows) * size * (size - 1) // 2
+            if pairs_left < 0:
+                break
         ones, others = (
             vertices[instance.starts[rows, None] + places].ravel() for places in np.tri(size, k=-1).nonzero()
         )
@@ -168,18 +179,22 @@ def _conflicts(
 
 
 def _clash(accounts: _Accounts, ones: Indices, others: Indices, values: Integers, counts: Integers) -> Mask:
-    """Say of each pair that one item needs the row, and that their two floors already reach her valuation."""
+    """Mark the pairs of items that conflict through a row with the given valuation and count.
+
+    That is so if one of the two needs the row, and their break-even prices together reach her valuation.
+    """
 
     def needs(vertices: Indices) -> Mask:
         return np.asarray(
             (values >= accounts.needed_from[vertices]) & (counts >= accounts.needed_count[vertices])
         )
 
-    # A floor is whole + rest / buyers. The whole parts decide, unless they fall short by exactly one.
+    # A break-even price is whole + rest / buyers. The whole parts decide, unless they fall short by one.
     buyers = accounts.most_buyers
     whole = accounts.base // buyers
     rest, short = accounts.base - whole * buyers, values - plus(whole[ones], whole[others])
-    reach, close = np.asarray(short <= 0), np.flatnonzero(short == 1)
+    reach = np.asarray(short <= 0)
+    close = np.flatnonzero(short == 1)
     one, other = ones[close], others[close]
     reach[close] = times(rest[one], buyers[other]) >= times((buyers - rest)[other], buyers[one])
     return reach & (needs(ones) | needs(others))

@@ -13,6 +13,8 @@ from pricing.problem.result import Answer, Settings
 
 
 class LedgerSearch:
+    """The graph search on a ledger's conflicts, in turns, with its answers as prices."""
+
     def __init__(self, instance: Instance, ledger: Ledger, settings: Settings) -> None:
         self._instance, self._ledger, self._settings = instance, ledger, settings
         self._sets = SetSearch(ledger.conflicts, settings.cores, settings.seed)
@@ -29,7 +31,8 @@ class LedgerSearch:
         )
 
     def _answer(self, interrupted: bool = False) -> Answer:
-        ledger, (chosen, weight, bound) = self._ledger, self._sets.standing()
+        ledger = self._ledger
+        chosen, weight, bound = self._sets.standing()
         prices = ledger.prices_for(chosen)
         if not ledger.is_tight or weight < bound:
             prices = best_of(self._instance, prices, uniform_prices(self._instance))

@@ -18,7 +18,14 @@ from pricing.lp.dense import DenseInstance, Frame
 from pricing.lp.node import CURRENT, OBJECTIVE
 from pricing.lp.rational_search import Incumbent
 from pricing.methods.local.population import Population
-from pricing.methods.local.price_moves import HASH_BITS, NOISES, UNBOUNDED, Walk, anneal_prices, fit_prices
+from pricing.methods.local.price_moves import (
+    HASH_BITS,
+    NOISES,
+    UNBOUNDED,
+    PriceWalk,
+    anneal_prices,
+    fit_prices,
+)
 from pricing.methods.local.winner_moves import BEST_FRAME, anneal_winners
 from pricing.native.chance import random_state
 from pricing.problem.curves import Curves, curves_of, own_bound
@@ -39,7 +46,7 @@ _FITTING_SWEEPS = 100
 # least.
 _FINE_WARMTH, _LEAST_WARMTH, _LEAST_SHARE_OF_CHOICES = 0.003, 1e-16, 0.02
 _PROBING_SWEEPS, _PROBING_STRIDE = 2, 3
-# Work is the bundles looked at. A move looks at those of about one and a half items.
+# Work is counted in the bundles that are looked at. A move looks at those of one and a half items on average.
 _WORK_A_SWEEP = 1.5
 _WORK_A_CALL, _WORK_A_SLICE = 300_000, 15_000
 # A round's length: in pivots a bundle, and on long curves in sweeps too.
@@ -66,7 +73,9 @@ class PriceSearch:
     """Annealing of prices in whole steps of a fine grid. ``heat`` is the temperature during a cooling."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        self._instance, self._seed, self._grid = instance, seed, fine_grid(instance)
+        self._instance = instance
+        self._seed = seed
+        self._grid = fine_grid(instance)
         self.walk = walk = _price_walk(instance, self._grid, seed)
         self.work_a_sweep = _WORK_A_SWEEP * (walk.items + len(walk.members))
         self.heat: float | None = None
@@ -81,9 +90,11 @@ class PriceSearch:
 
         Where nearly all can pay in full, this prices a shared item rightly, as no move of two prices would.
         """
-        walk, fitting = self.walk, deadline.share(0.15)
+        walk = self.walk
+        fitting = deadline.share(0.15)
         for _ in range(_FITTING_SWEEPS):
-            before, item = walk.prices.copy(), 0
+            before = walk.prices.copy()
+            item = 0
             while item < walk.items and not fitting.passed:
                 item = fit_prices(walk, item, _WORK_A_CALL)
             if fitting.passed or peak(walk.prices - before) <= 1:
@@ -113,11 +124,14 @@ class PriceSearch:
         this warms some good prices to lower and lower temperatures, and finds the last at which they lose
         that much.
         """
-        twin, buyers = self._twin(), peak(curves_of(self._instance).buyers)
+        twin = self._twin()
+        buyers = peak(curves_of(self._instance).buyers)
         twin._move_to(start)
         _completed(twin._cool(_PROBING_SWEEPS, 0.0, deadline, walkers=1))
-        steps, earned = twin.walk.prices.copy(), earnings(self._instance, twin.prices())
-        warmth, lowest = _FINE_WARMTH, None
+        steps = twin.walk.prices.copy()
+        earned = earnings(self._instance, twin.prices())
+        warmth = _FINE_WARMTH
+        lowest = None
         # Two revenues differ by at least what one customer pays for one step.
         while warmth > max(_LEAST_WARMTH, float(Fraction(1, buyers)) / self._hot) and not deadline.passed:
             heat = warmth * self._hot
@@ -161,8 +175,10 @@ class PriceSearch:
     def _cool(
         self, sweeps: float, hot: float, deadline: Deadline, walkers: int
     ) -> Generator[None, None, None]:
-        work, before = sweeps * self.work_a_sweep, self.work_done
-        calls, anneal = _STAGES, partial(anneal_prices, self.walk)
+        work = sweeps * self.work_a_sweep
+        before = self.work_done
+        calls = _STAGES
+        anneal = partial(anneal_prices, self.walk)
         if walkers > 1:
             calls = walkers * _STAGES_OF_A_POPULATION
             anneal = partial(Population(self.walk, walkers, self._seed).anneal)
@@ -178,7 +194,8 @@ class PriceSearch:
         self.heat = None
 
     def _twin(self) -> "PriceSearch":
-        twin, walk = copy.copy(self), self.walk
+        twin = copy.copy(self)
+        walk = self.walk
         changing = ("prices", "costs", "queued", "last_item", "random")
         twin.walk = walk._replace(**{name: getattr(walk, name).copy() for name in changing})
         return twin
@@ -198,9 +215,11 @@ class PriceSearch:
         self.walk.costs[:] = np.add.reduceat(self.walk.prices[self.walk.members], self.walk.starts[:-1])
 
 
-def _price_walk(instance: Instance, grid: Grid, seed: int) -> Walk:
-    curves, road = curves_of(instance), _long_road(instance)
-    bundles, valuations = curves.bundles, np.diff(curves.starts) - 1
+def _price_walk(instance: Instance, grid: Grid, seed: int) -> PriceWalk:
+    curves = curves_of(instance)
+    road = _long_road(instance)
+    bundles = curves.bundles
+    valuations = np.diff(curves.starts) - 1
     groups, owners = _groups(bundles, road)
     size = bundles.num_items if road is None else 3 * bundles.num_items
     group_starts, entries = entries_by_value(groups, size)
@@ -211,7 +230,7 @@ def _price_walk(instance: Instance, grid: Grid, seed: int) -> Walk:
     next_items = np.full(bundles.num_items, -1)
     if road is not None:
         next_items[road[:-1]] = road[1:]
-    return Walk(
+    return PriceWalk(
         items=bundles.num_items,
         bundles=bundles.num_rows,
         starts=bundles.starts.astype(np.int64),
@@ -245,9 +264,10 @@ def _long_road(instance: Instance) -> Indices | None:
 
 
 def _groups(bundles: Instance, road: Indices | None) -> tuple[Indices, Indices]:
-    """Return each group of a :class:`Walk` with each of its bundles, as two arrays."""
+    """Return each group of a :class:`PriceWalk` with each of its bundles, as two arrays."""
     rows = np.arange(bundles.num_rows)
-    groups, owners = bundles.members, rows.repeat(bundles.sizes)
+    groups = bundles.members
+    owners = rows.repeat(bundles.sizes)
     if road is None:
         return groups, owners
     first, last = ends_along(bundles, road)
@@ -278,7 +298,8 @@ class WinnerSearch:
     ) -> None:
         self._dense, self._incumbent = dense, incumbent
         self._space = dense.workspace(BEST_FRAME + 1, np.zeros(1), seed, 0)
-        self._pivots, self._sweeps = _FIRST_PIVOTS * dense.market.bundles, _FIRST_SWEEPS
+        self._pivots = _FIRST_PIVOTS * dense.market.bundles
+        self._sweeps = _FIRST_SWEEPS
         with_prices = prefers_prices or dense.curves.are_long
         self._prices = PriceSearch(dense.instance, seed + 1) if with_prices else None
         self._warmths = cycle(_WARMTHS)
@@ -290,10 +311,12 @@ class WinnerSearch:
 
     def round(self, deadline: Deadline) -> Generator[None, None, float]:
         """Yield wherever the round may pause, and return the work that it was given, in slices."""
-        dense, (earned, prices) = self._dense, self._incumbent.best
+        dense = self._dense
+        earned, prices = self._incumbent.best
         slices = self._pivots / dense.pivots_a_slice
         if self._prices:
-            warmth, walkers = next(self._warmths), min(_MOST_WALKERS, 1 + self._sweeps // _SWEEPS_A_WALKER)
+            warmth = next(self._warmths)
+            walkers = min(_MOST_WALKERS, 1 + self._sweeps // _SWEEPS_A_WALKER)
             cooling = self._prices.cooling(prices, self._sweeps, deadline.share(0.8), warmth, walkers)
             self._incumbent.offer((yield from cooling))
             slices += self._sweeps * self._prices.work_a_sweep / _WORK_A_SLICE
@@ -305,13 +328,16 @@ class WinnerSearch:
         return slices
 
     def _anneal_winners(self, deadline: Deadline) -> Iterator[None]:
-        dense, space, market = self._dense, self._space, self._dense.market._replace(steepness=0.0)
+        dense = self._dense
+        space = self._space
+        market = self._dense.market._replace(steepness=0.0)
         earned, prices = self._incumbent.best
         Frame(dense, space, space.progress[CURRENT]).fill(0, dense.at(prices))
         best = Frame(dense, space, BEST_FRAME)
         best.node.figures[OBJECTIVE] = dense.below(earned)
         calls = max(_STAGES // 2, self._pivots // (4 * dense.pivots_a_slice))
-        searching, improved = deadline.share(0.9), False
+        searching = deadline.share(0.9)
+        improved = False
         for call in range(calls):
             if searching.passed:
                 break

@@ -13,7 +13,13 @@ from typing import NamedTuple
 
 from pricing.native.chance import random_unit
 from pricing.native.compiling import entry_point, inlined, kernel
-from pricing.native.pointers import Pointer, with_pointers
+from pricing.native.pointers import (
+    FloatPointer,
+    Int32Pointer,
+    Int64Pointer,
+    RandomStatePointer,
+    with_pointers,
+)
 
 # No price moves this far. The budget of a bundle's last level lies beyond any cost.
 _FAR, UNBOUNDED = 2**59, 2**61
@@ -23,57 +29,61 @@ _SHIFT_SHARE, _PAIR_SHARE = 0.8, 0.6
 # A move costs as much as its items have bundles. A partner with over this many times the first item's
 # bundles is taken that much more rarely, so that a popular item does not make every move dear.
 _DEAR_PARTNER = 4
-# A fit converges sooner if each step goes too far.
+# Over-relaxation: a fit converges sooner if each step goes this many times as far as the best one.
 _OVERSHOOT = 1.4
 NOISES = 4096
 HASH_BITS, _HASH_FACTOR = 8, 0x61C8864680B583EB
 _NOBODY = 1e-9
 
 
-class Walk(NamedTuple):
+class PriceWalk(NamedTuple):
+    """The instance and the state of one annealing run over prices. Amounts are whole grid steps."""
+
     items: int
     bundles: int
-    starts: Pointer
-    members: Pointer
+    starts: Int64Pointer
+    members: Int32Pointer
     # Groups of bundles, each ascending. Group i holds those with item i. On a road of n items, group n + i
     # holds those that end at item i, and group 2n + i those that start there.
-    group_starts: Pointer
-    group_bundles: Pointer
-    next_items: Pointer  # Along the road, or −1.
-    levels: Pointer  # Where each bundle's start.
-    best_levels: Pointer
-    # By level. Nobody pays the budget of a bundle's last.
-    budget: Pointer
-    buyers: Pointer
+    group_starts: Int64Pointer
+    group_bundles: Int64Pointer
+    next_items: Int64Pointer  # Along the road, or −1.
+    levels: Int64Pointer  # Where each bundle's levels start.
+    best_levels: Int64Pointer
+    # By level. A bundle's last level has no buyers, and the budget UNBOUNDED.
+    budget: Int64Pointer
+    buyers: FloatPointer
     # By item: a move may go this far, and k times as far once in k moves.
-    reach: Pointer
-    prices: Pointer
-    costs: Pointer
+    reach: FloatPointer
+    prices: Int64Pointer
+    costs: Int64Pointer
     # Items to price one by one, the last first, before any random move; and how many are left.
-    queue: Pointer
-    queued: Pointer
-    last_item: Pointer  # The random moves take the items in turn.
+    queue: Int64Pointer
+    queued: Int64Pointer
+    last_item: Int64Pointer  # The random moves take the items in turn.
     # Scratch: 2δ at which a valuation starts to buy, or 2δ + 1 after which it stops, and its tally.
-    events: Pointer
-    tallies: Pointer
+    events: Int64Pointer
+    tallies: Int64Pointer
     # By tally: the customers of an event, and the sum of their budgets.
-    tallied_customers: Pointer
-    tallied_budgets: Pointer
-    recent: Pointer  # By a hash of an event: where it was last listed. It may be stale.
-    noises: Pointer  # Quantiles of the Gumbel distribution.
-    random: Pointer
+    tallied_customers: FloatPointer
+    tallied_budgets: FloatPointer
+    recent: Int64Pointer  # By a hash of an event: where it was last listed. It may be stale.
+    noises: FloatPointer  # Quantiles of the Gumbel distribution.
+    random: RandomStatePointer
 
 
 @entry_point
-def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
+def anneal_prices(arrays: PriceWalk, work: int, temperature: float) -> int:
     """Make moves until about so many bundles and valuations have been looked at, and return how many were."""
     walk = with_pointers(arrays)
     done = 0
     while done < work:
-        reach, is_shift = _FAR, False
+        reach = _FAR
+        is_shift = False
         if walk.queued[0]:
             walk.queued[0] -= 1
-            up, down = walk.queue[walk.queued[0]], -1
+            up = walk.queue[walk.queued[0]]
+            down = -1
         else:
             up = walk.last_item[0] + 1 if walk.last_item[0] + 1 < walk.items else 0
             walk.last_item[0] = up
@@ -84,7 +94,8 @@ def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
                 down = _partner(walk, up) if random_unit(walk.random) < _PAIR_SHARE else -1
             reach = int(min(walk.reach[up] / random_unit(walk.random), _FAR))
         dearer, cheaper = (walk.items + up, 2 * walk.items + down) if is_shift else (up, down)
-        least, most = -min(reach, walk.prices[up]), min(reach, walk.prices[down]) if down >= 0 else reach
+        least = -min(reach, walk.prices[up])
+        most = min(reach, walk.prices[down]) if down >= 0 else reach
         change, events = _draw_change(walk, dearer, cheaper, least, most, temperature)
         if change:
             _add_to_price(walk, up, dearer, change)
@@ -95,7 +106,7 @@ def anneal_prices(arrays: Walk, work: int, temperature: float) -> int:
 
 
 @entry_point
-def fit_prices(arrays: Walk, first: int, work: int) -> int:
+def fit_prices(arrays: PriceWalk, first: int, work: int) -> int:
     """Move each price in turn to where its bundles' costs are nearest their best ones, in least squares.
 
     Begin with item ``first``, stop after about so many bundles or the last item, and return the next item.
@@ -111,27 +122,30 @@ def fit_prices(arrays: Walk, first: int, work: int) -> int:
             customers += walk.buyers[best]
         if customers:
             _add_to_price(walk, item, item, max(-walk.prices[item], round(_OVERSHOOT * slack / customers)))
-        item, work = item + 1, work - 1 - _demand(walk, item)
+        work = work - 1 - _demand(walk, item)
+        item += 1
     return item
 
 
 @entry_point
-def walk_revenue(arrays: Walk) -> float:
+def walk_revenue(arrays: PriceWalk) -> float:
     """Return what the prices earn, in the units of a temperature."""
-    walk, earned = with_pointers(arrays), 0.0
+    walk = with_pointers(arrays)
+    earned = 0.0
     for bundle in range(walk.bundles):
         earned += walk.buyers[_level(walk, bundle, walk.costs[bundle])] * walk.costs[bundle]
     return earned
 
 
 @inlined
-def _demand(walk: Walk, group: int) -> int:
+def _demand(walk: PriceWalk, group: int) -> int:
     return int(walk.group_starts[group + 1] - walk.group_starts[group])
 
 
 @inlined
-def _level(walk: Walk, bundle: int, cost: int) -> int:
-    low, high = walk.levels[bundle], walk.levels[bundle + 1] - 1
+def _level(walk: PriceWalk, bundle: int, cost: int) -> int:
+    low = walk.levels[bundle]
+    high = walk.levels[bundle + 1] - 1
     while high - low > 1:
         middle = (low + high) >> 1
         low, high = (middle, high) if walk.budget[middle] < cost else (low, middle)
@@ -139,9 +153,10 @@ def _level(walk: Walk, bundle: int, cost: int) -> int:
 
 
 @kernel
-def _partner(walk: Walk, item: int) -> int:
+def _partner(walk: PriceWalk, item: int) -> int:
     """Pick another item of a buyer who is near to leaving. The move then costs her nothing."""
-    tightest, least = -1, math.inf
+    tightest = -1
+    least = math.inf
     for k in range(walk.group_starts[item], walk.group_starts[item + 1]):
         bundle = walk.group_bundles[k]
         slack = walk.budget[_level(walk, bundle, walk.costs[bundle])] - walk.costs[bundle]
@@ -158,15 +173,18 @@ def _partner(walk: Walk, item: int) -> int:
 
 @kernel
 def _draw_change(
-    walk: Walk, up: int, down: int, least: int, most: int, temperature: float
+    walk: PriceWalk, up: int, down: int, least: int, most: int, temperature: float
 ) -> tuple[int, int]:
     """Return a δ in a range, for the group ``up`` and against the group ``down``, and the number of peaks."""
     events, paid, slope = _list_events(walk, up, down, least, most)
     _sort_events(walk, events)
-    best, best_score = least, paid + slope * least + _noise(walk, temperature)
+    best = least
+    best_score = paid + slope * least + _noise(walk, temperature)
     # Invariant: the customers whom the move affects pay paid + slope · δ up to the next event.
     for k in range(events):
-        change, stops, tally = walk.events[k] >> 1, walk.events[k] & 1, walk.tallies[k]
+        change = walk.events[k] >> 1
+        stops = walk.events[k] & 1
+        tally = walk.tallies[k]
         customers, budgets = walk.tallied_customers[tally], walk.tallied_budgets[tally]
         if not stops:
             paid, slope = paid + budgets + customers * change, slope - customers
@@ -187,24 +205,32 @@ def _draw_change(
 
 
 @inlined
-def _noise(walk: Walk, temperature: float) -> float:
+def _noise(walk: PriceWalk, temperature: float) -> float:
     """Gumbel noise: the highest noisy score is a draw from the Boltzmann distribution."""
     return float(temperature * walk.noises[int(random_unit(walk.random) * NOISES)])
 
 
 @kernel
-def _list_events(walk: Walk, up: int, down: int, least: int, most: int) -> tuple[int, float, float]:
-    """Merge the two groups. A bundle that is in both costs the same whatever δ is, and is passed over."""
+def _list_events(walk: PriceWalk, up: int, down: int, least: int, most: int) -> tuple[int, float, float]:
+    """List the changes in a range at which a customer of either group starts or stops buying.
+
+    Return their number, and the intercept and the slope of what the groups pay before the first of them. A
+    bundle that is in both groups costs the same whatever δ is, and is passed over.
+    """
     a, a_end = walk.group_starts[up], walk.group_starts[up + 1]
     b, b_end = (walk.group_starts[down], walk.group_starts[down + 1]) if down >= 0 else (a, a)
     events, paid, slope = 0, 0.0, 0.0
     while a < a_end or b < b_end:
         dearer = walk.group_bundles[a] if a < a_end else _FAR
         cheaper = walk.group_bundles[b] if b < b_end else _FAR
-        a, b, bundle = a + (dearer <= cheaper), b + (cheaper <= dearer), min(dearer, cheaper)
+        # Adding the comparisons avoids two branches that are hard to predict.
+        a += dearer <= cheaper
+        b += cheaper <= dearer
+        bundle = min(dearer, cheaper)
         if dearer == cheaper:
             continue
-        sign, cost = 1 if dearer < cheaper else -1, walk.costs[bundle]
+        sign = 1 if dearer < cheaper else -1
+        cost = walk.costs[bundle]
         lowest = level = _level(walk, bundle, cost + min(sign * least, sign * most))
         while walk.budget[level] < cost + max(sign * least, sign * most):
             events = _tally(walk, 2 * sign * (walk.budget[level] - cost) + (sign > 0), level, events)
@@ -215,10 +241,11 @@ def _list_events(walk: Walk, up: int, down: int, least: int, most: int) -> tuple
 
 
 @inlined
-def _tally(walk: Walk, event: int, level: int, events: int) -> int:
+def _tally(walk: PriceWalk, event: int, level: int, events: int) -> int:
     """Add a level's customers to an event, and return the number of events. On a small grid most coincide."""
     slot = (event * _HASH_FACTOR) >> (64 - HASH_BITS) & (2**HASH_BITS - 1)
-    place, customers = walk.recent[slot], walk.buyers[level] - walk.buyers[level + 1]
+    place = walk.recent[slot]
+    customers = walk.buyers[level] - walk.buyers[level + 1]
     # A new event is written in any case, which spares a branch that is hard to predict.
     walk.events[events], walk.tallies[events] = event, events
     walk.tallied_customers[events] = walk.tallied_budgets[events] = 0.0
@@ -230,14 +257,16 @@ def _tally(walk: Walk, event: int, level: int, events: int) -> int:
 
 
 @kernel
-def _sort_events(walk: Walk, events: int) -> None:
+def _sort_events(walk: PriceWalk, events: int) -> None:
     """Shell sort, in place: most lists are short."""
     gap = 1
     while gap < events // 9:
         gap = 3 * gap + 1
     while gap:
         for k in range(gap, events):
-            event, tally, place = walk.events[k], walk.tallies[k], k
+            event = walk.events[k]
+            tally = walk.tallies[k]
+            place = k
             while place >= gap and walk.events[place - gap] > event:
                 walk.events[place], walk.tallies[place] = walk.events[place - gap], walk.tallies[place - gap]
                 place -= gap
@@ -246,7 +275,7 @@ def _sort_events(walk: Walk, events: int) -> None:
 
 
 @kernel
-def _add_to_price(walk: Walk, item: int, group: int, change: int) -> None:
+def _add_to_price(walk: PriceWalk, item: int, group: int, change: int) -> None:
     walk.prices[item] += change
     for k in range(walk.group_starts[group], walk.group_starts[group + 1]):
         walk.costs[walk.group_bundles[k]] += change

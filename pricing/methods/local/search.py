@@ -46,11 +46,15 @@ class LocalSearch(Resumable):
 
     def __init__(self, instance: Instance, settings: Settings, share: float = 1.0) -> None:
         super().__init__(settings.until(settings.deadline.share(_SEARCH_SHARE)), warm_up_annealing)
-        self._instance, self._share, self._first = instance, share, first_prices(instance, settings)
-        self._incumbent, self._bound = Incumbent(instance, self._first), own_bound(instance)
+        self._instance = instance
+        self._share = share
+        self._first = first_prices(instance, settings)
+        self._incumbent = Incumbent(instance, self._first)
+        self._bound = own_bound(instance)
         self._prices: PriceSearch | None = None
         self._adopted: Prices | None = None
-        self._work, self._has_ended = self._stages(), False
+        self._work = self._stages()
+        self._has_ended = False
         # The end of the current stage, on a clock that stands still between turns.
         self._horizon = self._settings.deadline.on_own_clock()
         self._paused_at = self._horizon.now
@@ -76,7 +80,8 @@ class LocalSearch(Resumable):
             self._adopted = best_of(self._instance, self._adopted, prices)
 
     def answer(self) -> Answer:
-        prices, search = self._incumbent.best[1], self._prices
+        prices = self._incumbent.best[1]
+        search = self._prices
         if search and search.heat is not None:
             prices = best_of(self._instance, prices, search.prices())
         if prices is self._first and self._settings.deadline.passed and not self.is_proven:
@@ -98,7 +103,8 @@ class LocalSearch(Resumable):
             self._incumbent.offer(search.settled(self._adopted, deadline.share(0.3 * self._share)))
             self._adopted = None
         self._resume_clock()
-        is_last, before = turn.remaining >= (1 - _QUENCH_SHARE) * deadline.remaining, search.work_done
+        is_last = turn.remaining >= (1 - _QUENCH_SHARE) * deadline.remaining
+        before = search.work_done
         working = turn if is_last else turn.share(1 - _QUENCH_SHARE)
         for _ in self._work:
             if working.passed:
@@ -145,7 +151,9 @@ class LocalSearch(Resumable):
 
     def _anneal_prices(self, sweeps: float, share: float) -> Iterator[None]:
         """Cool from the usual temperature, and from a far lower one if the instance has choices that fine."""
-        search, incumbent, stage = self._prices, self._incumbent, self._stage(share)
+        search = self._prices
+        incumbent = self._incumbent
+        stage = self._stage(share)
         assert search is not None
         fine = search.fine_warmth(incumbent.best[1], stage.share(_PROBING_SHARE))
         warmths = [1.0] if fine is None else [1.0, fine]

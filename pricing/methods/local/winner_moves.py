@@ -35,7 +35,8 @@ def anneal_winners(
 ) -> bool:
     """Spend some pivots, and say if the best frame improved. A ``fresh`` frame holds only ranges."""
     market, space = with_pointers(arrays), with_pointers(workspace)
-    last_pivot, best = space.progress[PIVOTS] + pivots, node_at(market, space, BEST_FRAME)
+    last_pivot = space.progress[PIVOTS] + pivots
+    best = node_at(market, space, BEST_FRAME)
     current = node_at(market, space, space.progress[CURRENT])
     if fresh:
         rebuild(market, current, True)
@@ -52,14 +53,19 @@ def anneal_winners(
             return improved
         space.progress[PIVOTS] += 1  # A trial costs as much, even if it needs no pivot.
         trial = node_at(market, space, 1 - space.progress[CURRENT])
-        floor = current.figures[OBJECTIVE] + temperature * math.log(random_unit(space.random))
-        if _try_move(market, space, current, trial, floor):
-            space.progress[CURRENT], current = 1 - space.progress[CURRENT], trial
+        # The Metropolis rule: a move is accepted if its objective stays above this.
+        objective_limit = current.figures[OBJECTIVE] + temperature * math.log(random_unit(space.random))
+        if _try_move(market, space, current, trial, objective_limit):
+            space.progress[CURRENT] = 1 - space.progress[CURRENT]
+            current = trial
 
 
 @kernel
-def _try_move(market: Market, space: Workspace, current: Node, trial: Node, floor: float) -> bool:
-    """Let go some buyers who hold the prices down, or let some others buy."""
+def _try_move(market: Market, space: Workspace, current: Node, trial: Node, objective_limit: float) -> bool:
+    """Move one bundle to another level in the trial frame, and say if the move is accepted.
+
+    A move either lets go some buyers who hold the prices down, or lets some others buy.
+    """
     bundle = level = 0
     for _ in range(20):
         bundle = int(random_unit(space.random) * market.bundles)
@@ -79,7 +85,7 @@ def _try_move(market: Market, space: Workspace, current: Node, trial: Node, floo
     copy_frame(market, space, space.progress[CURRENT], 1 - space.progress[CURRENT])
     trial.counters[NODE_PIVOTS] = 0
     _hold(market, trial, bundle, level)
-    while optimise(market, space, trial, floor, _NO_LIMIT) == SOLVED:
+    while optimise(market, space, trial, objective_limit, _NO_LIMIT) == SOLVED:
         if not _admit_those_who_can_pay(market, trial):
             return True
     return False
@@ -94,7 +100,8 @@ def _hold(market: Market, node: Node, bundle: int, level: int) -> None:
 def _admit_those_who_can_pay(market: Market, node: Node) -> bool:
     admitted = False
     for bundle in range(market.bundles):
-        level, cost = node.first[bundle], value_of(node, bundle) - market.primal_tolerance
+        level = node.first[bundle]
+        cost = value_of(node, bundle) - market.primal_tolerance
         while level > market.levels[bundle] and cost <= market.valuation[level - 1]:
             level -= 1
         if level < node.first[bundle]:

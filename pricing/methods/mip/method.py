@@ -22,7 +22,8 @@ _SECONDS_TO_PRICE = 0.4
 
 
 def solve_mip(instance: Instance, settings: Settings) -> Answer:
-    uniform, name = uniform_prices(instance), SOLVER_NAMES[settings.mip_solver]
+    uniform = uniform_prices(instance)
+    name = SOLVER_NAMES[settings.mip_solver]
     solved, interrupted, death = solve_apart(
         _serve,
         anonymous(instance),
@@ -60,19 +61,18 @@ def run_textbook(
     instance: Instance, solver: str, deadline: Deadline, seed: int = 0
 ) -> tuple[FloatingOutcome, Fraction]:
     """Return the solver's outcome, and the revenue that one unit of its objective stands for."""
-    largest, most = Fraction(peak(instance.numerators), instance.denominator), peak(instance.counts)
-    scaled, price_unit = instance, Fraction(1)
+    largest = Fraction(peak(instance.numerators), instance.denominator)
+    most = peak(instance.counts)
+    scaled = instance
+    price_unit = Fraction(1)
     if not _COMFORTABLE[0] <= largest <= _COMFORTABLE[1]:
         denominator = peak(instance.numerators) // 1000 + 1
-        scaled, price_unit = (
-            replace(instance, denominator=denominator),
-            Fraction(denominator, instance.denominator),
-        )
+        scaled = replace(instance, denominator=denominator)
+        price_unit = Fraction(denominator, instance.denominator)
     program = textbook_program(scaled)
     count_unit = most // _COMFORTABLE[1] + 1
     variables = [
         variable._replace(gain=Fraction(variable.gain, count_unit)) for variable in program.variables
     ]
-    return maximise_floating(
-        replace(program, variables=variables), solver, deadline, seed
-    ), price_unit * count_unit
+    outcome = maximise_floating(replace(program, variables=variables), solver, deadline, seed)
+    return outcome, price_unit * count_unit
