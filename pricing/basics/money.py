@@ -138,7 +138,7 @@ def near_one(value: Money) -> str:
 
 def saturated(value: Money) -> float:
     """Return a double for showing or steering. A number too large for one becomes merely huge."""
-    if abs(value) < 10**250:
+    if -(10**250) < value < 10**250:
         return float(value)
     return 1e250 if value > 0 else -1e250
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from pricing.native.cache import KernelCache, sources_of
+from pricing.native.cache import KernelCache, _Files, sources_of
 from tests.public_data import ROOT
 
 KERNELS = """
@@ -34,20 +34,22 @@ fields, four_words = LAYOUT.pointers(), local_words(4)
 def scaled(word, mask):
     return FACTOR * packed_bits(word, mask)
 
+WRITE, LOCAL, VECTOR, FIELD, WINDOW, SHIFTED = range(6)
+
 @entry_point
 def touch(arrays, way, index):
     data = with_pointers(arrays)
-    if way == "write":
+    if way == WRITE:
         data.block[index] = 1.0
         return 0.0
-    if way == "local":
+    if way == LOCAL:
         four_words()[index] = 1
         return 0.0
-    if way == "vector":
+    if way == VECTOR:
         return sum_of(load(data.block, index))
-    if way == "field":
+    if way == FIELD:
         return fields(data.block, data.offsets).first[index]
-    return window(data.block, 4, 2)[index] if way == "window" else shifted(data.block, 4)[index]
+    return window(data.block, 4, 2)[index] if way == WINDOW else shifted(data.block, 4)[index]
 """
 
 
@@ -73,16 +75,26 @@ def toy(tmp_path):
 
 
 def test_a_damaged_or_stale_cache_is_compiled_again(toy, tmp_path):
-    assert (toy(), toy()) == ("4 0", "4 1")
+    assert toy() == "4 0"
     [path] = (tmp_path / "cache").rglob("*.kernel")
     whole = path.read_bytes()
-    for damaged in (b"", whole[:100], whole[:500] + bytes([whole[500] ^ 1]) + whole[501:]):
-        path.write_bytes(damaged)
-        assert toy(complaint="cannot load the compiled scaled in .*its checksum is wrong.") == "4 0"
+    path.write_bytes(whole[:500] + bytes([whole[500] ^ 1]) + whole[501:])
+    assert toy(complaint="cannot load the compiled scaled in .*its checksum is wrong.") == "4 0"
     assert toy() == "4 1"
     (tmp_path / "toy/far.py").write_text("FACTOR = 3")
     assert toy() == "6 0"
     assert not path.exists()
+
+
+@pytest.mark.parametrize("length", [0, 20, 40])
+def test_a_truncated_kernel_is_never_loaded(tmp_path, length):
+    files = _Files(tmp_path, "scaled", "stamp")
+    files.save("signature", "some machine code")
+    assert files.load("signature") == "some machine code"
+    [path] = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:length])
+    with pytest.raises(ValueError, match="its checksum is wrong"):
+        files.load("signature")
 
 
 def test_a_cache_that_cannot_be_written_loses_no_answer(toy, tmp_path):
@@ -113,16 +125,45 @@ def passes(way, index):
     except IndexError:
         return False
     return True
-for way in ("write", "local", "vector", "field", "window", "shifted"):
+for way in (WRITE, LOCAL, VECTOR, FIELD, WINDOW, SHIFTED):
     allowed = [index for index in range(-20, 20) if passes(way, index)]
     print(allowed[0], allowed[-1], end=", ")
 """
     assert toy(script, HARDPRICE_CHECKED="1") == "0 15, 0 3, 0 8, 0 7, 0 1, -4 11,"
 
 
-@pytest.mark.parametrize("file", ["test_branch.py", "test_conflicts.py", "test_messages.py"])
-def test_the_kernels_pass_their_tests_in_checked_mode(file):
-    command = [sys.executable, "-m", "pytest", "-q", "-k", "not public", f"tests/pricing/{file}"]
+# Each group has its own kernels, so none is compiled twice. Only a certificate makes a kernel log its proof.
+CERTIFICATES = "tests/verify/test_certificates.py"
+CHECKED_TESTS = {
+    "prices": [
+        "tests/pricing/test_branch.py",
+        "tests/pricing/test_messages.py",
+        f"{CERTIFICATES}::test_trees_with_covers_and_ties_are_certified_at_any_scale[1]",
+    ],
+    "graphs": [
+        "tests/pricing/test_conflicts.py",
+        f"{CERTIFICATES}::test_every_step_of_the_graph_solver_is_certified[1]",
+        f"{CERTIFICATES}::test_every_step_of_the_graph_solver_is_certified[200]",
+    ],
+}
+# These repeat another test's path through the kernels, with other weights, another seed or a larger input.
+REPEATS = [
+    "public",
+    "[3]",
+    f"[{2**55}]",
+    "rational_one[1-",
+    "rational_one[2-",
+    "orders_of_magnitude[1]",
+    "orders_of_magnitude[2]",
+    "too_large_for_a_tableau",
+    "shrink_to_nothing[1]",
+]
+
+
+@pytest.mark.parametrize("group", CHECKED_TESTS)
+def test_the_kernels_pass_their_tests_in_checked_mode(group):
+    selection = f"not ({' or '.join(REPEATS)})"
+    command = [sys.executable, "-m", "pytest", "-q", "-k", selection, *CHECKED_TESTS[group]]
     environment = {**os.environ, "HARDPRICE_CHECKED": "1"}
     ran = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout
