@@ -146,23 +146,27 @@ CHECKED_TESTS = {
         f"{CERTIFICATES}::test_every_step_of_the_graph_solver_is_certified[200]",
     ],
 }
-# These repeat another test's path through the kernels, with other weights, another seed or a larger input.
-REPEATS = [
+# These call no kernel, or repeat another test's path with other weights, another seed or a larger input.
+LEFT_OUT = [
     "public",
     "[3]",
     f"[{2**55}]",
-    "rational_one[1-",
-    "rational_one[2-",
+    "matches_the_rational_one",
+    "matches_cpsat_on_pairs",
+    "one_very_rich_customer",
+    "independent_parts_add_up",
+    "test_polish",
     "orders_of_magnitude[1]",
     "orders_of_magnitude[2]",
     "too_large_for_a_tableau",
     "shrink_to_nothing[1]",
+    "test_the_whole_matches_brute_force[1]",
 ]
 
 
 @pytest.mark.parametrize("group", CHECKED_TESTS)
 def test_the_kernels_pass_their_tests_in_checked_mode(group):
-    selection = f"not ({' or '.join(REPEATS)})"
+    selection = f"not ({' or '.join(LEFT_OUT)})"
     command = [sys.executable, "-m", "pytest", "-q", "-k", selection, *CHECKED_TESTS[group]]
     environment = {**os.environ, "HARDPRICE_CHECKED": "1"}
     ran = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)

@@ -11,7 +11,7 @@ import pytest
 
 from pricing import InputError, Instance, solve
 from pricing.certificates import writing
-from pricing.conflicts.part import Part
+from pricing.conflicts.part import PartSearch
 from pricing.solving import checked_settings
 from reductions import generate, reduce_independent_set
 from tests import brute_force
@@ -55,7 +55,7 @@ def test_a_cover_serves_one_part_and_a_tree_another(path):
 def test_the_writer_does_not_look_for_the_set_again(path, monkeypatch):
     instance = generate("gnp:120,0.1").instance
     result = solve(instance, "ledger")
-    monkeypatch.delattr(Part, "run_round")
+    monkeypatch.delattr(PartSearch, "run_round")
     assert writing.certified(instance, result, path, checked_settings(None, 1, 0)).certificate
     assert replay(path, instance).optimum == result.revenue
 

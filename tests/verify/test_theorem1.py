@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pricing import InputError, Instance, solve, turns
 from pricing.basics.clock import Deadline
 from pricing.conflicts.door import SetSearch
-from pricing.conflicts.graph import Standing
+from pricing.conflicts.graph import SetAndBound
 from pricing.methods.ledger.bound import ledger_of
 from pricing.problem.result import Settings
 from reductions import generate, graph_from_spec, reduce_independent_set
@@ -173,7 +173,7 @@ def test_the_plain_scaling_is_the_method(instance, delta):
 @pytest.mark.parametrize("rival", ["CP-SAT", "NetworkX"])
 def test_a_wrong_search_is_caught_by_either_of_the_others(monkeypatch, rival):
     graph = nx.disjoint_union(nx.complete_graph(34), nx.complete_graph(36))
-    monkeypatch.setattr(SetSearch, "standing", lambda _: Standing(np.arange(70) == 0, 1, 1))
+    monkeypatch.setattr(SetSearch, "standing", lambda _: SetAndBound(np.arange(70) == 0, 1, 1))
     if rival == "CP-SAT":
         monkeypatch.setattr(both_sides, "ask_networkx", lambda *_: None)
     else:
