@@ -16,6 +16,7 @@ from pricing.problem.repair import repair_prices
 from pricing.problem.structure import average_range, inhomogeneity
 from verify.decoding import Decoded, decoded_set
 from verify.sources import AnyInstance, named_instance
+from verify.stress.classes import classes_of, largest_degree
 from verify.theorem.shape import describe
 
 
@@ -26,6 +27,9 @@ class Facts:
     ``violation`` is a pair of customers that shows it not to be monotone. ``guarantees`` holds the factors of
     ``uniform``, ``theorem3`` and ``theorem2``. ``recorded`` holds ``base_price``, ``base_revenue`` and
     ``recorded_optimum``, as far as the instance's source gives them.
+
+    ``classes`` names the built-in classes that the instance belongs to, as ``within`` takes them.
+    ``largest_degree`` is the most different bundles that hold one item.
     """
 
     instance: Instance
@@ -38,6 +42,8 @@ class Facts:
     auto_method: str
     auto_reason: str
     recorded: Mapping[str, Money]
+    classes: tuple[str, ...] = ()
+    largest_degree: int = 0
 
     @property
     def violation_text(self) -> str | None:
@@ -51,6 +57,8 @@ class Facts:
             "customers": instance.num_customers,
             "rows": instance.num_rows,
             "largest_bundle": self.largest_bundle,
+            "largest_degree": self.largest_degree,
+            "classes": list(self.classes),
             "least_average": exact_text(self.least_average),
             "greatest_average": exact_text(self.greatest_average),
             "total_valuation": exact_text(instance.total_valuation),
@@ -73,6 +81,8 @@ def inspect_instance(instance: AnyInstance, *, slack: Number | None = None) -> F
     >>> facts = inspect_instance(generate("tight:2,3"))
     >>> print(facts.inhomogeneity, facts.violation, facts.recorded)
     4 None {'recorded_optimum': 96}
+    >>> facts.classes
+    ('size:1', 'degree:1', 'highway', 'bipartite', 'monotone')
     """
     named = named_instance(instance, "inspect_instance")
     instance, alpha = named.instance, inhomogeneity(named.instance)
@@ -99,6 +109,8 @@ def inspect_instance(instance: AnyInstance, *, slack: Number | None = None) -> F
         auto_method=choice.method,
         auto_reason=choice.reason,
         recorded=recorded,
+        classes=classes_of(instance),
+        largest_degree=largest_degree(instance),
     )
 
 

@@ -3,11 +3,14 @@
 import hashlib
 import os
 
-from pricing.basics.errors import InputError
+from pricing.basics.errors import InputError, warn
 from pricing.formats.atomic import check_outputs
 from pricing.formats.instance_json import Document, document_lines
 from pricing.formats.instances import WRITE_FORMATS, write_document
 from pricing.formats.source import PathLike, suffix_of
+
+# The section of a JSON file that holds a finding's prices, claim and class.
+EVIDENCE = "finding"
 
 
 def check_place(place: PathLike, why_a_folder: str | None = None) -> None:
@@ -31,6 +34,8 @@ def save_finding(document: Document, place: PathLike, prefix: str) -> str:
         path = os.path.normpath(
             os.path.join(place, f"{prefix}-{hashlib.sha256(content).hexdigest()[:10]}.json")
         )
+    elif EVIDENCE in document.sections and suffix_of(place) != ".json":
+        warn(f"{path} holds the instance alone; a .json file also holds the evidence")
     write_document(document, path)
     return path
 

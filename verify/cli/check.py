@@ -3,15 +3,16 @@
 from fractions import Fraction
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
-from pricing import read_prices
+from pricing import InputError, read_prices
 from pricing.basics.money import readable
 from verify import NamedInstance, check_prices, load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import INSTANCES, Reading, reads
-from verify.cli.terminal import listing, say_json, table
+from verify.cli.terminal import headline, listing, say, say_json, table
+from verify.stress.rechecking import FindingCheck, check_finding
 from verify.theorem.optimum import over_base
 
 
@@ -19,8 +20,13 @@ from verify.theorem.optimum import over_base
 def command(
     instance_file: Annotated[str, Argument(metavar="INSTANCE", help="A .json, .txt, .csv or CATS file.")],
     prices_file: Annotated[
-        str, Argument(metavar="PRICES", help="JSON, CSV, or a solver's solution file; or -.")
-    ],
+        str | None,
+        Argument(metavar="[PRICES]", help="JSON, CSV, or a solver's solution file; or -."),
+    ] = None,
+    within: Annotated[
+        list[str] | None,
+        Option(metavar="CLASS", help="For a finding: a class to test it for, such as its file.py:predicate."),
+    ] = None,
     *,
     reading: Reading,
     as_json: o.AsJson = False,
@@ -28,11 +34,18 @@ def command(
     """Work out exactly what anyone's prices earn.
 
     Where rounding has priced out a buyer, it also gives the revenue after repair. For a saved reduction
-    it decodes the independent set.
+    it decodes the independent set. Given only a finding of stress, it recomputes both revenues and the ratio.
     """
+    if within and prices_file is not None:
+        raise InputError("--within is for checking a finding: give no prices with it")
     batch = Batch(as_json=as_json)
     with batch.working_on(instance_file):
         named = load_instance(instance_file, **reading)
+        if prices_file is None:
+            finding = check_finding(named, within=within or ())
+            batch.outcomes[finding.verdict] += 1
+            _show_finding(instance_file, finding, as_json=as_json)
+            return batch.status
         with batch.working_on(prices_file):
             prices = read_prices(prices_file, named.instance, columns=reading["columns"])
         if batch.outcomes["error"]:
@@ -55,6 +68,15 @@ def command(
             )
         table(rows, indent="")
     return batch.status
+
+
+def _show_finding(source: str, finding: FindingCheck, *, as_json: bool) -> None:
+    if as_json:
+        say_json({"source": source, **finding.to_json()})
+        return
+    headline(finding.verdict, f"{source}: {finding.summary}")
+    say()
+    table((check.status, check.name, check.detail) for check in finding.checks)
 
 
 def _earnings(named: NamedInstance, revenue: int | Fraction, buyers: int) -> str:

@@ -24,7 +24,8 @@ def command(
 ) -> int:
     """Show an instance's structure.
 
-    That is its sizes, its inhomogeneity, whether it is monotone, and the guarantees that apply.
+    That is its sizes, its inhomogeneity, whether it is monotone, the classes that it belongs to, and
+    the guarantees that apply.
     """
     checked_settings(None, None, seed, slack=slack)
     batch = Batch(as_json=as_json)
@@ -47,6 +48,8 @@ def _rows(facts: Facts) -> list[tuple[str, str]]:
         ("averages", f"{readable(facts.least_average)} to {readable(facts.greatest_average)}"),
         ("inhomogeneity α", readable(facts.inhomogeneity)),
         ("monotone", f"no: {facts.violation_text}" if facts.violation else "yes"),
+        ("largest item degree", f"{facts.largest_degree:,}"),
+        ("classes", ", ".join(facts.classes)),
         ("best uniform price", f"within {facts.guarantees['uniform']}"),
         ("scaling, Theorem 3", f"within {facts.guarantees['theorem3']}"),
         ("scaling, Theorem 2", f"within {facts.guarantees['theorem2']}"),

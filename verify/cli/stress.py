@@ -1,6 +1,6 @@
 """``hardprice stress``"""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle
 from typing import Annotated, Any
 
@@ -8,14 +8,18 @@ from typer import Argument, Option
 
 from pricing import InputError
 from pricing.basics.money import exact_text, readable
+from pricing.formats.atomic import check_outputs
 from pricing.solving import checked_settings
-from verify import Interrupted, Trial, load_instances, search_worst_case, stress_test
+from verify import Interrupted, NamedInstance, Trial, load_instances, stress_test
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import headline, printable, say, say_json, sizes_of, spinner, table
+from verify.drawing.figures import figure_format
 from verify.findings import check_place
+from verify.stress.adversary import CurvePoint
 from verify.stress.algorithms import Algorithm
+from verify.stress.curves import worst_case_curves
 
 # Without a source: the worst cases, a reduction, random instances of each kind, and the planted markets.
 _TOUR = [
@@ -40,7 +44,9 @@ def command(
     sources: Annotated[
         list[str] | None,
         Argument(
-            metavar="[SOURCE]...", help="Instance files, or specs such as tight:2,3 or random:25,10..50..10."
+            metavar="[SOURCE]...",
+            help="Instance files, or specs such as tight:2,3 or random:25,10..50..10. "
+            "With --search, the adversary starts from them.",
         ),
     ] = None,
     algorithms: Annotated[
@@ -67,14 +73,36 @@ def command(
     count: Annotated[
         int, Option(min=1, metavar="N", help="Instances of each random family, from --seed on.")
     ] = 1,
+    reduction: o.ReductionName = None,
     epsilon: o.Epsilon = None,
+    weighted: o.Weighted = False,
+    complement: o.Complement = False,
     search: Annotated[bool, Option("--search", help="Let an adversary look for the worst instance.")] = False,
-    max_alpha: Annotated[str, Option(metavar="NUMBER", help="The adversary's cap on α.")] = "10",
-    max_rows: Annotated[int, Option(min=1, metavar="N", help="Its cap on customer rows.")] = 12,
-    max_items: Annotated[int, Option(min=1, metavar="N", help="Its cap on items.")] = 12,
-    steps: Annotated[int, Option(min=1, metavar="N", help="The instances that it tries.")] = o.default_of(
-        search_worst_case, "steps"
-    ),
+    within: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CLASS",
+            help="Keep the adversary to size:K, size:LEAST..MOST, degree:D, highway, bipartite, monotone, "
+            "distinct or file.py:predicate. May be repeated.",
+        ),
+    ] = None,
+    max_alpha: Annotated[
+        str | None,
+        Option(metavar="NUMBER", help="Its cap on α, or a range such as 2..1024..x2.  [default: 10]"),
+    ] = None,
+    max_rows: Annotated[
+        int | None, Option(min=1, metavar="N", help="Its cap on customer rows.  [default: 12]")
+    ] = None,
+    max_items: Annotated[
+        int | None, Option(min=1, metavar="N", help="Its cap on items.  [default: 12]")
+    ] = None,
+    steps: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="The instances that it tries.  [default: while it gains]"),
+    ] = None,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw its worst ratios against α, as .svg, .pdf or .png.")
+    ] = None,
     output: Annotated[
         str,
         Option("--output", "-o", metavar="PATH", help="The folder for findings; with --search also a file."),
@@ -97,43 +125,75 @@ def command(
     choices: dict[str, Any] = {"seed": seed, "slack": slack, "delta": delta, "polish": polish}
     checked_settings(time_limit, threads, **choices)
     tested, batch = _algorithms(algorithms or ["scaling"], guarantees or []), Batch(as_json=as_json)
-    if search and sources:
-        raise InputError("--search makes its own instances: give it no source")
+    if not search and (within or plot):
+        raise InputError("--within and --plot are for the adversary: add --search")
     if search:
-        check_place(output, "each algorithm may have a finding" if len(tested) > 1 else None)
+        is_single = len(tested) == 1 and ".." not in (max_alpha or "")
+        check_place(output, None if is_single else "each algorithm and cap on α may have a finding")
+        if plot is not None:
+            figure_format(plot)
+            check_outputs({"the plot": plot})
     elif output != ".":
         check_place(output, "without --search there may be several findings")
 
-    def report(name: str, trial: Trial, *, briefly: bool = False) -> None:
+    def instances_of(source: str) -> Iterator[NamedInstance]:
+        return load_instances(
+            source,
+            seeds=range(seed, seed + count),
+            epsilon=epsilon,
+            reduction=reduction,
+            complement=complement,
+            weighted=weighted,
+            **reading,
+        )
+
+    def report(name: str, trial: Trial, *, briefly: bool = False, more: dict[str, Any] | None = None) -> None:
         batch.outcomes[trial.verdict] += 1
-        saved = trial.save(output) if search or trial.verdict == "refuted" else None
+        is_a_finding = trial.instance.num_rows > 0 if search else trial.verdict == "refuted"
+        saved = trial.save(output) if is_a_finding else None
         if as_json:
-            more = _classes_json(trial) if classes else {}
-            say_json({"source": name, **trial.to_json(), "saved": saved, **more})
+            of_classes = _classes_json(trial) if classes else {}
+            say_json({"source": name, **trial.to_json(), "saved": saved, **(more or {}), **of_classes})
         else:
             title = f"{trial.algorithm} on {name}" if len(tested) > 1 else name
             _show(title, trial, saved, briefly=briefly, classes=classes)
 
-    def attack(algorithm: str, guarantee: str | None) -> None:
+    def attack() -> None:
+        starts = [named for source in sources or () for named in instances_of(source)]
+        is_a_range, reported = ".." in (max_alpha or ""), []
+
+        def report_point(point: CurvePoint, name: str = "worst instance found") -> None:
+            reported.append(point)
+            if is_a_range:
+                name += f" for α ≤ {readable(point.max_alpha)}"
+            facts = {"max_alpha": exact_text(point.max_alpha), "within": list(point.trial.within)}
+            report(name, point.trial, briefly=is_a_range, more=facts)
+
         try:
-            trial = search_worst_case(
-                algorithm,
-                guarantee=guarantee,
-                max_alpha=max_alpha,
+            curves = worst_case_curves(
+                [algorithm for algorithm, _ in tested],
+                max_alpha,
+                guarantees=[guarantee for _, guarantee in tested],
+                within=within or (),
+                start=starts,
                 max_rows=max_rows,
                 max_items=max_items,
                 steps=steps,
                 time_limit=time_limit,
-                on_progress=lambda step, ratio: doing(f"step {step}", f"ratio {ratio:.4f}"),
+                threads=threads,
+                on_progress=lambda step, ratio: doing(f"step {step:,}", f"ratio {ratio:.4f}"),
+                on_point=report_point,
                 **choices,
             )
         except Interrupted as interruption:
-            report("worst instance so far", interruption.partial)
+            for point in interruption.partial.points[len(reported) :]:
+                report_point(point, "worst instance so far")
             raise
-        report("worst instance found", trial)
+        if plot is not None:
+            curves.draw(plot)
 
     def try_all_on(source: str, *, is_alone: bool) -> None:
-        for named in load_instances(source, seeds=range(seed, seed + count), epsilon=epsilon, **reading):
+        for named in instances_of(source):
             bounds = None
             for algorithm, guarantee in tested:
                 trial = stress_test(
@@ -150,8 +210,7 @@ def command(
 
     with spinner() as doing:
         if search:
-            for algorithm, guarantee in tested:
-                attack(algorithm, guarantee)
+            attack()
         else:
             names = sources or _TOUR
             for source in names:
@@ -176,15 +235,16 @@ def _algorithms(names: list[str], guarantees: list[str]) -> list[tuple[str, str 
 def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes: bool) -> None:
     instance, (low, high) = trial.instance, trial.optimum_bounds
     headline(trial.verdict, f"{name}: {trial.summary}")
-    if briefly and trial.verdict != "refuted":
+    if (briefly and trial.verdict != "refuted") or (trial.ratio is None and not instance.num_rows):
         return
     say()
     optimum = (
         f"{readable(low)}, proven" if trial.is_proven else f"between {readable(low)} and {readable(high)}"
     )
-    table(
-        [("instance", sizes_of(instance)), (trial.algorithm, readable(trial.revenue)), ("optimum", optimum)]
-    )
+    sizes = sizes_of(instance)
+    if trial.within:
+        sizes += f", within {' and '.join(trial.within)}"
+    table([("instance", sizes), (trial.algorithm, readable(trial.revenue)), ("optimum", optimum)])
     say()
     table((check.status, check.name, check.detail) for check in trial.checks)
     if classes and trial.classes:

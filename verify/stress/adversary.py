@@ -1,195 +1,249 @@
-"""A seeded adversary, who anneals small instances to drive optimum / revenue up, then shrinks the worst."""
+"""The adversary: a seeded search for the instance, within a class, on which an algorithm does worst."""
 
 import math
-import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError
-from pricing.basics.money import Money, Number, exact, exact_text, saturated, whole
-from pricing.outside.loading import PricingFunction, loading_solvers
-from pricing.outside.replies import Reply
-from pricing.problem.instance import Instance
-from pricing.problem.result import Settings, uninterrupted
-from pricing.solving import checked_settings, run
-from verify.checks import Interrupted
+from pricing.basics.conditions import Within, listed_conditions
+from pricing.basics.errors import InputError, counted
+from pricing.basics.money import Money, Number, exact, exact_text, readable, simplest, whole
+from pricing.outside.loading import PricingFunction
+from pricing.problem.instance import Instance, anonymous, from_rows
+from pricing.problem.result import Settings
+from pricing.problem.structure import inhomogeneity
+from pricing.solving import checked_settings
+from verify.checks import Check, Interrupted
+from verify.sources import AnyInstance, named_instance
 from verify.stress.algorithms import Algorithm
-from verify.stress.mutations import Breeder, Genome, instance_of, simplifications
-from verify.stress.trial import Bounds, Trial, judged, ratio_of
+from verify.stress.chains import Job, News, run_here, run_in_workers
+from verify.stress.classes import instance_class
+from verify.stress.mutations import Caps
+from verify.stress.referee import Candidate
+from verify.stress.trial import NO_MEMBER, Trial, judged
 
-DEFAULT_STEPS = 6000
-# The temperature starts at this share of the ratio, and falls to nothing.
-_HEAT = 0.005
-# The last steps push on ratio / guarantee instead, in case a claim is false only where ratios are small.
-_SHARE_FOR_MARGIN = 0.15
-_RATIO_KEPT_IN_SHRINKING = 0.995
-_SECONDS_A_SOLVE = 10.0
+Starts = AnyInstance | Iterable[AnyInstance]
+_DEFAULT_CAPS = Caps(alpha=10, rows=12, items=12)
 # With more items, one step against the grid would take seconds.
 _MOST_ITEMS_FOR_GRID = 3
-
-
-@dataclass(frozen=True)
-class _Candidate:
-    genome: Genome
-    instance: Instance
-    attempt: Reply
-    bounds: Bounds
-    ratio: float
-    guarantee: float
-    breaks: bool
-
-
-class _StalledError(Exception):
-    """The algorithm ran out of time on this candidate."""
-
-    def __init__(self, candidate: _Candidate) -> None:
-        self.candidate = candidate
+# A search of n times so many steps has √n chains. Up to two such searches are not worth starting a process.
+_STEPS_OF_A_SHORT_SEARCH = 1000
 
 
 def search_worst_case(
     algorithm: str | PricingFunction = "scaling",
     *,
     guarantee: Number | None = None,
-    max_alpha: Number = 10,
-    max_rows: int = 12,
-    max_items: int = 12,
-    steps: int = DEFAULT_STEPS,
+    within: Within = (),
+    start: Starts = (),
+    max_alpha: Number | None = None,
+    max_rows: int | None = None,
+    max_items: int | None = None,
+    steps: int | None = None,
     slack: Number | None = None,
     delta: Number | None = None,
     polish: bool = False,
     time_limit: float | None = None,
+    threads: int | None = None,
     seed: int = 0,
     on_progress: Callable[[int, float], object] = lambda step, ratio: None,
 ) -> Trial:
     """Return the trial of the worst instance found. It stops at the first that breaks the guarantee.
 
     ``algorithm``, ``guarantee``, ``slack``, ``delta`` and ``polish`` are as in :func:`stress_test`. The
-    search tries ``steps`` instances, with α, rows and items up to ``max_alpha``, ``max_rows`` and
-    ``max_items``. Without a ``time_limit``, the same arguments and ``seed`` give the same instance.
-    ``on_progress`` is called with each step's number and the worst ratio so far. Bad arguments raise
+    search keeps to the classes in ``within``: names such as ``"size:2"``, or functions from an instance to
+    True or False. If it finds no member, the trial is ``undecided``. ``start`` holds instances to begin from.
+
+    ``max_alpha``, ``max_rows`` and ``max_items`` cap α, the rows and the items. They are 10, 12 and 12 by
+    default, or as much as the instances of ``start`` need. The search tries ``steps`` instances, or by
+    default goes on while it gains, up to 6,000. From 4,000 steps on, it uses up to ``threads`` processes, by
+    default one a core. Without a ``time_limit``, a ``seed`` gives the same instance on any number of threads.
+
+    ``on_progress`` is called with the number of steps so far and the worst ratio. Bad arguments raise
     InputError, and Ctrl-C raises :class:`Interrupted` once there is a worst instance so far.
 
-    >>> search_worst_case("uniform", guarantee=1, steps=50).verdict
-    'refuted'
+    >>> trial = search_worst_case("uniform", within="size:2", max_alpha=2, guarantee="1.5")
+    >>> trial.verdict, trial.instance.sizes.tolist()
+    ('refuted', [2, 2, 2])
     """
-    tested = Algorithm(algorithm, guarantee)
-    settings = checked_settings(time_limit, 1, seed, slack=slack, delta=delta, polish=polish)
-    return Adversary(tested, settings, max_alpha, max_rows, max_items).search(steps, on_progress)
+    settings = checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
+    adversary = Adversary(settings, time_limit, within, start, max_rows, max_items, steps)
+    try:
+        [point] = adversary.search([Algorithm(algorithm, guarantee)], [max_alpha], on_progress)
+    except Interrupted as interruption:
+        raise Interrupted(interruption.partial[0].trial) from None
+    return point.trial
+
+
+class CurvePoint(NamedTuple):
+    """The ``trial`` of the worst instance found with α up to ``max_alpha``."""
+
+    max_alpha: Money
+    trial: Trial
+
+
+@dataclass
+class _Search:
+    """The search against one algorithm under one cap on α, and the latest news of each of its chains."""
+
+    algorithm: Algorithm
+    caps: Caps
+    news: list[News]
+
+    def needs(self, chain: int) -> bool:
+        """The first chain that breaks the guarantee decides, however long the others take."""
+        return not any(news.is_final and news.worst and news.worst.breaks for news in self.news[:chain])
+
+    @property
+    def is_finished(self) -> bool:
+        return all(news.is_final for chain, news in enumerate(self.news) if self.needs(chain))
+
+    @property
+    def worst(self) -> Candidate | None:
+        found = [news.worst for news in self.news if news.worst]
+        breaking = [candidate for candidate in found if candidate.breaks]
+        if breaking:
+            return breaking[0]
+        return max(
+            found, key=lambda candidate: (candidate.attempt.was_stopped, candidate.ratio), default=None
+        )
 
 
 class Adversary:
+    """What the searches against some algorithms, under some caps on α, have in common."""
+
     def __init__(
-        self, algorithm: Algorithm, settings: Settings, max_alpha: Number, max_rows: int, max_items: int
+        self,
+        settings: Settings,
+        time_limit: float | None,
+        within: Within,
+        start: Starts,
+        max_rows: int | None,
+        max_items: int | None,
+        steps: int | None,
     ) -> None:
-        if (cap := exact(max_alpha, "cap on α")) < 1:
+        # Each chain starts a clock of its own.
+        self._settings, self._seconds = settings.until(Deadline()), time_limit
+        self._conditions = tuple(listed_conditions(within))
+        self._within = instance_class(self._conditions)
+        self._steps = None if steps is None else whole(steps, "number of steps", 1)
+        given = start if isinstance(start, Iterable) and not isinstance(start, str) else [start]
+        self._starts = [named_instance(instance, "start") for instance in given]
+        for named in self._starts:
+            if not named.instance.num_rows:
+                raise InputError(f"{named.name} has no customers, so a search cannot start from it")
+            if named.instance not in self._within:
+                raise InputError(f"{named.name} is not within {self._within}, so it cannot be a start")
+        rows = None if max_rows is None else whole(max_rows, "cap on rows", 1)
+        items = None if max_items is None else whole(max_items, "cap on items", 1)
+        self._rows = int(self._cap("rows", rows, _DEFAULT_CAPS.rows, lambda instance: instance.num_rows))
+        self._items = int(self._cap("items", items, _DEFAULT_CAPS.items, lambda instance: instance.num_items))
+
+    def _cap(
+        self, what: str, given: Money | None, default: Money, need: Callable[[Instance], Money]
+    ) -> Money:
+        """A cap that the user has stated is never raised."""
+        if given is None:
+            return simplest(max([default, *(need(named.instance) for named in self._starts)]))
+        for named in self._starts:
+            if need(named.instance) > given:
+                needed = readable(need(named.instance))
+                raise InputError(f"the cap on {what} is {readable(given)}, but {named.name} needs {needed}")
+        return given
+
+    def _caps(self, algorithm: Algorithm, max_alpha: Number | None) -> Caps:
+        given = None if max_alpha is None else exact(max_alpha, "cap on α")
+        if given is not None and given < 1:
             raise InputError("the cap on α must be at least 1")
-        self._algorithm, self._settings = algorithm, replace(settings, threads=1)
-        self._rng = random.Random(settings.seed)
-        self._worst: _Candidate | None = None
-        max_items = whole(max_items, "cap on items", 1)
+        items = self._items
         if algorithm.source == "grid":
-            max_items = min(max_items, _MOST_ITEMS_FOR_GRID)
-        self._breeder = Breeder(cap, whole(max_rows, "cap on rows", 1), max_items, self._rng)
-
-    @loading_solvers()
-    def search(
-        self, steps: int, announce: Callable[[int, float], object] = lambda step, ratio: None
-    ) -> Trial:
-        try:
-            return self._trial(self._shrunk(self._annealed(whole(steps, "number of steps", 1), announce)))
-        except _StalledError as stalled:
-            if self._worst and (self._worst.breaks or self._settings.deadline.passed):
-                return self._trial(self._worst)
-            return self._trial(stalled.candidate)
-        except KeyboardInterrupt:
-            if self._worst is None:
-                raise
-            raise Interrupted(self._trial(self._worst)) from None
-
-    def _annealed(self, steps: int, announce: Callable[[int, float], object]) -> _Candidate:
-        searching = self._settings.deadline.share(0.9)
-        current = worst = self._worst = self._evaluate(self._breeder.fresh(), 0)
-        assert current is not None
-        assert worst is not None
-        for step in range(1, steps):
-            if worst.breaks or searching.passed:
-                break
-            announce(step, worst.ratio)
-            progress = step / steps / (1 - _SHARE_FOR_MARGIN)
-            # The first steps draw whole new instances, to start from the worst of them.
-            genome = self._breeder.fresh() if progress < 0.02 else self._breeder.mutated(current.genome)
-            floor = current.ratio * (
-                1 + _HEAT * max(0.0, 1 - progress) ** 2 * math.log(1 - self._rng.random())
+            items = max(
+                [min(items, _MOST_ITEMS_FOR_GRID), *(named.instance.num_items for named in self._starts)]
             )
-            if progress < 1 or current.guarantee == math.inf:
-                candidate = self._evaluate(genome, floor)
+        return Caps(self._cap("α", given, _DEFAULT_CAPS.alpha, inhomogeneity), self._rows, items)
+
+    def search(
+        self,
+        algorithms: Sequence[Algorithm],
+        max_alphas: Sequence[Number | None],
+        on_progress: Callable[[int, float], object],
+        on_point: Callable[[CurvePoint], object] = lambda point: None,
+    ) -> list[CurvePoint]:
+        """Return a point for each algorithm and cap. Ctrl-C raises Interrupted with the points so far."""
+        workers = self._workers(algorithms, len(algorithms) * len(max_alphas))
+        chains = max(1, math.isqrt((self._steps or 0) // _STEPS_OF_A_SHORT_SEARCH))
+        if self._seconds is not None:
+            chains = min(chains, workers)
+        searches = [
+            _Search(algorithm, self._caps(algorithm, max_alpha), [News(0, 0, None)] * chains)
+            for algorithm in algorithms
+            for max_alpha in max_alphas
+        ]
+        jobs = [self._job(search, chain) for search in searches for chain in range(chains)]
+        points: list[CurvePoint] = []
+
+        def hear(news: News) -> None:
+            search = searches[news.place // chains]
+            search.news[news.place % chains] = news
+            if worst := search.worst:
+                on_progress(sum(latest.steps for each in searches for latest in each.news), worst.ratio)
+            while len(points) < len(searches) and searches[len(points)].is_finished:
+                points.append(self._point(searches[len(points)]))
+                on_point(points[-1])
+
+        def is_needed(place: int) -> bool:
+            return searches[place // chains].needs(place % chains)
+
+        try:
+            if min(workers, len(jobs)) > 1:
+                run_in_workers(jobs, hear, is_needed, min(workers, len(jobs)))
             else:
-                candidate = self._evaluate(genome, 0, margin=current.ratio / current.guarantee)
-            if candidate is not None:
-                current = candidate
-                worst = candidate if candidate.breaks or candidate.ratio > worst.ratio else worst
-                self._worst = worst
-        return worst
+                run_here(jobs, hear, is_needed)
+        except KeyboardInterrupt:
+            points += [self._point(search) for search in searches[len(points) :] if search.worst]
+            if not points:
+                raise
+            raise Interrupted(points) from None
+        return points
 
-    def _evaluate(self, genome: Genome, floor: float, margin: float = 0) -> _Candidate | None:
-        """Return it if it breaks the guarantee, or its ratio reaches floor and margin × guarantee."""
-        instance = instance_of(genome)
-        settings = self._settings.until(Deadline.after(_SECONDS_A_SOLVE))
-        attempt = self._algorithm.attempt(
-            instance, settings, self._settings.deadline.share(1, _SECONDS_A_SOLVE)
-        )
-        guarantee = self._algorithm.guarantee(instance, settings)
-        factor = math.inf if guarantee is None else max(float(guarantee), 1e-9)
-        floor = max(floor, margin and margin * factor)
-        bounds: Bounds = (attempt.revenue, instance.total_valuation)
-        if attempt.was_stopped:
-            raise _StalledError(_Candidate(genome, instance, attempt, bounds, 0, factor, breaks=False))
-        # The sum of all valuations rules most candidates out without a solve.
-        if _ratio(bounds[1], attempt) < min(floor, factor * (1 - 1e-9)):
-            return None
-        if bounds[0] < bounds[1] and not attempt.fault:
-            best = uninterrupted(run(instance, "branch", replace(settings, polish=False)))
-            bounds = (max(best.revenue, attempt.revenue), best.upper_bound)
-        breaks = bool(attempt.fault or (guarantee and guarantee.allows(bounds[0], attempt.revenue) is False))
-        ratio = _ratio(bounds[0], attempt)
-        return (
-            _Candidate(genome, instance, attempt, bounds, ratio, factor, breaks)
-            if breaks or ratio >= floor
-            else None
+    def _workers(self, algorithms: Sequence[Algorithm], searches: int) -> int:
+        is_portable = self._within.is_portable and all(algorithm.is_portable for algorithm in algorithms)
+        is_long = searches * (self._steps or _STEPS_OF_A_SHORT_SEARCH) > 2 * _STEPS_OF_A_SHORT_SEARCH
+        return self._settings.cores if is_portable and is_long else 1
+
+    def _job(self, search: _Search, chain: int) -> Job:
+        return Job(
+            algorithm=search.algorithm.source,
+            digest=search.algorithm.digest,
+            guarantee=search.algorithm.claimed,
+            settings=self._settings,
+            caps=search.caps,
+            within=self._conditions,
+            starts=tuple(anonymous(named.instance) for named in self._starts),
+            steps=self._steps and self._steps // len(search.news),
+            seconds=self._seconds,
+            number=chain,
         )
 
-    def _shrunk(self, worst: _Candidate) -> _Candidate:
-        """Simplify for as long as the same finding stands, or without one, nearly the same ratio."""
-        floor = math.inf if worst.breaks else worst.ratio * _RATIO_KEPT_IN_SHRINKING
-        while True:
-            for genome in simplifications(worst.genome):
-                if self._settings.deadline.passed:
-                    return worst
-                smaller = self._evaluate(genome, floor)
-                if smaller and (not worst.breaks or (smaller.breaks and _kind(smaller) == _kind(worst))):
-                    worst = smaller
-                    break
-            else:
-                return worst
-
-    def _trial(self, worst: _Candidate) -> Trial:
-        breeder = self._breeder
+    def _point(self, search: _Search) -> CurvePoint:
+        worst, algorithm, caps = search.worst, search.algorithm, search.caps
+        if worst is None:
+            sizes = f"{counted(caps.rows, 'row')} and {counted(caps.items, 'item')}"
+            limits = f"α ≤ {readable(caps.alpha)} and at most {sizes}"
+            detail = f"found no instance within {self._within}, with {limits}"
+            checks = (Check(NO_MEMBER, "undecided", detail),)
+            trial = Trial(
+                checks, from_rows([], []), algorithm.name, 0, (0, 0), None, (), 0.0, algorithm.digest
+            )
+            return CurvePoint(caps.alpha, replace(trial, within=self._within.names))
         provenance: dict[str, str | int] = {
-            "source": f"adversary against {self._algorithm.name}",
+            "source": f"adversary against {algorithm.name}",
             "seed": self._settings.seed,
-            "max_alpha": exact_text(breeder.max_alpha),
-            "max_rows": breeder.max_rows,
-            "max_items": breeder.max_items,
+            "max_alpha": exact_text(caps.alpha),
+            "max_rows": caps.rows,
+            "max_items": caps.items,
         }
-        instance = replace(worst.instance, provenance=provenance)
-        return judged(instance, self._algorithm, self._settings, worst.attempt, worst.bounds, 0.0)
-
-
-def _ratio(value: Money, attempt: Reply) -> float:
-    ratio = ratio_of(value, attempt.revenue)
-    return math.inf if ratio is None else saturated(ratio)
-
-
-def _kind(candidate: _Candidate) -> str:
-    return (candidate.attempt.fault or "").partition(":")[0]
+        instance = replace(worst.draft.instance, provenance=provenance)
+        trial = judged(instance, algorithm, self._settings, worst.attempt, worst.bounds, 0.0)
+        return CurvePoint(caps.alpha, replace(trial, better_prices=worst.better, within=self._within.names))

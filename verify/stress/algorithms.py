@@ -10,6 +10,7 @@ from pricing.methods.grid import grid_guarantee
 from pricing.methods.guarantee import Guarantee, choose_delta, uniform_guarantee
 from pricing.methods.halves import halves_guarantee
 from pricing.outside.calling import Call
+from pricing.outside.functions import LocalFunction
 from pricing.outside.loading import PricingFunction
 from pricing.outside.replies import Reply
 from pricing.problem.evaluation import revenue
@@ -32,6 +33,11 @@ class Algorithm:
         self.digest = None if isinstance(self._method, str) else self._method.digest
         if claimed is not None:
             Claim.check(claimed)
+
+    @property
+    def is_portable(self) -> bool:
+        """Say if another process can load the algorithm by its name."""
+        return not isinstance(self._method, LocalFunction)
 
     def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim | None:
         """Unless claimed, a function has none, and a method its own or else the best uniform price's."""

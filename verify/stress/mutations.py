@@ -1,121 +1,218 @@
-"""The small instances that the adversary works on: drawing, mutating and simplifying them."""
+"""Drawing drafts and changing them, always within the caps and the built-in classes."""
 
 import math
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
-from pricing.basics.money import Money
-from pricing.problem.instance import Instance, from_rows
+from pricing.basics.money import Money, saturated, simplest
+from pricing.problem.evaluation import Prices
+from pricing.problem.instance import Instance, rows_of
+from pricing.problem.road import road_of
+from pricing.problem.structure import average_range
+from verify.stress.bundles import BundleDrawer
+from verify.stress.classes import InstanceClass
+from verify.stress.drafts import Bundle, Draft, DraftRow, rounded
 
 _LEAST_AVERAGE = 1000
-_MOST_COUNT = 10**6
-
-
-class Gene(NamedTuple):
-    """A customer row. Its average is kept, and not its valuation, so that a cap on α is a plain range."""
-
-    bundle: frozenset[int]
-    average: int
-    copies: int
-
-
-Genome = tuple[Gene, ...]
-
-
-def instance_of(genome: Genome) -> Instance:
-    position = {
-        item: k for k, item in enumerate(sorted(frozenset().union(*(gene.bundle for gene in genome))))
-    }
-    rows = [
-        (tuple(map(position.__getitem__, bundle)), average * len(bundle), copies)
-        for bundle, average, copies in genome
-    ]
-    return from_rows(range(len(position)), rows)
+# The search steers by doubles, so it spreads the averages no further, whatever the cap on α.
+_WIDEST_SPREAD = 1e100
+_MOST_RANDOM_ROWS = 12
+# A move has any of these strengths, from a nudge to a leap.
+_STRENGTHS = (0.03, 0.1, 0.3, 1)
+_DRAWS_A_ROW = 8
 
 
 @dataclass(frozen=True)
+class Caps:
+    alpha: Money
+    rows: int
+    items: int
+
+
 class Breeder:
-    max_alpha: Money
-    max_rows: int
-    max_items: int
-    rng: random.Random
+    def __init__(self, caps: Caps, within: InstanceClass, rng: random.Random) -> None:
+        self._caps, self._within, self._rng = caps, within, rng
+        self._drawer = BundleDrawer(within, rng)
+        self._spread = min(saturated(caps.alpha), _WIDEST_SPREAD)
+        # Near α = 1, it takes more digits to tell the averages apart.
+        self.digits = 4 + max(0, -math.floor(math.log10(self._spread - 1 or 1)))
 
-    def fresh(self) -> Genome:
-        return tuple(self._gene() for _ in range(self.rng.randint((self.max_rows + 1) // 2, self.max_rows)))
+    def adopted(self, instance: Instance, witness: Prices) -> Draft:
+        """Return the draft of an instance that lies within the caps and the class."""
+        least = simplest(average_range(instance)[0])
+        road = road_of(instance) if self._within.is_highway else None
+        order = range(instance.num_items) if road is None else road.tolist()
+        spare = range(instance.num_items, self._caps.items)
+        rows = tuple(DraftRow(*row) for row in rows_of(instance))
+        return Draft(rows, (*witness, *[least] * len(spare)), least, (*order, *spare))
 
-    def mutated(self, genome: Genome) -> Genome:
-        rng, genes = self.rng, list(genome)
-        while True:
-            k, kind = rng.randrange(len(genes)), rng.random()
-            bundle, average, copies = genes[k]
-            # Steps of every size, from a nudge to a leap.
-            factor = math.exp(rng.gauss(0, rng.choice((0.03, 0.1, 0.3, 1))))
-            if kind < 0.3:
-                genes[k] = self._within_caps(bundle, average, copies * factor)
-            elif kind < 0.5:
-                genes[k] = self._within_caps(bundle, _scaled(average, factor), copies)
-            elif kind < 0.62:
-                genes[k] = self._within_caps(bundle, _scaled(average, factor), copies / factor)
-            elif kind < 0.7:
-                genes = [self._within_caps(b, a, c * (factor if a >= average else 1)) for b, a, c in genes]
-            elif kind < 0.9:
-                item = self._item(genes)
-                other = rng.choice((item, bundle ^ item)) or item
-                genes[k] = self._within_caps(other, average, copies * len(bundle) / len(other))
-            elif kind < 0.97 and len(genes) < self.max_rows:
-                genes[k] = self._within_caps(bundle, average, copies / 2)
-                genes.append(self._within_caps(self._item(genes), _scaled(average, factor), copies / 2))
-            elif len(genes) > 1 and kind >= 0.97:
-                del genes[k]
-            if rng.random() < 0.6:
-                return tuple(genes)
+    def ladders(self) -> Iterator[Draft]:
+        """Yield drafts whose witness rises geometrically along the items, and takes every whole valuation."""
+        caps, least = self._caps, self._within.least_size
+        for size in range(least, int(min(least + 1, self._within.most_size, caps.items)) + 1):
+            road = range(caps.items if size > 1 else min(caps.items, caps.rows))
+            bundles: list[Bundle] = []
+            stride = math.ceil(size / min(size, self._within.most_degree))
+            for first in range(0, len(road) - size + 1, stride)[: caps.rows]:
+                self._add_bundle(bundles, size, road, road[first : first + size])
+            neighbours = len(bundles)
+            yield self._ladder(bundles)
+            for _ in range(_DRAWS_A_ROW * caps.rows):
+                self._add_bundle(bundles, size, road, range(0))
+            if len(bundles) > neighbours:
+                yield self._ladder(bundles)
 
-    def _item(self, genes: list[Gene]) -> frozenset[int]:
-        """Pick any item, or as often one that nobody wants yet."""
-        wanted = frozenset().union(*(gene.bundle for gene in genes))
-        unwanted = next((item for item in range(self.max_items) if item not in wanted), 0)
-        return frozenset([self.rng.choice((unwanted, self.rng.randrange(self.max_items)))])
+    def _add_bundle(self, bundles: list[Bundle], size: int, road: range, preferred: range) -> None:
+        if len(bundles) < self._caps.rows:
+            bundle = self._drawer.drawn(size, bundles, road, preferred)
+            if bundle and bundle not in bundles:
+                bundles.append(bundle)
 
-    def _gene(self) -> Gene:
-        rng = self.rng
-        bundle = frozenset(rng.sample(range(self.max_items), min(self.max_items, rng.choice((1, 1, 2, 3)))))
-        doublings, rest = divmod(rng.random() * math.log2(math.ceil(self.max_alpha)), 1)
-        return self._within_caps(
-            bundle, round(_LEAST_AVERAGE * 2**rest) << int(doublings), rng.randint(1, 1000)
-        )
+    def _ladder(self, bundles: list[Bundle]) -> Draft:
+        """The ladder is as steep as the cap on α allows, and every row has the same total valuation."""
+        top = max(1, *map(max, bundles))
 
-    def _within_caps(self, bundle: frozenset[int], average: int, copies: float) -> Gene:
-        average = max(_LEAST_AVERAGE, min(average, math.floor(_LEAST_AVERAGE * self.max_alpha)))
-        return Gene(bundle, average, max(1, min(round(copies), _MOST_COUNT)))
+        def averages(steepness: float) -> list[float]:
+            return [sum(steepness ** (item / top) for item in bundle) / len(bundle) for bundle in bundles]
 
+        low, high = self._spread, self._spread**2
+        for _ in range(30):
+            middle = math.sqrt(low) * math.sqrt(high)
+            tried = averages(middle)
+            low, high = (middle, high) if max(tried) <= self._spread * min(tried) else (low, middle)
+        unit = 1 / min(averages(low))
+        items = range(self._caps.items)
+        witness = tuple(rounded(_LEAST_AVERAGE, self.digits, unit * low ** min(k / top, 1)) for k in items)
+        draft = Draft((), witness, _LEAST_AVERAGE, tuple(items))
+        least = min(Fraction(draft.cost(bundle), len(bundle)) for bundle in bundles)
+        for bundle in bundles:
+            # Rounding may have put the dearest bundles just above the cap, where the witness would lose them.
+            excess = draft.cost(bundle) - math.floor(least * self._caps.alpha * len(bundle))
+            if excess > 0:
+                lowered = list(draft.witness)
+                lowered[bundle[-1]] -= excess
+                draft = replace(draft, witness=tuple(lowered))
+        costs = [draft.cost(bundle) for bundle in bundles]
+        rows = [DraftRow(b, cost, 100 * max(costs) // cost) for b, cost in zip(bundles, costs, strict=True)]
+        return self.repaired(replace(draft, rows=tuple(rows), least_average=simplest(least)))
 
-def _scaled(number: int, factor: float) -> int:
-    return number * round(factor * 2**20) >> 20
+    def random_draft(self) -> Draft:
+        rng, items = self._rng, self._caps.items
+        witness = tuple(self._random_average() for _ in range(items))
+        road, most_copies = tuple(rng.sample(range(items), items)), rng.choice((1, 10, 1000, 1000))
+        # Few items make the bundles overlap.
+        preferred = road[: rng.randint(1, items)]
+        most_rows = min(self._caps.rows, _MOST_RANDOM_ROWS) if rng.random() < 0.9 else self._caps.rows
+        rows: list[DraftRow] = []
+        for _ in range(rng.randint(1 if self._within.predicates else (most_rows + 1) // 2, most_rows)):
+            size = rng.choice((1, 1, 2, 3)) if rng.random() < 0.9 else rng.randint(1, items)
+            others = [row.bundle for row in rows]
+            if bundle := self._drawer.drawn(size, others, road, rng.sample(preferred, len(preferred))):
+                rows.append(
+                    DraftRow(bundle, self._random_average() * len(bundle), rng.randint(1, most_copies))
+                )
+        return self.repaired(Draft(tuple(rows), witness, _LEAST_AVERAGE, road))
 
+    def _random_average(self) -> Money:
+        return rounded(_LEAST_AVERAGE, self.digits, self._spread ** self._rng.random())
 
-def simplifications(genome: Genome) -> Iterator[Genome]:
-    """Yield smaller or rounder versions, the boldest first. Each is less in a well-founded order."""
-    for k in range(len(genome) if len(genome) > 1 else 0):
-        yield genome[:k] + genome[k + 1 :]
-    if max(gene.copies for gene in genome) > 1:
-        for divisor in (10, 2):
-            yield tuple(gene._replace(copies=max(1, gene.copies // divisor)) for gene in genome)
-    least = min(gene.average for gene in genome)
-    for k, gene in enumerate(genome):
-        options = [
-            gene._replace(bundle=gene.bundle - {item}) for item in sorted(gene.bundle) if len(gene.bundle) > 1
+    def guided_move(self, draft: Draft) -> Draft:
+        """Move a price of the witness or a bundle. A row that changes is valued at its cost."""
+        rng = self._rng
+        place, kind = rng.randrange(len(draft.rows)), rng.random()
+        row = draft.rows[place]
+        if kind < 0.5:
+            witness = [rounded(price, self.digits + 1) for price in draft.witness]
+            item = rng.choice(row.bundle)
+            price = witness[item] or draft.least_average
+            witness[item] = 0 if kind < 0.02 else rounded(price, self.digits, self._factor())
+            draft = draft.with_witness(witness)
+        elif kind < 0.75:
+            place = next((k for k, other in enumerate(draft.rows) if not other.copies), place)
+            is_added = len(draft.rows) < self._caps.rows and rng.random() < 0.7
+            if bundle := self._bundle_near(draft, row.bundle, None if is_added else place):
+                new = DraftRow(bundle, draft.cost(bundle), row.copies)
+                draft = draft.with_rows((*draft.rows, new)) if is_added else draft.with_row(place, new)
+        elif kind < 0.85:
+            draft = draft.with_row(place, row._replace(valuation=draft.cost(row.bundle)))
+        return self.repaired(draft)
+
+    def free_move(self, draft: Draft) -> Draft:
+        """Change a few valuations, counts or bundles, with no regard to the witness."""
+        draft = self._changed(draft.with_rows(row for row in draft.rows if row.copies))
+        while self._rng.random() < 0.4:
+            draft = self._changed(draft)
+        return self.repaired(draft)
+
+    def _changed(self, draft: Draft) -> Draft:
+        rng = self._rng
+        place, kind, factor = rng.randrange(len(draft.rows)), rng.random(), self._factor()
+        row = draft.rows[place]
+        valuation = rounded(row.valuation, self.digits, factor)
+        if kind < 0.25:
+            return draft.with_row(place, _scaled(row, factor))
+        if kind < 0.45:
+            return draft.with_row(place, row._replace(valuation=valuation))
+        if kind < 0.57:
+            return draft.with_row(place, _scaled(row._replace(valuation=valuation), 1 / factor))
+        if kind < 0.63:
+            return draft.with_rows(
+                _scaled(other, factor) if _average(other) >= _average(row) else other for other in draft.rows
+            )
+        if kind > 0.95 and len(draft.rows) > 1:
+            return draft.with_row(place)
+        is_added = kind > 0.83 and len(draft.rows) < self._caps.rows
+        bundle = self._bundle_near(draft, row.bundle, None if is_added else place)
+        if bundle is None:
+            return draft
+        growth = len(bundle) / len(row.bundle)
+        moved = _scaled(DraftRow(bundle, rounded(row.valuation, self.digits, growth), row.copies), 1 / growth)
+        if is_added:
+            new = _scaled(moved._replace(valuation=rounded(moved.valuation, self.digits, factor)), 0.5)
+            return draft.with_row(place, _scaled(row, rng.choice((0.5, 1))), new)
+        return draft.with_row(place, moved)
+
+    def _bundle_near(self, draft: Draft, bundle: Bundle, replaced: int | None) -> Bundle | None:
+        """Return a bundle with an item more, less or exchanged, or a new one of the least size."""
+        rng = self._rng
+        others = [row.bundle for place, row in enumerate(draft.rows) if place != replaced]
+        kept, size = rng.sample(bundle, len(bundle)), len(bundle)
+        preferred, size = rng.choice(((kept, size + 1), (kept, size - 1), (kept[1:], size), ([], 1)))
+        # The next item is as often one that nobody wants yet, or one that somebody does, as any item.
+        wanted = draft.wanted_items
+        unwanted = sorted(set(draft.road) - set(wanted))
+        then = rng.choice((unwanted, rng.sample(wanted, len(wanted)), []))
+        return self._drawer.drawn(size, others, draft.road, [*preferred, *then])
+
+    def _factor(self) -> float:
+        return math.exp(self._rng.gauss(0, self._rng.choice(_STRENGTHS)))
+
+    def repaired(self, draft: Draft) -> Draft:
+        """Bring the valuations and the counts within the cap on α and the class."""
+        least = draft.least_average
+        greatest = least * min(self._caps.alpha, int(_WIDEST_SPREAD))
+        rows = [
+            DraftRow(bundle, simplest(max(least * len(bundle), min(value, greatest * len(bundle)))), copies)
+            for bundle, value, copies in draft.rows
         ]
-        options += [
-            gene._replace(copies=copies)
-            for copies in (1, *_rounded_down(gene.copies))
-            if copies < gene.copies
-        ]
-        options += [gene._replace(average=value) for value in _rounded_down(gene.average) if value >= least]
-        yield from ((*genome[:k], option, *genome[k + 1 :]) for option in options)
+        if self._within.is_monotone:
+            # A superset that takes a subset's valuation has the lower average, so the cap on α still holds.
+            rows = [row._replace(valuation=max(row.valuation, _dearest_subset(row, rows))) for row in rows]
+        if self._within.is_distinct:
+            rows = list(dict.fromkeys(row._replace(copies=1) for row in rows))
+        return draft.with_rows(rows)
 
 
-def _rounded_down(number: int) -> list[int]:
-    digits = int(math.log10(number))
-    return [number - rest for kept in (0, 1) if digits > kept and (rest := number % 10 ** (digits - kept))]
+def _average(row: DraftRow) -> Fraction:
+    return Fraction(row.valuation, len(row.bundle))
+
+
+def _scaled(row: DraftRow, factor: float) -> DraftRow:
+    return row._replace(copies=max(1, round(row.copies * Fraction(factor))))
+
+
+def _dearest_subset(row: DraftRow, rows: list[DraftRow]) -> Money:
+    items = set(row.bundle)
+    return max((other.valuation for other in rows if items > set(other.bundle)), default=0)

@@ -2,32 +2,35 @@
 
 import time
 from dataclasses import dataclass, field, replace
+from decimal import ROUND_FLOOR, localcontext
 from fractions import Fraction
 from typing import Any
 
 from pricing.basics.errors import InputError
 from pricing.basics.money import Money, Number, exact, exact_text, near_one, readable
-from pricing.choice import is_tiny
 from pricing.formats.source import PathLike
 from pricing.methods.guarantee import Guarantee, checked_slack, choose_delta
 from pricing.methods.scaling import ScalingClass, scaling_classes
 from pricing.outside.loading import PricingFunction, loading_solvers
 from pricing.outside.replies import Reply
+from pricing.problem.evaluation import Prices, best_of, earnings
 from pricing.problem.instance import Instance
-from pricing.problem.result import Settings, uninterrupted
+from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
-from pricing.solving import best_bound, checked_settings, run
+from pricing.solving import checked_settings, run
 from verify.checks import Check, Verdict, checks_table, status_of, verdict_of
 from verify.findings import save_finding
 from verify.sources import AnyInstance, NamedInstance, document_of, named_instance
 from verify.stress.algorithms import Algorithm
 from verify.stress.claims import Claim
+from verify.stress.evidence import Evidence, recorded_prices, with_evidence
 from verify.stress.lemmas import check_lemma1, check_lemma2
 
 DEFAULT_SECONDS = 10.0
-_SHARE_FOR_THE_BOUND = 0.25
 # Some prices earn the first, and none earn more than the second.
 Bounds = tuple[Money, Money]
+# The name of the one check of a search that found no instance in its class.
+NO_MEMBER = "class"
 _STOPPED = Check("guarantee", "undecided", "the algorithm was stopped at the time limit")
 
 
@@ -37,6 +40,9 @@ class Trial:
 
     ``guarantee`` is None if none is claimed. ``classes`` are scaling's, and empty for any other algorithm.
     ``digest`` is that of the file from which a named function was loaded.
+
+    ``prices`` are the algorithm's, or None if it gave none, and ``better_prices`` are the best known.
+    ``within`` names the class to which a search kept. If it found no member, the instance has no customers.
     """
 
     checks: tuple[Check, ...]
@@ -49,6 +55,10 @@ class Trial:
     solve_seconds: float
     digest: str | None = None
     _source: NamedInstance | None = field(default=None, compare=False)
+    prices: Prices | None = None
+    better_prices: Prices | None = None
+    within: tuple[str, ...] = ()
+    _claimed: str | None = field(default=None, compare=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -61,13 +71,27 @@ class Trial:
     @property
     def ratio(self) -> Fraction | None:
         """The optimum, or else its upper bound, over the revenue. None if only the revenue is 0."""
-        return ratio_of(self.optimum_bounds[1], self.revenue)
+        return None if self._missing_member else ratio_of(self.optimum_bounds[1], self.revenue)
+
+    @property
+    def least_ratio(self) -> Fraction | None:
+        """The optimum, or else its lower bound, over the revenue. None if only the revenue is 0."""
+        return None if self._missing_member else ratio_of(self.optimum_bounds[0], self.revenue)
+
+    @property
+    def _missing_member(self) -> Check | None:
+        return next((check for check in self.checks if check.name == NO_MEMBER), None)
 
     @property
     def summary(self) -> str:
         """The instance's α, the ratio and the guarantee, in one line."""
+        if self._missing_member:
+            return self._missing_member.detail
         against = "the proven optimum" if self.is_proven else "an upper bound"
-        ratio = f"ratio {ratio_text(self.optimum_bounds, self.revenue)} against {against}"
+        ratio = f"{ratio_text(self.optimum_bounds, self.revenue)} against {against}"
+        if not self.is_proven and self.least_ratio is not None and self.least_ratio > 1:
+            ratio = f"at least {at_least(self.least_ratio)}, and {ratio}"
+        ratio = f"ratio {ratio}"
         if self.ratio is None and self.verdict == "undecided":
             ratio = "no prices in time"
         claim = "no guarantee claimed" if self.guarantee is None else f"guarantee {self.guarantee:.6g}"
@@ -89,17 +113,30 @@ class Trial:
             "upper_bound": exact_text(self.optimum_bounds[1]),
             "ratio": None if self.ratio is None else exact_text(self.ratio),
             "ratio_against": "optimum" if self.is_proven else "upper_bound",
+            "least_ratio": None if self.least_ratio is None else exact_text(self.least_ratio),
             "guarantee": self.guarantee,
             "checks": [vars(check).copy() for check in self.checks],
             "solve_seconds": round(self.solve_seconds, 6),
         }
 
     def save(self, place: PathLike = ".") -> str:
-        """Write the instance to a file, or into a folder under a name of its own. Return the path."""
-        document = document_of(self._source or named_instance(self.instance, "save"))
+        """Write a finding to a file, or into a folder under a name of its own. Return the path.
+
+        ``place`` is the file or the folder. JSON holds the instance, both sets of prices, the claim and the
+        class, for :func:`check_finding`. Other formats hold the instance alone. InputError is raised if a
+        search found no instance to save.
+        """
+        if self._missing_member:
+            raise InputError(f"there is nothing to save: {self._missing_member.detail}")
+        evidence = Evidence(
+            self.algorithm, self.digest, self._claimed, self.within, self.prices, self.better_prices
+        )
+        document = with_evidence(document_of(self._source or named_instance(self.instance, "save")), evidence)
         return save_finding(document, place, "finding" if self.verdict == "refuted" else "worst")
 
     def __repr__(self) -> str:
+        if self._missing_member:
+            return f"<Trial: {self.verdict}, no member found>"
         return f"<Trial: {self.verdict}, ratio {ratio_text(self.optimum_bounds, self.revenue)}>"
 
     def _repr_html_(self) -> str:
@@ -139,7 +176,21 @@ def stress_test(
         own_low, own_high = (exact(bound, "bound on the optimum") for bound in optimum_bounds)
         low, high = max(low, own_low), min(high, own_high)
     settings = checked_settings(time_limit, threads, seed, slack=slack, delta=delta, polish=polish)
-    return replace(run_trial(named.instance, tested, settings, (low, high)), _source=named)
+    recorded = recorded_prices(named)
+    if recorded is not None:
+        low = max(low, earnings(named.instance, recorded))
+    trial = run_trial(named.instance, tested, settings, (low, high))
+    better = best_of(named.instance, trial.better_prices, recorded, (0,) * named.instance.num_items)
+    is_unsupported = trial.prices is not None and earnings(named.instance, better) < trial.optimum_bounds[0]
+    if trial.verdict == "refuted" and is_unsupported:
+        # The bound came without prices, and a finding needs some.
+        better = _best_result(named.instance, replace(settings, start=better)).prices
+    return replace(trial, better_prices=better, _source=named)
+
+
+@loading_solvers()
+def _best_result(instance: Instance, settings: Settings) -> Result:
+    return uninterrupted(run(instance, "auto", replace(settings, polish=False)))
 
 
 @loading_solvers()
@@ -148,12 +199,13 @@ def run_trial(instance: Instance, algorithm: Algorithm, settings: Settings, know
     low, high, started = max(known[0], attempt.revenue), known[1], time.perf_counter()
     if low > high:
         raise InputError(f"the optimum cannot be at most {readable(high)}, as it is at least {readable(low)}")
-    if low < high and not is_tiny(instance):  # That is solved at once, and the bound would need compiling.
-        high = min(high, best_bound(instance, settings.deadline.share(_SHARE_FOR_THE_BOUND)))
+    better = attempt.value
     if low < high and not attempt.fault:
-        best = uninterrupted(run(instance, "auto", replace(settings, polish=False)))
+        best = _best_result(instance, settings)
         low, high = max(low, best.revenue), min(high, best.upper_bound)
-    return judged(instance, algorithm, settings, attempt, (low, high), time.perf_counter() - started)
+        better = best.prices if best.revenue >= attempt.revenue else better
+    trial = judged(instance, algorithm, settings, attempt, (low, high), time.perf_counter() - started)
+    return replace(trial, better_prices=better)
 
 
 def judged(
@@ -185,7 +237,17 @@ def judged(
     name = f"{algorithm.name} + polish" if settings.polish else algorithm.name
     factor = None if guarantee is None else float(guarantee)
     return Trial(
-        tuple(checks), instance, name, attempt.revenue, bounds, factor, classes, seconds, algorithm.digest
+        checks=tuple(checks),
+        instance=instance,
+        algorithm=name,
+        revenue=attempt.revenue,
+        optimum_bounds=bounds,
+        guarantee=factor,
+        classes=classes,
+        solve_seconds=seconds,
+        digest=algorithm.digest,
+        prices=attempt.value,
+        _claimed=guarantee.formula if isinstance(guarantee, Claim) else None,
     )
 
 
@@ -217,13 +279,19 @@ def check_guarantee(name: str, guarantee: Guarantee | Claim, earned: Money, boun
     )
     shown = ratio_text(bounds, earned)
     if status == "failed" and low < high:
-        shown = f"at least {ratio_text((low, low), earned)}"
+        shown = "infinite" if not earned else f"at least {at_least(Fraction(low) / earned)}"
     relation = {"passed": "within", "failed": "above", "undecided": "which settles nothing about"}[status]
     return Check(name, status, f"ratio {shown}, {relation} {guarantee}")
 
 
 def ratio_of(value: Money, earned: Money) -> Fraction | None:
     return Fraction(value) / earned if earned else None if value else Fraction(1)
+
+
+def at_least(ratio: Fraction) -> str:
+    """Write a lower bound on a ratio to a few digits, rounded down so that it stays one."""
+    with localcontext(rounding=ROUND_FLOOR):
+        return near_one(ratio)
 
 
 def ratio_text(bounds: Bounds, earned: Money) -> str:
