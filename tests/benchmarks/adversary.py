@@ -23,8 +23,8 @@ from reductions import generate
 from verify import search_worst_case
 
 heuristic = runpy.run_path(sys.argv[1])["price"]
-for warm_up in ("branch", "classes", heuristic):
-    solve(generate("random:5,9").instance, warm_up)
+small = generate("random:5,9").instance
+solve(small, "branch"), solve(small, "classes"), heuristic(small)
 for algorithm, options in map(json.loads, sys.stdin):
     started, worked = time.perf_counter(), time.process_time()
     trial = search_worst_case(heuristic if algorithm == "heuristic" else algorithm, **options)

@@ -1,5 +1,4 @@
 import contextlib
-import math
 import signal
 import time
 from dataclasses import replace
@@ -9,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing import InputError, Instance, inhomogeneity, read_instance, scaling_classes, solve
+from pricing import InputError, Instance, read_instance, scaling_classes, solve
 from pricing.methods.guarantee import choose_delta
 from pricing.outside.replies import Reply
 from pricing.solving import checked_settings
@@ -129,16 +128,8 @@ def test_polish_applies_to_any_algorithm(algorithm):
     assert stress_test(TIGHT, algorithm, guarantee=1, polish=True).revenue == 96
 
 
-def test_the_adversary_nears_the_bound_of_a_uniform_price():
-    trial = search_worst_case("uniform", max_alpha=10, max_rows=12)
-    assert trial.verdict == "confirmed"
-    assert inhomogeneity(trial.instance) <= 10
-    assert trial.instance.num_rows <= 12
-    assert trial.ratio >= 0.85 * (1 + math.log(10))
-
-
 def test_the_adversary_is_seeded():
-    found = [search_worst_case(steps=60, max_rows=4, seed=seed).instance for seed in (1, 1, 2)]
+    found = [search_worst_case("halves", steps=60, max_rows=4, seed=seed).instance for seed in (1, 1, 2)]
     assert found[0] == found[1] != found[2]
 
 

@@ -164,7 +164,9 @@ def command(
 
         def report_point(point: CurvePoint, name: str = "worst instance found") -> None:
             reported.append(point)
-            if is_a_range:
+            if not point.trial.instance.num_rows:
+                name = "the search"
+            elif is_a_range:
                 name += f" for α ≤ {readable(point.max_alpha)}"
             facts = {"max_alpha": exact_text(point.max_alpha), "within": list(point.trial.within)}
             report(name, point.trial, briefly=is_a_range, more=facts)
