@@ -67,5 +67,5 @@ def _draw_algorithm(axes: Axes, markers: Sequence[Marker], colour: str, shape: s
             marker=shape,
             markersize=8,
             fillstyle="none",
-            label="its guarantee",
+            label=f"guarantee of {name}",
         )
