@@ -7,7 +7,9 @@ from verify.checks import Check, Interrupted
 from verify.facts import Facts, PriceCheck, check_prices, inspect_instance
 from verify.proofs.replaying import Replay, replay
 from verify.race.runner import compare
-from verify.report.page import write_report
+from verify.race.runs import read_runs
+from verify.race.standings import standings
+from verify.report.writing import write_report
 from verify.sources import NamedInstance, load_instance, load_instances, load_reductions
 from verify.stress.adversary import search_worst_case
 from verify.stress.trial import Trial, stress_test
@@ -36,9 +38,11 @@ __all__ = [
     "load_instances",
     "load_reductions",
     "read_results",
+    "read_runs",
     "replay",
     "run_sweep",
     "search_worst_case",
+    "standings",
     "stress_test",
     "verify_gadget",
     "verify_gadget_case",

@@ -17,6 +17,7 @@ from pricing.basics.errors import InputWarning
 from pricing.basics.worker import Died, Raised, Returned, Sink, TimedOut, Worker
 from pricing.outside.calling import GRACE_SECONDS, SECONDS_TO_OBEY, Call, call_here
 from pricing.outside.loading import Function, ImportedFiles, LoadError, is_shadowed, load
+from pricing.outside.packing import PackedFunction
 from pricing.outside.replies import TIMEOUT, Reply
 
 _SECONDS_TO_LOAD = 120
@@ -34,13 +35,15 @@ class LocalFunction:
 
 
 class WorkerFunction:
-    """A named function in a worker, which has loaded it by the time this is made. Loading is never timed.
+    """A named or packed function in a worker, which has loaded it when this is made. Loading is never timed.
 
     All that the function prints goes to ``output``. The worker first imports the module ``preload``, which
     its calls will need. If the worker is lost, another loads the function, and must find the same ``digest``.
     """
 
-    def __init__(self, reference: str, output: Sink | None, preload: str = "pricing") -> None:
+    def __init__(
+        self, reference: str | PackedFunction, output: Sink | None, preload: str = "pricing"
+    ) -> None:
         self._reference, self._folder, self._preload = reference, os.getcwd(), preload
         self._worker, self._lock = Worker(output), threading.RLock()
         self.digest = self._load()
@@ -81,7 +84,7 @@ class WorkerFunction:
     def _load_again(self) -> None:
         self.close()
         try:
-            check_digest(self._reference, self._load(), self.digest)
+            check_digest(str(self._reference), self._load(), self.digest)
         except LoadError:
             self.close()  # No later call may reach the other code.
             raise
@@ -138,9 +141,9 @@ def _to_standard_error(chunk: bytes) -> None:
     sys.stderr.write(chunk.decode("utf-8", "replace"))
 
 
-def current_digest(reference: str) -> str | None:
-    """Return the digest that a new process finds for a named function, or raise LoadError."""
-    place, _, name = reference.rpartition(":")
+def current_digest(reference: str | PackedFunction) -> str | None:
+    """Return the digest that a new process finds for a function, or raise LoadError."""
+    place, _, name = str(reference).rpartition(":")
     if place == "__main__":
         raise LoadError(
             f"the cases run in other processes, which cannot see this program's __main__: "
@@ -165,14 +168,14 @@ _function: Function
 _files: ImportedFiles
 
 
-def _load_here(reference: str, folder: str, preload: str) -> str | None:
+def _load_here(reference: str | PackedFunction, folder: str, preload: str) -> str | None:
     global _function, _files
     import_module(preload)
     # Python takes stored bytecode for current after an edit within a second that keeps the file's size.
     sys.dont_write_bytecode = True
     warnings.formatwarning = partial(_warning_text, warnings.formatwarning)
     _files = ImportedFiles()
-    _function, digest = load(reference, folder)
+    _function, digest = load(reference, folder) if isinstance(reference, str) else reference.load()
     _files.note_imports()
     return digest
 

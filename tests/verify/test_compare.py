@@ -15,11 +15,11 @@ from reductions import generate
 from reductions.families.specs import parse_spec
 from tests.processes import is_running, start, wait_until
 from tests.public_data import ROOT
-from verify import compare, read_results, run_sweep
+from verify import compare, read_results, read_runs, run_sweep
 from verify.outside.commands import Command
 from verify.race import scoring
 from verify.race.scoring import Race
-from verify.race.standings import load_runs, standings
+from verify.race.solvers import checked_solvers
 from verify.sweep.cases import Case, run_case
 
 TIGHT = generate("tight:2,3").instance
@@ -80,7 +80,7 @@ def race(tmp_path_factory):
     folder = tmp_path_factory.mktemp("race")
     (folder / "mine.py").write_text(FUNCTIONS)
     solvers = [shell(name, script, folder) for name, script in SHELL.items()]
-    solvers += ["missing=no-such-solver {prices}", "printing=echo [32,16,8]", "scaling"]
+    solvers += ["printing=echo [32,16,8]", "scaling"]
     solvers += [f"{folder}/mine.py:{name}" for name in re.findall(r"def (\w+)\(instance", FUNCTIONS)]
     compare("tight:2,3", solvers, folder / "r.jsonl", time_limit=1, workers=3)
     records = read_results(folder / "r.jsonl")
@@ -101,7 +101,7 @@ def test_each_kind_of_solver_gets_its_outcome(race):
         "anytime": ("suboptimal", "80"),
         **dict.fromkeys(["slow", ":slow"], ("timeout", None)),
         **dict.fromkeys(["silent", "flooding", "junk", "negative", ":short"], ("invalid", None)),
-        **dict.fromkeys(["broken", "missing", ":raises", ":dies", ":impatient"], ("crashed", None)),
+        **dict.fromkeys(["broken", ":raises", ":dies", ":impatient"], ("crashed", None)),
     }
 
 
@@ -110,7 +110,6 @@ def test_each_kind_of_solver_gets_its_outcome(race):
     [
         ("broken", "stderr", "out of licences"),
         ("broken", "detail", "signal 11"),
-        ("missing", "detail", "no program 'no-such-solver'"),
         ("flooding", "detail", "in place of prices"),
         ("negative", "detail", "negative"),
         ("anytime", "detail", "stopped at the time limit"),
@@ -153,12 +152,15 @@ def test_a_race_that_is_stopped_leaves_nothing_running_and_resumes(tmp_path, sto
     assert path.read_text().startswith(kept)
 
 
-def test_a_program_that_was_missing_runs_on_resuming(hardprice, tmp_path):
+def test_a_missing_program_is_refused_until_it_is_there(hardprice, tmp_path):
     arguments = ["compare", "tight:2,3", "-s", "late=./late --from=p.txt", "-o", "r.jsonl", "--json"]
     (tmp_path / "p.txt").write_text("[32, 16, 8]")
-    assert hardprice(*arguments).record["outcomes"] == {"crashed": 1}
-    (tmp_path / "late").write_text('#!/bin/sh\ncat "${1#--from=}"')
+    assert hardprice(*arguments).status == 2
+    (tmp_path / "late").write_text("#!/no/such/shell\n")
     (tmp_path / "late").chmod(0o755)
+    assert "no program '/no/such/shell'" in hardprice(*arguments[:-1]).err
+    assert not (tmp_path / "r.jsonl").exists()
+    (tmp_path / "late").write_text('#!/bin/sh\ncat "${1#--from=}"')
     assert hardprice(*arguments).record["outcomes"] == {"optimal": 1}
 
 
@@ -231,10 +233,12 @@ def test_a_changed_command_is_another_solver_and_a_bad_source_costs_itself_alone
     hardprice("compare", "tight:2,3", "-s", "mine=echo [8,8,8]", "-o", "r.jsonl")
     ran = hardprice("compare", "bad.clq", "tight:2,3", "-s", "mine=echo [32,16,8]", "-o", "r.jsonl")
     assert ran.status == 2
-    assert {s.solver: s.outcomes for s in standings(load_runs(["r.jsonl"]))} == {
-        "mine": {"suboptimal": 1},
-        "mine #2": {"optimal": 1, "error": 1},
-    }
+    assert sorted((run["solver"], run["outcome"]) for run in read_runs("r.jsonl")) == [
+        ("mine", "suboptimal"),
+        ("mine #2", "error"),
+        ("mine #2", "optimal"),
+    ]
+    assert "mine has echo [8,8,8]; mine #2 has echo [32,16,8]" in ran.out
 
 
 @pytest.mark.parametrize(
@@ -245,9 +249,14 @@ def test_a_changed_command_is_another_solver_and_a_bad_source_costs_itself_alone
         (["a=b 'c"], "no closing quotation"),
         (["a=b {instance.xml}"], "names no format"),
         (["a=b {prices} {prices.sol}"], "one file of prices"),
-        (["a=b", "a=c"], "two solvers are named"),
+        (["a=echo 1", "a=echo 2"], "two solvers are named"),
         (["no_such_module:price"], "cannot import"),
-        ([len], "name the solver"),
+        (["a=no_such_module:price"], "cannot import"),
+        (["a=no-such-solver {prices}"], "'a' cannot start: there is no program"),
+        (["a=uniform --polsh"], "unrecognized arguments: --polsh"),
+        (["a=scaling --slack 0"], "slack must be positive"),
+        ({"": "auto"}, "name is some text"),
+        ([3], "a text or a function"),
         ([], "needs a solver"),
     ],
     ids=str,
@@ -278,7 +287,7 @@ def test_a_real_solver_reaches_the_optimum(tmp_path):
 def run_once(spec, solver, seconds=60):
     spec = parse_spec(spec)
     case = Case("compare", str(spec), spec.name, spec, str(spec), solver=solver)
-    return run_case(Race(seconds, False, False), case).record
+    return run_case(Race(seconds, False, False, "independent-set", checked_solvers(solver)), case).record
 
 
 def test_a_run_records_alpha_and_a_bound_and_meeting_the_bound_is_optimal():
@@ -300,10 +309,10 @@ def test_scoring_repairs_no_exact_prices_and_gives_up_on_a_repair_that_outlasts_
 
 def test_the_process_of_mip_starts_before_its_clock(monkeypatch):
     events, child = [], worker._Child
-    monkeypatch.setattr("verify.race.solvers.warm_up", lambda _: None)
+    monkeypatch.setattr("verify.race.methods.warm_up", lambda *_, **__: None)
     monkeypatch.setattr(worker, "_Child", lambda *given: events.append("process") or child(*given))
     monkeypatch.setattr(
-        "verify.race.solvers.solve", lambda *given, **named: events.append("clock") or solve(*given, **named)
+        "verify.race.methods.solve", lambda *given, **named: events.append("clock") or solve(*given, **named)
     )
     assert (run_once("tight:2,3", "mip")["outcome"], events) == ("optimal", ["process", "clock"])
 

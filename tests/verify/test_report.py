@@ -11,13 +11,15 @@ from xml.etree import ElementTree
 
 import pytest
 
-from pricing import InputError, InputWarning
+from pricing import METHODS, InputError, InputWarning
 from tests.public_data import ROOT
-from verify import write_report
-from verify.race.standings import load_runs, standings, standings_table
+from verify import read_results, write_report
+from verify.race.runs import load_runs
+from verify.race.standings import Contest
 from verify.report.plots import optimum_plot, ratio_plot, time_plot
-from verify.report.race_plots import alpha_plot, ratios_plot, solved_plot, surplus_plot
+from verify.report.race_plots import RacePlots
 from verify.report.rows import load_rows
+from verify.report.styles import styles_for
 
 HOSTILE = "=<script>document.title='run'</script> $\\frac$ _x"
 NAME = "[a_b] \\input{x} 5% & #$ αé日"
@@ -48,25 +50,46 @@ def results(tmp_path):
     return tmp_path / "r.jsonl"
 
 
-def points(figure):
-    """Return each series' points by label. Those that the legend explains apart are under None."""
-    series = {}
-    for dots in figure.axes[0].collections:
-        label = None if dots.get_label().startswith("_child") else dots.get_label()
-        series.setdefault(label, []).extend(map(tuple, dots.get_offsets().tolist()))
-    return series
+def marks(figure, family, series, *, hollow=False):
+    [axes] = [axes for axes in figure.axes if axes.get_title() == family]
+    lines = [line for line in axes.lines if line.get_label() == series]
+    chosen = [line for line in lines if (line.get_markerfacecolor() == "none") == hollow]
+    return [tuple(point) for line in chosen for point in line.get_xydata().tolist()]
+
+
+def legend(figure):
+    return [text.get_text() for part in figure.legends for text in part.get_texts()]
+
+
+def race_plots(path):
+    runs = load_runs([path])
+    return RacePlots(runs, Contest.among(runs))
 
 
 def test_the_plots_show_the_records(results):
     rows = load_rows([results])
-    optimum = points(optimum_plot(rows))
-    assert (sorted(optimum["3 on the line"]), optimum["1 off the line"]) == (
-        [(1, 1), (3, 3), (4, 4)],
-        [(4, 5)],
-    )
-    assert [size for size, _ in points(time_plot(rows))[None]] == [11]
-    assert points(ratio_plot(rows))["tight"] == [(4, 96 / 56)]
-    assert points(ratio_plot(rows))[None] == [(1.1, 1209 / 1200)]
+    agreeing, disagreeing = (dots.get_offsets().tolist() for dots in optimum_plot(rows).axes[0].collections)
+    assert (sorted(agreeing), disagreeing) == ([[1, 1], [3, 3], [4, 4]], [[4, 5]])
+    timed_out = marks(time_plot(rows), "petersen", "reduction independent-set", hollow=True)
+    assert [size for size, _ in timed_out] == [11]
+    assert marks(ratio_plot(rows), "tight", "scaling") == [(4, 96 / 56)]
+    assert marks(ratio_plot(rows), "petersen", "scaling", hollow=True) == [(1.1, 1209 / 1200)]
+
+
+@pytest.mark.parametrize(("reduction", "step", "optimum"), [("max-cut", "2", 2), ("coverage", "1", 3)])
+def test_a_sweep_of_another_reduction_is_reported_in_its_own_words(
+    results, tmp_path, reduction, step, optimum
+):
+    record = next(record for record in read_results(results) if record["source"] == "petersen")
+    record |= {"reduction": reduction, "step": step, "graph_optimum": optimum, "independence_number": None}
+    results.write_text(json.dumps(record))
+    write_report(results, tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert f"The checks of the reduction {reduction} hold" in page
+    assert not re.search("Theorem 1|independen", page)
+    assert "1 agree" in legend(optimum_plot(load_rows([results])))
+    results.write_text(json.dumps(record | {"graph_optimum": 5}))
+    assert "1 disagree" in legend(optimum_plot(load_rows([results])))
 
 
 def test_the_page_is_self_contained_and_leads_with_the_verdict(results, tmp_path):
@@ -96,18 +119,29 @@ def test_plots_and_cases_are_exported(hardprice, results, tmp_path, format):
     assert (len(rows), rows[4]["source"], rows[4]["optimum_minus_base"]) == (7, f"'{HOSTILE}", "5")
 
 
-def test_the_plots_of_a_race_show_its_runs():
-    ranked = standings(load_runs([RACE]))
-    assert [standing.solver for standing in ranked] == ["auto", "fixed", "scaling"]
-    lines = solved_plot(ranked).axes[0].lines
-    assert [line.get_ydata()[-1] for line in lines] == [2, 1, 0]
-    assert lines[1].get_xdata()[1] == next(run.seconds for run in ranked[1].runs if run.outcome == "optimal")
-    dots = {
-        plot: sorted((round(y), x) for x, y in points(plot(ranked))[None])
-        for plot in (ratios_plot, surplus_plot)
+def test_a_profile_rises_where_a_solver_comes_within_that_factor_of_the_best():
+    def curves(figure):
+        lines = [line for line in figure.axes[0].lines if not line.get_label().startswith("_")]
+        return {line.get_label(): [tuple(point) for point in line.get_xydata()[:-1]] for line in lines}
+
+    plots = race_plots(RACE)
+    assert curves(plots.revenue_profile()) == {
+        "auto": [(1, 1), (1, 1)],
+        "scaling": [(1, 0), (1204 / 1200, 0.5), (96 / 56, 1)],
+        "fixed": [(1, 0.5), (1, 0.5)],
     }
-    assert dots[ratios_plot] == [(0, 1), (0, 1), (1, 1), (2, 1204 / 1200), (2, 96 / 56)]
-    assert dots[surplus_plot] == [(0, 1), (1, 0), (2, 0)]
+    assert curves(plots.time_profile()) == {
+        "auto": [(1, 1), (1, 1)],
+        "scaling": [(1, 0)],
+        "fixed": [(1, 0), (0.002762 / 0.001403, 0.5)],
+    }
+    assert [points[-1][1] for points in curves(plots.solved()).values()] == [2, 0, 1]
+
+
+def test_a_method_keeps_its_style_and_no_two_solvers_share_a_marker():
+    crowd = styles_for({method: method for method in METHODS} | {"a": "scaling", "b": None, "c": None})
+    assert len({style.marker for style in crowd.values()}) == len(crowd)
+    assert styles_for({"renamed": "scaling", "other": None})["renamed"] == crowd["scaling"]
 
 
 def test_a_race_has_its_table_on_the_page_alone_or_beside_a_sweep(results, tmp_path):
@@ -115,11 +149,11 @@ def test_a_race_has_its_table_on_the_page_alone_or_beside_a_sweep(results, tmp_p
     race.write_text(RACE.read_text().replace("echo [32,16,8]", "<script>"))
     assert write_report(race, tmp_path / "r.html", csv=tmp_path / "r.csv")["suboptimal"] == 2
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "reached by auto on 2, fixed on 1, scaling on 0" in page
-    assert ("<script" in page, page.count("<img"), 'id="solvers"' in page) == (False, 3, True)
+    assert "earned by auto on 2, fixed on 1." in page
+    assert ("<script" in page, page.count("<img"), 'id="solvers"' in page) == (False, 5, True)
     assert len((tmp_path / "r.csv").read_text().splitlines()) == 7
     assert write_report([race, results], tmp_path / "r.html").total() == 13
-    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<img") == 6
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<img") == 8
     with pytest.raises(InputError, match="report them apart"):
         write_report([race, results], tmp_path / "r.html", csv=tmp_path / "r.csv")
 
@@ -129,8 +163,13 @@ def open_race(tmp_path):
     """Three seeds at two values of α. The best prices earn 60, and the best bound is 90."""
     template, records = json.loads(RACE.read_text().splitlines()[0]) | {"optimum": None}, []
     for alpha, seed in product((10, 1000), range(3)):
-        run = template | {"source": f"f:{alpha}", "seed": seed, "instance": f"{alpha} {seed}"}
-        run |= {"outcome": "unproven", "inhomogeneity": str(alpha + seed)}
+        run = template | {"source": f"ladder:7,6,{alpha}", "seed": seed, "instance": f"{alpha} {seed}"}
+        run |= {
+            "family": "ladder",
+            "definition": "own",
+            "outcome": "unproven",
+            "inhomogeneity": str(alpha + seed),
+        }
         remarks = {"warnings": [f"lost {seed}"], "stderr": "ready\nWarning 1\nWarning 2"}
         records += [
             run | {"solver": "good", "revenue": "60", "upper_bound": "120", "stopped": seed == 0},
@@ -142,29 +181,37 @@ def open_race(tmp_path):
     return tmp_path / "open.jsonl"
 
 
-def test_without_an_optimum_a_ratio_is_an_interval_in_the_table_and_the_plot(open_race):
-    ranked = standings(load_runs([open_race]))
-    columns = {title: cells for title, *cells in zip(*standings_table(ranked), strict=True)}
-    assert (columns["worst ratio"], "optimal" in columns) == (["1 to 1.5", "6 to 9", "–"], False)
-    axes = alpha_plot(ranked).axes[0]
-    good, poor, *_, theorem2, theorem3 = (line for line in axes.lines if line.get_label()[0] != "_")
-    assert (good.get_xydata().tolist(), poor.get_xydata().tolist()) == (
-        [[11, 1], [1001, 1]],
-        [[11, 3], [1001, 3]],
-    )
-    assert good.get_marker() != poor.get_marker()
-    band, bars = axes.collections[2:]
+def test_a_line_follows_one_parameter_through_the_medians_of_the_seeds(open_race):
+    figure = race_plots(open_race).ratio_against_alpha()
+    assert marks(figure, "ladder", NAME, hollow=True) == [(11, 3), (1001, 3)]
+    [band] = figure.axes[0].collections
     assert set(band.get_paths()[0].vertices[:, 1]) == {2, 6}
-    assert [bar[:, 1].tolist() for bar in bars.get_segments()] == [[3, 4.5]] * 2
-    for curve, factor in ((theorem2, lambda ln: math.e * (2 + ln)), (theorem3, lambda ln: 1.1 + ln)):
-        assert curve.get_ydata()[-1] == pytest.approx(factor(math.log(curve.get_xdata()[-1])))
+    assert legend(figure)[2:] == [
+        "hollow: the optimum is not known",
+        "range of the seeds, around their median",
+    ]
 
 
-def test_prices_that_meet_another_runs_bound_are_optimal_and_an_old_record_has_half_an_interval(open_race):
-    open_race.write_text(open_race.read_text().replace('"90"', '"60"'))
-    assert standings(load_runs([open_race]))[0].outcomes == {"optimal": 6}
-    open_race.write_text(open_race.read_text().replace('"upper_bound"', '"other"'))
-    assert "≥ 6" in standings_table(standings(load_runs([open_race])))[2]
+@pytest.mark.parametrize(
+    "sources", [("a.txt", "b.txt"), ("ladder:7,6,10", "ladder:8,6,1000"), ("ladder:7,6,10", "ladder:7,5,10")]
+)
+def test_unrelated_instances_are_not_joined(open_race, sources):
+    text = open_race.read_text().replace('ladder:7,6,10"', f'{sources[0]}"')
+    open_race.write_text(text.replace("ladder:7,6,1000", sources[1]))
+    figure = race_plots(open_race).ratio_against_alpha()
+    assert {line.get_linestyle() for line in figure.axes[0].lines} == {"None"}
+    assert len(marks(figure, "ladder", NAME, hollow=True)) == 6
+
+
+def test_a_guarantee_is_drawn_for_a_solver_that_has_it_and_moves_no_axis(open_race):
+    limits = race_plots(open_race).ratio_against_alpha().axes[0].get_ylim()
+    method = '"solver": "good", "definition": "scaling --slack 0.5", "method": "scaling"'
+    open_race.write_text(open_race.read_text().replace('"solver": "good", "definition": "own"', method))
+    figure = race_plots(open_race).ratio_against_alpha()
+    curve = figure.axes[0].lines[-1]
+    assert curve.get_label() == legend(figure)[-1] == "guarantee of good: 1 + ln α + 0.5"
+    assert curve.get_ydata()[-1] == pytest.approx(1.5 + math.log(curve.get_xdata()[-1]))
+    assert figure.axes[0].get_ylim() == limits < (limits[0], curve.get_ydata()[-1])
 
 
 def test_the_page_has_each_solvers_troubles_and_a_pdf_has_real_fonts(open_race, tmp_path):
@@ -179,17 +226,18 @@ def test_the_page_has_each_solvers_troubles_and_a_pdf_has_real_fonts(open_race, 
     assert b"/Type3" not in (tmp_path / "alpha.pdf").read_bytes()
 
 
-def test_names_stay_text_in_latex(hardprice, open_race, results, tmp_path):
+def test_names_stay_text_in_latex_and_the_table_fits_an_article(hardprice, open_race, results, tmp_path):
+    open_race.write_text(open_race.read_text().replace('"bad"', f'"/home/{"solvers/" * 12}a.py:price"'))
     assert hardprice("report", open_race, results, "--latex", "t.tex").status == 0
     table = (tmp_path / "t.tex").read_text(encoding="ascii")
-    assert (
-        r"{[}a\_b] \texttt{\char92}input\{x\} 5\% \& \#\$ $\alpha$\'{e}{[}U+65E5] & 6 & 6 & 0 & 6 to 9"
-        in table
-    )
+    name = r"{[}a\_b] \texttt{\char92}input\{x\} 5\% \& \#\$ $\alpha$\'{e}{[}U+65E5]"
+    assert f"{name} & 0 & 0 & 3.302 & 3.000 & 6.000 & 4.953" in re.sub(r"\\penalty\d+\{\}", "", table)
+    assert r"& \textbf{6} & 0 & \textbf{1} & \textbf{1} & \textbf{1} & \textbf{1.500}" in table
     assert table.count(r"\toprule") == 2
     if shutil.which("pdflatex"):
         paper = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
-        subprocess.run(["pdflatex", "-halt-on-error", paper], check=True, capture_output=True, timeout=120)
+        command = ["pdflatex", "-halt-on-error", paper]
+        assert b"Overfull" not in subprocess.run(command, check=True, capture_output=True, timeout=120).stdout
 
 
 def test_a_case_given_twice_counts_once(results, tmp_path):
@@ -205,19 +253,10 @@ def test_a_damaged_record_or_an_overwritten_input_is_refused(results, tmp_path):
         write_report(results, tmp_path / "r.html")
 
 
-def test_the_page_states_theorem_1_and_its_plots_stand_level(results, tmp_path, monkeypatch):
-    edges = []
-
-    def measure(figure, _):
-        figure.draw_without_rendering()
-        box = figure.axes[0].get_position()
-        edges.append([figure.get_figheight() * (1 - y) for y in (box.y1, box.y0)])
-        return b""
-
-    monkeypatch.setattr("verify.drawing.figures.rendered", measure)
-    write_report(results, tmp_path / "r.html")
-    assert "strongly NP-hard" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert edges == [pytest.approx(edges[0], abs=0.08)] * 3
+def test_the_page_states_theorem_1_and_a_sweep_is_broken_down(results, tmp_path):
+    write_report(results, tmp_path / "r.html", by="items")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert ("strongly NP-hard" in page, "items = 10" in page, "items unknown" in page) == (True, True, True)
 
 
 @pytest.mark.parametrize("format", MARKS)

@@ -1,7 +1,7 @@
 """``hardprice compare``"""
 
+import re
 import time
-from collections import Counter
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -12,12 +12,14 @@ from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import exit_status
 from verify.cli.reading import GRAPHS, Reading, reads
-from verify.cli.terminal import printable, say, say_json, table
-from verify.race.standings import load_runs, standings, standings_table
+from verify.cli.standings import show_standings
+from verify.cli.terminal import printable, say, say_json, show_warning
+from verify.race.summary import Summary
 
 _SOLVER_HELP = (
-    "A method of solve, module:function, or NAME=COMMAND. In a command, {instance.json} (or .txt, .csv, "
-    ".lp, .mps) is the input, {prices} the file to write, and {seconds} the limit. Give one for each solver."
+    "A method of solve with any options, file.py:function, or NAME=COMMAND. NAME= names the first two as "
+    "well. In a command, {instance.json} (or .txt, .csv, .lp, .mps) is the input, {prices} the file to "
+    "write, and {seconds} the limit. Give one for each solver."
 )
 
 
@@ -35,6 +37,7 @@ def command(
         float, Option("--time-limit", "-t", metavar="SECONDS", help="For each run.")
     ] = o.default_of(compare, "time_limit"),
     seeds: s.Seeds = "0",
+    reduction: o.ReductionName = None,
     epsilon: s.Epsilons = None,
     complement: o.Complement = False,
     weighted: o.Weighted = False,
@@ -50,15 +53,21 @@ def command(
 
     \b
     hardprice compare suite:easy -t 5 -o race.jsonl --solver auto \\
+        --solver 'fair=uniform --polish' --solver LP=lpr.py:price \\
         --solver 'cbc=cbc {instance.lp} timeMode elapsed sec {seconds} solve solution {prices}'
     """
-    started, troubled = time.monotonic(), set()
+    started, troubled, warned = time.monotonic(), set(), set()
 
     def tell(record: dict[str, Any]) -> None:
         """A solver that is set up wrongly is worth hearing of at once, and once."""
         if record["outcome"] in ("crashed", "invalid", "error") and record["solver"] not in troubled:
             troubled.add(record["solver"])
             say(printable(f"{record['solver']} on {record['source']}: {record['detail']}"), error=True)
+        for warning in record.get("warnings", []):
+            kind = record["solver"], re.sub(r"[0-9][0-9.,e+/-]*|'[^']*'", "", warning)
+            if kind not in warned:
+                warned.add(kind)
+                show_warning(f"{record['solver']} on {record['source']}: {warning}")
 
     with s.watching(output, tell) as watcher:
         done = compare(
@@ -67,6 +76,7 @@ def command(
             output,
             time_limit=time_limit,
             seeds=s.seed_range(seeds),
+            reduction=reduction,
             epsilon=s.listed(epsilon),
             complement=complement,
             weighted=weighted,
@@ -75,25 +85,15 @@ def command(
             on_case=watcher,
             **reading,
         )
-    runs, seconds = load_runs([output]), time.monotonic() - started
-    outcomes, ranked = Counter(run.outcome for run in runs), standings(runs)
+    summary, seconds = Summary.of(output), time.monotonic() - started
+    runs = summary.outcomes.total()
     if as_json:
-        counts = {"runs": len(runs), "resumed": done.resumed, "outcomes": dict(outcomes)}
-        solvers_json = [standing.to_json() for standing in ranked]
-        say_json({"output": output, **counts, "solvers": solvers_json, "seconds": round(seconds, 3)})
+        counts = {"runs": runs, "resumed": done.resumed, "outcomes": dict(summary.outcomes)}
+        say_json({"output": output, **counts, "solvers": summary.solvers, "seconds": round(seconds, 3)})
     else:
-        instances = len({run.instance for run in runs})
-        sizes = f"{counted(len(ranked), 'solver')} on {counted(instances, 'instance')}"
-        earlier = len(runs) - (done.verdicts.total() - done.resumed)
+        sizes = f"{counted(len(summary.solvers), 'solver')} on {counted(summary.instances, 'instance')}"
+        earlier = runs - (done.verdicts.total() - done.resumed)
         resumed = f", {earlier:,} of the runs from before" if earlier else ""
-        say(f"{printable(output)}: {sizes}{resumed} ({seconds:.1f} s)\n")
-        table(standings_table(ranked))
-        troubles = []
-        for standing in ranked:
-            for outcome in ("refuted", "error", "crashed", "invalid"):
-                if run := next((run for run in standing.runs if run.outcome == outcome), None):
-                    troubles.append((outcome, f"{run.solver} on {run.source}: {run.detail}"))
-        if troubles:
-            say()
-            table(troubles)
-    return exit_status(outcomes)
+        say(f"{printable(output)}: {sizes}{resumed} ({seconds:.1f} s)")
+        show_standings(summary)
+    return exit_status(summary.outcomes)

@@ -6,7 +6,9 @@ from typer import Argument, Option
 
 from verify import write_report
 from verify.cli.batch import summary
+from verify.cli.standings import show_standings
 from verify.cli.terminal import printable, say, spinner
+from verify.race.summary import Summary
 
 
 def command(
@@ -20,10 +22,21 @@ def command(
     latex: Annotated[
         str | None, Option(metavar="FILE", help="Write the summary as a booktabs table.")
     ] = None,
+    by: Annotated[
+        str | None, Option(metavar="NAME", help="Break the summary down by family, items, rows or alpha.")
+    ] = None,
 ) -> int:
-    """Write the results of sweeps and races as one HTML page, or as a paper's plots and table."""
+    """Write the results of sweeps and races as one HTML page, or as a paper's plots and table.
+
+    With --by and nothing to write, a race's table is printed.
+    """
+    if by is not None and all(target is None for target in (output, plots, csv, latex)):
+        show_standings(Summary.of(results, by))
+        return 0
     with spinner() as doing:
         doing("drawing")
-        verdicts = write_report(results, output, plots=plots, plot_format=plot_format, csv=csv, latex=latex)
+        verdicts = write_report(
+            results, output, plots=plots, plot_format=plot_format, csv=csv, latex=latex, by=by
+        )
     say(f"wrote {printable(', '.join(filter(None, [output, plots, csv, latex])))}: {summary(verdicts)}")
     return 0

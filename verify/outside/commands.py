@@ -7,24 +7,30 @@ import shutil
 import tempfile
 import time
 from collections.abc import Hashable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 from pricing.basics.clock import Deadline
-from pricing.basics.errors import InputError, joined, quoted
+from pricing.basics.errors import InputError, joined, quoted, warn
 from pricing.basics.money import Money
 from pricing.basics.worker import Died
 from pricing.formats.instances import WRITE_FORMATS, read_instance, write_instance
 from pricing.formats.prices import read_prices
 from pricing.outside.calling import GRACE_SECONDS
 from pricing.outside.replies import TIMEOUT, Reply
-from pricing.problem.evaluation import Prices, exact_prices
+from pricing.problem.evaluation import Prices, exact_prices, revenue
 from pricing.problem.instance import Instance
 from verify.outside.groups import ProcessGroup, Tail
 
 _PLACEHOLDER = re.compile(r"\{(seconds|(?:instance|prices)(?:\.[\w.]+)?)\}")
 # Prices may come with a solver's whole report, but a flood is not read.
 _BYTES_AT_LEAST, _BYTES_A_VARIABLE = 2**23, 1000
+_ZERO_OBJECTIVE = re.compile(rb"(?i)\bobj(?:ective)?(?: value)?[ :=]+-?0(?:\.0*)?(?:e[+-]?0+)?(?![\w.])")
+_BYTES_OF_A_HEADER = 1000
+_MINIMISED = (
+    "its objective is 0, so it may have minimised the MPS model, as a solver does that ignores the OBJSENSE "
+    "section, such as CBC: tell it to maximise, or give it {instance.lp}"
+)
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,28 @@ class Command:
             raise InputError(f"a command writes one file of prices, not {' and '.join(outputs)}")
         return cls(words, tuple(inputs), outputs[0] if outputs else None)
 
+    @property
+    def program(self) -> str | None:
+        """The path of the executable file, if this machine has it."""
+        return shutil.which(os.path.expanduser(self.words[0]))
+
+    def obstacle(self) -> str | None:
+        """Say why the command cannot start on this machine, if that can be told without running it."""
+        if not self.program:
+            # A journal knows by these words that the run has yet to take place.
+            return f"there is no program {quoted(self.words[0])}, or it is not executable"
+        first_line = _header(self.program).partition(b"\n")[0]
+        if script := re.match(rb"#![ \t]*(/[^ \t]+)", first_line):
+            interpreter = os.fsdecode(script[1])
+            if not shutil.which(interpreter):
+                return f"there is no program {quoted(interpreter)}, which {quoted(self.words[0])} begins with"
+        return None
+
     def run(self, instance: Instance, seconds: float) -> Reply:
         """Prices count however the command ends, as some solvers tell their result by the exit status."""
-        if not (program := shutil.which(os.path.expanduser(self.words[0]))):
-            missing = f"there is no program {quoted(self.words[0])}, or it is not executable"
-            return Reply(failure="died", detail=missing)
+        program, obstacle = self.program, self.obstacle()
+        if obstacle or not program:
+            return Reply(failure="died", detail=obstacle or "")
         most = _BYTES_AT_LEAST + _BYTES_A_VARIABLE * (instance.num_items + 2 * instance.num_rows)
         out, err = Tail() if self.output else Tail(most), Tail()
         with tempfile.TemporaryDirectory(prefix="hardprice-", ignore_cleanup_errors=True) as scratch:
@@ -76,6 +99,8 @@ class Command:
                 except InputError as error:
                     error.file = error.file and "its prices"
                     prices, complaint = None, str(error)
+                if not was_stopped and self._seems_to_minimise(instance, prices, scratch):
+                    warn(_MINIMISED)
         if was_stopped:
             ending = TIMEOUT
         elif status:
@@ -88,6 +113,17 @@ class Command:
             return replace(reply, stdout=str(out)[-2000:])
         return replace(reply, value=prices, failure=None)
 
+    def _seems_to_minimise(self, instance: Instance, prices: Prices | None, scratch: str) -> bool:
+        """The model's minimum is 0. Its prices are arbitrary there, so they may still earn something."""
+        if "instance.mps" not in self.inputs or not instance.total_valuation:
+            return False
+        if _ZERO_OBJECTIVE.search(_header(self._answer_in(scratch))):
+            return True
+        return prices is not None and revenue(instance, prices) == 0
+
+    def _answer_in(self, scratch: str) -> str:
+        return os.path.join(scratch, self.output or "printed")
+
     def _hand_over(self, instance: Instance, scratch: str) -> Instance:
         """Write the files. Return the instance as they tell it: text has no names, and CSV no item order."""
         for name in self.inputs:
@@ -99,7 +135,7 @@ class Command:
         return instance
 
     def _prices(self, instance: Instance, scratch: str, out: Tail, most: int) -> Prices:
-        path = os.path.join(scratch, self.output or "printed")
+        path = self._answer_in(scratch)
         if not self.output and os.path.isdir(scratch):
             with open(path, "wb") as stream:
                 stream.write(out.data)
@@ -108,6 +144,15 @@ class Command:
         if os.path.getsize(path) > most or not (self.output or out.is_whole):
             raise InputError(f"it wrote over {most:,} bytes in place of prices")
         return read_prices(path, instance)
+
+
+def _header(path: str) -> bytes:
+    """Return the first bytes of a plain file, or none if it cannot be read."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as stream:
+                return stream.read(_BYTES_OF_A_HEADER)
+    return b""
 
 
 def _reordered(prices: Prices, seen: Instance, instance: Instance) -> Prices:

@@ -1,28 +1,29 @@
 """The race itself: a sweep whose cases are the pairs of an instance and a solver."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, Unpack
 
-from pricing.basics.errors import InputError, quoted
 from pricing.basics.money import Number
 from pricing.formats.source import PathLike
-from pricing.outside.functions import current_digest
+from reductions.gadgets.catalogue import reduction_named
+from verify.race.entries import RaceSources, split_sources
 from verify.race.scoring import Race
-from verify.race.solvers import Solver
+from verify.race.solvers import Solvers, checked_solvers
 from verify.sources import Reading, checked_reading
 from verify.sweep.listing import Listing
 from verify.sweep.runner import DEFAULT_SECONDS, SweepProgress, checked_epsilons, checked_limit, run_cases
 
 
 def compare(
-    sources: Sequence[PathLike] | PathLike,
-    solvers: Sequence[str] | str,
+    sources: RaceSources,
+    solvers: Solvers,
     output: PathLike,
     *,
     time_limit: float = DEFAULT_SECONDS,
     seeds: range = range(1),
+    reduction: str | None = None,
     epsilon: Sequence[Number] | Number | None = None,
     complement: bool = False,
     weighted: bool = False,
@@ -33,24 +34,43 @@ def compare(
 ) -> SweepProgress:
     """Run each solver on each instance, appending a JSON line a run to ``output``. Called again, it resumes.
 
-    A solver is a method's name, ``module:function``, or ``NAME=COMMAND``, such as
-    ``"mine=./solver {instance.txt} {prices} {seconds}"``. The ``verdicts`` of the result count the
-    outcomes. A function whose file has been edited is another solver, and runs anew. The other arguments
-    and the errors are those of :func:`run_sweep`.
+    ``sources`` is a source, a list of them, or a mapping of names to instances. A source is a path, a spec, a
+    NetworkX graph, an ``Instance``, or a ``Generated``, ``NamedInstance`` or ``Reduction``. Each random
+    family is tried with each of the ``seeds``. Graphs are reduced by the ``reduction`` of that name at each
+    ``epsilon``. ``complement``, ``weighted`` and the keywords for reading are as in ``load_reductions``.
+
+    ``solvers`` is a solver, a list of them, or a mapping of names to solvers. A solver is a method with any
+    options, such as ``"uniform --polish"``; a function from an instance to prices, or its
+    ``"file.py:function"``; or, if it has a name, a command such as ``"./solver {instance.txt} {prices}"``.
+    Outside a mapping, ``"NAME=SOLVER"`` gives the name. A function that has been edited is another solver.
+
+    Each run has ``time_limit`` seconds. Runs take place in ``workers`` processes, or on the Dask cluster at
+    the address ``scheduler``. ``on_case`` gets each new record, and None for a run that was done before.
+
+    The ``verdicts`` of the result count the outcomes, and :func:`standings` sums the file up. Before any run,
+    InputError is raised for a solver that cannot start, a missing source, or an ``output`` that was made with
+    other settings.
+
+    >>> import hardprice, tempfile
+    >>> market = hardprice.Instance.from_customers([({"a"}, 8), ({"a", "b"}, 10)])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     compare(market, {"mine": lambda instance: [8, 2]}, f"{folder}/race.jsonl").verdicts
+    Counter({'optimal': 1})
     """
     time_limit = checked_limit(time_limit)
-    entrants = {text: Solver.parse(text) for text in ([solvers] if isinstance(solvers, str) else solvers)}
-    if not entrants:
-        raise InputError("a race needs a solver")
-    [(name, count)] = Counter(solver.name for solver in entrants.values()).most_common(1)
-    if count > 1:
-        raise InputError(f"two solvers are named {quoted(name)}")
     format, hints = checked_reading(reading)
-    listing = Listing(sources, output, "compare", checked_epsilons(epsilon), seeds, format, hints)
-    digests = {
-        text: current_digest(solver.definition) for text, solver in entrants.items() if solver.is_function
-    }
-    race = Race(time_limit, complement, weighted, digests)
-    runs = (replace(case, solver=text, digest=digests.get(text)) for case in listing for text in entrants)
-    instances = listing.estimate()
-    return run_cases(race, runs, instances and instances * len(entrants), output, workers, scheduler, on_case)
+    objects, others = split_sources(sources)
+    epsilons = checked_epsilons(epsilon, reduction)
+    listing = Listing(
+        others, output, "compare", epsilons, seeds, format, hints, reduction=reduction, weighted=weighted
+    )
+    entrants = checked_solvers(solvers, run_here=scheduler is None)
+    race = Race(time_limit, complement, weighted, reduction_named(reduction).name, entrants)
+    runs = (
+        replace(case, solver=key, digest=solver.digest)
+        for case in chain(objects, listing)
+        for key, solver in entrants.items()
+    )
+    listed = listing.estimate()
+    expected = None if listed is None else (len(objects) + listed) * len(entrants)
+    return run_cases(race, runs, expected, output, workers, scheduler, on_case)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from pricing.basics.clock import Deadline
@@ -15,10 +15,10 @@ from pricing.problem.repair import repair_prices
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import best_bound
 from reductions.families.specs import Spec
-from reductions.gadgets.independent_set import Reduction
-from reductions.generation import generate_member
+from reductions.gadgets.reduction import Reduction
+from verify.race.methods import Method
 from verify.race.solvers import Solver
-from verify.sources import GraphOptions, NamedInstance, document_of
+from verify.sources import GraphOptions, NamedInstance, document_of, member_of
 from verify.stress.trial import ratio_of
 from verify.sweep.cases import Case, Outcome, Record, instance_of
 from verify.sweep.journal import RACE
@@ -35,22 +35,34 @@ _OUTCOMES: dict[str | None, str] = {
 
 @dataclass(frozen=True)
 class Race:
-    """The settings that all records of a race share. Solvers are not among them, so more can join later."""
+    """The job of a race. Its records share all settings but the ``solvers``, so that more can join later."""
 
     format: ClassVar[str] = RACE
     time_limit: float
     complement: bool
     weighted: bool
-    digests: Mapping[str, str | None] = field(default_factory=dict)
+    reduction: str
+    solvers: Mapping[str, Solver]
+
+    @property
+    def digests(self) -> Mapping[str, str | None]:
+        """Only a function that is loaded from a file can differ from one machine to the next."""
+        return {
+            solver.code: solver.digest for solver in self.solvers.values() if isinstance(solver.code, str)
+        }
 
     def to_json(self) -> Record:
-        return {"time_limit": self.time_limit, "complement": self.complement, "weighted": self.weighted}
+        return {
+            "time_limit": self.time_limit,
+            "complement": self.complement,
+            "weighted": self.weighted,
+            "reduction": self.reduction,
+        }
 
     def run(self, case: Case) -> Outcome:
-        assert case.solver
         named = self._contest(case)
         instance, optimum, reduction = named.instance, named.optimum, named.reduction
-        reply = Solver.parse(case.solver).run(replace(instance, provenance={}), self.time_limit, case.digest)
+        reply = self._solver_of(case).run(replace(instance, provenance={}), self.time_limit)
         scoring = Deadline.after(max(self.time_limit - reply.seconds, self.time_limit / 10, GRACE_SECONDS))
         prices = reply.value
         if prices is not None and reply.bound is None:  # A built-in method's prices are exact.
@@ -76,9 +88,10 @@ class Race:
             "base_revenue": base,
             "surplus": None if earned is None or base is None else earned - base,
         }
-        record = _description(case) | {"outcome": outcome, "seconds": round(reply.seconds, 6)}
+        record = self._description(case) | {"outcome": outcome, "seconds": round(reply.seconds, 6)}
         record |= {key: None if amount is None else exact_text(amount) for key, amount in amounts.items()}
         record |= {"proven": is_proven, "items": instance.num_items, "rows": instance.num_rows}
+        record["reduction"] = reduction.name if reduction else None
         remarks = {
             "detail": reply.detail,
             "stopped": reply.was_stopped,
@@ -92,7 +105,7 @@ class Race:
 
     def failure(self, case: Case, cause: str) -> Outcome:
         blank = {"outcome": "error", "seconds": 0.0, "revenue": None, "optimum": None}
-        return Outcome(_description(case) | blank | {"detail": cause})
+        return Outcome(self._description(case) | blank | {"detail": cause})
 
     def with_saved(self, case: Case, record: Record, path: str) -> Record:
         return record | {"saved": path}
@@ -101,11 +114,25 @@ class Race:
         content = case.content
         if isinstance(content, Reduction):
             return instance_of(case, GraphOptions())
-        # A construction's optimum is not that of the complement.
-        is_changed = self.complement or self.weighted
-        if isinstance(content, Spec) and not (content.family.makes_graphs and is_changed):
-            return NamedInstance(case.name, generate_member(content, case.seed or 0, case.epsilon))
-        return instance_of(case, GraphOptions(case.epsilon, None, self.complement, self.weighted))
+        options = GraphOptions(case.epsilon, None, self.complement, self.weighted, case.reduction)
+        if isinstance(content, Spec):
+            return NamedInstance(case.name, member_of(content, case.seed or 0, options))
+        return instance_of(case, options)
+
+    def _solver_of(self, case: Case) -> Solver:
+        assert case.solver
+        return self.solvers[case.solver]
+
+    def _description(self, case: Case) -> Record:
+        solver = self._solver_of(case)
+        return case.to_json() | {
+            "task": "compare",  # A case from an instance's file says stress, and its key must stay as it is.
+            "instance": replace(case, solver=None, digest=None).key,
+            "solver": solver.name,
+            "definition": solver.definition,
+            "method": solver.code.name if isinstance(solver.code, Method) else None,
+            "digest": solver.digest,
+        }
 
 
 def _repaired(instance: Instance, prices: Prices, deadline: Deadline) -> Prices:
@@ -119,15 +146,3 @@ def outcome_of(earned: Money, optimum: Money | None) -> str:
     if optimum is None:
         return "unproven"
     return "refuted" if earned > optimum else "optimal" if earned == optimum else "suboptimal"
-
-
-def _description(case: Case) -> Record:
-    assert case.solver
-    solver = Solver.parse(case.solver)
-    return case.to_json() | {
-        "task": "compare",  # A case from an instance's file says stress, and its key must stay as it is.
-        "instance": replace(case, solver=None, digest=None).key,
-        "solver": solver.name,
-        "definition": solver.definition,
-        "digest": case.digest,
-    }

@@ -1,95 +1,142 @@
-"""The three kinds of solver, and what one run of each gives."""
+"""The three kinds of solver: telling them apart, checking that they can start, and running them."""
 
 import os
 import re
-from contextlib import closing, nullcontext
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cache
 
-from pricing.basics.apart import started_ahead
-from pricing.basics.errors import InputError, quoted
-from pricing.methods.mip.method import load_highs
+from pricing.basics.errors import InputError, quoted, warn
 from pricing.outside.calling import Call
-from pricing.outside.functions import WorkerFunction, check_digest
+from pricing.outside.functions import WorkerFunction, check_digest, current_digest
+from pricing.outside.loading import PricingFunction
+from pricing.outside.packing import PackedFunction, portable
 from pricing.outside.replies import Reply
 from pricing.problem.instance import Instance
-from pricing.solving import METHODS, solve
-from reductions.generation import generate
+from pricing.solving import METHODS
 from verify.outside.commands import Command
 from verify.outside.groups import Tail
+from verify.race.methods import Method
 
+SolverLike = str | PricingFunction
+Solvers = Mapping[str, SolverLike] | Iterable[SolverLike] | SolverLike
 _NAMED = re.compile(r"(\w[\w.+-]*)=(.*)", re.DOTALL)
+_REFERENCE = re.compile(r"(.+):[^\W\d]\w*")
 
 
 @dataclass(frozen=True)
 class Solver:
-    """A method's name, ``module:function``, or a command with the name that its user gave it."""
+    """``code`` is a method, a command, or a function: packed, or as ``module:function``.
+
+    ``definition`` is that code as records show it. Only a function has a ``digest``.
+    """
 
     name: str
     definition: str
-    command: Command | None = None
-
-    @classmethod
-    def parse(cls, text: str) -> "Solver":
-        if not isinstance(text, str):
-            raise InputError("a race runs in other processes, so name the solver as module:function")
-        if named := _NAMED.fullmatch(text):
-            solver = cls(named[1], named[2], Command.parse(named[2]))
-        elif text in METHODS or re.fullmatch(r".+:[^\W\d]\w*", text):
-            solver = cls(text, text)
-        else:
-            kinds = f"NAME=COMMAND, module:function, or one of {', '.join(METHODS)}"
-            raise InputError(f"a solver is {kinds}; not {quoted(text)}")
-        if os.name != "posix" and text not in METHODS:
-            raise InputError("racing a solver of your own needs process groups, as Linux and macOS have")
-        return solver
+    code: Method | Command | PackedFunction | str
+    digest: str | None = None
 
     @property
-    def is_function(self) -> bool:
-        return self.command is None and self.definition not in METHODS
+    def key(self) -> str:
+        """The solver's part of a case's key. Results files rely on this never changing."""
+        if self.name == self.definition and not isinstance(self.code, Command):
+            return self.name
+        return f"{self.name}={self.definition}"
 
-    def run(self, instance: Instance, seconds: float, digest: str | None) -> Reply:
-        """A function whose file has another ``digest`` raises LoadError. The reply's detail stands alone."""
-        if self.command:
-            return self.command.run(instance, seconds)
-        if self.is_function:
-            return _by_function(self.definition, instance, seconds, digest)
-        return _by_method(self.definition, instance, seconds)
-
-
-def _by_method(method: str, instance: Instance, seconds: float) -> Reply:
-    warm_up(method)
-    try:
-        with started_ahead(load_highs) if method == "mip" else nullcontext():
-            result = solve(instance, method, time_limit=seconds, threads=1)
-    except InputError as refusal:
-        return Reply(failure="raised", detail=f"it refused: {refusal}")
-    was_stopped = result.cut_short or (result.status != "optimal" and result.seconds >= seconds)
-    return Reply(
-        result.prices,
-        detail=result.note,
-        was_stopped=was_stopped,
-        seconds=result.seconds,
-        bound=result.upper_bound,
-    )
+    def run(self, instance: Instance, seconds: float) -> Reply:
+        """A function whose file has been edited raises LoadError. The reply's detail stands alone."""
+        if isinstance(self.code, Method | Command):
+            return self.code.run(instance, seconds)
+        # Each run gets a new process, as a command does, and so carries nothing over from the last.
+        printed = Tail()
+        with closing(WorkerFunction(self.code, printed)) as function:
+            check_digest(self.definition, function.digest, self.digest)
+            try:
+                reply = function.call(Call.for_prices(instance), seconds)
+            except KeyboardInterrupt:  # A worker is out of Ctrl-C's reach, so the function raised this.
+                reply = Reply(failure="raised", detail="raised KeyboardInterrupt")
+        printed(reply.stderr.encode("utf-8", "replace"))
+        return replace(reply, detail=reply.detail and f"it {reply.detail}", stderr=str(printed))
 
 
-@cache
-def warm_up(method: str) -> None:
-    """Load and compile now, so that the first run's time is its own."""
-    small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,16,0.4", "petersen"]
-    for spec in [*small, "gnp:70,0.3"] if method in ("auto", "ledger") else small:
-        solve(generate(spec).instance, method, threads=1)
+def checked_solvers(given: Solvers, *, run_here: bool = True) -> dict[str, Solver]:
+    """Return the solvers by their keys, or raise InputError for one that cannot start.
+
+    Unless they are to ``run_here``, their programs need not be on this machine.
+    """
+    if isinstance(given, Mapping):
+        entries: list[tuple[str | None, SolverLike]] = list(given.items())
+        for name in given:
+            if not isinstance(name, str) or not name.strip():
+                raise InputError(f"a solver's name is some text, not {quoted(name)}")
+    elif isinstance(given, str) or not isinstance(given, Iterable):
+        entries = [_split(given)]
+    else:
+        entries = [_split(one) for one in given]
+    if not entries:
+        raise InputError("a race needs a solver")
+    solvers = [_solver(name, source, run_here=run_here) for name, source in entries]
+    distinct = {(solver.key, solver.digest): solver for solver in solvers}.values()
+    [(name, count)] = Counter(solver.name for solver in distinct).most_common(1)
+    if count > 1:
+        raise InputError(f"two solvers are named {quoted(name)}")
+    return {solver.key: solver for solver in distinct}
 
 
-def _by_function(reference: str, instance: Instance, seconds: float, digest: str | None) -> Reply:
-    """Each run gets a new process, as a command does, and so carries nothing over from the last."""
-    printed = Tail()
-    with closing(WorkerFunction(reference, printed)) as function:
-        check_digest(reference, function.digest, digest)
-        try:
-            reply = function.call(Call.for_prices(instance), seconds)
-        except KeyboardInterrupt:  # A worker is out of Ctrl-C's reach, so the function raised this itself.
-            reply = Reply(failure="raised", detail="raised KeyboardInterrupt")
-    printed(reply.stderr.encode("utf-8", "replace"))
-    return replace(reply, detail=reply.detail and f"it {reply.detail}", stderr=str(printed))
+def _split(solver: SolverLike) -> tuple[str | None, SolverLike]:
+    named = _NAMED.fullmatch(solver) if isinstance(solver, str) else None
+    return (named[1], named[2]) if named else (None, solver)
+
+
+def _solver(name: str | None, source: SolverLike, *, run_here: bool) -> Solver:
+    code: Method | Command | PackedFunction | str
+    if isinstance(source, str):
+        code = _unnamed_code(source) if name is None else _named_code(name, source)
+        name, definition = name or source, source
+    elif callable(source):
+        code = portable(source)
+        definition = str(code)
+        name = name or definition.rpartition(":")[2]
+    else:
+        raise InputError(f"a solver is a text or a function, not {quoted(source)}")
+    if isinstance(code, Method):
+        return Solver(name, definition, code)
+    if os.name != "posix":
+        raise InputError("racing a solver of your own needs process groups, as Linux and macOS have")
+    if isinstance(code, Command):
+        if run_here and (obstacle := code.obstacle()):
+            raise InputError(f"the solver {quoted(name)} cannot start: {obstacle}")
+        return Solver(name, definition, code)
+    return Solver(name, definition, code, current_digest(code))
+
+
+def _unnamed_code(text: str) -> Method | str:
+    if _names_a_method(text):
+        return Method.parse(text)
+    if _REFERENCE.fullmatch(text):
+        return text
+    kinds = f"NAME=COMMAND, module:function, or one of {', '.join(METHODS)}"
+    raise InputError(f"a solver is {kinds}; not {quoted(text)}")
+
+
+def _named_code(name: str, text: str) -> Method | Command | str:
+    """Whatever can run as a command is one, as up to 0.3.0 nothing else could have a name."""
+    reference = _REFERENCE.fullmatch(text)
+    if reference and os.path.isfile(reference[1]) and not os.path.exists(text):
+        return text  # A path may hold spaces and quotes, which a command would split at.
+    command = Command.parse(text)
+    if command.inputs or command.output:
+        return command
+    if command.program:
+        if _names_a_method(text):
+            warn(f"the solver {quoted(name)} runs the program {command.program}, not the built-in method")
+        return command
+    if _names_a_method(text):
+        return Method.parse(text)
+    return text if reference and len(command.words) == 1 else command
+
+
+def _names_a_method(text: str) -> bool:
+    words = text.split()
+    return bool(words) and words[0] in METHODS

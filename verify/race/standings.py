@@ -1,250 +1,240 @@
-"""The records of a race, judged together, and summed up by solver."""
+"""The statistics of a race: a flat row for each solver in each group of instances."""
 
-import re
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from statistics import fmean
-from typing import Any, NamedTuple
 
-from pricing.basics.money import Money, exact, exact_text, near_one, saturated
-from pricing.formats.source import PathLike
-from verify.race.scoring import outcome_of
-from verify.stress.trial import ratio_of
-from verify.sweep.journal import OUTCOMES, RACE, checked_records
+from pricing.basics.money import Money, exact_text, saturated
+from verify.race.groups import BREAKDOWNS, Group, Value, checked_breakdown, groups_of
+from verify.race.runs import BEST_KNOWN, OPTIMUM, Ratio, Results, Row, Run, runs_of_race, with_decimals
+from verify.sweep.journal import OUTCOMES
 
-_PARTICULARS = re.compile(r"[0-9][0-9.,e+/-]*|'[^']*'")
-_WARNING = re.compile(r"warning\b", re.IGNORECASE)
-_STOPPED = "it ran into the time limit, and its prices by then count"
+# Added to each time before the geometric mean is taken, so that differences among short runs count for little.
+SHIFT_SECONDS = 1.0
+_RATIOS = ("geomean_ratio", "median_ratio", "worst_ratio", "geomean_ratio_bound", "worst_ratio_bound")
 
 
-class Run(NamedTuple):
-    """The optimum lies between ``best``, which some prices earn, and ``upper_bound``, if one is recorded."""
+def standings(results: Results, by: str | Sequence[str] | None = None) -> list[Row]:
+    """Return a flat dictionary for each solver of a race, the best first, ready for ``pandas.DataFrame``.
 
-    outcome: str
-    solver: str
-    source: str
-    family: str
-    seed: int | None
-    epsilon: Money | None
-    seconds: float
-    revenue: Money | None
-    optimum: Money | None
-    best: Money | None
-    base_revenue: Money | None
-    proven: bool
-    detail: str
-    definition: str
-    time_limit: float
-    instance: str
-    inhomogeneity: Money | None
-    upper_bound: Money | None
-    stopped: bool
-    warnings: str
-    digest: str | None
+    ``results`` is a file that :func:`compare` wrote, or a list of them. ``by`` is ``family``, ``items``,
+    ``rows``, ``alpha`` or ``against``, or a list of these, and gives a row for each solver in each group.
 
-    @property
-    def ratio(self) -> Fraction | None:
-        """The least that optimum / revenue can be. None without prices, and for prices that earn nothing."""
-        return self._ratio_of(self.best)
+    Solvers are compared on the ``instances`` of a group that all of them ran, and ``left_out`` counts the
+    rest. A ratio is the best known revenue over the solver's. ``against`` is ``optimum`` if that revenue is
+    the proven optimum on all the instances, ``best known`` if it is on none, and else ``mixed``.
+    ``geomean_ratio`` and ``median_ratio`` leave out the runs that ``failed`` to earn anything, and
+    ``worst_ratio`` those without prices. ``best`` counts the instances on which no solver earned more, and
+    ``shifted_seconds`` is the geometric mean of the times, shifted by a second. The manual lists all keys.
 
-    @property
-    def ratio_bound(self) -> Fraction | None:
-        return self._ratio_of(self.upper_bound)
+    InputError is raised for an unknown ``by``, and for a file that is unreadable, damaged, or a sweep's.
 
-    def _ratio_of(self, amount: Money | None) -> Fraction | None:
-        return None if self.revenue is None or amount is None else ratio_of(amount, self.revenue)
-
-    @property
-    def surplus(self) -> Money | None:
-        return None if self.revenue is None or self.base_revenue is None else self.revenue - self.base_revenue
-
-    @property
-    def surplus_share(self) -> float | None:
-        """On a reduction, how much of the best surplus over the base it earned. No prices earn none."""
-        if self.base_revenue is None or self.best is None or self.best <= self.base_revenue:
-            return None
-        return saturated(Fraction(max(0, self.surplus or 0), self.best - self.base_revenue))
+    >>> import hardprice, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = hardprice.compare("tight:2,2..3", ["uniform", "auto"], f"{folder}/race.jsonl")
+    ...     rows = standings(f"{folder}/race.jsonl")
+    >>> [(row["solver"], row["best"], round(row["geomean_ratio"], 3)) for row in rows]
+    [('auto', 2, 1.0), ('uniform', 0, 1.512)]
+    """
+    keys = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
+    names = [checked_breakdown(key, (*BREAKDOWNS, "against")) for key in keys]
+    found = contests(runs_of_race(results), [name for name in names if name != "against"])
+    if "against" in names:
+        found = [part for contest in found for part in contest.by_reference()]
+    return [with_decimals(row, (*_RATIOS, "alpha")) for contest in found for row in contest.rows]
 
 
-def load_runs(paths: Iterable[PathLike]) -> list[Run]:
-    """A bound that one run has proven holds for all runs on that instance, and prices may meet it."""
-    runs = list(dict(checked_records(paths, RACE, _keyed_run)).values())
-    bounds: dict[str, Money] = {}
-    most: dict[str, Money] = {}
-    for run in runs:
-        if run.upper_bound is not None:
-            bounds[run.instance] = min(run.upper_bound, bounds.get(run.instance, run.upper_bound))
-        if run.revenue is not None:
-            most[run.instance] = max(run.revenue, most.get(run.instance, 0))
-    settled = {run.instance for run in runs if run.optimum is not None}
-    optima = {key: bound for key, bound in bounds.items() if key in settled or most.get(key, -1) >= bound}
-    alphas = {run.instance: run.inhomogeneity for run in runs if run.inhomogeneity}
-    labels, judged = _labels(runs), []
-    for run in runs:
-        optimum = optima.get(run.instance)
-        is_open = run.revenue is not None and run.outcome != "refuted"
-        judged.append(
-            run._replace(
-                solver=labels[_identity(run)],
-                outcome=outcome_of(run.revenue or 0, optimum) if is_open else run.outcome,
-                optimum=optimum,
-                best=optima.get(run.instance, most.get(run.instance)),
-                upper_bound=bounds.get(run.instance),
-                inhomogeneity=alphas.get(run.instance),
-            )
-        )
-    return judged
+@dataclass(frozen=True)
+class Contest:
+    """One group's solvers, with their ``runs`` on the instances that all of them ran.
 
+    ``samples`` has one run of each solver, even if no instance is common to all. ``missing`` counts for each
+    solver the group's instances that it did not run, and ``left_out`` those that some solver did not.
+    """
 
-def _keyed_run(record: dict[str, Any]) -> tuple[tuple[str, str], Run]:
-    def amount(key: str) -> Money | None:
-        return None if record.get(key) is None else exact(record[key])
+    groups: dict[str, Group]
+    runs: dict[str, list[Run]]
+    samples: dict[str, Run]
+    missing: dict[str, int]
+    left_out: int
 
-    settings, detail = record["settings"], str(record.get("detail", ""))
-    printed = [line[-200:] for line in str(record.get("stderr") or "").strip().splitlines()]
-    last_words = printed[-1:] if record["revenue"] is None else []
-    warnings = [*record.get("warnings", []), *filter(_WARNING.search, printed)]
-    return (record["case"], str(settings)), Run(
-        outcome=record["outcome"],
-        solver=str(record["solver"]),
-        source=record["source"],
-        family=record["family"],
-        seed=None if record["seed"] is None else int(record["seed"]),
-        epsilon=amount("epsilon"),
-        seconds=float(record["seconds"]),
-        revenue=amount("revenue"),
-        optimum=amount("optimum"),
-        best=None,
-        base_revenue=amount("base_revenue"),
-        proven=bool(record.get("proven")),
-        detail="; its last words: ".join([detail, *(line for line in last_words if line not in detail)]),
-        definition=str(record["definition"]),
-        time_limit=float(settings["time_limit"]),
-        instance=f"{record['instance']}{'c' * settings['complement']}{'w' * settings['weighted']}",
-        inhomogeneity=amount("inhomogeneity"),
-        upper_bound=amount("upper_bound" if record["optimum"] is None else "optimum"),
-        stopped=bool(record.get("stopped")),
-        warnings="\n".join(warnings),
-        digest=record.get("digest"),
-    )
-
-
-def _identity(run: Run) -> tuple[object, ...]:
-    return run.solver, run.definition, run.digest, run.time_limit
-
-
-def _labels(runs: Sequence[Run]) -> dict[tuple[object, ...], str]:
-    """Tell apart the solvers that share a name, but not a command, a digest or a time limit."""
-    labels, uses = {}, Counter[str]()
-    for identity, name in {_identity(run): run.solver for run in runs}.items():
-        uses[name] += 1
-        labels[identity] = name if uses[name] == 1 else f"{name} #{uses[name]}"
-    return labels
-
-
-class Standing(NamedTuple):
-    solver: str
-    runs: list[Run]
+    @classmethod
+    def among(cls, runs: Sequence[Run], groups: dict[str, Group] | None = None) -> "Contest":
+        done = [run for run in runs if run.has_run]
+        samples = {run.solver: run for run in done}
+        entrants, per_solver = Counter(run.instance for run in done), Counter(run.solver for run in done)
+        common: dict[str, list[Run]] = {solver: [] for solver in samples}
+        for run in done:
+            if entrants[run.instance] == len(samples):
+                common[run.solver].append(run)
+        instances = len({run.instance for run in runs})
+        missing = {solver: instances - per_solver[solver] for solver in samples}
+        left_out = instances - max(map(len, common.values()), default=0)
+        return cls(groups or {}, common, samples, missing, left_out)
 
     @property
-    def outcomes(self) -> Counter[str]:
-        return Counter(run.outcome for run in self.runs)
+    def instances(self) -> int:
+        return max(map(len, self.runs.values()), default=0)
 
     @property
-    def proofs(self) -> int:
-        return sum(run.proven for run in self.runs)
+    def label(self) -> str:
+        return ", ".join(group.label for group in self.groups.values())
 
-    @property
-    def worst_ratio(self) -> Fraction | None:
-        """Over the runs with prices. None if there are none, or if some earn nothing."""
-        return _greatest([run.ratio for run in self.runs if run.revenue is not None])
+    def by_reference(self) -> list["Contest"]:
+        """Part the instances whose optimum is known from the others."""
+        parts = []
+        for against in (OPTIMUM, BEST_KNOWN):
+            runs = {
+                solver: [run for run in own if run.against == against] for solver, own in self.runs.items()
+            }
+            if any(runs.values()):
+                parts.append(Contest(self.groups, runs, self.samples, self.missing, self.left_out))
+        return parts if len(parts) > 1 else [self]
 
-    @property
-    def worst_ratio_bound(self) -> Fraction | None:
-        return _greatest([run.ratio_bound for run in self.runs if run.revenue is not None])
+    @cached_property
+    def top_revenues(self) -> dict[str, Money]:
+        """The most that one of these solvers earned on each instance, unless all failed there."""
+        top: dict[str, Money] = {}
+        for own in self.runs.values():
+            for run in own:
+                if run.revenue is not None and not run.has_failed:
+                    top[run.instance] = max(run.revenue, top.get(run.instance, 0))
+        return top
 
-    @property
-    def troubles(self) -> list[tuple[str, str, list[Run]]]:
-        """Failures, time-outs and warnings, each with its first words and all runs that say much the same."""
-        found: dict[tuple[str, str], tuple[str, str, list[Run]]] = {}
-        for run in self.runs:
-            has_failed = run.revenue is None or run.outcome == "refuted"
-            own = [(run.outcome, run.detail)] if has_failed else [("stopped", _STOPPED)] * run.stopped
-            own += [("warning", line) for line in run.warnings.splitlines()]
-            for kind, words in own:
-                struck = found.setdefault((kind, _PARTICULARS.sub("", words)), (kind, words, []))[2]
-                if not struck or struck[-1] is not run:
-                    struck.append(run)
-        return sorted(found.values(), key=lambda trouble: (trouble[0] == "warning", -len(trouble[2])))
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Ratios are fractions here. The fewest failures come first, then the least mean ratio."""
 
-    @property
-    def surplus_share(self) -> float | None:
-        shares = [share for run in self.runs if (share := run.surplus_share) is not None]
-        return fmean(shares) if shares else None
+        def rank(row: Row) -> tuple[object, ...]:
+            return row["failed"], row["geomean_ratio"] or 0, -row["proven"], row["solver"]
 
-    @property
-    def seconds(self) -> float:
-        return sum(run.seconds for run in self.runs)
+        return sorted(map(self._row, self.runs), key=rank)
 
-    def to_json(self) -> dict[str, Any]:
+    def _row(self, solver: str) -> Row:
+        runs, sample = self.runs[solver], self.samples[solver]
+        earning = [run for run in runs if not run.has_failed]
+        outcomes, references = Counter(run.outcome for run in runs), {run.against for run in runs}
         return {
-            "solver": self.solver,
-            "runs": len(self.runs),
-            "outcomes": dict(self.outcomes),
-            "proven": self.proofs,
-            "worst_ratio": self.worst_ratio and exact_text(self.worst_ratio),
-            "worst_ratio_bound": self.worst_ratio_bound and exact_text(self.worst_ratio_bound),
-            "surplus_share": self.surplus_share,
-            "seconds": round(self.seconds, 3),
+            **{name: group.value for name, group in self.groups.items()},
+            **({"group": self.label} if self.groups else {}),
+            "solver": solver,
+            "instances": len(runs),
+            "left_out": self.left_out,
+            "against": "mixed" if len(references) > 1 else next(iter(references), None),
+            "best": sum(run.revenue == self.top_revenues[run.instance] for run in earning),
+            "failed": len(runs) - len(earning),
+            "proven": sum(run.proven for run in runs),
+            "geomean_ratio": _geometric_mean([run.ratio for run in earning]),
+            "median_ratio": _median([run.ratio for run in earning if run.ratio is not None]),
+            "geomean_ratio_bound": _geometric_mean([run.ratio_bound for run in earning]),
+            **_totals(runs),
+            "shifted_seconds": _shifted_mean(list(map(charged_seconds, runs))),
+            **{outcome: outcomes[outcome] for outcome in OUTCOMES if outcome != "error"},
+            "definition": sample.definition,
+            "digest": sample.digest,
+            "time_limit": sample.time_limit,
+            "variant": sample.variant,
         }
 
 
-def _greatest(ratios: list[Fraction | None]) -> Fraction | None:
-    return None if None in ratios else max(filter(None, ratios), default=None)
-
-
-def standings(runs: Sequence[Run]) -> list[Standing]:
-    """The most optima come first, then the most proofs, the most runs with prices and the best ratio."""
-    by_solver: dict[str, list[Run]] = {}
+def contests(runs: Sequence[Run], by: Sequence[str] = ()) -> list[Contest]:
+    """Return a contest for each group. A solver that ran on none of a group's instances is not in it."""
+    # A run in error has no sizes, so an instance is placed by another run if there is one.
+    described = {run.instance: run for run in runs} | {run.instance: run for run in runs if run.has_run}
+    groupings = {name: groups_of(name, (_value(run, name) for run in described.values())) for name in by}
+    places = {
+        instance: tuple(groups[_value(run, name)] for name, groups in groupings.items())
+        for instance, run in described.items()
+    }
+    members: dict[tuple[Group, ...], list[Run]] = {}
     for run in runs:
-        by_solver.setdefault(run.solver, []).append(run)
+        members.setdefault(places[run.instance], []).append(run)
+    ordered = sorted(members, key=lambda place: [group.order for group in place])
+    return [Contest.among(members[place], dict(zip(groupings, place, strict=True))) for place in ordered]
 
-    def rank(standing: Standing) -> tuple[int, int, int, Money, str]:
-        priced = sum(run.ratio is not None for run in standing.runs)
-        return (
-            -standing.outcomes["optimal"],
-            -standing.proofs,
-            -priced,
-            standing.worst_ratio or 0,
-            standing.solver,
+
+def _value(run: Run, name: str) -> Value:
+    return {"family": run.family, "items": run.items, "rows": run.rows, "alpha": run.inhomogeneity}[name]
+
+
+def by_solver(runs: Iterable[Run]) -> dict[str, list[Run]]:
+    found: dict[str, list[Run]] = {}
+    for run in runs:
+        found.setdefault(run.solver, []).append(run)
+    return found
+
+
+def totals_json(runs: Sequence[Run]) -> list[Row]:
+    """Return ``solvers`` for ``compare --json``: each solver's totals over all its runs, common or not.
+
+    The most optima come first, then the most proofs, the most runs that earned something, and the best ratio.
+    """
+    ranked = []
+    for solver, own in by_solver(runs).items():
+        outcomes, proven, totals = (
+            Counter(run.outcome for run in own),
+            sum(run.proven for run in own),
+            _totals(own),
         )
-
-    return sorted((Standing(*entry) for entry in by_solver.items()), key=rank)
-
-
-def standings_table(ranked: Sequence[Standing]) -> list[list[str]]:
-    """Return a header and a row a solver. A column that would be empty is left out."""
-    columns = {"solver": [s.solver for s in ranked], "runs": [f"{len(s.runs):,}" for s in ranked]}
-    knows_an_optimum = any(run.optimum is not None for s in ranked for run in s.runs)
-    for outcome in OUTCOMES:
-        if (outcome == "optimal" and knows_an_optimum) or any(s.outcomes[outcome] for s in ranked):
-            columns[outcome] = [f"{s.outcomes[outcome]:,}" for s in ranked]
-    columns["own proofs"] = [f"{s.proofs:,}" if s.proofs else "–" for s in ranked]
-    columns["worst ratio"] = [_worst(s) for s in ranked]
-    columns["surplus"] = ["–" if s.surplus_share is None else f"{s.surplus_share:.1%}" for s in ranked]
-    columns["time"] = [f"{s.seconds:,.2f} s" for s in ranked]
-    kept = [[title, *cells] for title, cells in columns.items() if set(cells) != {"–"}]
-    return [list(row) for row in zip(*kept, strict=True)]
+        earning = sum(not run.has_failed for run in own)
+        rank = -outcomes["optimal"], -proven, -earning, totals["worst_ratio"] or 0, solver
+        for key in ("worst_ratio", "worst_ratio_bound"):
+            totals[key] = exact_text(totals[key]) if isinstance(totals[key], Fraction) else None
+        totals["seconds"] = round(totals["seconds"], 3)
+        counts = {"solver": solver, "runs": len(own), "outcomes": dict(outcomes), "proven": proven}
+        ranked.append((rank, counts | totals))
+    return [entry for _, entry in sorted(ranked)]
 
 
-def interval_text(least: Fraction, most: Fraction | None) -> str:
-    if most is None:
-        return f"≥ {near_one(least)}"
-    return near_one(least) if least == most else f"{near_one(least)} to {near_one(most)}"
+def _totals(runs: Sequence[Run]) -> Row:
+    priced = [run for run in runs if run.revenue is not None]
+    shares = [run.surplus_share for run in runs if run.surplus_share is not None]
+    return {
+        "worst_ratio": _greatest([run.ratio for run in priced]),
+        "worst_ratio_bound": _greatest([run.ratio_bound for run in priced]),
+        "surplus_share": fmean(shares) if shares else None,
+        "seconds": math.fsum(run.seconds for run in runs),
+    }
 
 
-def _worst(standing: Standing) -> str:
-    if standing.worst_ratio is not None:
-        return interval_text(standing.worst_ratio, standing.worst_ratio_bound)
-    return "infinite" if any(run.revenue is not None for run in standing.runs) else "–"
+def charged_seconds(run: Run) -> float:
+    """A run that failed is charged its whole limit, or a crash would make a solver look fast."""
+    return max(run.seconds, run.time_limit) if run.has_failed else run.seconds
+
+
+def _shifted_mean(seconds: Sequence[float]) -> float | None:
+    if not seconds:
+        return None
+    return SHIFT_SECONDS * math.expm1(fmean(math.log1p(one / SHIFT_SECONDS) for one in seconds))
+
+
+def _greatest(ratios: Sequence[Ratio | None]) -> Ratio | None:
+    known = [ratio for ratio in ratios if ratio is not None]
+    return max(known) if known and len(known) == len(ratios) else None
+
+
+def _logarithm(ratio: Ratio) -> float:
+    """It keeps the digits of a ratio that is too close to 1 for a float, as those on reductions can be."""
+    numerator, denominator = ratio.as_integer_ratio()
+    if denominator < 2 * numerator < 4 * denominator:
+        return math.log1p((numerator - denominator) / denominator)
+    return math.log(numerator) - math.log(denominator) if numerator else -math.inf
+
+
+def _geometric_mean(ratios: Sequence[Ratio | None]) -> Fraction | None:
+    logarithms = [_logarithm(ratio) for ratio in ratios if ratio is not None]
+    if not logarithms or len(logarithms) < len(ratios):
+        return None
+    return 1 + Fraction(math.expm1(min(fmean(logarithms), math.log(saturated(10**300)))))
+
+
+def _median(ratios: Sequence[Ratio]) -> Ratio | None:
+    if not ratios:
+        return None
+    # Floats sort far faster than fractions, which then only break the ties.
+    ordered = sorted(ratios, key=lambda ratio: (_logarithm(ratio), ratio))
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2

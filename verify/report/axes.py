@@ -1,70 +1,197 @@
-"""The parts that the plots of a report are made of."""
+"""The frame of a report's figures: their size, their scales and their legend."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
 
-from pricing.basics.money import Money, readable, saturated
-from verify.drawing.figures import caption
+from pricing.basics.integers import Floats
+from verify.drawing.figures import house_style
 
-# More points than this are drawn as one image, which keeps the page small.
-_MOST_VECTOR_POINTS = 1500
-_WIDTH, _HEIGHT, _LEGEND_ROW = 5.4, 3.8, 0.22
+# In inches. A figure is as wide as a journal's column, so its type is printed at the size that it has here.
+WIDTH, HEIGHT = 3.4, 2.3
+_LEGEND_ROW = 0.145
+_LETTERS_IN_A_LEGEND_ROW, _LETTERS_A_KEY = 62, 8
+# More points than this are drawn as one image, which keeps the file small.
+_MOST_VECTOR_POINTS = 300
+_MARGIN = 0.05
+# Ratios within this of 1 crowd together on an axis that must reach much further.
+_CROWDED_EXCESS = 0.05
+_STYLE: dict[Any, Any] = {
+    "font.size": 7.5,
+    "axes.titlesize": 8,
+    "axes.titlepad": 3,
+    "axes.linewidth": 0.6,
+    "axes.labelpad": 2,
+    "figure.labelsize": 7.5,
+    "legend.fontsize": 7,
+    "legend.handlelength": 2.6,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.1,
+    "legend.labelspacing": 0.35,
+    "legend.borderaxespad": 0,
+    "lines.linewidth": 1,
+}
 
 
-def new_figure(x_label: str, y_label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
+@contextmanager
+def column_style() -> Iterator[None]:
+    with house_style(), matplotlib.rc_context(_STYLE):
+        yield
+
+
+def new_figure(x_label: str, y_label: str, height: float = HEIGHT) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
     axes = figure.subplots()
-    axes.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
-    axes.grid(color="#EEEEEE")
+    prepare(axes)
+    axes.set(xlabel=x_label, ylabel=y_label)
     return figure, axes
 
 
-def scatter(axes: Axes, points: Iterable[tuple[float, float]], **style: Any) -> None:
-    places = np.array(sorted(points) if isinstance(points, set) else list(points), float).reshape(-1, 2)
-    axes.scatter(places[:, 0], places[:, 1], rasterized=len(places) > _MOST_VECTOR_POINTS, zorder=2, **style)
+def prepare(axes: Axes) -> None:
+    axes.set_axisbelow(True)
+    axes.grid(color="#E8E8E8", linewidth=0.5)
+    axes.tick_params(which="both", labelsize=7, length=2, width=0.6, pad=2)
 
 
-def make_logarithmic(set_scale: Callable[[str], None], axis: Any) -> None:
-    """With plain numbers on the ticks, and over a short range on the minor ones too."""
-    set_scale("log")
-    low, high = axis.get_view_interval()
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _power(value) if high > 10**5 else f"{value:g}"))
-    some = FuncFormatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in "235" else "")
-    axis.set_minor_formatter(some if high < 100 * low else NullFormatter())
+def draw_points(axes: Axes, xs: ArrayLike, ys: ArrayLike, **style: Any) -> None:
+    if np.size(xs):
+        axes.plot(xs, ys, rasterized=np.size(xs) > _MOST_VECTOR_POINTS, **style)
 
 
-def _power(value: float) -> str:
-    exponent = round(math.log10(value))
+def legend_below(figure: Figure, keys: Sequence[Artist], remarks: Sequence[Artist] = ()) -> None:
+    """Add the series' ``keys``, and under them the ``remarks`` on other marks. The figure grows to hold both."""
+    parts = [(part, _legend_columns(part)) for part in (keys, remarks) if part]
+    heights = [_LEGEND_ROW * math.ceil(len(part) / columns) + 0.03 for part, columns in parts]
+    top = sum(heights) + 0.03
+    total = figure.get_figheight() + top
+    figure.set_figheight(total)
+    figure.set_layout_engine("constrained", rect=(0, top / total, 1, 1 - top / total))
+    for (part, columns), height in zip(parts, heights, strict=True):
+        # Matplotlib fills column after column, and a ranking is read row after row.
+        by_rows = [key for column in range(columns) for key in part[column::columns]]
+        figure.legend(handles=by_rows, loc="upper center", bbox_to_anchor=(0.5, top / total), ncols=columns)
+        top -= height
+
+
+def _legend_columns(keys: Sequence[Artist]) -> int:
+    letters = [len(str(key.get_label())) + _LETTERS_A_KEY for key in keys]
+    for columns in range(min(4, len(keys)), 1, -1):
+        if sum(max(letters[column::columns]) for column in range(columns)) <= _LETTERS_IN_A_LEGEND_ROW:
+            rows = math.ceil(len(keys) / columns)
+            return math.ceil(len(keys) / rows)
+    return 1
+
+
+def _parts_of(axes: Axes, side: str) -> tuple[Any, Callable[..., object], Callable[..., object]]:
     return (
-        f"{value:g}" if exponent < 2 else "10" + "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(exponent))
+        (axes.xaxis, axes.set_xscale, axes.set_xlim)
+        if side == "x"
+        else (axes.yaxis, axes.set_yscale, axes.set_ylim)
     )
 
 
-def draw_theorems(axes: Axes, least: float, widest: float, slack: Money) -> None:
-    """Draw scaling's two guarantees over a range of α."""
-    alphas = np.geomspace(least, max(widest, 1.05) ** 1.02, 200)
-    for line, label, guarantee in (
-        ("--", "Theorem 2: e(2 + ln α)", math.e * (2 + np.log(alphas))),
-        ("-", f"Theorem 3: 1 + ln α + {readable(slack)}", 1 + np.log(alphas) + saturated(slack)),
-    ):
-        axes.plot(alphas, guarantee, line, label=label, color="#444444", linewidth=1.2)
+def fit_amounts(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 5, margin: float = _MARGIN) -> None:
+    """Fit the ``x`` or ``y`` axis to sizes or times. It is logarithmic if they span a factor of seven."""
+    axis, set_scale, set_limits = _parts_of(axes, side)
+    distinct = np.unique(np.asarray(values, float))
+    low, high = distinct[0], distinct[-1]
+    are_whole = bool((distinct % 1 == 0).all())
+    if low > 0 and high >= 7 * low:
+        set_scale("log")
+        room = (high / low) ** margin
+        set_limits(low / room, high * room)
+        steps = (
+            (1, 2, 5)
+            if high < 10 ** (ticks / 3) * low
+            else (1, 3)
+            if high < 10 ** (ticks / 2) * low
+            else (1,)
+        )
+        axis.set_major_locator(LogLocator(subs=steps, numticks=ticks + 1 if steps == (1,) else 99))
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _amount_text(value, as_power=high >= 10**5)))
+    else:
+        room = (high - low) * margin or 0.1 * abs(high) or 1
+        set_limits(low - room, high + room)
+        axis.set_major_locator(MaxNLocator(ticks, integer=are_whole, steps=[1, 2, 5, 10], min_n_ticks=2))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.8g}"))
+    are_few = are_whole and high < 10**4 and len(distinct) <= ticks + 1
+    if len(distinct) == 1 or (are_few and _are_apart(axis, distinct, ticks)):
+        axis.set_major_locator(FixedLocator(list(distinct)))
 
 
-def legend_below(figure: Figure, axes: Axes, markerscale: float = 1.4) -> None:
-    """The figure grows by the legend alone, so plots that stand side by side have their axes level."""
-    below = 0.15 + _LEGEND_ROW * math.ceil(len(axes.get_legend_handles_labels()[1]) / 2)
-    share = below / (_HEIGHT + below)
-    figure.set_figheight(_HEIGHT + below)
-    figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
-    figure.legend(loc="upper center", bbox_to_anchor=(0.5, share), ncols=2, markerscale=markerscale)
+def _are_apart(axis: Any, values: Floats, ticks: int) -> bool:
+    places = axis.get_transform().transform(values)
+    return bool(np.diff(places).min() >= np.ptp(places) / (ticks + 2))
 
 
-def legend_label(name: str) -> str:
-    """Matplotlib leaves a label that starts with an underscore out of the legend."""
-    return "\u200a" * name.startswith("_") + caption(name, 24)
+def _amount_text(value: float, *, as_power: bool) -> str:
+    mantissa, exponent = f"{value:.0e}".split("e")
+    if not as_power or int(exponent) < 2:
+        return f"{value:g}"
+    power = "10" + "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(int(exponent)))
+    return power if mantissa == "1" else f"{mantissa}·{power}"
+
+
+def fit_ratios(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 6, magnify: bool = True) -> bool:
+    """Fit an axis to ratios, from 1 on. Say if it is stretched near 1.
+
+    If some crowd next to 1, and with ``magnify``, it is logarithmic in ratio − 1 but for a first linear step.
+    So 1.001, 1.01 and 1.1 are told apart, though another solver is at 2.
+    """
+    axis, set_scale, set_limits = _parts_of(axes, side)
+    excesses = np.asarray(values, float) - 1
+    low, high = min(0.0, excesses.min()), max(excesses.max(), 0.0) or 0.01
+    typical_small = np.quantile(excesses[excesses > 0], 0.1) if (excesses > 0).any() else high
+    if magnify and high > 15 * typical_small and typical_small < _CROWDED_EXCESS:
+        unit = 10.0 ** max(math.floor(math.log10(typical_small)), math.floor(math.log10(high)) - 3)
+    elif high > 4:
+        unit = 1.0
+    else:
+        room = (high - low) * _MARGIN
+        set_limits(1 + low - room, 1 + high + room)
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(_ratio_text))
+        return False
+
+    def forward(ratios: Any) -> Any:
+        return np.sign(ratios - 1) * np.log1p(np.abs(ratios - 1) / unit)
+
+    def inverse(places: Any) -> Any:
+        return 1 + np.sign(places) * unit * np.expm1(np.minimum(np.abs(places), 600))
+
+    set_scale("function", functions=(forward, inverse))
+    start, end = forward(1 + low), forward(1 + high)
+    limits = start - (end - start) * _MARGIN, end + (end - start) * _MARGIN
+    set_limits(inverse(limits[0]), inverse(limits[1]))
+    # Round ratios are taken, the roundest first, wherever there is room for their labels.
+    powers = 10.0 ** np.arange(round(math.log10(unit)), math.log10(high) + 1)
+    chosen = [1.0]
+    for factor in (1, 3, 5, 2):
+        for excess in (factor * powers)[::-1]:
+            ratio = excess if excess > 1 else 1 + excess
+            distance = min(abs(forward(ratio) - forward(other)) for other in chosen)
+            if forward(ratio) <= limits[1] and distance >= (end - start) / (ticks + 2):
+                chosen.append(ratio)
+    axis.set_major_locator(FixedLocator(sorted(chosen)))
+    axis.set_major_formatter(FuncFormatter(_ratio_text))
+    return bool(unit < 1)
+
+
+def with_scale(label: str, *, is_stretched: bool) -> str:
+    return f"{label}\n(scale stretched near 1)" if is_stretched else label
+
+
+def _ratio_text(ratio: float, _: object = None) -> str:
+    if 1e-15 < ratio - 1 < 0.99e-4:
+        return f"1+{ratio - 1:.2g}".replace("e-0", "e-")
+    return _amount_text(ratio, as_power=True) if ratio >= 10**4 else f"{ratio:.6g}"

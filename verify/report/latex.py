@@ -4,6 +4,12 @@ import string
 import unicodedata
 from collections.abc import Sequence
 
+from verify.race.tables import BOLD_MEANS, Cell, Table
+
+# The width of a line of the class article, in ems of each size of type.
+_EMS_IN_A_LINE = {"small": 37.3, "footnotesize": 40.5, "scriptsize": 43.2}
+_EMS_A_LETTER, _EMS_BETWEEN_COLUMNS, _LEAST_EMS_FOR_NAMES = 0.53, 0.5, 6.0
+_LONGEST_HEADING, _LONGEST_WORD = 72, 30
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau "
     "upsilon varphi chi psi omega"
@@ -15,17 +21,69 @@ _SYMBOLS = {
     **{sign: f"{{{sign}}}" for sign in "-'[*"},
     **{sign: f"\\texttt{{\\char{ord(sign)}}}" for sign in '\\^~"`'},
     **{chr(ord("α") + place): f"$\\{name}$" for place, name in enumerate(_GREEK.split()) if name != "o"},
-    **{"–": "--", "≥": r"$\geq$", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}"},
+    **{
+        "–": "--",
+        "≥": r"$\geq$",
+        "≤": r"$\leq$",
+        "∞": r"$\infty$",
+        "ß": r"\ss{}",
+        "ø": r"\o{}",
+        "ł": r"\l{}",
+    },
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
-def booktabs(table: Sequence[Sequence[str]]) -> str:
-    """The first row is the header, and the first column holds names."""
-    header, *body = (" & ".join(map(as_text, cells)) + r" \\" for cells in table)
-    columns = "l" + "r" * (len(table[0]) - 1)
-    opening = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-    return "\n".join([*opening, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
+def booktabs(table: Table) -> str:
+    """Return a table that is as wide as the line, with the best of each block in bold, and its notes below."""
+    columns = len(table.header)
+    rows = [table.header, *([cell.text for cell in row] for block in table.blocks for row in block.rows)]
+    name_width, *widths = (_EMS_A_LETTER * max(map(len, texts)) for texts in zip(*rows, strict=True))
+    numbers_width = sum(widths) + _EMS_BETWEEN_COLUMNS * len(widths)
+    needed = numbers_width + min(name_width, _LEAST_EMS_FOR_NAMES)
+    size = next((size for size, room in _EMS_IN_A_LINE.items() if needed <= room), "scriptsize")
+    room_for_names = max(_EMS_IN_A_LINE[size] - numbers_width, _LEAST_EMS_FOR_NAMES / 2)
+    wraps_names = name_width > room_for_names
+
+    def line(cells: Sequence[Cell]) -> str:
+        texts = [rf"\textbf{{{as_text(text)}}}" if is_best else as_text(text) for text, is_best in cells]
+        if wraps_names:
+            texts[0] = r"\raggedright " + _breakable(cells[0].text)
+        return " & ".join(texts) + r" \\"
+
+    names = f"p{{{room_for_names:.1f}em}}" if wraps_names else "l"
+    lines = [
+        r"% Needs \usepackage{booktabs}.",
+        rf"\begingroup\{size}\setlength{{\tabcolsep}}{{{_EMS_BETWEEN_COLUMNS / 2}em}}\noindent",
+        rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{names}{'r' * (columns - 1)}@{{}}}}",
+        r"\toprule",
+        line([Cell(title) for title in table.header]),
+    ]
+    for block in table.blocks:
+        lines.append(r"\midrule")
+        if block.title:
+            lines.append(rf"\multicolumn{{{columns}}}{{@{{}}l}}{{\emph{{{_heading(block.title)}}}}} \\")
+        lines += map(line, block.rows)
+    lines += [r"\bottomrule", r"\end{tabular*}\par"]
+    has_bold = any(cell.is_best for block in table.blocks for row in block.rows for cell in row)
+    remarks = [table.legend, BOLD_MEANS if has_bold else "", *table.notes]
+    if words := " ".join(filter(None, remarks)).split():
+        text = " ".join(_breakable(word) if len(word) > _LONGEST_WORD else as_text(word) for word in words)
+        lines.append(rf"\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize\raggedright {text}}}\par")
+    return "\n".join([*lines, r"\endgroup", ""])
+
+
+def _heading(title: str) -> str:
+    """A heading stays on one line, so a long family's name loses its start."""
+    return as_text(title if len(title) <= _LONGEST_HEADING else "..." + title[-_LONGEST_HEADING:])
+
+
+def _breakable(text: str) -> str:
+    """Let a line end anywhere in a path or a command, but by preference at a space or after punctuation."""
+    signs = unicodedata.normalize("NFC", text)
+    return "".join(
+        _character(sign) + (r"\penalty200{}" if sign.isalnum() else r"\penalty0{}") for sign in signs
+    )
 
 
 def as_text(text: str) -> str:

@@ -1,158 +1,126 @@
-"""The three plots of a sweep. Each is None where no case bears on it."""
+"""The three figures of a sweep. Each is None where no case bears on it."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from pricing.basics.money import saturated
-from verify.drawing.figures import ALARM, COLOURS, house_style
-from verify.report.axes import (
-    draw_theorems,
-    legend_below,
-    legend_label,
-    make_logarithmic,
-    new_figure,
-    scatter,
-)
+from pricing.basics.money import Money, readable, saturated
+from pricing.solving import METHODS
+from reductions.gadgets.catalogue import reduction_named
+from verify.drawing.figures import ALARM, COLOURS
+from verify.report.axes import column_style, legend_below, new_figure
+from verify.report.panels import ALPHA, LEAST_SECONDS, Point, guarantee_curve, panels_plot
 from verify.report.rows import CaseRow
+from verify.report.styles import Style, styles_for
+from verify.report.wording import WORDING
+
+_MOST_VECTOR_DOTS = 1500
 
 
 def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
-    pairs = Counter(
-        (row.independence_number, row.optimum_minus_base)
+    """Draw the pricing optimum, in steps above the base, against the optimum of the graph's problem."""
+    dots = Counter(
+        (row.reduction, row.graph_optimum, Fraction(row.optimum_minus_base) / (row.step or 1))
         for row in rows
-        if row.independence_number is not None and row.optimum_minus_base is not None
+        if row.reduction and row.graph_optimum is not None and row.optimum_minus_base is not None
     )
-    if not pairs:
+    if not dots:
         return None
-    with house_style():
-        figure, axes = new_figure("independence number", "optimum − base revenue")
-        end = max(saturated(max(pair)) for pair in pairs) * 1.06 + 0.5
-        axes.plot(
-            [0, end],
-            [0, end],
-            color="#999999",
-            linewidth=1,
-            zorder=1,
-            label="equality, as the reduction claims",
+    factors = {name: reduction_named(name).factor for name, _, _ in dots}
+    x_label = " or ".join(dict.fromkeys(WORDING[name].optimum for name in factors))
+    has_steps = any(row.step not in (None, 1) for row in rows)
+    with column_style():
+        figure, axes = new_figure(
+            x_label, "(optimum − base) / step" if has_steps else "optimum − base revenue"
         )
-        for on_line, colour, words in ((True, COLOURS[0], "on the line"), (False, ALARM, "off the line")):
-            if chosen := {pair: count for pair, count in pairs.items() if (pair[0] == pair[1]) == on_line}:
-                areas = [
-                    18 + 150 * math.sqrt(count / max(pairs.values())) * (max(pairs.values()) > 1)
-                    for count in chosen.values()
-                ]
-                points = [(saturated(x), saturated(y)) for x, y in chosen]
-                scatter(
-                    axes,
-                    points,
-                    s=areas,
+        keys: list[Artist] = []
+        end = max(saturated(x) for _, x, _ in dots) * 1.06 + 0.5
+        top = max(end, max(saturated(y) for _, _, y in dots) * 1.06 + 0.5)
+        if 1 in factors.values():
+            keys += axes.plot([0, end], [0, end], color="#999999", zorder=1, label="equality, as claimed")
+        for factor in set(factors.values()) - {1}:
+            label = f"within a factor of {factor}, as claimed"
+            keys.append(axes.fill([0, end, end], [0, end, factor * end], "#DDDDDD", zorder=1, label=label)[0])
+        most = max(dots.values())
+        for agrees, colour, marker in ((True, COLOURS[0], "o"), (False, ALARM, "X")):
+            chosen = {
+                (name, x, y): count
+                for (name, x, y), count in dots.items()
+                if (x <= y <= factors[name] * x) == agrees
+            }
+            if chosen:
+                axes.scatter(
+                    [saturated(x) for _, x, _ in chosen],
+                    [saturated(y) for _, _, y in chosen],
+                    s=[12 + 60 * math.sqrt((count - 1) / most) for count in chosen.values()],
                     color=colour,
-                    alpha=0.75,
+                    marker=marker,
                     linewidths=0,
-                    label=f"{sum(chosen.values()):,} {words}",
+                    rasterized=len(chosen) > _MOST_VECTOR_DOTS,
                 )
+                label = f"{sum(chosen.values()):,} {'agree' if agrees else 'disagree'}"
+                label += " (larger for more cases)" if max(chosen.values()) > 1 else ""
+                keys.append(Line2D([], [], label=label, **Style(colour, marker, "solid").marks()))
+        axes.set(xlim=(-0.03 * end, end), ylim=(min(-0.03 * top, axes.get_ylim()[0]), top))
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(integer=True))
-        legend_below(figure, axes, markerscale=0.6)
+            axis.set_major_locator(MaxNLocator(6, integer=True))
+        legend_below(figure, keys)
     return figure
 
 
 def time_plot(rows: Sequence[CaseRow]) -> Figure | None:
-    """Graphs if there are any, and else instances."""
+    """Draw the graphs if there are any, and else the instances."""
     timed = [row for row in rows if row.solve_seconds is not None]
     timed = [row for row in timed if row.task == "verify"] or timed
-    if not timed:
-        return None
-    of_graphs = timed[0].task == "verify"
-
-    def point(row: CaseRow) -> tuple[float, float]:
-        return (row.size if of_graphs else row.links) or 0, max(row.solve_seconds or 0, 1e-4)
-
-    with house_style():
-        figure, axes = new_figure(
-            "vertices" if of_graphs else "customer rows", "seconds for the pricing optimum"
-        )
-        for name, colour, members in _families(timed, rows):
-            scatter(
-                axes,
-                [point(row) for row in members if row.optimum is not None],
-                s=14,
-                color=colour,
-                alpha=0.6,
-                linewidths=0,
-                label=name,
-            )
-            scatter(
-                axes, [point(row) for row in members if row.optimum is None], s=40, color=colour, marker="x"
-            )
-        if any(row.optimum is None for row in timed):
-            axes.scatter([], [], s=40, color="#444444", marker="x", label="timed out")
-        make_logarithmic(axes.set_yscale, axes.yaxis)
-        sizes = [point(row)[0] for row in timed]
-        if min(sizes) > 0 and max(sizes) > 50 * min(sizes):
-            make_logarithmic(axes.set_xscale, axes.xaxis)
-        else:
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        legend_below(figure, axes)
-    return figure
+    of_graphs = any(row.task == "verify" for row in timed)
+    points = []
+    for row in timed:
+        series = row.gadget or (f"reduction {row.reduction}" if row.reduction else "pricing instance")
+        size, seconds = row.size if of_graphs else row.links, max(row.solve_seconds or 0, LEAST_SECONDS)
+        points.append(_point(row, series, size or 0, seconds))
+    return panels_plot(
+        points,
+        styles_for({point.series: "auto" for point in points}),
+        x_label="vertices" if of_graphs else "customer rows",
+        y_label="seconds for the pricing optimum",
+        open_means="timed out",
+        of_ratios=False,
+    )
 
 
 def ratio_plot(rows: Sequence[CaseRow]) -> Figure | None:
     rated = [row for row in rows if row.ratio is not None and math.isfinite(row.ratio)]
-    if not rated:
-        return None
+    slacks = {row.slack for row in rated if row.algorithm == "scaling"}
 
-    def point(row: CaseRow) -> tuple[float, float]:
-        return saturated(row.inhomogeneity or 1), row.ratio or 1
+    def series(algorithm: str | None, slack: Money) -> str:
+        return (
+            f"scaling, slack {readable(slack)}"
+            if algorithm == "scaling" and len(slacks) > 1
+            else str(algorithm)
+        )
 
-    with house_style():
-        figure, axes = new_figure("inhomogeneity α", "optimum / revenue")
-        widest, slack = max(point(row)[0] for row in rated), max(row.slack for row in rated)
-        draw_theorems(axes, 1, widest, slack)
-        for name, colour, members in _families(rated, rows):
-            scatter(
-                axes,
-                {point(row) for row in members if row.optimum is not None},
-                s=16,
-                color=colour,
-                alpha=0.7,
-                linewidths=0,
-                label=name,
-            )
-            scatter(
-                axes,
-                {point(row) for row in members if row.optimum is None},
-                s=24,
-                edgecolors=colour,
-                facecolors="none",
-                marker="v",
-            )
-        if any(row.optimum is None for row in rated):
-            axes.scatter(
-                [],
-                [],
-                s=24,
-                edgecolors="#444444",
-                facecolors="none",
-                marker="v",
-                label="against an upper bound",
-            )
-        if widest > 10:
-            make_logarithmic(axes.set_xscale, axes.xaxis)
-        make_logarithmic(axes.set_yscale, axes.yaxis)
-        legend_below(figure, axes)
-    return figure
+    entrants = {series(*entry): entry for entry in dict.fromkeys((row.algorithm, row.slack) for row in rated)}
+    methods = {name: algorithm if algorithm in METHODS else None for name, (algorithm, _) in entrants.items()}
+    curves = [guarantee_curve(name, algorithm, slack) for name, (algorithm, slack) in entrants.items()]
+    return panels_plot(
+        [
+            _point(row, series(row.algorithm, row.slack), row.inhomogeneity or 1, row.ratio or 1)
+            for row in rated
+        ],
+        styles_for(methods),
+        x_label=ALPHA,
+        y_label="optimum / revenue",
+        open_means="against an upper bound",
+        of_ratios=True,
+        curves=[curve for curve in curves if curve],
+    )
 
 
-def _families(shown: Sequence[CaseRow], rows: Sequence[CaseRow]) -> list[tuple[str, str, list[CaseRow]]]:
-    """The largest families among all rows get a colour each, the same in every plot. The rest share one."""
-    ranked = [name for name, _ in Counter(row.family for row in rows).most_common()]
-    named = ranked if len(ranked) <= len(COLOURS) else ranked[: len(COLOURS) - 1]
-    labels = map(legend_label, named)
-    groups = [[row for row in shown if row.family == name] for name in named]
-    groups.append([row for row in shown if row.family not in named])
-    return [entry for entry in zip([*labels, "other families"], COLOURS, groups, strict=False) if entry[2]]
+def _point(row: CaseRow, series: str, x: Money, y: float) -> Point:
+    return Point(row.family, series, (row.source, row.epsilon), saturated(x), y, row.optimum is None)

@@ -1,151 +1,303 @@
-"""The plots of a race. Each is None where no run bears on it."""
+"""The figures of a race. Each is None where no run bears on it."""
 
-from collections.abc import Callable, Sequence
-from itertools import cycle, product, starmap
-from statistics import median
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from matplotlib.transforms import offset_copy
 
+from pricing.basics.errors import counted
 from pricing.basics.integers import Floats
-from pricing.basics.money import Money, saturated
-from pricing.methods.guarantee import DEFAULT_SLACK
-from verify.drawing.figures import COLOURS, caption, house_style
-from verify.race.standings import Run, Standing
+from pricing.basics.money import saturated
+from verify.drawing.figures import caption
+from verify.race.methods import Method
+from verify.race.runs import BEST_KNOWN, OPTIMUM, Run, decimal
+from verify.race.standings import Contest, charged_seconds, contests
+from verify.race.tables import NOTHING, ratio_text
 from verify.report.axes import (
-    draw_theorems,
+    column_style,
+    draw_points,
+    fit_amounts,
+    fit_ratios,
     legend_below,
-    legend_label,
-    make_logarithmic,
     new_figure,
-    scatter,
+    with_scale,
 )
+from verify.report.panels import ALPHA, LEAST_SECONDS, Curve, Point, guarantee_curve, panels_plot
+from verify.report.styles import GREY, Style, styles_for
 
-_LEAST_SECONDS = 1e-3
-_MARKERS, _DASHES = "os^Dvx*P<+>Xp", ("-", "--", ":", "-.")
-
-
-def solved_plot(ranked: Sequence[Standing]) -> Figure | None:
-    times = [sorted(max(r.seconds, _LEAST_SECONDS) for r in s.runs if r.outcome == "optimal") for s in ranked]
-    if not any(times):
-        return None
-    start = min(seconds[0] for seconds in times if seconds) / 2
-    end = 1.2 * max(max(run.seconds, run.time_limit) for standing in ranked for run in standing.runs)
-    instances = len({run.instance for standing in ranked for run in standing.runs})
-    with house_style():
-        figure, axes = new_figure("seconds", f"instances solved, of {instances:,}")
-        styles = cycle(product(("-", "--", ":"), COLOURS))
-        for standing, seconds, (dashes, colour) in zip(ranked, times, styles, strict=False):
-            counts = [*range(len(seconds) + 1), len(seconds)]
-            label = legend_label(standing.solver)
-            axes.step([start, *seconds, end], counts, where="post", ls=dashes, color=colour, label=label)
-        axes.set(xlim=(start, end), ylim=(-0.02 * instances, 1.04 * instances))
-        make_logarithmic(axes.set_xscale, axes.xaxis)
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-        legend_below(figure, axes)
-    return figure
+_MOST_STEPS = 400
+_MARKERS_ON_A_CURVE = 5
 
 
-def alpha_plot(ranked: Sequence[Standing]) -> Figure | None:
-    """A line for each solver and family, through the medians over the seeds, in a band of their range."""
-    lines = [_lines(standing.runs) for standing in ranked]
-    if not (alphas := [alpha for own in lines for line in own for alpha in line[:, 0]]):
-        return None
-    with house_style():
-        figure, axes = new_figure("inhomogeneity α", "optimum / revenue")
-        styles = zip(cycle(COLOURS), cycle(_MARKERS), cycle(_DASHES))
-        for place, (standing, own, (colour, marker, dashes)) in enumerate(
-            zip(ranked, lines, styles, strict=False)
-        ):
-            # Intervals at one α stand side by side, some points apart.
-            beside = offset_copy(axes.transData, figure, 3 * (place - (len(ranked) - 1) / 2), units="points")
-            for number, line in enumerate(own):
-                alpha, least, middle, most, bound = line.T
-                label = None if number else legend_label(standing.solver)
-                axes.plot(
-                    alpha, middle, ls=dashes, marker=marker, mfc="none", ms=7, color=colour, label=label
-                )
-                axes.fill_between(alpha, least, most, color=colour, alpha=0.2, lw=5 if len(line) == 1 else 0)
-                ends = alpha[bound > middle], middle[bound > middle], bound[bound > middle]
-                axes.vlines(*ends, color=colour, linewidth=1, transform=beside)
-                axes.plot(ends[0], ends[2], "_", color=colour, transform=beside)
-                axes.update_datalim(np.c_[alpha, bound])
-        if any((line[:, 4] > line[:, 2]).any() for own in lines for line in own):
-            axes.plot([], [], "|", ms=9, color="#444444", label="best prices to best bound")
-        draw_theorems(axes, min(alphas) ** 0.9, max(alphas), DEFAULT_SLACK)
-        if max(alphas) > 5 * min(alphas):
-            make_logarithmic(axes.set_xscale, axes.xaxis)
-        make_logarithmic(axes.set_yscale, axes.yaxis)
-        legend_below(figure, axes)
-    return figure
+class RacePlots:
+    """Like the table, a figure compares solvers only on the instances that all of them ran."""
+
+    def __init__(self, runs: Sequence[Run], overall: Contest) -> None:
+        self._overall = overall
+        self._family_runs = [
+            run for one in contests(runs, ["family"]) for own in one.runs.values() for run in own
+        ]
+        styles = styles_for({solver: run.method for solver, run in overall.samples.items()})
+        self._labels = {row["solver"]: _label(row["solver"], row["variant"]) for row in overall.rows}
+        self._styles = {label: styles[solver] for solver, label in self._labels.items()}
+
+    def all(self) -> dict[str, Figure | None]:
+        return {
+            "ratios": self.ratios(),
+            "revenue-profile": self.revenue_profile(),
+            "time-profile": self.time_profile(),
+            "solved": self.solved(),
+            "surplus": self.surplus(),
+            "size-ratio": self.ratio_against_size(),
+            "size-time": self.time_against_size(),
+            "alpha": self.ratio_against_alpha(),
+        }
+
+    def revenue_profile(self) -> Figure | None:
+        """The performance profile of Dolan and Moré, whose measure is the top revenue over the solver's."""
+        top = self._overall.top_revenues
+
+        def factor(run: Run) -> float | None:
+            if run.has_failed or run.revenue is None:
+                return None
+            return saturated(top[run.instance] / run.revenue) if run.revenue else 1.0
+
+        return self._profile("τ: best solver's revenue / revenue", "within τ of the best solver", factor)
+
+    def time_profile(self) -> Figure | None:
+        """The profile of the times of the runs that reached the best known revenue. Others never finish."""
+
+        def seconds(run: Run) -> float | None:
+            has_reached = run.ratio is not None and run.ratio <= 1
+            return max(run.seconds, LEAST_SECONDS) if has_reached else None
+
+        fastest: dict[str, float] = {}
+        for own in self._overall.runs.values():
+            for run in own:
+                if (taken := seconds(run)) is not None:
+                    fastest[run.instance] = min(taken, fastest.get(run.instance, taken))
+
+        def factor(run: Run) -> float | None:
+            return None if (taken := seconds(run)) is None else taken / fastest[run.instance]
+
+        share = "reaching the best known revenue within τ"
+        return self._profile("τ: time / fastest solver's time", share, factor, magnify=False)
+
+    def _profile(
+        self, label: str, share: str, factor: Callable[[Run], float | None], *, magnify: bool = True
+    ) -> Figure | None:
+        values, instances = self._measured(factor), self._overall.instances
+        if not any(map(len, values.values())):
+            return None
+        with column_style():
+            figure, axes = new_figure(label, f"share of {counted(instances, 'instance')}\n{share}")
+            is_stretched = fit_ratios(axes, "x", np.concatenate(list(values.values())), magnify=magnify)
+            axes.set_xlabel(with_scale(label, is_stretched=is_stretched))
+            axes.set_ylim(-0.04, 1.04)
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+            self._draw_steps(figure, axes, values, 1, 1 / instances)
+        return figure
+
+    def solved(self) -> Figure | None:
+        times = self._measured(
+            lambda run: max(run.seconds, LEAST_SECONDS) if run.outcome == "optimal" else None
+        )
+        if not any(map(len, times.values())):
+            return None
+        instances, limit = self._overall.instances, max(row["time_limit"] for row in self._overall.rows)
+        with column_style():
+            figure, axes = new_figure("seconds", f"optima reached, of {counted(instances, 'instance')}")
+            every = np.concatenate(list(times.values()))
+            fit_amounts(axes, "x", [every.min() / 2, min(limit, 10 * every.max()), *every], ticks=6)
+            most = max(map(len, times.values()))
+            axes.set_ylim(-0.04 * most, 1.06 * most)
+            axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+            self._draw_steps(figure, axes, times, axes.get_xlim()[0], 1)
+        return figure
+
+    def _measured(self, measure: Callable[[Run], float | None]) -> dict[str, Floats]:
+        """Return each solver's values in rising order, by its label."""
+        return {
+            label: np.sort(
+                [value for run in self._overall.runs[solver] if (value := measure(run)) is not None]
+            )
+            for solver, label in self._labels.items()
+        }
+
+    def _draw_steps(
+        self, figure: Figure, axes: Axes, values: Mapping[str, Floats], start: float, rise: float
+    ) -> None:
+        """Draw for each solver how many of its values are at most x, times ``rise``."""
+        scale, end = axes.xaxis.get_transform(), axes.get_xlim()[1]
+        first, last = scale.transform(np.array([start, end]))
+
+        def spread(shares: Floats) -> Floats:
+            return np.asarray(scale.inverted().transform(first + (last - first) * shares))
+
+        for place, (label, own) in enumerate(values.items()):
+            style, layer = self._styles[label], 3 - place / len(values)
+            corners = np.unique(own)
+            if len(corners) > _MOST_STEPS:
+                corners = spread(np.linspace(0, 1, _MOST_STEPS)[1:])
+            xs = np.concatenate([[start], corners, [end]])
+            heights = rise * np.searchsorted(own, xs, side="right")
+            axes.step(xs, heights, where="post", label=label, zorder=layer, **style.line())
+            # The solvers take turns along the axis, so that curves which coincide both show their markers.
+            xs = spread((np.arange(_MARKERS_ON_A_CURVE) + (place + 0.5) / len(values)) / _MARKERS_ON_A_CURVE)
+            axes.plot(xs, rise * np.searchsorted(own, xs, side="right"), zorder=layer + 1, **style.marks())
+        legend_below(figure, [self._styles[label].key(label, with_line=True) for label in values])
+
+    def ratios(self) -> Figure | None:
+        def fit(axes: Axes, values: Floats) -> None:
+            is_stretched = fit_ratios(axes, "x", values, ticks=5)
+            axes.set_xlabel(with_scale(axes.get_xlabel(), is_stretched=is_stretched))
+
+        def ratio(run: Run) -> float | None:
+            return None if run.has_failed else decimal(run.ratio)
+
+        return self._strips(self._ratio_label(), ratio, fit, "geomean_ratio", "geometric mean", ratio_text)
+
+    def surplus(self) -> Figure | None:
+        def fit(axes: Axes, values: Floats) -> None:
+            axes.set_xlim(-0.05, max(1, values.max()) + 0.05)
+            axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+        label = "share of the best revenue above the base"
+        return self._strips(
+            label, lambda run: run.surplus_share, fit, "surplus_share", "mean", "{:.1%}".format
+        )
+
+    def _strips(
+        self,
+        label: str,
+        measure: Callable[[Run], float | None],
+        fit: Callable[[Axes, Floats], None],
+        key: str,
+        average: str,
+        text: Callable[[float], str],
+    ) -> Figure | None:
+        """Draw a strip for each solver with a mark for each run, and the ``average`` that is under ``key``."""
+        rows = self._overall.rows
+        marks = [
+            [(value, run.against == BEST_KNOWN) for run in runs if (value := measure(run)) is not None]
+            for runs in (self._overall.runs[row["solver"]] for row in rows)
+        ]
+        if not any(marks):
+            return None
+        with column_style():
+            figure, axes = new_figure(label, "", 0.7 + 0.24 * max(3, len(rows)))
+            fit(axes, np.array([value for own in marks for value, _ in own]))
+            averages = []
+            for place, (row, own) in enumerate(zip(rows, marks, strict=True)):
+                _draw_strip(axes, place, own, self._styles[self._labels[row["solver"]]])
+                averages.append(NOTHING if row[key] is None else text(row[key]))
+                if row[key] is not None:
+                    axes.plot(
+                        [decimal(row[key])] * 2, [place - 0.42, place + 0.42], color="black", linewidth=1.4
+                    )
+                if row["failed"]:
+                    averages[-1] += f"\n{row['failed']:,} failed"
+            axes.set_yticks(range(len(rows)), [caption(name, 20) for name in self._labels.values()])
+            axes.set_ylim(len(rows) - 0.5, -0.5)
+            axes.grid(visible=False, axis="y")
+            beside = axes.secondary_yaxis("right")
+            beside.set_ticks(range(len(rows)), averages)
+            beside.tick_params(labelsize=7, length=0, pad=2)
+            beside.spines["right"].set_visible(False)
+            bar = Line2D(
+                [], [], color="black", marker="|", markersize=8, markeredgewidth=1.4, linestyle="none"
+            )
+            bar.set_label(f"{average}, also given on the right")
+            legend_below(figure, [*_kinds_of_run({is_open for own in marks for _, is_open in own}), bar])
+        return figure
+
+    def ratio_against_alpha(self) -> Figure | None:
+        points = self._ratio_points(lambda run: decimal(run.inhomogeneity))
+        curves = [self._curve(run) for run in self._overall.samples.values()]
+        return self._ratio_panels(points, ALPHA, [curve for curve in curves if curve])
+
+    def ratio_against_size(self) -> Figure | None:
+        label, size = self._size()
+        return self._ratio_panels(self._ratio_points(size), label)
+
+    def time_against_size(self) -> Figure | None:
+        label, size = self._size()
+        points = [
+            self._point(
+                run, x, max(charged_seconds(run), LEAST_SECONDS), is_open=run.stopped or run.has_failed
+            )
+            for run in self._family_runs
+            if (x := size(run)) is not None
+        ]
+        open_means = "stopped at the time limit, or failed"
+        return panels_plot(
+            points, self._styles, x_label=label, y_label="seconds", open_means=open_means, of_ratios=False
+        )
+
+    def _size(self) -> tuple[str, Callable[[Run], int | None]]:
+        """Size is the number of customer rows, or else of items. It is None if it varies in no family."""
+        families = len({run.family for run in self._family_runs})
+        if len({(run.family, run.rows) for run in self._family_runs}) > families:
+            return "customer rows", lambda run: run.rows
+        if len({(run.family, run.items) for run in self._family_runs}) > families:
+            return "items", lambda run: run.items
+        return "", lambda _: None
+
+    def _point(self, run: Run, x: float, y: float, *, is_open: bool) -> Point:
+        return Point(run.family, self._labels[run.solver], (run.source, run.epsilon), x, y, is_open)
+
+    def _ratio_points(self, place: Callable[[Run], float | None]) -> list[Point]:
+        return [
+            self._point(run, x, decimal(run.ratio) or 0, is_open=run.against == BEST_KNOWN)
+            for run in self._family_runs
+            if not run.has_failed and (x := place(run)) is not None
+        ]
+
+    def _ratio_panels(self, points: list[Point], x_label: str, curves: Sequence[Curve] = ()) -> Figure | None:
+        return panels_plot(
+            points,
+            self._styles,
+            x_label=x_label,
+            y_label=self._ratio_label(),
+            open_means="the optimum is not known",
+            of_ratios=True,
+            curves=curves,
+        )
+
+    def _ratio_label(self) -> str:
+        are_proven = all(run.against == OPTIMUM for run in self._family_runs)
+        return "optimum / revenue" if are_proven else "best known revenue / revenue"
+
+    def _curve(self, run: Run) -> Curve | None:
+        if run.method is None:
+            return None
+        options = Method.parse(run.definition).options
+        return guarantee_curve(
+            self._labels[run.solver], run.method, options.get("slack"), options.get("delta")
+        )
 
 
-def _lines(runs: Sequence[Run]) -> list[Floats]:
-    """For each family, a row a point: α; the least, median and greatest ratio; and the median bound on it."""
-    by_source: dict[tuple[str, str, Money | None], list[list[float]]] = {}
-    for run in runs:
-        if run.inhomogeneity and run.ratio and run.ratio_bound:
-            figures = list(map(saturated, (run.inhomogeneity, run.ratio, run.ratio_bound)))
-            by_source.setdefault((run.family, run.source, run.epsilon), []).append(figures)
-    families: dict[str, dict[float, list[list[float]]]] = {}
-    for (family, _, _), seeds in by_source.items():
-        families.setdefault(family, {}).setdefault(median(seed[0] for seed in seeds), []).extend(seeds)
-
-    def point(alpha: float, seeds: list[list[float]]) -> list[float]:
-        _, ratios, bounds = zip(*seeds, strict=True)
-        return [alpha, min(ratios), median(ratios), max(ratios), median(bounds)]
-
-    return [np.array(sorted(starmap(point, points.items()))) for points in families.values()]
+def _label(solver: str, variant: str) -> str:
+    return f"{solver} ({caption(variant, 22)})" if variant else solver
 
 
-def ratios_plot(ranked: Sequence[Standing]) -> Figure | None:
-    def finish(axes: Axes) -> None:
-        if axes.get_xlim()[1] > 5 * max(1, axes.get_xlim()[0]):
-            make_logarithmic(axes.set_xscale, axes.xaxis)
-        else:
-            axes.ticklabel_format(axis="x", useOffset=False)
-            axes.xaxis.set_major_locator(MaxNLocator(4))
-
-    def measure(run: Run) -> tuple[float, float] | None:
-        return None if run.ratio is None else (saturated(run.ratio), saturated(run.ratio_bound or run.ratio))
-
-    return _by_solver(ranked, "optimum / revenue", measure, finish)
+def _draw_strip(axes: Axes, place: int, marks: Sequence[tuple[float, bool]], style: Style) -> None:
+    values, are_open = np.reshape(marks, (-1, 2)).T
+    heights = place + np.linspace(-0.32, 0.32, len(marks) + 2)[1:-1]
+    for is_open in (False, True):
+        look = style.marks(hollow=is_open)
+        look["markersize"] *= 0.75 if len(marks) > 10 else 1
+        chosen = are_open == is_open
+        draw_points(axes, values[chosen], heights[chosen], **look)
 
 
-def surplus_plot(ranked: Sequence[Standing]) -> Figure | None:
-    def finish(axes: Axes) -> None:
-        axes.set_xlim(-0.04, max(1.04, axes.get_xlim()[1]))
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
-
-    def measure(run: Run) -> tuple[float, float] | None:
-        return None if run.surplus_share is None else (run.surplus_share, run.surplus_share)
-
-    return _by_solver(ranked, "share of the optimum's surplus", measure, finish)
-
-
-def _by_solver(
-    ranked: Sequence[Standing],
-    label: str,
-    measure: Callable[[Run], tuple[float, float] | None],
-    finish: Callable[[Axes], None],
-) -> Figure | None:
-    """A row a solver and a dot a run, with a line to its interval's end. Dots are spread out."""
-    values = [[value for run in s.runs if (value := measure(run)) is not None] for s in ranked]
-    if not any(values):
-        return None
-    with house_style():
-        figure, axes = new_figure(label, "")
-        figure.set_figheight(max(figure.get_figheight(), 1 + 0.35 * len(ranked)))
-        for row, (own, colour) in enumerate(zip(values, cycle(COLOURS))):
-            heights = row + np.linspace(-0.35, 0.35, len(own) + 2)[1:-1]
-            least, most = np.reshape(own, (-1, 2)).T
-            scatter(axes, zip(least, heights, strict=True), s=18, color=colour, alpha=0.7, linewidths=0)
-            if (is_open := least < most).any():
-                axes.hlines(heights[is_open], least[is_open], most[is_open], colour, alpha=0.4, linewidth=1)
-        axes.set_yticks(range(len(ranked)), [caption(standing.solver, 18) for standing in ranked])
-        axes.set_ylim(len(ranked) - 0.5, -0.5)
-        finish(axes)
-    return figure
+def _kinds_of_run(are_open: set[bool]) -> list[Artist]:
+    labels = {False: "a run, against the proven optimum", True: "a run, against the best known revenue"}
+    style = Style(GREY, "o", "solid")
+    return [
+        Line2D([], [], label=labels[is_open], **style.marks(hollow=is_open)) for is_open in sorted(are_open)
+    ]

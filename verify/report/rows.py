@@ -3,15 +3,17 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import chain
 from typing import Any, NamedTuple
 
 from pricing.basics.errors import counted, warn
 from pricing.basics.money import Money, exact, plain_text, saturated
 from pricing.formats.source import PathLike
-from verify.race.standings import Run
+from reductions.gadgets.catalogue import reduction_named
+from reductions.gadgets.reduction import DEFAULT_REDUCTION
+from verify.race.runs import Run
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import SWEEP, checked_records, is_void
 
@@ -20,6 +22,7 @@ class CaseRow(NamedTuple):
     """``size`` counts vertices or items, and ``links`` edges or customer rows.
 
     ``optimum`` is None where it is not proven, and the ratio is then against the upper bound.
+    ``graph_optimum`` is the optimum of the problem that the ``reduction`` starts from.
     """
 
     verdict: str
@@ -43,6 +46,9 @@ class CaseRow(NamedTuple):
     algorithm_revenue: Money | None = None
     ratio: float | None = None
     solve_seconds: float | None = None
+    reduction: str | None = None
+    step: Money | None = None
+    graph_optimum: int | None = None
     gadget: str | None = None
 
 
@@ -53,11 +59,12 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     done: set[tuple[str, str]] = set()
     records = 0
     for record, row in checked_records(paths, SWEEP, lambda record: (record, _row(record))):
+        settings = {"reduction": DEFAULT_REDUCTION} | record["settings"]
         if is_void(record):
-            void[record["case"], _without_digests(record["settings"])] = row
+            void[record["case"], _without_digests(settings)] = row
         else:
-            rows[record["case"], str(record["settings"]), record["verdict"]] = row
-            done.add((record["case"], _without_digests(record["settings"])))
+            rows[record["case"], sys.intern(str(settings)), record["verdict"]] = row
+            done.add((record["case"], _without_digests(settings)))
             records += 1
     if repeats := records - len(rows):
         warn(f"counted {counted(repeats, 'case')} once that the results repeat")
@@ -66,7 +73,7 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
 
 def _without_digests(settings: dict[str, Any]) -> str:
     """A case that an earlier release left void has a digest only once it has run again."""
-    return str({key: value for key, value in settings.items() if not key.endswith("_digest")})
+    return sys.intern(str({key: value for key, value in settings.items() if not key.endswith("_digest")}))
 
 
 def _row(record: dict[str, Any]) -> CaseRow:
@@ -85,17 +92,21 @@ def _row(record: dict[str, Any]) -> CaseRow:
         time_limit=float(record["settings"]["time_limit"]),
         detail=str(record.get("error") or "; ".join(f"{c['name']}: {c['detail']}" for c in open_checks)),
         rerun=str(record["rerun"] or ""),
+        reduction=_reduction_in(record),
         gadget=record["settings"].get("gadget"),
     )
     if row.verdict == "error":
         return row
     bound, revenue = exact(record["upper_bound"]), exact(record["revenue"])
     if row.task == "verify":
-        proven, number = revenue == bound, record["independence_number"]
+        proven, number = revenue == bound, record.get("independence_number")
+        graph_optimum = record.get("graph_optimum", number)
         row = row._replace(
             size=int(record["vertices"]),
             links=int(record["edges"]),
             independence_number=None if number is None else int(number),
+            graph_optimum=None if graph_optimum is None else int(graph_optimum),
+            step=None if row.gadget else exact(record.get("step", 1)),
             optimum_minus_base=revenue - exact(record["base_revenue"]) if proven and not row.gadget else None,
             algorithm="scaling",
         )
@@ -116,18 +127,33 @@ def _row(record: dict[str, Any]) -> CaseRow:
     )
 
 
-def csv_lines(rows: Sequence[CaseRow] | Sequence[Run]) -> Iterator[str]:
+def _reduction_in(record: dict[str, Any]) -> str | None:
+    """Up to 0.3.0 there was one reduction, which records did not name."""
+    if record["settings"].get("gadget"):
+        return None
+    is_a_graph = record["task"] == "verify" or record["epsilon"] is not None
+    name = record.get("reduction") or (DEFAULT_REDUCTION if is_a_graph else None)
+    return None if name is None else reduction_named(name).name
+
+
+def flat_rows(rows: Sequence[CaseRow] | Sequence[Run]) -> Iterator[Mapping[str, object]]:
+    return (row.to_row() if isinstance(row, Run) else row._asdict() for row in rows)
+
+
+def csv_lines(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\r\n")
-    for cells in chain([rows[0]._fields], rows):
-        writer.writerow(map(_cell, cells))
+    for number, row in enumerate(rows):
+        if number == 0:
+            writer.writerow(row)
+        writer.writerow(map(_cell, row.values()))
         yield buffer.getvalue()
         buffer.seek(0)
         buffer.truncate()
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+    if type(value) is int or type(value) is Fraction:
         return plain_text(value)
     # A spreadsheet would run text that starts so as a formula.
     return (

@@ -1,0 +1,116 @@
+"""What can enter a race: named solvers, methods with options, functions of a notebook, and instance objects."""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from pricing import InputError, InputWarning, Instance, solve
+from reductions import generate
+from tests.public_data import ROOT
+from verify import compare, read_results, read_runs
+from verify.outside.commands import Command
+from verify.race.solvers import checked_solvers
+
+TIGHT = generate("tight:2,3").instance
+CELL = """
+import dataclasses, numpy
+from pricing.outside.packing import portable
+WORDS, LEVEL = {"a", "b", "c", "d"}, 8
+@dataclasses.dataclass
+class Rule:
+    level: int
+    def price(self):
+        return self.level + 0
+def price(instance):
+    return numpy.full(instance.num_items, Rule(LEVEL).price() if "a" in WORDS else 0)
+print(portable(price).digest)
+"""
+
+
+def test_functions_and_methods_take_names_and_options(hardprice, tmp_path):
+    (tmp_path / "my own.py").write_text("def price(instance):\n    return [16, 16, 8]\n")
+    # Up to 0.3.0 such a solver was taken for a missing program.
+    old = json.loads((ROOT / "tests/samples/race-v1.jsonl").read_text().splitlines()[0])
+    old |= {"solver": "LP", "definition": "my own.py:price", "outcome": "crashed", "revenue": None}
+    (tmp_path / "r.jsonl").write_text(json.dumps(old | {"detail": "there is no program 'my'"}))
+    solvers = ["-s", "LP=my own.py:price", "-s", "flat=uniform", "-s", "fair=uniform --polish"]
+    assert hardprice("compare", "tight:2,3", *solvers, "-o", "r.jsonl", "--workers", 1).status == 0
+    assert sorted((run["solver"], run["method"], run["revenue"]) for run in read_runs("r.jsonl")) == [
+        ("LP", None, 80),
+        ("fair", "uniform", solve(TIGHT, "uniform", polish=True).revenue),
+        ("flat", "uniform", 56),
+    ]
+    assert solve(TIGHT, "uniform", polish=True).revenue > 56
+
+
+def test_a_program_with_the_name_of_a_method_is_still_that_program(tmp_path, monkeypatch):
+    (tmp_path / "uniform").write_text("#!/bin/sh\necho 32 16 8")
+    (tmp_path / "uniform").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    with pytest.warns(InputWarning, match="not the built-in method"):
+        named, plain = checked_solvers(["mine=uniform --polish", "uniform"]).values()
+    assert (named.run(TIGHT, 30).value, plain.run(TIGHT, 30).value) == ((32, 16, 8), (8, 8, 8))
+
+
+def test_instances_and_local_functions_race_and_resume_in_any_order(tmp_path):
+    def flat(level):
+        return lambda instance: [level] * instance.num_items
+
+    market, path = Instance.from_customers([(["a"], 8), (["b"], 16)]), tmp_path / "r.jsonl"
+    compare([market, generate("tight:2,3")], {"flat": flat(8)}, path, workers=1)
+    assert [(run["source"], run["family"], run["revenue"], run["optimum"]) for run in read_runs(path)] == [
+        ("instance#1", "instances", 16, None),
+        ("tight:2,3", "tight", 56, 96),
+    ]
+    assert compare([generate("tight:2,3"), market], {"flat": flat(8)}, path).resumed == 2
+    assert compare({"shop": market}, {"flat": flat(16)}, path).resumed == 0
+    assert [(run["solver"], run["source"]) for run in read_runs(path)][2:] == [("flat #2", "shop")]
+
+
+def test_the_digest_of_a_cell_survives_a_new_interpreter_and_no_edit():
+    def digests(cells, hash_seed):
+        script = "\n".join(f"exec(compile({cell!r}, 'cell{hash_seed}', 'exec'))" for cell in cells)
+        variables = os.environ | {"PYTHONHASHSEED": hash_seed, "PYTHONPATH": str(ROOT)}
+        return subprocess.check_output([sys.executable, "-c", script], env=variables, text=True).split()
+
+    found = digests([CELL, CELL.replace(", 8", ", 9"), CELL.replace("+ 0", "+ 1"), CELL], "1")
+    assert (len(set(found)), found[3]) == (3, found[0])
+    assert digests(["\n\n" + CELL], "2") == found[:1]
+
+
+def test_a_function_that_cannot_be_sent_is_refused(tmp_path):
+    lock = threading.Lock()
+    with pytest.raises(InputError, match="cannot send <lambda> to another process"):
+        compare(TIGHT, lambda instance: lock, tmp_path / "r.jsonl")
+
+
+def test_a_race_follows_its_reduction(hardprice):
+    arguments = ["compare", "cycle:4", "-s", "auto", "-o", "r.jsonl", "-e", "1"]
+    assert hardprice(*arguments, "--reduction", "max-cut").status == 0
+    assert [(one["reduction"], one["optimum"]) for one in read_results("r.jsonl")] == [("max-cut", "56")]
+    assert "other settings" in hardprice(*arguments).err
+
+
+@pytest.mark.parametrize(
+    ("format", "objective", "price", "is_hinted"),
+    [("mps", "0.000", 8, True), ("mps", "7", 0, True), ("mps", "0.5", 8, False), ("lp", "0", 0, False)],
+)
+def test_a_solver_that_minimises_the_mps_model_gets_a_hint(recwarn, format, objective, price, is_hinted):
+    answer = f"Optimal - objective value {objective}\n 0 price_0 {price} 0"
+    Command.parse(shlex.join(["sh", "-c", 'echo "$1"', f"{{instance.{format}}}", answer])).run(TIGHT, 30)
+    assert any("minimised" in str(warning.message) for warning in recwarn) == is_hinted
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="no cbc on PATH")
+def test_the_hint_reaches_the_terminal_once_and_following_it_helps(hardprice):
+    solvers = ["-s", "min=cbc {instance.mps} solve solution {prices}"]
+    solvers += ["-s", "max=cbc {instance.mps} max solve solution {prices}"]
+    ran = hardprice("compare", "tight:2,2..3", *solvers, "-o", "r.jsonl", "--workers", 1)
+    assert ran.err.count("OBJSENSE") == 1
+    assert [run["outcome"] for run in read_runs("r.jsonl") if run["solver"] == "max"] == ["optimal"] * 2

@@ -1,0 +1,19 @@
+"""Printing the table of a race."""
+
+from verify.cli.terminal import printable, say, table
+from verify.race.summary import Summary
+
+
+def show_standings(summary: Summary) -> None:
+    header, blocks, notes, _ = summary.table
+    for block in blocks:
+        say(f"\n{printable(block.title)}")
+        rows = [[cell.text for cell in row] for row in block.rows]
+        table([header, *([*texts, f"{seconds} s"] for *texts, seconds in rows)])
+    if notes:
+        say()
+    for note in notes:
+        say(printable(note))
+    if summary.faults:
+        say()
+        table(summary.faults)

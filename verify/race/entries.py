@@ -1,0 +1,66 @@
+"""Instances that a program hands to a race as objects, and the cases that they become."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import networkx as nx
+
+from pricing.basics.errors import InputError, quoted
+from pricing.formats.labels import label_from_json, storable_labels
+from pricing.formats.source import PathLike
+from pricing.problem.instance import Instance
+from reductions.families.specs import is_spec
+from reductions.gadgets.reduction import Reduction
+from reductions.generation import Generated
+from reductions.graphs.simple import Graph
+from verify.sources import AnyInstance, NamedInstance, document_of, named_instance
+from verify.sweep import stored
+from verify.sweep.cases import Case
+
+InstanceLike = AnyInstance | Reduction
+Source: TypeAlias = "PathLike | Graph | InstanceLike"
+RaceSources: TypeAlias = "Mapping[str, InstanceLike] | Iterable[Source] | Source"
+
+
+def split_sources(sources: RaceSources) -> tuple[list[Case], list[Any]]:
+    """Return a case for each instance object, and the other sources, which are a sweep's."""
+    if isinstance(sources, Mapping):
+        for name, instance in sources.items():
+            if not isinstance(name, str):
+                raise InputError(f"an instance's name is some text, not {quoted(name)}")
+            if not isinstance(instance, InstanceLike):
+                raise InputError(f"the source {quoted(name)} must be an Instance, not {quoted(instance)}")
+        return [_case(instance, name, name) for name, instance in sources.items()], []
+    is_one = isinstance(sources, str | nx.Graph | InstanceLike) or not isinstance(sources, Iterable)
+    given: list[Any] = [sources] if is_one else [*sources]  # type: ignore[misc]
+    instances = [one for one in given if isinstance(one, InstanceLike)]
+    cases = [_case(one, None, f"instance#{number}") for number, one in enumerate(instances, 1)]
+    return cases, [one for one in given if not isinstance(one, InstanceLike)]
+
+
+def _case(given: InstanceLike, chosen_name: str | None, fallback: str) -> Case:
+    """An instance is known by its content, so a race resumes when a list has grown or been reordered."""
+    named = named_instance(
+        Generated(given.instance, given) if isinstance(given, Reduction) else given, "compare"
+    )
+    document = document_of(named)
+    document = replace(document, instance=_with_plain_labels(document.instance))
+    origin, seed = str(named.instance.provenance.get("source", "")), named.instance.provenance.get("seed")
+    if is_spec(origin):
+        name, family = origin, origin.partition(":")[0]
+    else:
+        name, family = given.name if isinstance(given, NamedInstance) else fallback, "instances"
+    return Case(
+        task="compare",
+        name=chosen_name or name,
+        family=family,
+        content=document,
+        identity=f"object {stored.digest(document)}",
+        seed=seed if isinstance(seed, int) else None,
+    )
+
+
+def _with_plain_labels(instance: Instance) -> Instance:
+    """The labels become what a file could hold, so that any process can read them."""
+    return replace(instance, items=tuple(map(label_from_json, storable_labels(instance.items))))

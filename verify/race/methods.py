@@ -1,0 +1,76 @@
+"""A built-in method with its options, as a race runs it."""
+
+import argparse
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NoReturn
+
+from pricing.basics.apart import started_ahead
+from pricing.basics.errors import InputError, quoted
+from pricing.methods.mip.method import load_highs
+from pricing.outside.replies import Reply
+from pricing.problem.instance import Instance
+from pricing.solving import checked_settings, solve
+from reductions.generation import generate
+
+_OPTIONS = "--polish, --slack, --delta, --no-presolve, --mip-solver, --seed and --threads"
+
+
+class _OptionParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; in a race, a method takes {_OPTIONS}")
+
+
+@dataclass(frozen=True)
+class Method:
+    """``options`` are the keywords of ``solve`` that the user has stated."""
+
+    name: str
+    options: Mapping[str, Any]
+
+    @classmethod
+    def parse(cls, definition: str) -> "Method":
+        """Read a method's name and its options, as the command ``solve`` spells them.
+
+        >>> Method.parse("scaling --slack 0.5 --polish")
+        Method(name='scaling', options={'slack': '0.5', 'polish': True})
+        """
+        name, *words = definition.split()
+        parser = _OptionParser(add_help=False, allow_abbrev=False, argument_default=argparse.SUPPRESS)
+        parser.add_argument("--polish", action="store_true")
+        parser.add_argument("--presolve", action=argparse.BooleanOptionalAction)
+        for option in ("--slack", "--delta", "--mip-solver", "--seed", "--threads"):
+            parser.add_argument(option)
+        try:
+            options = vars(parser.parse_args(words))
+            checked_settings(None, **{"threads": 1, "seed": 0, **options})
+        except InputError as error:
+            raise InputError(f"in the solver {quoted(definition)}: {error}") from None
+        return cls(name, options)
+
+    def run(self, instance: Instance, seconds: float) -> Reply:
+        warm_up(self.name, polish=self.options.get("polish", False))
+        options: dict[str, Any] = {"threads": 1, **self.options}
+        try:
+            with started_ahead(load_highs) if self.name == "mip" else nullcontext():
+                result = solve(instance, self.name, time_limit=seconds, **options)
+        except InputError as refusal:
+            return Reply(failure="raised", detail=f"it refused: {refusal}")
+        was_stopped = result.cut_short or (result.status != "optimal" and result.seconds >= seconds)
+        return Reply(
+            result.prices,
+            detail=result.note,
+            was_stopped=was_stopped,
+            seconds=result.seconds,
+            bound=result.upper_bound,
+        )
+
+
+@cache
+def warm_up(method: str, *, polish: bool = False) -> None:
+    """Load and compile now, so that the first run's time is its own."""
+    small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,16,0.4", "petersen"]
+    for spec in [*small, "gnp:70,0.3"] if method in ("auto", "ledger") else small:
+        solve(generate(spec).instance, method, threads=1, polish=polish)
