@@ -17,7 +17,7 @@ _BOOKKEEPING = ("__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "
 
 @dataclass(frozen=True)
 class PackedFunction:
-    """A function, with the functions and the values that it uses. ``digest`` changes when one of them does."""
+    """A function, with the functions and values that it uses. ``digest`` changes when one of them does."""
 
     name: str
     digest: str

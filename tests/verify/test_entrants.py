@@ -1,4 +1,4 @@
-"""What can enter a race: named solvers, methods with options, functions of a notebook, and instance objects."""
+"""What can enter a race: named solvers, methods with options, a notebook's functions, and instances."""
 
 import json
 import os
@@ -8,12 +8,13 @@ import subprocess
 import sys
 import threading
 
+import networkx as nx
 import pytest
 
 from pricing import InputError, InputWarning, Instance, solve
-from reductions import generate
+from reductions import generate, reduce_max_cut
 from tests.public_data import ROOT
-from verify import compare, read_results, read_runs
+from verify import compare, read_runs
 from verify.outside.commands import Command
 from verify.race.solvers import checked_solvers
 
@@ -91,9 +92,10 @@ def test_a_function_that_cannot_be_sent_is_refused(tmp_path):
 
 
 def test_a_race_follows_its_reduction(hardprice):
-    arguments = ["compare", "cycle:4", "-s", "auto", "-o", "r.jsonl", "-e", "1"]
+    arguments = ["compare", "split:4,1", "-s", "uniform", "-o", "r.jsonl", "-e", "1"]
+    optimum = reduce_max_cut(nx.complete_graph(4), 1).threshold(4)
     assert hardprice(*arguments, "--reduction", "max-cut").status == 0
-    assert [(one["reduction"], one["optimum"]) for one in read_results("r.jsonl")] == [("max-cut", "56")]
+    assert [(run["reduction"], run["optimum"]) for run in read_runs("r.jsonl")] == [("max-cut", optimum)]
     assert "other settings" in hardprice(*arguments).err
 
 

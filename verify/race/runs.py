@@ -1,20 +1,22 @@
 """The records of a race, judged together: what one run has found or proven counts for all on its instance."""
 
+import json
 import math
 import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pricing.basics.errors import InputError
 from pricing.basics.money import Money, exact, saturated
-from pricing.formats.source import PathLike
+from pricing.formats.source import PathLike, opened
 from pricing.solving import METHODS
 from reductions.gadgets.reduction import DEFAULT_REDUCTION
 from verify.race.scoring import outcome_of
-from verify.sweep.journal import RACE, checked_records, is_void, read_results
+from verify.sweep.journal import RACE, SWEEP, checked_records, is_void, read_results
 
 Results = Sequence[PathLike] | PathLike
 Row = dict[str, Any]
@@ -65,7 +67,9 @@ class Run(NamedTuple):
     @property
     def has_run(self) -> bool:
         """A run says nothing of its solver if the instance was unreadable, or the code was not there."""
-        return self.outcome != "error" and not is_void({"outcome": self.outcome, "detail": self.detail})
+        if self.outcome == "crashed":
+            return not is_void({"outcome": self.outcome, "detail": self.detail})
+        return self.outcome != "error"
 
     @property
     def has_failed(self) -> bool:
@@ -86,9 +90,9 @@ def read_runs(results: Results) -> list[Row]:
 
     ``results`` is a file that :func:`compare` wrote, or a list of them. Amounts are floats, and what is not
     known is None. ``best`` is the optimum if that is known, and else the most that any solver earned on the
-    instance; ``against`` says which. ``ratio`` is best / revenue, and ``ratio_bound`` is the least upper bound
-    of any run over the revenue. Both are infinite for prices that earn nothing. The other keys are the columns
-    of ``report --csv``. InputError is raised for a file that is unreadable, damaged, or a sweep's.
+    instance; ``against`` says which. ``ratio`` is best / revenue, and ``ratio_bound`` is the least upper
+    bound of any run over the revenue. Both are infinite for prices that earn nothing. The keys are the
+    columns of ``report --csv``. InputError is raised for a file that is unreadable, damaged, or a sweep's.
 
     >>> import hardprice, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -102,7 +106,30 @@ def read_runs(results: Results) -> list[Row]:
 
 
 def decimal(number: Money | float | None) -> float | None:
-    return number if number is None or isinstance(number, float) else saturated(number)
+    return number if number is None or isinstance(number, float) else as_float(number)
+
+
+def as_float(number: Money) -> float:
+    """Do as ``saturated`` does, in a fraction of its time for a number of ordinary size."""
+    numerator, denominator = number.as_integer_ratio()
+    return numerator / denominator if numerator.bit_length() < 800 else saturated(number)
+
+
+@lru_cache(4096)
+def amount_in(text: str) -> Money:
+    """Records that follow each other repeat most of their amounts."""
+    return exact(text)
+
+
+def holding(format: str, paths: Iterable[PathLike]) -> list[PathLike]:
+    """Leave out the files that hold only the other format, which is told far faster than they are parsed."""
+    other = json.dumps({"format": SWEEP if format == RACE else RACE}).removesuffix("}")
+
+    def has_only_other(path: PathLike) -> bool:
+        with opened(path) as source:
+            return all(line.startswith(other) for line in source.lines())
+
+    return [path for path in paths if not (os.path.isfile(path) and has_only_other(path))]
 
 
 def with_decimals(row: Row, keys: Iterable[str]) -> Row:
@@ -123,10 +150,11 @@ def runs_of_race(results: Results) -> list[Run]:
 
 
 def load_runs(paths: Iterable[PathLike]) -> list[Run]:
-    runs = list(dict(checked_records(paths, RACE, _keyed_run)).values())
+    runs = list(dict(checked_records(holding(RACE, paths), RACE, _keyed_run)).values())
     # A run that could not start is superseded by a later one, whose key differs if it has a digest.
-    done = {_pairing(run) for run in runs if run.has_run}
-    runs = [run for run in runs if run.has_run or _pairing(run) not in done]
+    if not all(run.has_run for run in runs):
+        done = {_pairing(run) for run in runs if run.has_run}
+        runs = [run for run in runs if run.has_run or _pairing(run) not in done]
     by_instance: dict[str, list[Run]] = {}
     for run in runs:
         by_instance.setdefault(run.instance, []).append(run)
@@ -179,18 +207,18 @@ class _Knowledge(NamedTuple):
         if revenue == 0:
             # Earning nothing is as good as can be only if the optimum is 0, however the others fared.
             return Fraction(1) if self.optimum == 0 else math.inf
-        return Fraction(amount, revenue)
+        return Fraction(amount.numerator * revenue.denominator, amount.denominator * revenue.numerator)
 
     def _surplus_share(self, run: Run) -> float | None:
         """On a reduction, how much of the best surplus over the base it earned. No prices earn none."""
         if run.base_revenue is None or self.best is None or self.best <= run.base_revenue:
             return None
-        return saturated(Fraction(max(0, run.surplus or 0), self.best - run.base_revenue))
+        return as_float(Fraction(max(0, run.surplus or 0), self.best - run.base_revenue))
 
 
 def _keyed_run(record: Mapping[str, Any]) -> tuple[tuple[object, ...], Run]:
     def amount(key: str) -> Money | None:
-        return None if record.get(key) is None else exact(record[key])
+        return None if record.get(key) is None else amount_in(record[key])
 
     def count(key: str) -> int | None:
         return None if record.get(key) is None else int(record[key])

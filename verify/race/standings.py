@@ -13,7 +13,7 @@ from verify.race.groups import BREAKDOWNS, Group, Value, checked_breakdown, grou
 from verify.race.runs import BEST_KNOWN, OPTIMUM, Ratio, Results, Row, Run, runs_of_race, with_decimals
 from verify.sweep.journal import OUTCOMES
 
-# Added to each time before the geometric mean is taken, so that differences among short runs count for little.
+# Added to each time before the geometric mean is taken, so that noise in short runs counts for little.
 SHIFT_SECONDS = 1.0
 _RATIOS = ("geomean_ratio", "median_ratio", "worst_ratio", "geomean_ratio_bound", "worst_ratio_bound")
 
@@ -35,10 +35,10 @@ def standings(results: Results, by: str | Sequence[str] | None = None) -> list[R
 
     >>> import hardprice, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     _ = hardprice.compare("tight:2,2..3", ["uniform", "auto"], f"{folder}/race.jsonl")
+    ...     _ = hardprice.compare("tight:2,2..3", ["uniform", "uniform --polish"], f"{folder}/race.jsonl")
     ...     rows = standings(f"{folder}/race.jsonl")
     >>> [(row["solver"], row["best"], round(row["geomean_ratio"], 3)) for row in rows]
-    [('auto', 2, 1.0), ('uniform', 0, 1.512)]
+    [('uniform --polish', 2, 1.0), ('uniform', 0, 1.512)]
     """
     keys = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
     names = [checked_breakdown(key, (*BREAKDOWNS, "against")) for key in keys]

@@ -22,6 +22,7 @@ _LEGEND_ROW = 0.145
 _LETTERS_IN_A_LEGEND_ROW, _LETTERS_A_KEY = 62, 8
 # More points than this are drawn as one image, which keeps the file small.
 _MOST_VECTOR_POINTS = 300
+_CELLS_ACROSS = 200
 _MARGIN = 0.05
 # Ratios within this of 1 crowd together on an axis that must reach much further.
 _CROWDED_EXCESS = 0.05
@@ -63,12 +64,19 @@ def prepare(axes: Axes) -> None:
 
 
 def draw_points(axes: Axes, xs: ArrayLike, ys: ArrayLike, **style: Any) -> None:
-    if np.size(xs):
-        axes.plot(xs, ys, rasterized=np.size(xs) > _MOST_VECTOR_POINTS, **style)
+    """The axes have their limits by now. Of a great many points, those that would coincide are drawn once."""
+    points = np.column_stack([xs, ys])
+    are_many = len(points) > _MOST_VECTOR_POINTS
+    if are_many:
+        shares = (axes.transScale + axes.transLimits).transform(points)
+        cells = np.round(shares * _CELLS_ACROSS) @ (1, 2 * _CELLS_ACROSS)
+        points = points[np.unique(cells, return_index=True)[1]]
+    if len(points):
+        axes.plot(points[:, 0], points[:, 1], rasterized=are_many, in_layout=False, **style)
 
 
 def legend_below(figure: Figure, keys: Sequence[Artist], remarks: Sequence[Artist] = ()) -> None:
-    """Add the series' ``keys``, and under them the ``remarks`` on other marks. The figure grows to hold both."""
+    """Add the series' ``keys``, and under them the ``remarks`` on other marks. The figure grows."""
     parts = [(part, _legend_columns(part)) for part in (keys, remarks) if part]
     heights = [_LEGEND_ROW * math.ceil(len(part) / columns) + 0.03 for part, columns in parts]
     top = sum(heights) + 0.03

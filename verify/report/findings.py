@@ -53,8 +53,8 @@ def race_findings(runs: Sequence[Run], overall: Contest) -> list[str]:
             sentences.append("Every ratio is against a proven optimum.")
         else:
             sentences.append(
-                f"The optimum is known on {known:,} of them. Elsewhere a ratio is against the best revenue that "
-                "any solver found, and the true ratio may be higher."
+                f"The optimum is known on {known:,} of them. Elsewhere a ratio is against the best known "
+                "revenue, and the true ratio may be higher."
             )
     elif runs:
         sentences.append("No instance was run by all solvers.")
@@ -102,7 +102,7 @@ def sweep_table(rows: Sequence[CaseRow], by: str | None = None) -> Table:
         "slowest",
     ]
     legend = (
-        "Size: vertices or items; worst: the greatest ratio of a proven optimum to the approximation's revenue; "
-        "slowest: seconds for the pricing optimum."
+        "Size: vertices or items; worst: the greatest ratio of a proven optimum to the approximation's "
+        "revenue; slowest: seconds for the pricing optimum."
     )
     return Table(header, [Block("", lines)], [], legend)

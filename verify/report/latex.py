@@ -4,12 +4,13 @@ import string
 import unicodedata
 from collections.abc import Sequence
 
-from verify.race.tables import BOLD_MEANS, Cell, Table
+from verify.race.tables import BOLD_MEANS, Block, Cell, Table
 
 # The width of a line of the class article, in ems of each size of type.
 _EMS_IN_A_LINE = {"small": 37.3, "footnotesize": 40.5, "scriptsize": 43.2}
 _EMS_A_LETTER, _EMS_BETWEEN_COLUMNS, _LEAST_EMS_FOR_NAMES = 0.53, 0.5, 6.0
 _LONGEST_HEADING, _LONGEST_WORD = 72, 30
+_LINES_ON_A_PAGE = 40
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau "
     "upsilon varphi chi psi omega"
@@ -35,7 +36,7 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 
 def booktabs(table: Table) -> str:
-    """Return a table that is as wide as the line, with the best of each block in bold, and its notes below."""
+    """Return a table as wide as the line, with the best of each block in bold, and its notes below."""
     columns = len(table.header)
     rows = [table.header, *([cell.text for cell in row] for block in table.blocks for row in block.rows)]
     name_width, *widths = (_EMS_A_LETTER * max(map(len, texts)) for texts in zip(*rows, strict=True))
@@ -54,23 +55,34 @@ def booktabs(table: Table) -> str:
     names = f"p{{{room_for_names:.1f}em}}" if wraps_names else "l"
     lines = [
         r"% Needs \usepackage{booktabs}.",
-        rf"\begingroup\{size}\setlength{{\tabcolsep}}{{{_EMS_BETWEEN_COLUMNS / 2}em}}\noindent",
-        rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{names}{'r' * (columns - 1)}@{{}}}}",
-        r"\toprule",
-        line([Cell(title) for title in table.header]),
+        rf"\begingroup\{size}\setlength{{\tabcolsep}}{{{_EMS_BETWEEN_COLUMNS / 2}em}}",
     ]
-    for block in table.blocks:
-        lines.append(r"\midrule")
-        if block.title:
-            lines.append(rf"\multicolumn{{{columns}}}{{@{{}}l}}{{\emph{{{_heading(block.title)}}}}} \\")
-        lines += map(line, block.rows)
-    lines += [r"\bottomrule", r"\end{tabular*}\par"]
+    layout = rf"@{{\extracolsep{{\fill}}}}{names}{'r' * (columns - 1)}@{{}}"
+    for blocks in _pages(table.blocks):
+        lines += [rf"\noindent\begin{{tabular*}}{{\linewidth}}{{{layout}}}", r"\toprule"]
+        lines.append(line([Cell(title) for title in table.header]))
+        for block in blocks:
+            lines.append(r"\midrule")
+            if block.title:
+                lines.append(rf"\multicolumn{{{columns}}}{{@{{}}l}}{{\emph{{{_heading(block.title)}}}}} \\")
+            lines += map(line, block.rows)
+        lines += [r"\bottomrule", r"\end{tabular*}\par"]
     has_bold = any(cell.is_best for block in table.blocks for row in block.rows for cell in row)
     remarks = [table.legend, BOLD_MEANS if has_bold else "", *table.notes]
     if words := " ".join(filter(None, remarks)).split():
         text = " ".join(_breakable(word) if len(word) > _LONGEST_WORD else as_text(word) for word in words)
         lines.append(rf"\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize\raggedright {text}}}\par")
     return "\n".join([*lines, r"\endgroup", ""])
+
+
+def _pages(blocks: Sequence[Block]) -> list[list[Block]]:
+    """LaTeX breaks no tabular, so one that is too tall for a page is parted between its blocks."""
+    pages: list[list[Block]] = [[]]
+    for block in blocks:
+        if pages[-1] and sum(1 + len(one.rows) for one in [*pages[-1], block]) > _LINES_ON_A_PAGE:
+            pages.append([])
+        pages[-1].append(block)
+    return pages
 
 
 def _heading(title: str) -> str:

@@ -22,7 +22,7 @@ from verify.report.wording import CAPTIONS, WORDING
 # The worst verdict decides, and its cases head the table.
 _SEVERITY = ("refuted", "error", "undecided", "confirmed")
 _MOST_TABLE_ROWS = 2000
-_MOST_BYTES_TO_DOWNLOAD = 3_000_000
+_MOST_ROWS_TO_DOWNLOAD, _MOST_BYTES_TO_DOWNLOAD = 20_000, 3_000_000
 _MOST_TROUBLES = 10
 
 
@@ -99,6 +99,8 @@ def _number(value: Money | float | None) -> str:
 
 def _download(rows: Sequence[CaseRow] | Sequence[Run]) -> str | None:
     """Return the CSV file as a link, unless it would make the page too large."""
+    if len(rows) > _MOST_ROWS_TO_DOWNLOAD:
+        return None
     lines, size = [], 0
     for line in csv_lines(flat_rows(rows)):
         lines.append(line)

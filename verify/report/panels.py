@@ -1,4 +1,4 @@
-"""A quantity against a size or against α, with a panel for each family. Races and sweeps are both drawn so."""
+"""A quantity against a size or against α, with a panel for each family, for races and sweeps alike."""
 
 import math
 from collections import Counter
@@ -66,7 +66,7 @@ class Curve(NamedTuple):
 def guarantee_curve(
     series: str, method: str | None, slack: Number | None = None, delta: Number | None = None
 ) -> Curve | None:
-    """Return the guarantee of scaling or of the best uniform price. Those of others are not functions of α."""
+    """Return the guarantee of scaling or of the best uniform price. Other methods have none drawn."""
     if method == "uniform":
         return Curve(series, "1 + ln α", lambda alpha: 1 + math.log(alpha))
     if method != "scaling":
@@ -85,7 +85,7 @@ def panels_plot(
     of_ratios: bool,
     curves: Sequence[Curve] = (),
 ) -> Figure | None:
-    """Draw the series in the order of ``styles``. The points alone set the axes, and the curves are clipped."""
+    """Draw the series in the order of ``styles``. The points set the axes, and the curves are clipped."""
     if not points:
         return None
     families = _by_family(points)
@@ -182,11 +182,14 @@ class _Panel:
             marks = (
                 self._draw_line(own, style, moved)
                 if self.is_a_line
-                else {(point.x, point.y, point.is_open) for point in own}
+                else [(point.x, point.y, point.is_open) for point in own]
             )
             for is_open in (False, True):
-                chosen = np.array(sorted(mark[:2] for mark in marks if mark[2] == is_open)).reshape(-1, 2)
-                look = style.marks(hollow=is_open) | {"transform": moved, "zorder": 4 - place / len(names)}
+                chosen = np.array([mark[:2] for mark in marks if mark[2] == is_open]).reshape(-1, 2)
+                look: dict[str, Any] = style.marks(hollow=is_open) | {
+                    "transform": moved,
+                    "zorder": 4 - place / len(names),
+                }
                 if not self.is_a_line and len(own) > 20:
                     look["markersize"] *= 0.8
                 draw_points(self.axes, chosen[:, 0], chosen[:, 1], label=name, clip_on=False, **look)
@@ -199,7 +202,9 @@ class _Panel:
         width = 72 * WIDTH * self.axes.get_position().width
         return min(MARKER_SIZE, 0.7 * width / (len(set(self._xs)) + 1) / series)
 
-    def _draw_line(self, points: Sequence[Point], style: Style, moved: Any) -> set[tuple[float, float, bool]]:
+    def _draw_line(
+        self, points: Sequence[Point], style: Style, moved: Any
+    ) -> list[tuple[float, float, bool]]:
         """Draw through the medians over the seeds, in a band of their range. Return the medians."""
         seeds: dict[float, list[Point]] = {}
         for point in points:
@@ -214,7 +219,7 @@ class _Panel:
             )
             self.has_bands = True
         are_open = [any(point.is_open for point in seeds[x]) for x in xs]
-        return set(zip(xs, medians, are_open, strict=True))
+        return list(zip(xs, medians, are_open, strict=True))
 
     def draw_curves(self, curves: Sequence[Curve]) -> None:
         (left, right), top = self.axes.get_xlim(), self.axes.get_ylim()[1]

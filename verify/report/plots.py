@@ -14,6 +14,7 @@ from pricing.basics.money import Money, readable, saturated
 from pricing.solving import METHODS
 from reductions.gadgets.catalogue import reduction_named
 from verify.drawing.figures import ALARM, COLOURS
+from verify.race.runs import as_float
 from verify.report.axes import column_style, legend_below, new_figure
 from verify.report.panels import ALPHA, LEAST_SECONDS, Point, guarantee_curve, panels_plot
 from verify.report.rows import CaseRow
@@ -26,7 +27,7 @@ _MOST_VECTOR_DOTS = 1500
 def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
     """Draw the pricing optimum, in steps above the base, against the optimum of the graph's problem."""
     dots = Counter(
-        (row.reduction, row.graph_optimum, Fraction(row.optimum_minus_base) / (row.step or 1))
+        (row.reduction, row.graph_optimum, _in_steps(row.optimum_minus_base, row.step))
         for row in rows
         if row.reduction and row.graph_optimum is not None and row.optimum_minus_base is not None
     )
@@ -72,6 +73,10 @@ def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
             axis.set_major_locator(MaxNLocator(6, integer=True))
         legend_below(figure, keys)
     return figure
+
+
+def _in_steps(amount: Money, step: Money | None) -> Money:
+    return amount if step in (None, 1) else Fraction(amount, step)
 
 
 def time_plot(rows: Sequence[CaseRow]) -> Figure | None:
@@ -123,4 +128,4 @@ def ratio_plot(rows: Sequence[CaseRow]) -> Figure | None:
 
 
 def _point(row: CaseRow, series: str, x: Money, y: float) -> Point:
-    return Point(row.family, series, (row.source, row.epsilon), saturated(x), y, row.optimum is None)
+    return Point(row.family, series, (row.source, row.epsilon), as_float(x), y, row.optimum is None)

@@ -1,6 +1,7 @@
 """The figures of a race. Each is None where no run bears on it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,10 +12,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pricing.basics.errors import counted
 from pricing.basics.integers import Floats
-from pricing.basics.money import saturated
 from verify.drawing.figures import caption
 from verify.race.methods import Method
-from verify.race.runs import BEST_KNOWN, OPTIMUM, Run, decimal
+from verify.race.runs import BEST_KNOWN, OPTIMUM, Run, as_float, decimal
 from verify.race.standings import Contest, charged_seconds, contests
 from verify.race.tables import NOTHING, ratio_text
 from verify.report.axes import (
@@ -64,7 +64,7 @@ class RacePlots:
         def factor(run: Run) -> float | None:
             if run.has_failed or run.revenue is None:
                 return None
-            return saturated(top[run.instance] / run.revenue) if run.revenue else 1.0
+            return as_float(Fraction(top[run.instance], run.revenue)) if run.revenue else 1.0
 
         return self._profile("τ: best solver's revenue / revenue", "within τ of the best solver", factor)
 
@@ -84,7 +84,7 @@ class RacePlots:
         def factor(run: Run) -> float | None:
             return None if (taken := seconds(run)) is None else taken / fastest[run.instance]
 
-        share = "reaching the best known revenue within τ"
+        share = "at the best known revenue by τ"
         return self._profile("τ: time / fastest solver's time", share, factor, magnify=False)
 
     def _profile(
@@ -180,7 +180,7 @@ class RacePlots:
         average: str,
         text: Callable[[float], str],
     ) -> Figure | None:
-        """Draw a strip for each solver with a mark for each run, and the ``average`` that is under ``key``."""
+        """Draw a strip for each solver with a mark for each run, and the ``average`` under ``key``."""
         rows = self._overall.rows
         marks = [
             [(value, run.against == BEST_KNOWN) for run in runs if (value := measure(run)) is not None]
@@ -191,18 +191,18 @@ class RacePlots:
         with column_style():
             figure, axes = new_figure(label, "", 0.7 + 0.24 * max(3, len(rows)))
             fit(axes, np.array([value for own in marks for value, _ in own]))
+            axes.set_ylim(len(rows) - 0.5, -0.5)
             averages = []
             for place, (row, own) in enumerate(zip(rows, marks, strict=True)):
                 _draw_strip(axes, place, own, self._styles[self._labels[row["solver"]]])
                 averages.append(NOTHING if row[key] is None else text(row[key]))
                 if row[key] is not None:
                     axes.plot(
-                        [decimal(row[key])] * 2, [place - 0.42, place + 0.42], color="black", linewidth=1.4
+                        [float(row[key])] * 2, [place - 0.42, place + 0.42], color="black", linewidth=1.4
                     )
                 if row["failed"]:
                     averages[-1] += f"\n{row['failed']:,} failed"
             axes.set_yticks(range(len(rows)), [caption(name, 20) for name in self._labels.values()])
-            axes.set_ylim(len(rows) - 0.5, -0.5)
             axes.grid(visible=False, axis="y")
             beside = axes.secondary_yaxis("right")
             beside.set_ticks(range(len(rows)), averages)

@@ -3,19 +3,21 @@
 import csv
 import io
 import math
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pricing.basics.errors import counted, warn
-from pricing.basics.money import Money, exact, plain_text, saturated
+from pricing.basics.money import Money, plain_text
 from pricing.formats.source import PathLike
 from reductions.gadgets.catalogue import reduction_named
 from reductions.gadgets.reduction import DEFAULT_REDUCTION
-from verify.race.runs import Run
+from verify.race.runs import Run, amount_in, as_float, holding
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import SWEEP, checked_records, is_void
+
+_FORMULA_STARTS = tuple("=+-@\t\r\n")
 
 
 class CaseRow(NamedTuple):
@@ -57,14 +59,17 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     rows: dict[tuple[str, str, str], CaseRow] = {}
     void: dict[tuple[str, str], CaseRow] = {}
     done: set[tuple[str, str]] = set()
-    records = 0
-    for record, row in checked_records(paths, SWEEP, lambda record: (record, _row(record))):
-        settings = {"reduction": DEFAULT_REDUCTION} | record["settings"]
+    records, latest, settings, undigested = 0, None, "", ""
+    for record, row in checked_records(holding(SWEEP, paths), SWEEP, lambda record: (record, _row(record))):
+        if record["settings"] != latest:  # The records of one file share theirs.
+            latest = record["settings"]
+            complete = {"reduction": DEFAULT_REDUCTION} | latest
+            settings, undigested = str(complete), _without_digests(complete)
         if is_void(record):
-            void[record["case"], _without_digests(settings)] = row
+            void[record["case"], undigested] = row
         else:
-            rows[record["case"], sys.intern(str(settings)), record["verdict"]] = row
-            done.add((record["case"], _without_digests(settings)))
+            rows[record["case"], settings, record["verdict"]] = row
+            done.add((record["case"], undigested))
             records += 1
     if repeats := records - len(rows):
         warn(f"counted {counted(repeats, 'case')} once that the results repeat")
@@ -73,7 +78,7 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
 
 def _without_digests(settings: dict[str, Any]) -> str:
     """A case that an earlier release left void has a digest only once it has run again."""
-    return sys.intern(str({key: value for key, value in settings.items() if not key.endswith("_digest")}))
+    return str({key: value for key, value in settings.items() if not key.endswith("_digest")})
 
 
 def _row(record: dict[str, Any]) -> CaseRow:
@@ -87,8 +92,8 @@ def _row(record: dict[str, Any]) -> CaseRow:
         source=record["source"],
         family=record["family"],
         seed=None if record["seed"] is None else int(record["seed"]),
-        epsilon=None if record["epsilon"] is None else exact(record["epsilon"]),
-        slack=exact(record["settings"]["slack"]),
+        epsilon=None if record["epsilon"] is None else amount_in(record["epsilon"]),
+        slack=amount_in(record["settings"]["slack"]),
         time_limit=float(record["settings"]["time_limit"]),
         detail=str(record.get("error") or "; ".join(f"{c['name']}: {c['detail']}" for c in open_checks)),
         rerun=str(record["rerun"] or ""),
@@ -97,7 +102,7 @@ def _row(record: dict[str, Any]) -> CaseRow:
     )
     if row.verdict == "error":
         return row
-    bound, revenue = exact(record["upper_bound"]), exact(record["revenue"])
+    bound, revenue = amount_in(record["upper_bound"]), amount_in(record["revenue"])
     if row.task == "verify":
         proven, number = revenue == bound, record.get("independence_number")
         graph_optimum = record.get("graph_optimum", number)
@@ -106,11 +111,13 @@ def _row(record: dict[str, Any]) -> CaseRow:
             links=int(record["edges"]),
             independence_number=None if number is None else int(number),
             graph_optimum=None if graph_optimum is None else int(graph_optimum),
-            step=None if row.gadget else exact(record.get("step", 1)),
-            optimum_minus_base=revenue - exact(record["base_revenue"]) if proven and not row.gadget else None,
+            step=None if row.gadget else amount_in(record.get("step", 1)),
+            optimum_minus_base=revenue - amount_in(record["base_revenue"])
+            if proven and not row.gadget
+            else None,
             algorithm="scaling",
         )
-        earned = exact(record["scaling_revenue"])
+        earned = amount_in(record["scaling_revenue"])
     else:
         proven, earned = record["optimum"] is not None, revenue
         row = row._replace(
@@ -118,11 +125,11 @@ def _row(record: dict[str, Any]) -> CaseRow:
         )
     ratio = ratio_of(bound, earned)
     return row._replace(
-        inhomogeneity=max(1, exact(record["inhomogeneity"])),
+        inhomogeneity=max(1, amount_in(record["inhomogeneity"])),
         optimum=bound if proven else None,
         upper_bound=bound,
         algorithm_revenue=earned,
-        ratio=saturated(ratio) if ratio else None if row.verdict == "undecided" else math.inf,
+        ratio=as_float(ratio) if ratio else None if row.verdict == "undecided" else math.inf,
         solve_seconds=float(record["solve_seconds"]),
     )
 
@@ -153,9 +160,14 @@ def csv_lines(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
 
 
 def _cell(value: object) -> object:
-    if type(value) is int or type(value) is Fraction:
-        return plain_text(value)
-    # A spreadsheet would run text that starts so as a formula.
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
-    )
+    if type(value) is str:
+        # A spreadsheet would run text that starts so as a formula.
+        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+    if type(value) is Fraction or (type(value) is int and value.bit_length() > 64):
+        return _amount_text(value.numerator, value.denominator)
+    return value
+
+
+@lru_cache(4096)
+def _amount_text(numerator: int, denominator: int) -> str:
+    return plain_text(Fraction(numerator, denominator))

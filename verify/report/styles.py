@@ -12,6 +12,7 @@ GREY = "#555555"
 MARKER_SIZE = 4.0
 _DASHED, _DOTTED, _DASH_DOT = (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))
 _SHORT, _LONG, _DASH_DOT_DOT = (0, (2, 1.2)), (0, (8, 2)), (0, (4, 1, 1, 1, 1, 1))
+_HOURGLASS = ((-1, -1), (1, -1), (-1, 1), (1, 1), (-1, -1))
 
 
 class Style(NamedTuple):
@@ -46,7 +47,7 @@ METHOD_STYLES = {
     "scaling": Style("#E69F00", "v", _DOTTED, 1.1),
     "uniform": Style("#CC79A7", "^", _DASH_DOT, 1.1),
     "halves": Style("#56B4E9", "s", _SHORT, 0.9),
-    "classes": Style("#8C6D31", "P", _DASH_DOT_DOT, 1.15),
+    "classes": Style("#8C6D31", _HOURGLASS, _DASH_DOT_DOT),
     "branch": Style("#332288", "<", _LONG, 1.1),
     "cpsat": Style("#882255", ">", _DASHED, 1.1),
     "mip": Style("#999933", "X", _DASH_DOT, 1.1),
@@ -55,7 +56,7 @@ METHOD_STYLES = {
 }
 # No built-in method has any of these colours or markers. The lengths share no factor, so pairs repeat late.
 _OTHER_COLOURS = ("#000000", ALARM, "#AA4499", "#117733", "#6677AA", "#B8860B", "#663300")
-_OTHER_MARKERS = (("*", 1.6), ("d", 1.1), ((4, 1, 45), 1.6), ((6, 1, 0), 1.4), ((3, 1, 0), 1.7))
+_OTHER_MARKERS = (("*", 1.6), ("d", 1.1), ((4, 1, 45), 1.6), ((6, 1, 0), 1.4), ("P", 1.15))
 _OTHER_DASHES = (_LONG, _DASH_DOT, "solid", _SHORT)
 
 

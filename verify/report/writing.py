@@ -32,12 +32,12 @@ def write_report(
 ) -> Counter[str]:
     """Report on the ``results`` of sweeps and races, which are a file or a list of files.
 
-    ``output`` is an HTML page that works offline. ``plots`` is a folder for the figures, whose ``plot_format``
-    is ``svg``, ``pdf`` or ``png``. ``csv`` gets a line for each case or run, and ``latex`` the summary table.
-    ``by`` breaks that table down by ``family``, ``items``, ``rows`` or ``alpha``, also on the page.
+    ``output`` is an HTML page that works offline. ``plots`` is a folder for the figures, in the
+    ``plot_format`` ``svg``, ``pdf`` or ``png``. ``csv`` gets a line for each case or run, and ``latex`` the
+    summary table. ``by`` breaks that table down by ``family``, ``items``, ``rows`` or ``alpha``.
 
-    Return the count of each verdict. The runs of a race count by their outcomes. InputError is raised if there
-    is nothing to write, if an output cannot be written, and if the results are empty or damaged.
+    Return the count of each verdict. The runs of a race count by their outcomes. InputError is raised if
+    there is nothing to write, if an output cannot be written, and if the results are empty or damaged.
 
     >>> import hardprice, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -96,4 +96,8 @@ def _figures(
     figures |= {"optimum": optimum_plot(rows), "time": time_plot(rows), "ratio": ratio_plot(rows)}
     for name, figure in figures.items():
         if figure is not None:
-            yield name, {format: rendered(figure, format, _DOTS_AN_INCH) for format in formats}
+            files = {}
+            for format in sorted(formats):
+                files[format] = rendered(figure, format, _DOTS_AN_INCH)
+                figure.set_layout_engine("none")  # The next format keeps this layout.
+            yield name, files
