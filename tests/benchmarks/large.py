@@ -12,7 +12,7 @@ from reductions.gadgets.independent_set import reduce_simple
 from reductions.graphs.simple import SimpleGraph
 from tests.benchmarks.measuring import apart, megabytes, report, timed
 from verify import verify_theorem1
-from verify.race.solvers import warm_up
+from verify.race.methods import warm_up
 
 
 def network(vertices):

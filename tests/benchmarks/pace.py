@@ -13,7 +13,7 @@ from reductions import read_graph
 from tests.benchmarks.measuring import public, report
 from tests.public_data import ROOT
 from verify import replay, verify_theorem1
-from verify.race.solvers import warm_up
+from verify.race.methods import warm_up
 
 SECONDS = 10
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from reductions import reduce_coverage, reduce_highway, reduce_max_cut
 from tests.public_data import ROOT
-from verify.drawing.figures import ALARM, COLOURS, house_style, save_figure
+from verify.drawing.figures import ALARM, COLOURS, save_figure
 from verify.drawing.solutions import draw_solution
-from verify.report.axes import legend_below, make_logarithmic, new_figure
+from verify.report.axes import column_style, fit_amounts, legend_below, new_figure
 
 
 def hardness_figure():
@@ -27,14 +27,12 @@ def hardness_figure():
     axes.plot(excess, hard, color=ALARM, label="MAX CUT: (α − 1) / (17(5α + 3))")
     axes.fill_between(excess, guarantee, 30, color=COLOURS[0], alpha=0.1, linewidth=0)
     axes.fill_between(excess, 3e-5, hard, color=ALARM, alpha=0.1, linewidth=0)
-    axes.set(xlim=(0.01, 1000), ylim=(3e-5, 30))
     axes.text(0.02, 4, "reached by a uniform price", color=COLOURS[0])
     axes.text(10, 0.1, "not settled by these two", color="#444444", ha="center")
     axes.text(10, 4e-4, "NP-hard", color=ALARM, ha="center")
-    make_logarithmic(axes.set_xscale, axes.xaxis)
-    make_logarithmic(axes.set_yscale, axes.yaxis)
-    axes.minorticks_off()
-    legend_below(figure, axes)
+    fit_amounts(axes, "x", [0.01, 1000], ticks=7, margin=0)
+    fit_amounts(axes, "y", [3e-5, 30], ticks=7, margin=0)
+    legend_below(figure, axes.get_legend_handles_labels()[0])
     return figure
 
 
@@ -48,7 +46,7 @@ def main(folder=ROOT / "docs", format="svg"):
         draw_solution(road, road.encode([1, 3]), "a cycle of five, T = 3", folder / f"highway.{format}")
         draw_solution(cut, cut.encode([0, 3, 4]), "the house, α = 10", folder / f"max-cut.{format}")
         draw_solution(coverage, coverage.encode([0, 2]), "a cycle of five", folder / f"coverage.{format}")
-        with house_style():
+        with column_style():
             save_figure(hardness_figure(), folder / f"hardness.{format}")
 
 

@@ -13,7 +13,8 @@ from pricing import METHODS, solve
 from reductions import generate
 from tests.benchmarks.measuring import apart, megabytes, report, timed
 from verify import compare
-from verify.race.standings import load_runs, standings
+from verify.race.runs import load_runs
+from verify.race.standings import by_solver
 
 CBC = "cbc=cbc {instance.lp} timeMode elapsed sec {seconds} solve solution {prices}"
 # The source, the seconds a run, and the ratio that every run must exceed.
@@ -62,12 +63,12 @@ def generators():
 def graded(part, path):
     """Return each solver's least and greatest ratio as a cell, and say whether the target is met."""
     (source, seconds, least), runs, cells = GRADINGS[part], load_runs([path]), {}
-    for standing in standings(runs):
-        ratios = sorted(float(run.ratio) for run in standing.runs if run.ratio)
+    for solver, own in by_solver(runs).items():
+        ratios = sorted(float(run.ratio) for run in own if not run.has_failed)
         ends = dict.fromkeys(f"{ratio:.4f}" for ratio in ratios[:1] + ratios[-1:])
         shown = " to ".join(ends) or "no revenue"
-        cells[standing.solver] = f"{shown} ({len(ratios)} of {len(standing.runs)})"
-    best = min((run for run in runs if run.ratio), key=lambda run: run.ratio)
+        cells[solver] = f"{shown} ({len(ratios)} of {len(own)})"
+    best = min((run for run in runs if not run.has_failed), key=lambda run: run.ratio)
     errors = sum(run.outcome in ("error", "refuted") for run in runs)
     figure = f"least ratio {float(best.ratio):.4f}, by {best.solver} on {best.source}; {errors} runs in error"
     report(f"{source} at {seconds} s", figure, f"above {least:.3f}", best.ratio > least and not errors)

@@ -9,8 +9,7 @@ import pytest
 from pricing import InputError, InputWarning
 from reductions import generate
 from tests.public_data import ROOT
-from verify import compare, read_results, run_sweep, stress_test
-from verify.race.standings import load_runs, standings
+from verify import compare, read_results, read_runs, run_sweep, stress_test
 
 TIGHT = generate("tight:2,3").instance
 FLAT = "def price(instance):\n    return [{}] * instance.num_items\n"
@@ -61,9 +60,9 @@ def test_an_edited_function_is_another_solver():
         assert compare("tight:2,3", "mine.py:price", "r.jsonl", workers=1).resumed == 0
     assert compare("tight:2,3", "mine.py:price", "r.jsonl", workers=1).resumed == 1
     assert [record["digest"] for record in read_results("r.jsonl")] == digests
-    assert {s.solver: [run.revenue for run in s.runs] for s in standings(load_runs(["r.jsonl"]))} == {
-        "mine.py:price": [7],
-        "mine.py:price #2": [56],
+    assert {run["solver"]: run["revenue"] for run in read_runs("r.jsonl")} == {
+        "mine.py:price": 7,
+        "mine.py:price #2": 56,
     }
 
 

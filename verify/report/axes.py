@@ -131,7 +131,7 @@ def fit_amounts(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 5, mar
         room = (high - low) * margin or 0.1 * abs(high) or 1
         set_limits(low - room, high + room)
         axis.set_major_locator(MaxNLocator(ticks, integer=are_whole, steps=[1, 2, 5, 10], min_n_ticks=2))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.8g}"))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _linear_text(value)))
     are_few = are_whole and high < 10**4 and len(distinct) <= ticks + 1
     if len(distinct) == 1 or (are_few and _are_apart(axis, distinct, ticks)):
         axis.set_major_locator(FixedLocator(list(distinct)))
@@ -140,6 +140,11 @@ def fit_amounts(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 5, mar
 def _are_apart(axis: Any, values: Floats, ticks: int) -> bool:
     places = axis.get_transform().transform(values)
     return bool(np.diff(places).min() >= np.ptp(places) / (ticks + 2))
+
+
+def _linear_text(value: float) -> str:
+    """An α can be so close to 1 that a few digits would not tell it from that."""
+    return _ratio_text(value) if 1 <= value < 1.01 else f"{value:.5g}" if value < 10**4 else f"{value:.8g}"
 
 
 def _amount_text(value: float, *, as_power: bool) -> str:

@@ -92,10 +92,10 @@ def panels_plot(
     columns = 1 if len(families) == 1 else 2
     rows = math.ceil(len(families) / columns)
     # Times share one axis, of a decade at least, so that noise does not look like a trend.
-    slowest = max(point.y for point in points)
-    times = [min(slowest / 10, min(point.y for point in points)), slowest]
+    fastest = min(point.y for point in points)
+    times = [fastest, max(10 * fastest, max(point.y for point in points))]
     with column_style():
-        height = HEIGHT if columns == 1 else 0.3 + _PANEL_HEIGHT * rows
+        height = HEIGHT if rows == 1 else 0.3 + _PANEL_HEIGHT * rows
         figure = Figure(figsize=(WIDTH, height), layout="constrained")
         panels, is_stretched = [], False
         for number, (family, own) in enumerate(families.items(), 1):
