@@ -12,7 +12,7 @@ from reductions.families.catalogue import FAMILIES, PLAIN_FAMILIES
 from reductions.families.specs import usage
 from tests.public_data import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^\$ hardprice (.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
 
 
@@ -63,6 +63,6 @@ def test_links_lead_somewhere():
 def test_every_limit_and_family_is_documented():
     for limit in vars(limits).values():
         if isinstance(limit, limits.Limit):
-            assert f"| {limit.what} | {limit.most:,} |" in text_of("docs/formats.md")
+            assert f"| {limit.what} | {limit.most:,} |" in text_of("docs/reference/formats.md")
     for name in FAMILIES:
-        assert f"`{name if name in PLAIN_FAMILIES else usage(name)}" in text_of("docs/generate.md")
+        assert f"`{name if name in PLAIN_FAMILIES else usage(name)}" in text_of("docs/tasks/generate.md")

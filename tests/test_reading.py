@@ -66,7 +66,7 @@ def manual_row(rule):
 
 def test_the_manual_lists_the_rules():
     listed = re.findall(
-        r"(?m)^\| `[a-z-]+` (?:refuses|warns) .*", (ROOT / "docs/formats.md").read_text("utf-8")
+        r"(?m)^\| `[a-z-]+` (?:refuses|warns) .*", (ROOT / "docs/reference/formats.md").read_text("utf-8")
     )
     assert listed == [manual_row(rule) for rule, _ in RULES]
 

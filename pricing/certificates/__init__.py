@@ -1,1 +1,4 @@
-"""Writing a proof of an optimum that a checker can replay. docs/certificate-format.md specifies it."""
+"""Writing a proof of an optimum that a checker can replay.
+
+docs/reference/certificate-format.md specifies it.
+"""

@@ -1,1 +1,4 @@
-"""The heaviest independent set of a graph in arrays, exactly. docs/independent-sets.md explains it."""
+"""The heaviest independent set of a graph in arrays, exactly.
+
+docs/methods/independent-sets.md explains it.
+"""

@@ -15,7 +15,8 @@ from pricing.problem.instance import Instance
 from pricing.problem.price_grid import valuation_unit
 
 _USUAL_GAP = Fraction(1, 10_000)
-# Each lies just inside the range in which Gurobi, CPLEX, HiGHS and SCIP were all right: see docs/formats.md.
+# Each lies just inside the range in which Gurobi, CPLEX, HiGHS and SCIP were all right.
+# See docs/reference/formats.md.
 _MOST_STEPS = 25_000
 _LEAST_STEP = Fraction(1, 10**5)
 _LARGEST_VALUATION = 10**8

@@ -1,4 +1,4 @@
-"""A geometric grid of prices, after Hartline and Koltun. docs/approximations.md has the proof.
+"""A geometric grid of prices, after Hartline and Koltun. docs/methods/approximations.md has the proof.
 
 It tries every point of the grid for all items but one, and prices that one by a sort.
 """

@@ -1,4 +1,4 @@
-"""Random halves, after Balcan and Blum, made deterministic. docs/approximations.md has the proof.
+"""Random halves, after Balcan and Blum, made deterministic. docs/methods/approximations.md has the proof.
 
 Keep some items and make the rest free. Price each kept item alone, for the customers who have no other
 kept item. In place of random choices it tries a whole family in which they are pairwise independent.

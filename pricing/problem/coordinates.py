@@ -2,7 +2,7 @@
 
 The prices are coordinates of any instance. On a road, so are the costs of its prefixes, and an interval then
 costs one coordinate less another. So with pairs and with intervals alike, each customer pays a function of
-one or two coordinates. docs/pairs-and-intervals.md has the proofs that build on this.
+one or two coordinates. docs/methods/pairs-and-intervals.md has the proofs that build on this.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""The reduction from UNIQUE COVERAGE, which is exact within a factor of 4. docs/coverage.md has the proof."""
+"""The reduction from UNIQUE COVERAGE, which is exact within a factor of 4.
+
+docs/methods/coverage.md has the proof.
+"""
 
 from fractions import Fraction
 

@@ -1,4 +1,6 @@
-"""The reduction from INDEPENDENT SET in which every bundle is an interval. docs/highway.md has the proof.
+"""The reduction from INDEPENDENT SET in which every bundle is an interval.
+
+docs/methods/highway.md has the proof.
 
 The vertex at position k is *exit* k + 1 of a road, and its item is the segment that ends there.
 """

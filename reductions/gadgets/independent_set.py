@@ -1,4 +1,4 @@
-"""The reduction from INDEPENDENT SET to bundle pricing. docs/reduction.md has the proof."""
+"""The reduction from INDEPENDENT SET to bundle pricing. docs/methods/reduction.md has the proof."""
 
 import math
 from fractions import Fraction

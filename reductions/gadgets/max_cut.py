@@ -1,4 +1,7 @@
-"""The reduction from MAX CUT, which has a constant gap at every α > 1. docs/max-cut.md has the proof."""
+"""The reduction from MAX CUT, which has a constant gap at every α > 1.
+
+docs/methods/max-cut.md has the proof.
+"""
 
 import math
 from fractions import Fraction

@@ -42,7 +42,7 @@ MUTANTS = [
     for number, change in _OF_BOTH + changes
 ]
 # This mutant is a true reduction. Moving every price into [M, M + 1] loses no customer and no money, which
-# takes the place of step 1 in docs/reduction.md, and the other steps do not use M ≥ 2Δ.
+# takes the place of step 1 in docs/methods/reduction.md, and the other steps do not use M ≥ 2Δ.
 SURVIVOR = mutant(PAIRS, m="max(ceil(1 / epsilon), most)")
 
 

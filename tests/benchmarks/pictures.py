@@ -1,6 +1,6 @@
 """Draw the pictures of the manual's pages on highway, max-cut and coverage.
 
-``python -m tests.benchmarks.pictures [FOLDER [FORMAT]]`` writes them to docs/ as SVG by default.
+``python -m tests.benchmarks.pictures [FOLDER [FORMAT]]`` writes them to docs/pictures/ as SVG by default.
 """
 
 import sys
@@ -36,7 +36,7 @@ def hardness_figure():
     return figure
 
 
-def main(folder=ROOT / "docs", format="svg"):
+def main(folder=ROOT / "docs/pictures", format="svg"):
     folder = Path(folder)
     road = reduce_highway(nx.cycle_graph(range(1, 6)), 1)
     cut = reduce_max_cut(nx.house_graph(), 9)

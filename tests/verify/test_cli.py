@@ -210,7 +210,7 @@ def test_ctrl_c_stops_the_whole_command():
 
 @pytest.mark.parametrize("package", [pricing, reductions, verify])
 def test_every_public_name_is_in_the_reference(package):
-    reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name in package.__all__ if f"`{name}" not in reference] == []
 
 

@@ -244,7 +244,7 @@ def test_a_sweep_of_networkx_graphs_resumes_and_reports(hardprice, tmp_path):
 
 def test_the_tutorial_shows_the_file_that_it_runs():
     page, script = (
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("gadgets.md", "examples/gadget.py")
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("tasks/gadgets.md", "examples/gadget.py")
     )
     blocks = [block.partition("```")[0] for block in page.split("```python\n")[1:]]
     assert len(blocks) == 2

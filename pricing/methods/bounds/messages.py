@@ -1,4 +1,4 @@
-"""The messages' bound for pairs and intervals. docs/pairs-and-intervals.md has the proof."""
+"""The messages' bound for pairs and intervals. docs/methods/pairs-and-intervals.md has the proof."""
 
 from collections.abc import Iterator
 

@@ -2,7 +2,7 @@
 
 A node stands for the price vectors at which each variable lies in one of its levels, and not above
 its top. The optimum with the least sum of prices lies in some node until it is matched or beaten.
-docs/branch.md has the argument for each margin against rounding.
+docs/methods/branch.md has the argument for each margin against rounding.
 """
 
 import math

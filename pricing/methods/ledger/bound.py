@@ -1,4 +1,4 @@
-"""The ledger of an instance. It holds for real prices and any bundles; docs/ledger.md has the proof.
+"""The ledger of an instance. It holds for real prices and any bundles; docs/methods/ledger.md has the proof.
 
 Each item has a *base*: what it earns at the least average valuation, where everyone buys. It is *over*
 when it earns more, by at most its *surplus*. Two items *conflict* if they cannot both be over. So

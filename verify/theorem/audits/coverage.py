@@ -1,4 +1,4 @@
-"""The audit of the reduction from UNIQUE COVERAGE, against the construction in docs/coverage.md."""
+"""The audit of the reduction from UNIQUE COVERAGE, against the construction in docs/methods/coverage.md."""
 
 from collections.abc import Iterator
 from itertools import pairwise

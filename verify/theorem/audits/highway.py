@@ -1,4 +1,4 @@
-"""The audit of the reduction on a highway, against the table in docs/highway.md."""
+"""The audit of the reduction on a highway, against the table in docs/methods/highway.md."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""The audit of the reduction from INDEPENDENT SET, against the table in docs/reduction.md."""
+"""The audit of the reduction from INDEPENDENT SET, against the table in docs/methods/reduction.md."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The audit of the reduction from MAX CUT, against the table in docs/max-cut.md."""
+"""The audit of the reduction from MAX CUT, against the table in docs/methods/max-cut.md."""
 
 from collections.abc import Iterator
 from functools import partial
