@@ -44,20 +44,24 @@ def test_examples_print_what_is_shown(hardprice, tmp_path, page):
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
 
 
+def anchors_of(page):
+    """GitHub makes a heading's anchor by dropping its punctuation, and putting hyphens for its spaces."""
+    titles = re.findall(r"(?m)^#+ (.*)", text_of(page))
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
 def test_links_lead_somewhere():
     links = [
         (page, *link.partition("#")[::2])
         for page in PAGES
-        for link in re.findall(r"\]\(([^)]+)\)", text_of(page))
+        for link in re.findall(r'(?:\]\(|src=")([^)"]+)', text_of(page))
     ]
     assert links
     for page, path, anchor in links:
         target = page.parent / path if path else page
         assert target.exists()
         if anchor:
-            assert anchor in [
-                title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", text_of(target))
-            ]
+            assert anchor in anchors_of(target)
 
 
 def test_every_limit_and_family_is_documented():

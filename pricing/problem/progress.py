@@ -44,7 +44,7 @@ class Progress:
 
     def improve(self, prices: Prices, note: str) -> None:
         """Take prices that some later step has made of the method's own."""
-        self.take(self.method, Answer(prices, note=joined(self._notes[self.method], note)))
+        self.take(self.method, Answer(prices, note=joined(self._notes.get(self.method, ""), note)))
 
     def take(self, method: str, answer: Answer) -> None:
         earned = revenue(self.instance, answer.prices)

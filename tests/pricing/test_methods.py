@@ -71,6 +71,13 @@ def test_a_time_limit_leaves_prices_and_a_valid_bound(method, seconds):
     assert solve(instance, "local", time_limit=0.3).revenue <= result.upper_bound
 
 
+def test_polish_follows_auto_even_if_no_method_had_a_turn():
+    instance = generate("random:40,150", seed=1).instance
+    result = solve(instance, time_limit=1e-9, polish=True)
+    assert result.revenue == revenue(instance, result.prices) >= solve(instance, "uniform").revenue
+    assert "polished" in result.note
+
+
 @pytest.mark.parametrize("method", ["cpsat", "branch", "local", "mip", "ledger"])
 def test_ctrl_c_returns_the_best_so_far(method):
     instance = generate("gnp:900,0.1" if method == "ledger" else "random:60,300", seed=1).instance
