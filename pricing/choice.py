@@ -52,7 +52,7 @@ class Choice(NamedTuple):
 
     @property
     def method(self) -> str:
-        """The method that leads."""
+        """The method that leads. It is the first to get any time, though its turn need not be the longest."""
         return next(turn.method for turn in self.turns if turn.seconds)
 
 
@@ -62,7 +62,10 @@ def is_tiny(instance: Instance) -> bool:
 
 
 def choose_method(instance: Instance, deadline: Deadline | None = None) -> Choice:
-    """A method that suits the instance's structure leads. The two that serve any instance follow."""
+    """A method that suits the instance's structure leads, if there is one.
+
+    ``local`` and ``branch`` serve any instance. They follow with short turns, or else share the lead.
+    """
     deadline = deadline or Deadline()
     general = _general_choice(instance, deadline)
     with contextlib.suppress(OutOfTimeError):
@@ -106,8 +109,9 @@ def _general_choice(instance: Instance, deadline: Deadline) -> Choice:
     bundles, items = component_sizes(curves_of(instance).bundles)
     fits = fits_tableau(bundles, items)
     is_provable = ((bundles <= _MOST_BUNDLES_TO_PROVE) | (items <= _FEW_ITEMS)) & fits
-    if most := peak(bundles[~is_provable & (bundles > 1)]):
-        reason, turns = f"{most:,} linked bundles are too many for a proof", [Turn("local", _LEAD_SECONDS)]
+    if largest_unprovable := peak(bundles[~is_provable & (bundles > 1)]):
+        reason = f"{largest_unprovable:,} linked bundles are too many for a proof"
+        turns = [Turn("local", _LEAD_SECONDS)]
         # Without a time limit, a tree that cannot be finished would never give the answer back.
         if deadline.is_set and fits[bundles > 1].all():
             turns.append(Turn("branch", _HELP_SECONDS))

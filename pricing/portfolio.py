@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Portfolio:
-    """A method is imported, and its search set up, only when its first turn comes."""
+    """A method's search is set up, and its kernels are loaded, only when its first turn comes."""
 
     def __init__(self, choice: Choice, progress: Progress, settings: Settings) -> None:
         self._choice, self._progress, self._settings = choice, progress, settings
@@ -30,13 +30,13 @@ class Portfolio:
         take_turns(contenders, self._settings.deadline, lambda: self._progress.is_settled)
 
     def _take_turn(self, method: str, seconds: float) -> None:
-        turns = {
+        handlers = {
             "cpsat": self._cpsat_turn,
             "ledger": self._ledger_turn,
             "branch": self._branch_turn,
             "local": self._local_turn,
         }
-        self._progress.take(method, turns[method](seconds))
+        self._progress.take(method, handlers[method](seconds))
 
     def _cpsat_turn(self, seconds: float) -> Answer:
         from pricing.methods.cpsat.method import solve_cpsat
@@ -45,7 +45,7 @@ class Portfolio:
         return solve_cpsat(self._instance, settings.until(settings.deadline.share(1, seconds)))
 
     def _ledger_turn(self, seconds: float) -> Answer:
-        if self._has_prices_for("ledger"):
+        if self._should_adopt_incumbent("ledger"):
             self._ledger_search.adopt(self._progress.prices)
         return self._ledger_search.take_turn(seconds)
 
@@ -54,12 +54,12 @@ class Portfolio:
             from pricing.methods.branch.tiny import solve_tiny
 
             return solve_tiny(self._instance, self._settings_of("branch"))
-        if self._has_prices_for("branch"):
+        if self._should_adopt_incumbent("branch"):
             self._branch_search.adopt(self._progress.prices)
         return self._branch_search.take_turn(seconds)
 
     def _local_turn(self, seconds: float) -> Answer:
-        if self._has_prices_for("local"):
+        if self._should_adopt_incumbent("local"):
             self._local_search.adopt(self._progress.prices)
         return self._local_search.take_turn(seconds)
 
@@ -82,7 +82,7 @@ class Portfolio:
         share = seconds["local"] / sum(seconds.values())
         return BoundedSearch(self._instance, self._settings_of("local"), share)
 
-    def _has_prices_for(self, method: str) -> bool:
+    def _should_adopt_incumbent(self, method: str) -> bool:
         """Say if the incumbent is the user's start or another method's work."""
         return self._progress.revenue > 0 and self._progress.priced_by != method
 

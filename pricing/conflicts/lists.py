@@ -21,6 +21,7 @@ COUNTERS = 9
 # An entry of the trail is a kind of change, a vertex, and a value.
 _REMOVED, _CREATED, _JOINED, _REWEIGHED = range(4)
 TRAIL_ENTRY = 3
+TRAIL_VERTEX = 1  # The place of the vertex in an entry.
 
 
 class Lists(NamedTuple):
@@ -87,7 +88,7 @@ def remove(graph: Lists, vertex: int) -> None:
 
 @kernel
 def create(graph: Lists, weight: int, capacity: int) -> int:
-    """Return a new vertex. Edges that ``attach`` gives it are undone along with it."""
+    """Return a new vertex. Edges that ``connect_new`` gives it are undone along with it."""
     vertex = graph.counters[NAMES]
     graph.counters[NAMES] += 1
     graph.counters[VERTICES] += 1
@@ -102,12 +103,14 @@ def create(graph: Lists, weight: int, capacity: int) -> int:
 
 
 @kernel
-def attach(graph: Lists, new_vertex: int, other: int) -> None:
+def connect_new(graph: Lists, new_vertex: int, other: int) -> None:
+    """Add an edge at a vertex that was just created. It needs no entry of its own on the trail."""
     _connect(graph, new_vertex, other)
 
 
 @kernel
-def join(graph: Lists, vertex: int, other: int) -> None:
+def connect_old(graph: Lists, vertex: int, other: int) -> None:
+    """Add an edge between two vertices that may outlast the trial, and so put it on the trail."""
     _note(graph, _JOINED, vertex, other)
     _connect(graph, vertex, other)
 
@@ -120,7 +123,11 @@ def reweigh(graph: Lists, vertex: int, weight: int) -> None:
 
 @kernel
 def undo_trail(graph: Lists) -> None:
-    """Take the changes back, the last one first. Lists never shrink, so none has to move for this."""
+    """Take the changes back, the last one first.
+
+    Capacities never shrink, so no list has to move for this. The graph is then as it was, but the order
+    within its lists may differ, and the slots that the trial took stay taken.
+    """
     for entry in range(graph.counters[TRAIL_LENGTH] - TRAIL_ENTRY, -1, -TRAIL_ENTRY):
         change, vertex, value = graph.trail[entry], graph.trail[entry + 1], graph.trail[entry + 2]
         if change == _REMOVED:

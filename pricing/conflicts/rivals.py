@@ -1,8 +1,8 @@
 """The neighbourhood of one vertex, in bitsets, and the search for its rivals.
 
 A *rival* of a vertex is an independent set among its neighbours that outweighs it. The *outside* of a rival
-is its members' neighbours beyond the vertex and its neighbourhood. One rival *serves* another if it is as
-heavy and its outside lies within the other's, since any independent set can then swap the other for it.
+is its members' neighbours beyond the vertex and its neighbourhood. One rival *serves* another if it is at
+least as heavy and its outside lies within the other's. Any independent set can then swap the other for it.
 
 The certificate's checker repeats ``could_outweigh`` and ``find_rivals``, in the same order.
 """
@@ -33,7 +33,9 @@ class Neighbourhood(NamedTuple):
     """Scratch space for the vertex that the rules are looking at. Bit k of a set is ``vertex[k]``."""
 
     sizes: Int64Pointer
-    mark: Int16Pointer  # By vertex of the graph. It is 0 between calls.
+    # By vertex of the graph, and 0 between calls. In ``load`` it is 1 + the number of a neighbour. In
+    # ``_map_boundary`` it is 1 + the place in the boundary, or _INSIDE for the centre and its neighbours.
+    mark: Int16Pointer
     # By neighbour, the heaviest first.
     vertex: Int64Pointer
     weight: Int64Pointer
@@ -49,8 +51,8 @@ class Neighbourhood(NamedTuple):
     rival_weight: Int64Pointer
     outside: BitsetPointer
     outside_size: Int64Pointer
-    server: Int64Pointer  # The place in the ranking of the kept rival that serves it, which may be itself.
-    ranking: Int64Pointer  # Rivals, the heaviest first. Those that ``keep_unserved`` keeps come to the front.
+    server_place: Int64Pointer  # The place in the ranking of the kept rival that serves it, maybe itself.
+    ranking: Int64Pointer  # Rivals, the heaviest first. ``keep_unserved`` overwrites it with those it keeps.
 
 
 def new_neighbourhood(most_names: int) -> Neighbourhood:
@@ -72,7 +74,7 @@ def new_neighbourhood(most_names: int) -> Neighbourhood:
         rival_weight=words(MOST_RIVALS),
         outside=words(MOST_RIVALS * OUTSIDE_WORDS),
         outside_size=words(MOST_RIVALS),
-        server=words(MOST_RIVALS),
+        server_place=words(MOST_RIVALS),
         ranking=words(MOST_RIVALS),
     )
 
@@ -167,7 +169,10 @@ def find_rivals(graph: Lists, near: Neighbourhood, weight: int, most: int) -> in
 
 @kernel
 def keep_unserved(graph: Lists, near: Neighbourhood, centre: int, found: int, most: int) -> int:
-    """Put first in the ranking some rivals that together serve all. Return their number, or TOO_MANY."""
+    """Keep some rivals that together serve all. Return their number, or TOO_MANY.
+
+    Afterwards the ranking begins with the kept rivals, and the rest of it means nothing.
+    """
     if not _map_boundary(graph, near, centre):
         return TOO_MANY
     words = (near.sizes[BOUNDARY] + 63) // 64
@@ -177,12 +182,13 @@ def keep_unserved(graph: Lists, near: Neighbourhood, centre: int, found: int, mo
     kept = 0
     for place in range(found):
         rival = near.ranking[place]
-        better = 0
-        while better < kept and not _has_outside_within(near, near.ranking[better], rival, words):
-            better += 1
-        graph.counters[WORK] += 1 + better
-        near.server[rival] = better
-        if better == kept:
+        # Every rival kept so far is at least as heavy, so only the outsides need to be compared.
+        kept_place = 0
+        while kept_place < kept and not _has_outside_within(near, near.ranking[kept_place], rival, words):
+            kept_place += 1
+        graph.counters[WORK] += 1 + kept_place
+        near.server_place[rival] = kept_place
+        if kept_place == kept:
             if kept == most:
                 return TOO_MANY
             near.ranking[kept] = rival

@@ -1,12 +1,19 @@
-"""The rules that look at one vertex v and its neighbours, and keep the heaviest independent set's weight.
+"""The rules that look at one vertex v and its neighbours, and keep track of the optimum.
 
-drop       A neighbour u is in no rival of v. A set that holds u can swap its part of N(v) for v, so u goes.
-struction  v and N(v) go, and the weight falls by w(v). Some rivals that serve all others become new
-           vertices, each lighter than its rival by w(v) and adjacent to its outside. They form a clique.
+The optimum is the weight of the heaviest independent set. Some optimal set holds v or one of v's rivals,
+since any other part of N(v) can be swapped for v without loss. The rivals that serve all others are enough.
+
+drop       A neighbour u is in no rival of v, so u goes. The optimum stays the same.
+struction  v and N(v) go. Each of the serving rivals becomes a new vertex, which is lighter than the rival by
+           w(v) and adjacent to its outside. The new vertices form a clique, so a set has at most one. To
+           take one means to take its rival, and to take none means to take v. Either way the set weighs w(v)
+           less than before, so the optimum falls by w(v), which is added to the log's GAIN.
 fold       The struction whose only rival is all of N(v). The neighbour with the longest list stays as the
            new vertex, so that the leaves of a hub do not each copy its list.
 
-Every step is logged. A step that would not fit the arrays, or the limit on weights, is not taken.
+Every step is written to the *log*, by which a set of the reduced graph is lifted back. The *trail* in
+``lists`` is another record, which serves only to undo a trial. A step that would not fit the arrays, or the
+limit on weights, is not taken.
 """
 
 from typing import NamedTuple
@@ -20,11 +27,11 @@ from pricing.conflicts.lists import (
     TRAIL_LENGTH,
     Lists,
     are_adjacent,
-    attach,
+    connect_new,
+    connect_old,
     create,
     enqueue,
     enqueue_neighbours,
-    join,
     remove,
     reweigh,
 )
@@ -45,10 +52,13 @@ from pricing.native.compiling import entry_point, kernel
 from pricing.native.pointers import FlagPointer, Int64Pointer, with_pointers
 
 DROP, STRUCTION, FOLD = range(3)
-# A step is a header, some neighbours of v, two words for each rival, and last its own length. The header has
-# the rule, v, and the numbers of neighbours, of rivals, and of new vertices. A rival's words are the new
-# vertex that serves it, and its members as a bitset of the neighbours. The rivals that became the new
-# vertices come first. A drop lists u, and then the neighbours that are not adjacent to u.
+# A step in the log is laid out as
+#
+#     rule, v, #neighbours, #rivals, #new vertices | neighbours | (new vertex, members) a rival | length
+#
+# A rival's members are a bitset of the listed neighbours, and its new vertex is the one that serves it. The
+# rivals that became the new vertices come first, and lifting reads only those. The others serve to carry a
+# known set forward into the reduced graph. A drop lists u, and then the neighbours not adjacent to u.
 _RULE, _VERTEX, _NEIGHBOURS, _RIVALS, _MADE = range(5)
 HEADER = 5
 _LONGEST_STEP = HEADER + MOST_DEGREE + 2 * MOST_RIVALS + 1
@@ -74,7 +84,7 @@ class Lifting(NamedTuple):
 
 @entry_point
 def lift(arrays: Lifting) -> None:
-    """Go back through the steps. A new vertex in the set stands for its members, and none of them for v."""
+    """Go back through the steps. If a new vertex is in the set, its members join. If none is, v joins."""
     lifting = with_pointers(arrays)
     words, is_chosen, step = lifting.words, lifting.is_chosen, lifting.length
     while step:
@@ -95,19 +105,22 @@ def lift(arrays: Lifting) -> None:
 @kernel
 def drop_neighbours(graph: Lists, near: Neighbourhood, log: Log, centre: int) -> bool:
     """Drop each neighbour that a clique partition shows to be in no rival. Say if there was one."""
-    everyone = left = low_bits(near.sizes[DEGREE])
+    everyone = not_dropped = low_bits(near.sizes[DEGREE])
     for k in range(near.sizes[DEGREE] - 1, -1, -1):
-        spare_weight, missed = graph.weight[centre] - near.weight[k], left & ~near.adjacent[k] & ~(1 << k)
+        spare_weight = graph.weight[centre] - near.weight[k]
         if spare_weight < 0:
-            break
-        if not could_outweigh(near, missed, spare_weight) and _fits(graph, log, 0, 0, 1):
+            break  # This neighbour is a rival by itself. The lightest come first, so all the rest are too.
+        non_adjacent = not_dropped & ~near.adjacent[k] & ~(1 << k)
+        if could_outweigh(near, non_adjacent, spare_weight):
+            continue
+        if _fits(graph, log, made=0, slots=0, changes=1):
             step = _begin_step(log, DROP, centre, 0)
             _log_neighbours(near, log, step, 1 << k)
-            _log_neighbours(near, log, step, missed)
+            _log_neighbours(near, log, step, non_adjacent)
             _end_step(log, step)
             remove(graph, near.vertex[k])
-            left ^= 1 << k
-    return left != everyone
+            not_dropped ^= 1 << k
+    return not_dropped != everyone
 
 
 @kernel
@@ -133,24 +146,24 @@ def apply_struction(
     for place in range(made):
         rival = near.ranking[place]
         vertex = create(graph, near.rival_weight[rival] - weight, near.outside_size[rival] + made)
-        _attach_outside(graph, near, vertex, rival)
+        _connect_outside(graph, near, vertex, rival)
         for earlier in range(first_made, vertex):
-            attach(graph, vertex, earlier)
+            connect_new(graph, vertex, earlier)
         _log_rival(log, step, vertex, near.members[rival])
     for rival in range(found):
-        if near.ranking[near.server[rival]] != rival:
-            _log_rival(log, step, first_made + near.server[rival], near.members[rival])
+        if near.ranking[near.server_place[rival]] != rival:
+            _log_rival(log, step, first_made + near.server_place[rival], near.members[rival])
     _end_step(log, step)
     log.counters[GAIN] += weight
     return True
 
 
 @kernel
-def _attach_outside(graph: Lists, near: Neighbourhood, vertex: int, rival: int) -> None:
+def _connect_outside(graph: Lists, near: Neighbourhood, vertex: int, rival: int) -> None:
     for word in range((near.sizes[BOUNDARY] + 63) // 64):
         outside = near.outside[rival * OUTSIDE_WORDS + word]
         while outside:
-            attach(graph, vertex, near.boundary[64 * word + lowest_bit(outside)])
+            connect_new(graph, vertex, near.boundary[64 * word + lowest_bit(outside)])
             outside &= outside - 1
 
 
@@ -186,10 +199,10 @@ def _fold(graph: Lists, near: Neighbourhood, log: Log, centre: int) -> bool:
 @kernel
 def _hand_over(graph: Lists, vertex: int, heir: int) -> None:
     """Remove a vertex, and make its neighbours the heir's. Only the heir's list can grow by this."""
-    remove(graph, vertex)
+    remove(graph, vertex)  # A removed vertex keeps its own list.
     for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
         if not are_adjacent(graph, heir, graph.neighbour[slot]):
-            join(graph, heir, graph.neighbour[slot])
+            connect_old(graph, heir, graph.neighbour[slot])
 
 
 @kernel
@@ -210,7 +223,10 @@ def _struction_fits(graph: Lists, near: Neighbourhood, log: Log, centre: int, ma
 
 @kernel
 def _slots_to_grow(graph: Lists, vertex: int, more: int) -> int:
-    """Bound the fresh slots that a list takes, as it doubles, for so many more neighbours."""
+    """Bound the fresh slots that a list takes for so many more neighbours.
+
+    Each move doubles its capacity. The last is at most twice the final degree, and all together twice that.
+    """
     degree = graph.degree[vertex] + more
     return 0 if degree <= graph.capacity[vertex] else int(4 * degree)
 

@@ -13,6 +13,7 @@ from pricing.conflicts.lists import (
     SLOTS,
     TRAIL_ENTRY,
     TRAIL_LENGTH,
+    TRAIL_VERTEX,
     VERTICES,
     WORK,
     Lists,
@@ -27,9 +28,10 @@ from pricing.native.pointers import Int16Pointer, Int64Pointer, with_pointers
 PAUSED, FINISHED, CROWDED = range(3)
 # The entries of Trials.counters: the next vertex to try, and the state before the present trial.
 CURSOR, _VERTICES_BEFORE, _LENGTH_BEFORE, _GAIN_BEFORE = range(4)
-# No trial adds more vertices than this, so that twice the rivals that it may make fit their arrays.
+# No trial adds more vertices than this. It lists up to 2 · (MOST_DEGREE + MOST_GROWTH) + 2 rivals, and that
+# number must not pass MOST_RIVALS.
 MOST_GROWTH = 256
-_FAILED = MOST_GROWTH + 1
+_NEVER_RETRY = MOST_GROWTH + 1
 # Looking at a vertex costs about so much, besides the lists that are read.
 _WORK_A_VISIT = 20
 
@@ -127,7 +129,8 @@ def _begin_trial(
     load(graph, near, vertex)
     most_made = graph.degree[vertex] + growth
     if apply_struction(graph, near, log, vertex, _most_to_find(most_made), most_made):
-        trials.tried[vertex] = _FAILED  # If the trial is kept, the vertex is gone.
+        # This matters only if the trial is undone. Allowing more growth would then give the same trial again.
+        trials.tried[vertex] = _NEVER_RETRY
     else:
         trials.tried[vertex] = growth
         graph.counters[IS_ON_TRIAL] = False
@@ -138,7 +141,7 @@ def _judge(graph: Lists, log: Log, trials: Trials) -> None:
     """End a trial. Keep it if it has left fewer vertices, and undo it otherwise."""
     if graph.counters[VERTICES] < trials.counters[_VERTICES_BEFORE]:
         for entry in range(0, graph.counters[TRAIL_LENGTH], TRAIL_ENTRY):
-            _allow_trials_around(graph, trials, graph.trail[entry + 1])
+            _allow_trials_around(graph, trials, graph.trail[entry + TRAIL_VERTEX])
     else:
         undo_trail(graph)
         log.counters[LENGTH] = trials.counters[_LENGTH_BEFORE]
@@ -149,8 +152,9 @@ def _judge(graph: Lists, log: Log, trials: Trials) -> None:
 
 @kernel
 def _allow_trials_around(graph: Lists, trials: Trials, vertex: int) -> None:
+    """A trial that was of no use may be of use now that this vertex has changed."""
     trials.tried[vertex] = 0
     if graph.weight[vertex] and graph.degree[vertex] > MOST_DEGREE:
-        return
+        return  # A hub changes in many trials, and to read its long list each time would cost too much.
     for slot in range(graph.start[vertex], graph.start[vertex] + graph.degree[vertex]):
         trials.tried[graph.neighbour[slot]] = 0

@@ -1,4 +1,4 @@
-"""The arrays in which the kernels shrink one graph. Nothing in them is reused, so they fill up in time."""
+"""The arrays in which the kernels shrink one graph. Slots are never reused, so they fill up in time."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -66,6 +66,10 @@ def test_turns_alternate_and_grow_until_one_proves_it(turns):
     assert turns(FORMULA, cpsat=5) == [("search", 0), ("cpsat", 20)]
 
 
+def test_the_rounds_end_once_no_restart_is_worthwhile(turns):
+    assert turns([("cpsat", 1), ("cpsat", 1)], limit=3) == [("cpsat", 1), ("cpsat", 1)]
+
+
 def test_a_graph_that_shrinks_to_nothing_does_not_wait_for_cpsat(turns):
     assert turns(FORMULA, search=0) == [("search", 0)]
 
