@@ -1,7 +1,10 @@
 """The entry to every pricing method: checking the options, running the method, and checking its answer."""
 
 import contextlib
+import inspect
+import os
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -102,7 +105,7 @@ def solve(
     }
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function, not {quoted(on_progress)}")
-    check_outputs({"a certificate": certificate})
+    check_outputs({"a certificate": certificate}, code_files(method))
     chosen = checked_method(method)  # Loading a function takes none of its time.
     settings = checked_settings(time_limit, threads, seed, **options)
     if start is not None:
@@ -122,6 +125,28 @@ def checked_method(method: str | PricingFunction) -> str | UserFunction:
         return user_function(method)
     choices = f"choose from {', '.join(METHODS)}, or give file.py:function or module:function"
     raise InputError(f"there is no method {quoted(method)}; {choices}")
+
+
+def code_files(*sources: object) -> list[str]:
+    """Return the files that may hold some users' functions, so that no output is written over one.
+
+    A source is a function, ``file.py:function`` or ``module:function``, and anything else has no file.
+    Nothing is imported, so for a module this lists every file from which Python could load it.
+    """
+    files = []
+    for source in sources:
+        if callable(source):
+            with contextlib.suppress(TypeError, OSError):  # A built-in function has no file.
+                files.append(inspect.getfile(inspect.unwrap(source)))
+        elif isinstance(source, str) and ":" in source:
+            place = source.rpartition(":")[0]
+            if place.endswith(".py"):
+                files.append(place)
+                continue
+            for folder in [os.getcwd(), *sys.path]:
+                stem = os.path.join(folder, *place.split("."))
+                files += [f"{stem}.py", os.path.join(stem, "__init__.py")]
+    return files
 
 
 def name_of(method: str | PricingFunction) -> str:

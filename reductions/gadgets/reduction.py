@@ -1,7 +1,7 @@
 """The interface of the built-in reductions: a claim, with the maps between solutions and prices."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
@@ -21,6 +21,7 @@ from reductions.problems.problem import VertexProblem
 DEFAULT_EPSILON = Fraction(1, 10)
 # A file that names no kind of reduction has this one.
 DEFAULT_REDUCTION = "independent-set"
+_NOT_MARKS = "give the chosen vertices themselves, and not a mark for each vertex"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,12 +136,23 @@ class Reduction(ABC):
         return frozenset(self._graph.labels_of(self.chosen_at(exact_prices(self.instance, prices))))
 
     def _marked(self, vertices: Iterable[Hashable]) -> Mask:
-        position = {label: k for k, label in enumerate(self._graph.labels)}
-        chosen = np.zeros(len(position), bool)
-        for vertex in vertices:
-            if vertex not in position:
+        """Python takes True for 1, so a mark for each vertex could pass for a list of vertices."""
+        labels, given = self._graph.labels, list(vertices)
+        position = {label: k for k, label in enumerate(labels)}
+        chosen = np.zeros(len(labels), bool)
+        for vertex in given:
+            is_a_label = vertex in position
+            if _is_boolean(vertex) and not (is_a_label and _is_boolean(labels[position[vertex]])):
+                raise InputError(f"{vertex} is not a vertex of the graph: {_NOT_MARKS}")
+            if not is_a_label:
                 raise InputError(f"{quoted(vertex)} is not a vertex of the graph")
             chosen[position[vertex]] = True
+
+        if isinstance(vertices, Mapping):
+            if any(isinstance(mark, int | np.integer | np.bool_) and not mark for mark in vertices.values()):
+                warn(f"took every key of the mapping for a chosen vertex, whatever its value: {_NOT_MARKS}")
+        elif len(given) == len(labels) and set(given) <= {0, 1} and len(set(given)) < len(given):
+            warn(f"took these zeros and ones for the labels of vertices: {_NOT_MARKS}")
         return chosen
 
     def __repr__(self) -> str:
@@ -183,3 +195,7 @@ def reduce_graph(
 
 def graph_of(reduction: Reduction) -> SimpleGraph:
     return reduction._graph
+
+
+def _is_boolean(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from pricing import InputError
+from pricing import InputError, Instance, solve
 from pricing.basics.errors import InputWarning
 from reductions import reduce_coverage, reduce_max_cut
 from tests.benchmarks.mutants import MUTANTS, least_size, searched
@@ -134,9 +134,45 @@ def test_a_least_graph_is_sought_in_every_numbering():
     assert (report.counterexample.graph.order, report.is_least) == (3, True)
 
 
-def test_a_predicate_that_fails_on_a_smaller_graph_keeps_the_counterexample():
-    report = verify_gadget(generous, nx.path_graph(3), 1, within=lambda graph: len(graph) == 3 or None)
+def test_a_predicate_that_fails_on_a_smaller_graph_is_told_and_keeps_the_counterexample():
+    with pytest.warns(InputWarning, match="may have been missed, as .* True or False, not None.* 2 vertices"):
+        report = verify_gadget(generous, nx.path_graph(3), 1, within=lambda graph: len(graph) == 3 or None)
     assert (size_of(report), report.is_minimal, report.is_least) == ((3, 2), False, False)
+
+
+def test_a_gadget_that_fails_while_its_growth_is_measured_is_told():
+    with pytest.warns(InputWarning, match="stopped measuring the growth in n, as .* 8 vertices"):
+        growth = growth_of(Gadget(lambda graph, epsilon: pairs(graph, epsilon) if len(graph) < 8 else None))
+    assert {one.variable for one in growth} == {"n", "1/ε"}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "solve tight:2,2 --method own.py:edges --certificate own.py",
+        "verify cycle:4 --gadget own.py:gadget --plot link.svg",
+        "verify cycle:4 --gadget tests.gadgets:pairs --problem own:edges --plot link.svg",
+        "verify cycle:4 --gadget builtin --within own.py:has_edges --plot link.svg",
+        "sweep cycle:4 --gadget own.py:gadget -o own.py",
+    ],
+)
+def test_no_output_is_written_over_the_users_code(hardprice, tmp_path, monkeypatch, arguments):
+    monkeypatch.setattr("verify.sweep.runner.current_digest", lambda name: "a digest, without a worker")
+    monkeypatch.setattr("verify.cli.solve.Algorithm", str)
+    (tmp_path / "own.py").write_text(OWN)
+    (tmp_path / "link.svg").symlink_to("own.py")
+    ran = hardprice(*arguments.split())
+    assert (ran.status, (tmp_path / "own.py").read_text()) == (2, OWN)
+    assert "this is also the input" in ran.err
+
+
+def test_solve_writes_no_certificate_over_the_file_of_a_function(tmp_path):
+    path, names = tmp_path / "mine.py", {}
+    path.write_text("def price(instance): return [1]")
+    exec(compile(path.read_text(), path, "exec"), names)
+    for method in (names["price"], f"{path}:price"):
+        with pytest.raises(InputError, match="also the input"):
+            solve(Instance.from_customers([({"a"}, 1)]), method, certificate=path)
 
 
 def test_the_search_leaves_out_what_its_problem_cannot_prove(monkeypatch):
@@ -155,7 +191,9 @@ def test_a_graph_is_not_called_least_above_an_open_case_or_beyond_the_census(mon
     large = mutant(PAIRS, threshold="n * m * (m + 2) + k + (n > 6)")
     report = verify_gadget(large, nx.empty_graph(7), 1)
     assert (report.is_minimal, report.is_least) == (True, False)
-    assert not verify_gadget(lambda g, e: generous(g, e) if len(g) > 1 else None, nx.path_graph(2)).is_least
+    with pytest.warns(InputWarning, match="may have been missed, as .* on 1 vertex"):
+        report = verify_gadget(lambda g, e: generous(g, e) if len(g) > 1 else None, nx.path_graph(2))
+    assert not report.is_least
 
     def undecided_on_a_vertex(gadget, graph, *rest, honest=search.check_claim):
         case = honest(gadget, graph, *rest)

@@ -5,6 +5,7 @@ import shlex
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from pricing import InputError, Instance
@@ -14,6 +15,7 @@ from reductions.gadgets.catalogue import REDUCTIONS
 from reductions.problems.max_cut import MaxCut
 from tests import brute_force
 from verify import load_instances, read_results, run_sweep, verify_reduction
+from verify.sweep.listing import Listing
 from verify.theorem import apart, verification
 
 HOUSE = nx.house_graph()
@@ -167,3 +169,38 @@ def test_a_sweep_by_coverage_tries_each_graph_once(tmp_path):
     assert (record["verdict"], record["epsilon"], "warnings" in record) == ("confirmed", None, False)
     with pytest.raises(InputError, match='not "independent-set"'):
         run_sweep("path:3", tmp_path / "r.jsonl", workers=1)
+
+
+def test_marks_are_not_silently_taken_for_vertices():
+    reduction = reduce_max_cut(nx.path_graph(3))
+    for marks in ([False, False, True], np.array([False, False, True])):
+        with pytest.raises(InputError, match="False is not a vertex .* not a mark for each"):
+            reduction.encode(marks)
+    for marks in ([0, 0, 1], {0: False, 1: False, 2: True}):
+        with pytest.warns(InputWarning, match="not a mark for each"):
+            reduction.value(marks)
+    assert reduction.encode([0, 1]) == reduction.encode(np.arange(2)) == (11, 11, 10)
+    assert reduce_max_cut(nx.Graph([(False, True)])).encode([True]) == (10, 11)
+
+
+def test_a_case_of_a_sweep_is_told_by_its_reduction_epsilon_and_content(tmp_path, monkeypatch):
+    def key(source, text, reduction="max-cut", epsilon="1", weighted=False):
+        (tmp_path / source.removeprefix("cnf:")).write_text(text)
+        [case] = Listing(
+            source, "r.jsonl", "auto", [epsilon], range(1), None, reduction=reduction, weighted=weighted
+        )
+        assert case.is_a_graph
+        return case.key
+
+    monkeypatch.chdir(tmp_path)
+    keys = [
+        key("g.edges", "a b\nb c\n"),
+        key("g.edges", "a b\nb c\n", reduction="highway"),
+        key("g.edges", "a b\nb c\n", epsilon="9"),
+        key("g.edges", "a b 1\nb c 2\n", weighted=True),
+        key("g.edges", "a b 1\nb c -2\n", weighted=True),
+        key("cnf:f.cnf", "p cnf 2 2\n1 2 0\n-1 0\n"),
+        key("cnf:f.cnf", "p cnf 2 2\n1 2 0\n1 0\n"),
+    ]
+    assert len(set(keys)) == len(keys)
+    assert key("cnf:f.cnf", "p cnf 2 2\n1 2 0\n1 0\n") == keys[-1]

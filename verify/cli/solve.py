@@ -11,7 +11,7 @@ from pricing import METHODS, InputError, Instance, Result, read_prices, solve
 from pricing.basics.money import approximately, readable
 from pricing.formats.atomic import check_outputs
 from pricing.formats.labels import label_to_json
-from pricing.solving import checked_settings
+from pricing.solving import checked_settings, code_files
 from verify import load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch
@@ -74,7 +74,7 @@ def command(
         from verify.drawing.figures import figure_format
 
         figure_format(plot)
-    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start])
+    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start, *code_files(method)])
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:

@@ -12,7 +12,7 @@ from pricing import InputError
 from pricing.basics.errors import counted
 from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import check_outputs
-from pricing.solving import checked_settings
+from pricing.solving import checked_settings, code_files
 from reductions import Reduction
 from verify import Interrupted, NamedInstance, Verification, load_reductions, verify_reduction
 from verify.cli import options as o
@@ -123,7 +123,8 @@ def command(
         from verify.drawing.graphs import check_drawable
 
         figure_format(plot)
-    check_outputs({"a certificate": certificate, "a plot": plot}, graphs)
+    inputs = [*graphs, *code_files(gadget, problem, *(within or []))]
+    check_outputs({"a certificate": certificate, "a plot": plot}, inputs)
     if output is not None:
         check_place(output, "a counterexample is two files")
     own = None

@@ -16,7 +16,7 @@ from reductions.families.specs import Spec, expand_spec
 from reductions.gadgets.reduction import Reduction
 from reductions.graphs.simple import Graph, SimpleGraph
 from reductions.readers.files import load_graphs
-from verify.sources import GraphOptions, names_a_family
+from verify.sources import GraphOptions, built_graph, names_a_family
 from verify.sweep import stored
 from verify.sweep.cases import Case
 
@@ -120,9 +120,12 @@ class Listing:
     def _members(self, source: str) -> Iterator[Case]:
         for spec in expand_spec(source):
             task = self._task("verify" if spec.family.makes_graphs else "stress")
-            yield from (
-                Case(task, str(spec), spec.name, spec, str(spec), seed) for seed in self._seeds_of(spec)
-            )
+            identity = str(spec)
+            if "file" in spec.values:
+                # The spec names only the file, whose content may have changed since an earlier run.
+                identity += f" {stored.digest(built_graph(spec, 0).content)}"
+            for seed in self._seeds_of(spec):
+                yield Case(task, str(spec), spec.name, spec, identity, seed)
 
     def _file(self, source: str) -> Iterator[Case]:
         document = None if self._format else stored.instance_in(source, self._chosen_task, self._hints)

@@ -15,7 +15,7 @@ from pricing.formats.atomic import check_outputs
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
 from pricing.outside.functions import current_digest
-from pricing.solving import checked_method
+from pricing.solving import checked_method, code_files
 from reductions.gadgets.catalogue import reduction_named
 from reductions.gadgets.reduction import DEFAULT_EPSILON
 from reductions.problems.catalogue import problem_named
@@ -159,9 +159,9 @@ def run_cases(
     on_case: Callable[[SweepProgress, Record | None], object] | None,
 ) -> SweepProgress:
     output = os.fspath(output)
-    if output == "-" or os.path.splitext(output)[1] in COMPRESSIONS:
+    if output == "-" or os.path.isdir(output) or os.path.splitext(output)[1] in COMPRESSIONS:
         raise InputError("results go to a plain file, from which a sweep can resume", file=output)
-    check_outputs({}, folders=[evidence_folder(output)])
+    check_outputs({"the results": output}, code_files(*job.digests), [evidence_folder(output)])
     workers = available_cores() if workers is None else whole(workers, "number of workers", least=1)
     progress = SweepProgress(expected)
     with (

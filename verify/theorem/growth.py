@@ -1,6 +1,5 @@
 """How a gadget's numbers grow. Hardness is strong only if they are polynomial in the graph and in 1/ε."""
 
-import contextlib
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -33,23 +32,31 @@ class Growth(NamedTuple):
 
 def growth_of(gadget: Gadget) -> list[Growth]:
     """Build the gadget on ever larger dense graphs of its class, and on the first at ever smaller ε."""
+    first_graph = islice(_doubling(gadget.within), 1)
     ladders = {
         "n": ((graph, Fraction(1, 2)) for graph in _doubling(gadget.within)),
-        "1/ε": (
-            (graph, Fraction(1, 2**k)) for graph in islice(_doubling(gadget.within), 1) for k in range(1, 13)
-        ),
+        "1/ε": ((graph, Fraction(1, 2**k)) for graph in first_graph for k in range(1, 13)),
     }
     found = []
     for variable, ladder in ladders.items():
-        for quantity, values in zip(_QUANTITIES, zip(*_measures(gadget, ladder), strict=True), strict=False):
-            if exponents := [math.log2(b) - math.log2(a) for a, b in pairwise(values)]:
-                is_rising = exponents[-1] > max([_STEEP, *(_STILL_RISING * e for e in exponents[-2:-1])])
-                found.append(Growth(quantity, variable, round(exponents[-1], 1) + 0.0, is_rising))
+        measures = list(_measures(gadget, variable, ladder))
+        if len(measures) < 2:
+            continue
+        for quantity, values in zip(_QUANTITIES, zip(*measures, strict=True), strict=True):
+            exponents = [math.log2(after) - math.log2(before) for before, after in pairwise(values)]
+            last = round(exponents[-1], 1) + 0.0  # Adding zero turns −0.0 into 0.0.
+            found.append(Growth(quantity, variable, last, _looks_exponential(exponents)))
     if steep := [f"{one.quantity} in {one.variable}" for one in found if one.looks_exponential]:
         warn(
             f"the growth of {' and of '.join(steep)} looks exponential, which strong hardness does not allow"
         )
     return found
+
+
+def _looks_exponential(exponents: list[float]) -> bool:
+    if exponents[-1] <= _STEEP:
+        return False
+    return len(exponents) == 1 or exponents[-1] > _STILL_RISING * exponents[-2]
 
 
 def _doubling(within: GraphClass) -> Iterator[Graph]:
@@ -66,14 +73,22 @@ def _doubling(within: GraphClass) -> Iterator[Graph]:
             return
 
 
-def _measures(gadget: Gadget, ladder: Iterable[tuple[Graph, Fraction]]) -> Iterator[tuple[int, ...]]:
-    """Valuations are taken over their common denominator. It ends where the gadget fails or gets large."""
-    before = math.inf
-    with contextlib.suppress(InputError):
+def _measures(
+    gadget: Gadget, variable: str, ladder: Iterable[tuple[Graph, Fraction]]
+) -> Iterator[tuple[int, ...]]:
+    """Yield the rows, the largest count and the largest valuation, until the next instance would be large.
+
+    Valuations are taken over their common denominator. If the user's code fails, it ends with a warning.
+    """
+    rows_before = math.inf
+    try:
         for graph, epsilon in ladder:
             instance = gadget.build(SimpleGraph.from_networkx(graph), epsilon, range(0), _SECONDS).instance
             rows, largest = max(1, instance.num_rows), max(peak(instance.numerators), instance.denominator)
             yield rows, max(1, peak(instance.counts)), largest
-            if rows * max(1, rows / before) > _MOST_ROWS:
+            expected_rows = rows * max(1, rows / rows_before)
+            if expected_rows > _MOST_ROWS:
                 return
-            before = rows
+            rows_before = rows
+    except InputError as error:
+        warn(f"stopped measuring the growth in {variable}, as {error}")

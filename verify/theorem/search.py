@@ -1,6 +1,5 @@
 """Looking for a graph on which a gadget fails, and then for a least one."""
 
-import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -161,6 +160,7 @@ class Search:
         )
         # The graphs that are confirmed at every ε, each as its order and its edges.
         self._confirmed: set[tuple[int, bytes]] = set()
+        self._first_fault: InputError | None = None
 
     @cached_property
     def _census(self) -> Census:
@@ -171,11 +171,20 @@ class Search:
         """Without ``graphs``, it makes members of the gadget's class, the small ones first."""
         self._try_each(self._members(graphs))
         deadline = Deadline.after(self._seconds)
-        with contextlib.suppress(InputError):  # A predicate's fault must not cost the counterexample in hand.
+        try:
             self._shrink(deadline)
             self._seek_least(deadline)
+        except InputError as error:
+            self._note_fault(error)
+        if self._first_fault:
+            warn(f"a smaller counterexample may have been missed, as {self._first_fault}")
         self._announce("measuring growth")
         self.report.growth = growth_of(self._gadget)
+
+    def _note_fault(self, error: InputError) -> None:
+        """If the user's code fails on a smaller graph, the counterexample in hand still stands."""
+        if self._first_fault is None:
+            self._first_fault = error
 
     def _members(self, graphs: Iterable[Graph] | None) -> list[SimpleGraph]:
         within = self._gadget.within
@@ -245,7 +254,8 @@ class Search:
                     smaller = check_claim(
                         self._gadget, SimpleGraph.from_networkx(member), case.epsilon, settings
                     )
-                except InputError:  # A second fault must not cost the counterexample in hand.
+                except InputError as error:
+                    self._note_fault(error)
                     is_minimal = False
                     continue
                 if smaller.verdict == "refuted":
@@ -272,7 +282,8 @@ class Search:
                 return
             try:
                 case = self._case_of(graph, deadline.share(1, _SECONDS_A_SMALLER_GRAPH))
-            except InputError:
+            except InputError as error:
+                self._note_fault(error)
                 is_least = False
                 continue
             if case.verdict == "refuted":
