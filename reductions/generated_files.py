@@ -55,7 +55,9 @@ def generate_files(
         on_file(output, generated)
         return [output]
 
-    seeds = range(whole(seed, "seed"), seed + (1 if count is None else whole(count, "count", least=1)))
+    first_seed = whole(seed, "seed")
+    count = 1 if count is None else whole(count, "count", least=1)
+    seeds = range(first_seed, first_seed + count)
     if len(seeds) > 1 and not first.family.is_seeded:
         raise InputError("this family takes no seed, so --count would repeat one instance", file=family)
     if certificate is not None:

@@ -26,7 +26,11 @@ from reductions.storage import reduction_document
 
 @dataclass(frozen=True)
 class Generated:
-    """An instance, its reduction if it comes from a graph, and optimal prices if they are known."""
+    """A generated ``instance``, with what its family knows of it.
+
+    ``reduction`` is set if the instance comes from a graph. ``witness`` holds optimal prices, if they are
+    known.
+    """
 
     instance: Instance
     reduction: Reduction | None = None
@@ -34,7 +38,7 @@ class Generated:
 
     @cached_property
     def optimum(self) -> Money | None:
-        """What the witness earns."""
+        """The most revenue, which the witness earns, or None if there is no witness."""
         return None if self.witness is None else revenue(self.instance, self.witness)
 
     def write(
@@ -44,7 +48,14 @@ class Generated:
 
         The ``format`` follows from the extension unless it is given. Only JSON also keeps provenance, graph,
         optimum and witness. ``certificate`` names a file for a proof of the optimum, which only a planted
-        market has. A path or a proof that is not to be had raises InputError, and nothing is written.
+        market has. InputError is raised if a path cannot be written or there is no such proof, and then
+        nothing is written.
+
+        >>> import hardprice, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     generate("tight:2,3").write(f"{folder}/tight.json")
+        ...     hardprice.load_instance(f"{folder}/tight.json").optimum
+        96
         """
         check_delivery(path, format, certificate=certificate)
         if certificate is not None:
@@ -52,7 +63,11 @@ class Generated:
         deliver(generated_document(self), path, format)
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice generate --json`` prints, and a manifest holds."""
+        """Return what ``hardprice generate --json`` prints, and a manifest holds.
+
+        >>> generate("tight:2,3").to_json()["optimum"]
+        '96'
+        """
         facts = {
             "hardprice": __version__,
             **self.instance.provenance,

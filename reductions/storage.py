@@ -23,10 +23,16 @@ _DEFAULT_SECTION, _NAMED_SECTION = "reduction", "named_reduction"
 
 
 def write_reduction(reduction: Reduction, path: PathLike, format: str | None = None) -> None:
-    """Write a reduction's instance to ``path``. Only JSON also keeps the graph, and can be decoded later.
+    """Write the instance of a ``reduction`` to ``path``. Only JSON also keeps the graph, for decoding later.
 
     ``format`` is ``json``, ``txt``, ``csv``, ``lp`` or ``mps``, and by default the extension names it. An
-    InputError is raised for any other format. ``read_reduction`` has an example.
+    InputError is raised for any other format, and for a path that cannot be written.
+
+    >>> import hardprice, networkx as nx, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_reduction(hardprice.reduce_highway(nx.path_graph(3)), f"{folder}/road.json")
+    ...     read_reduction(f"{folder}/road.json").name
+    'highway'
     """
     write_document(reduction_document(reduction), path, format)
 

@@ -1,15 +1,16 @@
-"""The source avoids one clever idiom, and the public docstrings are complete."""
+"""The source avoids one clever idiom, names each class once, and has complete public docstrings."""
 
 import ast
 import inspect
 import re
+from collections import defaultdict
 
 import hardprice
 import pytest
 
 from tests.public_data import ROOT
 
-PLAIN_PACKAGES = ["pricing"]
+PLAIN_PACKAGES = ["pricing", "reductions", "verify"]
 BOOLEAN_NAME = re.compile(r"_*(is|are|has|have|can|may|was|needs|fits|with)_\w+|any|all|bool|isinstance")
 
 
@@ -61,6 +62,18 @@ def test_no_string_or_list_is_multiplied_by_a_boolean(package):
     found = [f"{path}:{line}" for path in paths for line in products_with_a_boolean(path.read_text("utf-8"))]
     assert paths
     assert found == []
+
+
+def test_no_two_classes_share_a_name():
+    """A leading underscore does not make a name another."""
+    places = defaultdict(list)
+    for package in PLAIN_PACKAGES:
+        for path in sorted((ROOT / package).rglob("*.py")):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                if isinstance(node, ast.ClassDef):
+                    places[node.name.lstrip("_")].append(f"{path.relative_to(ROOT)}:{node.lineno}")
+    assert {"Instance", "Reduction", "Verification"} <= places.keys()
+    assert {name: found for name, found in places.items() if len(found) > 1} == {}
 
 
 def public_callables():

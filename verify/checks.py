@@ -12,7 +12,11 @@ Verdict = Literal["confirmed", "refuted", "undecided"]
 
 @dataclass(frozen=True)
 class Check:
-    """One claim, whether it held, and the figures that show it."""
+    """One claim and how it stands.
+
+    ``name`` says which claim it is. ``status`` is ``passed``, ``failed`` or ``undecided``. ``detail`` gives
+    the figures that show it.
+    """
 
     name: str
     status: Status
@@ -25,7 +29,7 @@ def checks_table(subject: object, checks: Sequence[Check]) -> str:
 
 
 def status_of(*, holds: bool, fails: bool | None = None) -> Status:
-    """A claim that is shown neither to hold nor to fail is undecided. By default there is no such gap."""
+    """A claim that neither ``holds`` nor ``fails`` is undecided. By default it fails unless it holds."""
     if fails or (fails is None and not holds):
         return "failed"
     return "passed" if holds else "undecided"
@@ -33,7 +37,11 @@ def status_of(*, holds: bool, fails: bool | None = None) -> Status:
 
 def verdict_of(checks: Iterable[Check]) -> Verdict:
     statuses = {check.status for check in checks}
-    return "refuted" if "failed" in statuses else "undecided" if "undecided" in statuses else "confirmed"
+    if "failed" in statuses:
+        return "refuted"
+    if "undecided" in statuses:
+        return "undecided"
+    return "confirmed"
 
 
 class Interrupted(KeyboardInterrupt):

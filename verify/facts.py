@@ -22,14 +22,18 @@ from verify.theorem.shape import describe
 
 @dataclass(frozen=True)
 class Facts:
-    """An instance's structure. An average is a valuation divided by the size of its bundle.
+    """The structure of an ``instance``, as :func:`inspect_instance` finds it.
 
-    ``violation`` is a pair of customers that shows it not to be monotone. ``guarantees`` holds the factors of
-    ``uniform``, ``theorem3`` and ``theorem2``. ``recorded`` holds ``base_price``, ``base_revenue`` and
-    ``recorded_optimum``, as far as the instance's source gives them.
+    ``largest_bundle`` is the most items in a bundle, and ``largest_degree`` the most different bundles that
+    hold one item. An average is a valuation divided by the size of its bundle. The ``inhomogeneity`` α is the
+    ``greatest_average`` over the ``least_average``.
 
-    ``classes`` names the built-in classes that the instance belongs to, as ``within`` takes them.
-    ``largest_degree`` is the most different bundles that hold one item.
+    ``violation`` is a pair of customers that shows the instance not to be monotone, or None. ``classes``
+    names the built-in classes that the instance belongs to, as ``within`` takes them.
+
+    ``guarantees`` holds the factors of ``uniform``, ``theorem3`` and ``theorem2``. ``auto_method`` is the
+    method that ``solve`` would start with, and ``auto_reason`` says why. ``recorded`` holds ``base_price``,
+    ``base_revenue`` and ``recorded_optimum``, as far as the instance's source gives them.
     """
 
     instance: Instance
@@ -47,11 +51,20 @@ class Facts:
 
     @property
     def violation_text(self) -> str | None:
-        return self.violation and ", but ".join(map(describe, self.violation))
+        if self.violation is None:
+            return None
+        return ", but ".join(map(describe, self.violation))
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice inspect --json`` prints."""
-        instance = self.instance
+        """Return what ``hardprice inspect --json`` prints.
+
+        >>> import hardprice
+        >>> inspect_instance(hardprice.generate("tight:2,3")).to_json()["inhomogeneity"]
+        '4'
+        """
+        instance, violation = self.instance, None
+        if self.violation is not None:
+            violation = [_customer_json(customer) for customer in self.violation]
         return {
             "items": instance.num_items,
             "customers": instance.num_customers,
@@ -64,7 +77,7 @@ class Facts:
             "total_valuation": exact_text(instance.total_valuation),
             "inhomogeneity": exact_text(self.inhomogeneity),
             "monotone": self.violation is None,
-            "violation": self.violation and [_customer_json(customer) for customer in self.violation],
+            "violation": violation,
             "guarantees": {name: float(guarantee) for name, guarantee in self.guarantees.items()},
             "auto_method": self.auto_method,
             "provenance": dict(instance.provenance),
@@ -73,7 +86,7 @@ class Facts:
 
 
 def inspect_instance(instance: AnyInstance, *, slack: Number | None = None) -> Facts:
-    """Return the :class:`Facts` of an Instance, or of what ``generate`` or ``load_instance`` gave.
+    """Return the :class:`Facts` of ``instance``: an Instance, or what ``generate`` or ``load_instance`` gave.
 
     ``slack`` is that of Theorem 3, and 0.1 by default. A bad argument raises InputError.
 
@@ -123,9 +136,14 @@ def _customer_json(customer: Customer) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class PriceCheck:
-    """What some prices earn and from how many customers, as given and after ``repair_prices``.
+    """What some ``prices`` earn, as :func:`check_prices` finds it.
 
-    For a reduction, ``decoded`` has the ``vertices`` and the ``weight`` of the repaired prices' set.
+    As given, they earn ``revenue`` from so many ``buyers``. ``repaired_prices``, ``repaired_revenue`` and
+    ``repaired_buyers`` are the same after ``repair_prices``, which wins back customers who were lost to
+    rounding.
+
+    ``recorded_optimum`` is the optimum that the instance's source gives, or None. For a reduction,
+    ``decoded`` has the ``vertices`` and the ``weight`` of the solution that the repaired prices stand for.
     """
 
     prices: Prices
@@ -138,7 +156,13 @@ class PriceCheck:
     decoded: Decoded | None
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice check --json`` prints."""
+        """Return what ``hardprice check --json`` prints.
+
+        >>> import hardprice
+        >>> record = check_prices(hardprice.generate("path:3"), [11, 10, 11]).to_json()
+        >>> record["revenue"], record["solution"]
+        ('362', [0, 2])
+        """
         record = {
             "revenue": exact_text(self.revenue),
             "buyers": self.buyers,
@@ -148,7 +172,9 @@ class PriceCheck:
         }
         if self.recorded_optimum is not None:
             record["recorded_optimum"] = exact_text(self.recorded_optimum)
-        return record | (self.decoded.to_json() if self.decoded else {})
+        if self.decoded:
+            record |= self.decoded.to_json()
+        return record
 
 
 def check_prices(instance: AnyInstance, prices: PricesLike) -> PriceCheck:

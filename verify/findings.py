@@ -18,10 +18,11 @@ def check_place(place: PathLike, why_a_folder: str | None = None) -> None:
     if _is_a_file(place) and why_a_folder is None:
         check_outputs({"the finding": place})
     elif _is_a_file(place) or (suffix_of(place) and not os.path.isdir(place)):
-        choice = (
-            ", or a file that ends in .json, .txt or .csv" if why_a_folder is None else f": {why_a_folder}"
-        )
-        raise InputError(f"give a folder{choice}", file=os.fspath(place))
+        if why_a_folder is None:
+            cause = "give a folder, or a file that ends in .json, .txt or .csv"
+        else:
+            cause = f"give a folder: {why_a_folder}"
+        raise InputError(cause, file=os.fspath(place))
     else:
         check_outputs({}, folders=[place])
 

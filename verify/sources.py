@@ -80,12 +80,33 @@ class NamedInstance:
         return self.optimum or 0, self.instance.total_valuation
 
     def write(self, path: PathLike, format: str | None = None) -> None:
-        """Write the instance as :meth:`Generated.write` does. JSON keeps all that is known of it."""
+        """Write the instance to ``path``, or to standard output for ``-``. JSON keeps all that is known of
+        it.
+
+        ``format`` is ``json``, ``txt``, ``csv``, ``lp`` or ``mps``, and by default the extension names it.
+        InputError is raised for any other format, and for a path that cannot be written.
+
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     load_instance("tight:2,3").write(f"{folder}/tight.json")
+        ...     load_instance(f"{folder}/tight.json").optimum
+        96
+        """
         check_delivery(path, format)
         deliver(document_of(self), path, format)
 
     def draw(self, result: Result, path: PathLike) -> None:
-        """Draw the largest bundles' revenue curves at the prices of a ``result``, to .svg, .pdf or .png."""
+        """Draw the largest bundles' revenue curves, each with its cost at the prices of ``result``.
+
+        The figure is saved to ``path``. InputError is raised unless that ends in .svg, .pdf or .png.
+
+        >>> import hardprice, tempfile
+        >>> named = load_instance("tight:2,1")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     named.draw(hardprice.solve(named.instance, "uniform"), f"{folder}/curves.svg")
+        ...     os.listdir(folder)
+        ['curves.svg']
+        """
         from verify.drawing.curves import draw_curves
 
         draw_curves(self.instance, result, self.name, path)
@@ -116,8 +137,9 @@ def document_of(named: NamedInstance) -> Document:
 def load_instance(source: PathLike, *, seed: int = 0, **reading: Unpack[Reading]) -> NamedInstance:
     """Return the one instance that a command would take ``source`` for: a file, ``-``, or a spec.
 
-    ``seed`` is for a random family, and the other keywords are those of ``read_instance``. A source that
-    cannot be read, or that names several instances, raises InputError.
+    ``seed`` is for a random family. ``reading`` stands for the keywords of ``read_instance``: ``format``,
+    ``columns``, ``header`` and ``literal``. A source that cannot be read, or that names several instances,
+    raises InputError.
 
     >>> load_instance("tight:2,3").optimum
     96
@@ -138,12 +160,12 @@ def load_instances(
     weighted: bool = False,
     **reading: Unpack[Reading],
 ) -> Iterator[NamedInstance]:
-    """Yield a file's instance, or each member that a spec names, one at a time.
+    """Yield the instance of the file ``source``, or each member that it names as a spec, one at a time.
 
     A random family gives a member for each of the ``seeds``. ``epsilon``, ``reduction``, ``complement`` and
     ``weighted`` say how graphs are reduced, as in ``load_reductions``, and a family of instances has no use
-    for them. With any of the last three, a file is read as graphs, and each is reduced. The other keywords
-    are those of ``read_instance``. A source that cannot be read raises InputError.
+    for them. With any of the last three, a file is read as graphs, and each is reduced. ``reading`` stands
+    for the keywords of ``read_instance``. A source that cannot be read raises InputError.
 
     >>> [named.optimum for named in load_instances("tight:2,2..3")]
     [16, 96]
@@ -181,9 +203,9 @@ def load_reductions(
     ``reduction`` is ``independent-set``, which is the default, ``highway``, ``max-cut`` or ``coverage``.
     ``epsilon`` and ``base_price`` are as in ``reduce_independent_set``. ``complement`` reduces each graph's
     complement, and ``weighted`` uses the file's vertex weights, or for ``max-cut`` its edge weights. A saved
-    reduction takes none of these, but for its own name. ``seed`` is for a random family, and the other
-    keywords are those of ``read_graphs``. Bad options raise InputError at once, and a source that cannot be
-    read raises it when its turn comes.
+    reduction takes none of these, but for its own name. ``seed`` is for a random family, and ``reading``
+    stands for the keywords of ``read_graphs``. Bad options raise InputError at once, and a source that cannot
+    be read raises it when its turn comes.
 
     >>> [named.reduction.base_revenue for named in load_reductions("cycle:3..4")]
     [360, 480]
@@ -246,8 +268,10 @@ def names_a_family(source: str) -> bool:
     """A file wins over a spec of the same name."""
     if source == "-" or os.path.isfile(source):
         return False
-    if not is_spec(source) and not os.path.exists(source) and not set(source.partition(":")[0]) & set("./\\"):
-        close = get_close_matches(source.partition(":")[0], FAMILIES, n=1)
+    name = source.partition(":")[0]
+    looks_like_a_path = any(sign in name for sign in "./\\")
+    if not is_spec(source) and not os.path.exists(source) and not looks_like_a_path:
+        close = get_close_matches(name, FAMILIES, n=1)
         hint = f"did you mean {close[0]}?" if close else "'hardprice generate --help' lists the families"
         raise InputError(f"no such file or family; {hint}", file=source)
     return is_spec(source)
@@ -261,7 +285,8 @@ def _reductions(
             yield reduced(replace(built_graph(spec, seed), is_one_of_many=".." in source), options)
     else:
         for name, content in load_graphs(source, format, hints, edge_weights=options.uses_edge_weights):
-            yield reduced(NamedGraph(name, content, None, name not in (source, "standard input")), options)
+            is_one_of_many = name not in (source, "standard input")
+            yield reduced(NamedGraph(name, content, None, is_one_of_many), options)
 
 
 def member_of(spec: Spec, seed: int, options: GraphOptions) -> Generated:

@@ -1,6 +1,6 @@
 """A gadget for max cut that is right only on cubic graphs."""
 
-from hardprice import Instance
+import hardprice
 
 
 def cubic(graph, epsilon):
@@ -10,4 +10,4 @@ def cubic(graph, epsilon):
     for v in graph:
         customers += [({v}, low, 3 * high * rise), ({v}, high, 3 * low * (low + high))]
     base = 3 * len(graph) * low * high * (low + high)
-    return Instance.from_customers(customers), lambda k: base + low * high * rise * k
+    return hardprice.Instance.from_customers(customers), lambda k: base + low * high * rise * k

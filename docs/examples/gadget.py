@@ -2,7 +2,7 @@
 
 import math
 
-from hardprice import Instance
+import hardprice
 
 
 def draft(graph, epsilon):
@@ -11,7 +11,7 @@ def draft(graph, epsilon):
     for v in graph:
         customers += [({v}, m, 2), ({v}, m + 2, m + 1)]
     base = m * (len(graph) * (m + 3) + 2 * graph.number_of_edges())
-    return Instance.from_customers(customers), lambda k: base + 2 * k
+    return hardprice.Instance.from_customers(customers), lambda k: base + 2 * k
 
 
 def mended(graph, epsilon):
@@ -20,4 +20,4 @@ def mended(graph, epsilon):
     for v in graph:
         customers += [({v}, m, 2), ({v}, m + 2, m + 1 - graph.degree(v))]
     base = m * len(graph) * (m + 3)
-    return Instance.from_customers(customers), lambda k: base + 2 * k
+    return hardprice.Instance.from_customers(customers), lambda k: base + 2 * k

@@ -100,7 +100,7 @@ def hamming(bits: int, distance: int) -> BuiltGraph:
 
 
 def johnson(bits: int, weight: int, distance: int) -> BuiltGraph:
-    """The same among the words with ``weight`` ones."""
+    """Among the words with ``weight`` ones, join those that differ in fewer than ``distance`` bits."""
     return BuiltGraph(_on_subsets(bits, weight, lambda shared: 2 * (weight - shared) < distance)[0])
 
 
@@ -128,7 +128,8 @@ def _joined(order: int, later_neighbours: Callable[[int], Mask]) -> Indices:
     blocks, size = [], 0
     for u in range(order):
         heads = u + 1 + np.flatnonzero(later_neighbours(u))
-        limits.EDGES.check(size := size + len(heads))
+        size += len(heads)
+        limits.EDGES.check(size)
         blocks.append(np.column_stack([np.full(len(heads), u), heads]).astype(np.int32))
     return np.concatenate(blocks)
 
@@ -138,9 +139,14 @@ def deletion(bits: int) -> BuiltGraph:
     _COMPARED_VERTICES.check(2 ** min(bits, 64))
     pairs: list[tuple[int, int]] = []
     for short in range(2 ** (bits - 1)):
-        longer = {(short >> k << 1 | bit) << k | short & (1 << k) - 1 for k in range(bits) for bit in (0, 1)}
+        longer = {_with_bit_inserted(short, place, bit) for place in range(bits) for bit in (0, 1)}
         pairs += combinations(longer, 2)
     return BuiltGraph(SimpleGraph(tuple(range(2**bits)), distinct_edges(np.array(pairs))))
+
+
+def _with_bit_inserted(word: int, place: int, bit: int) -> int:
+    above, below = divmod(word, 1 << place)
+    return ((2 * above + bit) << place) + below
 
 
 def sat(variables: int, ratio: Money, seed: int) -> BuiltGraph:
@@ -175,7 +181,8 @@ def rb(groups: int, seed: int) -> BuiltGraph:
     for _ in range(constraints):
         a, b = rng.sample(range(groups), 2)
         cells = np.array(rng.sample(range(size * size - 1), forbidden))
-        cells += cells >= planted[a] * size + planted[b]
+        # The cells are numbered without the planted pair, which must never become an edge.
+        cells[cells >= planted[a] * size + planted[b]] += 1
         blocks.append(np.column_stack([a * size + cells // size, b * size + cells % size]))
     witness = np.zeros(groups * size, bool)
     witness[np.arange(groups) * size + planted] = True

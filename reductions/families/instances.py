@@ -132,7 +132,13 @@ def _bundles(items: int, customers: int, density: Money, rng: random.Random) -> 
     for _ in range(customers):
         bundle: list[int] = []
         item = -1
-        while rate and (item := item + 1 + int(min(rng.expovariate(rate), items))) < items:
+        while rate > 0:
+            skipped = int(min(rng.expovariate(rate), items))
+            item += 1 + skipped
+            if item >= items:
+                break
             bundle.append(item)
-        bundles.append(tuple(bundle) or (rng.randrange(items),))
+        if not bundle:
+            bundle.append(rng.randrange(items))
+        bundles.append(tuple(bundle))
     return bundles

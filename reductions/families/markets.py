@@ -79,7 +79,10 @@ def pairs(items: int, edges: int, top: int, bipartite: bool, seed: int) -> Built
 
 
 def _with_customers(bundles: Instance, worths: Floats, wants: Indices, rng: RandomState) -> BuiltInstance:
-    """Each bundle has a taste, and each customer her own. Those who agree share a row."""
+    """Give customer k the bundle ``wants[k]``, at its worth times a random factor for it and one for her.
+
+    Customers with the same bundle and valuation share a row.
+    """
     tastes = rng.lognormal(0, 0.25, len(worths))[wants] * rng.lognormal(0, 0.4, len(wants))
     valuations = np.maximum(1, np.rint(worths[wants] * tastes)).astype(np.int64)
     pairs, counts = np.unique(wants << 32 | valuations, return_counts=True)
@@ -90,7 +93,7 @@ def _with_customers(bundles: Instance, worths: Floats, wants: Indices, rng: Rand
 
 
 def generator(seed: int) -> RandomState:
-    """NumPy keeps the numbers of this generator alone the same from release to release."""
+    """Return a seeded RandomState, the only generator whose numbers NumPy keeps the same in every release."""
     rng = random.Random(seed)
     return RandomState([rng.getrandbits(32) for _ in range(8)])
 
@@ -100,6 +103,7 @@ def subsets(items: int, size: int, count: int, rng: RandomState) -> Indices:
     table = np.empty((count, size), np.int32)
     for column in range(size):
         drawn = rng.randint(items - column, size=count)
+        # The draw counts only free items, so it moves up past each item that is taken, the least first.
         for taken in table[:, :column].T:
             drawn += drawn >= taken
         table[:, column] = drawn

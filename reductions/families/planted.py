@@ -48,17 +48,19 @@ def hidden(items: int, bundles: int, choices: int, seed: int) -> BuiltInstance:
     check_size(items, choices * bundles, Fraction(_HIDDEN_SIZE, items))
     rng = generator(seed)
     prices = rng.randint(1, _HIDDEN_TOP + 1, items)
-    # Divisors thin out. Keeping each in proportion to the room around it spares cheap items a higher demand.
-    room = np.zeros(_HIDDEN_SIZE * _HIDDEN_TOP + 1)
-    divisors = [cost for cost in range(1, len(room)) if _HIDDEN_EARNINGS % cost == 0]
-    room[divisors] = np.gradient(divisors)
+    # A bundle's cost must divide its earnings, and small divisors lie closer together than large ones. So a
+    # bundle is kept in proportion to the spacing at its cost, or cheap items would be in more bundles.
+    spacing = np.zeros(_HIDDEN_SIZE * _HIDDEN_TOP + 1)
+    divisors = [cost for cost in range(1, len(spacing)) if _HIDDEN_EARNINGS % cost == 0]
+    spacing[divisors] = np.gradient(divisors)
 
     def draw(count: int) -> Indices:
         table = subsets(items, _HIDDEN_SIZE, count, rng)
-        table = table[rng.random(count) * room.max() < room[prices[table].sum(1)]]
+        table = table[rng.random(count) * spacing.max() < spacing[prices[table].sum(1)]]
         costs = prices[table].sum(1)
         menus = np.sort(np.c_[costs, rng.choice(costs, (len(costs), choices - 1))])
-        # Drawing only a repeated decoy again would leave the true cost the likeliest of its menu.
+        # A menu with a repeated cost is dropped whole. If only the repeated decoy were drawn again, the true
+        # cost would be the likeliest of its menu, and so could be guessed.
         return np.column_stack((table, menus))[np.diff(menus).all(1)]
 
     drawn = distinct(draw, bundles, math.comb(items, _HIDDEN_SIZE), _HIDDEN_SIZE)

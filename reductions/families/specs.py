@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from pricing.basics.errors import InputError, in_file, quoted
-from pricing.basics.money import exact, plain_text, positive, whole
+from pricing.basics.money import Money, exact, plain_text, positive, whole
 from reductions.families.catalogue import FAMILIES, Family
 from reductions.families.graphs import BuiltGraph
 from reductions.families.instances import BuiltInstance
@@ -36,16 +36,21 @@ class Spec:
             return self.family.build(**self.values, **seeded)
 
     def __str__(self) -> str:
-        shown = [
-            name if value is True else _text(value)
-            for name, value in self.values.items()
-            if value is not False
-        ]
+        shown = []
+        for name, value in self.values.items():
+            # A switch is written by its name if it is on, and left out if it is off.
+            if value is True:
+                shown.append(name)
+            elif value is not False:
+                shown.append(_text(value))
         return f"{self.name}:{','.join(shown)}" if shown else self.name
 
 
 def graph_from_spec(spec: str, seed: int = 0) -> Graph:
-    """Build the graph that a spec names.
+    """Return the NetworkX graph that ``spec`` names, such as ``petersen`` or ``gnp:60,0.15``.
+
+    ``seed`` picks the member of a random family. InputError is raised for an unknown family, a bad parameter,
+    a range, and a family of pricing instances.
 
     >>> print(graph_from_spec("cycle:9"))
     Graph with 9 nodes and 9 edges
@@ -78,12 +83,11 @@ def expand_spec(text: str, options: Mapping[str, Any] | None = None) -> Iterator
     parameters = FAMILIES[name].parameters
     try:
         given = _arguments(name, arguments, options or {})
-        for values in _combinations(
-            [given[parameter.name] for parameter in parameters], ranges=name != "cnf"
-        ):
-            yield Spec(
-                name, {p.name: p.convert(value, p.name) for p, value in zip(parameters, values, strict=True)}
-            )
+        in_order = [given[parameter.name] for parameter in parameters]
+        # The name of a file may hold two dots, and is no range.
+        for values in _combinations(in_order, ranges=name != "cnf"):
+            checked = {p.name: p.convert(value, p.name) for p, value in zip(parameters, values, strict=True)}
+            yield Spec(name, checked)
     except InputError as error:
         error.file = text
         raise
@@ -104,7 +108,13 @@ def _arguments(name: str, arguments: str, options: Mapping[str, Any]) -> dict[st
     defaults = {parameter.name: parameter.default for parameter in FAMILIES[name].parameters}
     pairs = list(options.items())
     unnamed = (key for key in defaults if defaults[key] is not False)
-    for argument in ([arguments] if name == "cnf" else arguments.split(",")) if arguments else []:
+    if not arguments:
+        written = []
+    elif name == "cnf":
+        written = [arguments]  # The name of a file may hold commas.
+    else:
+        written = arguments.split(",")
+    for argument in written:
         if defaults.get(argument.strip()) is False:
             pairs.append((argument.strip(), True))
         elif "=" in argument and name != "cnf":
@@ -130,7 +140,8 @@ def _combinations(values: Sequence[Any], *, ranges: bool) -> Iterator[tuple[Any,
     if not values:
         yield ()
         return
-    for first in expand_range(values[0]) if ranges else values[:1]:
+    firsts = expand_range(values[0]) if ranges else [values[0]]
+    for first in firsts:
         for rest in _combinations(values[1:], ranges=ranges):
             yield first, *rest
 
@@ -146,10 +157,14 @@ def expand_range(value: Any) -> Iterator[Any]:
         return
     first, last, step = [*value.split(".."), "1"][:3]
     current, end = exact(first, "start of a range"), exact(last, "end of a range")
-    is_factor = step.startswith(("x", "*", "×"))
-    factor, stride = (exact(step[1:], "factor"), 0) if is_factor else (1, positive(step, "step"))
-    if is_factor and (factor <= 1 or current <= 0):
-        raise InputError(f"the range {value} needs a positive start and a factor above 1")
+    factor: Money = 1
+    stride: Money = 0
+    if step.startswith(("x", "*", "×")):
+        factor = exact(step[1:], "factor")
+        if factor <= 1 or current <= 0:
+            raise InputError(f"the range {value} needs a positive start and a factor above 1")
+    else:
+        stride = positive(step, "step")
     if current > end:
         raise InputError(f"the range {value} is empty")
     while current <= end:

@@ -21,7 +21,7 @@ class Shape:
     classes: tuple[str, ...] = ()
 
 
-class Claim(Protocol):
+class GadgetClaim(Protocol):
     """A pricing instance, and how its optimum follows from the optimum of ``problem`` on a graph."""
 
     @property

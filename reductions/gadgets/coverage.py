@@ -42,8 +42,10 @@ class CoverageReduction(Reduction):
     def chosen_at(self, prices: Prices) -> Mask:
         """Give each vertex half its price as its chance to be chosen, and then fix the chances in turn.
 
-        A buyer whose closed neighbourhood has the chances q counts Σ q(v) − 2 Σ q(u) q(v), over vertices and
-        pairs. The weighted sum of that starts at a quarter of the revenue or more, and never falls below.
+        With the chances q, a buyer is covered exactly once with a probability of at least
+        Σ q(v) − 2 Σ q(u) q(v), over the vertices and the pairs of her closed neighbourhood. The weighted sum
+        of these bounds starts at a quarter of the revenue or more. It is linear in each chance, so moving
+        that chance to 0 or 1, as its slope says, never lowers the sum.
         """
         starts, members = closed_neighbourhoods(self._graph)
         numerators, denominator = over_common_denominator(prices)

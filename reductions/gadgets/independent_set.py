@@ -53,12 +53,12 @@ class IndependentSetReduction(Reduction):
         return Shape(1 + self.epsilon, classes=("size:1..2",))
 
     def prices_for(self, chosen: Mask) -> Prices:
-        return tuple(self.base_price + inside for inside in chosen.tolist())
+        return tuple(self.base_price + 1 if inside else self.base_price for inside in chosen.tolist())
 
     def chosen_at(self, prices: Prices) -> Mask:
         """Mark the vertices v whose item earns more than B(v)."""
         instance = self.instance
-        bought = summable(instance.counts * sales(instance, prices).buys)
+        bought = summable(np.where(sales(instance, prices).buys, instance.counts, 0))
         sold = np.zeros(instance.num_items, bought.dtype)
         np.add.at(sold, instance.members, np.repeat(bought, instance.sizes))
         numerators, denominator = over_common_denominator(prices)

@@ -26,13 +26,13 @@ _NOT_MARKS = "give the chosen vertices themselves, and not a mark for each verte
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reduction(ABC):
-    """A pricing instance whose optimum tells the optimum of a problem on a graph.
+    """A pricing ``instance`` whose optimum tells the optimum of a problem on a graph.
 
     If the graph's optimum is k, the most revenue is at least ``base_revenue + step * k`` and at most
     ``base_revenue + factor * step * k``. So a reduction whose ``factor`` is 1 is exact.
 
-    ``name`` is the kind: ``independent-set``, ``highway``, ``max-cut`` or ``coverage``. Item k is vertex k
-    of the graph, under its own label. The price ``base_price`` for every item earns ``base_revenue``. The
+    ``name`` is the kind: ``independent-set``, ``highway``, ``max-cut`` or ``coverage``. Item k is vertex k of
+    the graph, under its own label. The price ``base_price`` for every item earns ``base_revenue``. The
     inhomogeneity is at most 1 + ``epsilon``.
 
     >>> import hardprice, networkx as nx
@@ -57,11 +57,27 @@ class Reduction(ABC):
     @classmethod
     @abstractmethod
     def build(cls, graph: SimpleGraph, epsilon: Money, base_price: Number | None = None) -> "Reduction":
-        """Build the gadget, from arguments that ``reduce_graph`` has checked."""
+        """Return this kind's reduction of ``graph``, with α at most 1 + ``epsilon``.
+
+        Each kind defines this for ``reduce_graph``, which checks the arguments first. A user calls a function
+        such as ``reduce_max_cut`` instead. ``base_price`` is for a kind that ``takes_base_price``. InputError
+        is raised if that is too small, or the instance too large.
+
+        >>> from reductions.gadgets.max_cut import MaxCutReduction
+        >>> MaxCutReduction.build(SimpleGraph.from_pairs("ab", [(0, 1)]), 1)
+        <Reduction: max-cut, base revenue 12, step 2>
+        """
 
     @classmethod
     def checked_epsilon(cls, epsilon: Number | None) -> Money:
-        """Return ε, which is 0.1 by default. A kind that takes none warns if one is given."""
+        """Return ``epsilon`` as an exact number, or 0.1 for None. A kind that takes none warns if it gets
+        one.
+
+        InputError is raised unless it is positive.
+
+        >>> Reduction.checked_epsilon("0.25")
+        Fraction(1, 4)
+        """
         if epsilon is None:
             return DEFAULT_EPSILON
         checked = positive(epsilon, "epsilon")
@@ -76,11 +92,25 @@ class Reduction(ABC):
 
     @abstractmethod
     def prices_for(self, chosen: Mask) -> Prices:
-        """Do the work of ``encode``, on vertices that are known to be a solution."""
+        """Return the prices for a solution, without the checks of ``encode``.
+
+        ``chosen`` is an array with a Boolean for each vertex, and must mark a solution.
+
+        >>> import hardprice, networkx as nx
+        >>> hardprice.reduce_max_cut(nx.path_graph(3)).prices_for(np.array([False, True, False]))
+        (10, 11, 10)
+        """
 
     @abstractmethod
     def chosen_at(self, prices: Prices) -> Mask:
-        """Do the work of ``decode``, on exact prices."""
+        """Return the solution that ``decode`` gives, as an array with a Boolean for each vertex.
+
+        The ``prices`` must be exact numbers in item order, and are not checked.
+
+        >>> import hardprice, networkx as nx
+        >>> hardprice.reduce_max_cut(nx.path_graph(3)).chosen_at((10, 11, 10)).tolist()
+        [False, True, False]
+        """
 
     @property
     def step(self) -> int:
@@ -102,27 +132,55 @@ class Reduction(ABC):
 
         Where the reduction is exact, it cannot be reached otherwise. An InputError is raised unless ``size``
         is a whole number of at least 0.
+
+        >>> import hardprice, networkx as nx
+        >>> reduction = hardprice.reduce_max_cut(nx.path_graph(3), epsilon=1)
+        >>> reduction.base_revenue, reduction.step, reduction.threshold(2)
+        (24, 2, 28)
         """
         return self.base_revenue + self.step * whole(size, "size")
 
     def promised_revenue(self, value: int) -> int:
-        """Return what some prices earn if the graph's optimum is at least ``value``."""
+        """Return what some prices earn if the graph's optimum is at least ``value``: its ``threshold``.
+
+        >>> import hardprice, networkx as nx
+        >>> hardprice.reduce_coverage(nx.path_graph(3)).promised_revenue(3)
+        3
+        """
         return self.threshold(value)
 
     def allows(self, revenue: Money, value: int) -> bool:
-        """Say whether prices can earn ``revenue`` if the graph's optimum is at most ``value``."""
+        """Say whether the claim lets prices earn ``revenue`` if the graph's optimum is at most ``value``.
+
+        >>> import hardprice, networkx as nx
+        >>> reduction = hardprice.reduce_coverage(nx.path_graph(3))
+        >>> reduction.allows(4, 1), reduction.allows(5, 1)
+        (True, False)
+        """
         return revenue <= self.base_revenue + self.factor * self.step * value
 
     def value(self, vertices: Iterable[Hashable]) -> int:
         """Return what a solution is worth: the weight of the set, of the cut, or of what is covered once.
 
-        An InputError is raised for a label that is no vertex, and for a set that should be independent and
-        is not.
+        ``vertices`` holds the labels of the chosen vertices, and not a mark for each vertex. An InputError is
+        raised for a label that is no vertex, and for a set that should be independent and is not.
+
+        >>> import hardprice, networkx as nx
+        >>> hardprice.reduce_max_cut(nx.path_graph(3)).value([1])
+        2
         """
         return self.problem.value(self._graph, self._marked(vertices))
 
     def encode(self, vertices: Iterable[Hashable]) -> Prices:
-        """Return prices that earn ``base_revenue + step * value(vertices)``, with the errors of ``value``."""
+        """Return prices, in item order, that earn ``base_revenue + step * value(vertices)``.
+
+        ``vertices`` holds the labels of the chosen vertices. An InputError is raised for a label that is no
+        vertex, and for a set that should be independent and is not.
+
+        >>> import hardprice, networkx as nx
+        >>> hardprice.reduce_independent_set(nx.path_graph(3)).encode([0, 2])
+        (11, 10, 11)
+        """
         chosen = self._marked(vertices)
         self.problem.value(self._graph, chosen)  # This refuses what is no solution.
         return self.prices_for(chosen)
@@ -130,8 +188,12 @@ class Reduction(ABC):
     def decode(self, prices: PricesLike) -> frozenset[Hashable]:
         """Return a solution whose value is at least (revenue − ``base_revenue``) / (``factor`` · ``step``).
 
-        The prices need not be optimal or whole. They come in item order, or as a mapping from the items. An
-        InputError is raised if one is missing or negative.
+        The ``prices`` may be any real numbers, and need not be optimal. They come in item order, or as a
+        mapping from the items. An InputError is raised if one is missing or negative.
+
+        >>> import hardprice, networkx as nx
+        >>> hardprice.reduce_max_cut(nx.path_graph(3)).decode([10, 10.5, 9])
+        frozenset({1})
         """
         return frozenset(self._graph.labels_of(self.chosen_at(exact_prices(self.instance, prices))))
 

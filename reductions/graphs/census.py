@@ -109,7 +109,9 @@ class _Grower:
         """Yield the graph with one more vertex of least degree, in every way that the degrees allow."""
         new, degrees = len(graph), [degree for _, degree in graph.degree]
         most = new if self._within.most_degree is None else self._within.most_degree
-        for new_degree in range(min(most, min(degrees, default=-1) + 1) + 1):
+        # An old vertex gains at most one edge, and must end with at least the new vertex's degree.
+        highest_new_degree = min(most, min(degrees, default=-1) + 1)
+        for new_degree in range(highest_new_degree + 1):
             required = [v for v in graph if degrees[v] < new_degree]
             optional = [v for v in graph if new_degree <= degrees[v] < most]
             if len(required) > new_degree:
@@ -132,9 +134,8 @@ class _Grower:
             return True
         missing = [wanted - degree for degree in degrees]
         ends_among_later = wanted * later_vertices - sum(missing)
-        return max(missing) <= later_vertices and 0 <= ends_among_later <= later_vertices * (
-            later_vertices - 1
-        )
+        most_ends_among_later = later_vertices * (later_vertices - 1)
+        return max(missing) <= later_vertices and 0 <= ends_among_later <= most_ends_among_later
 
 
 class _Shapes:

@@ -63,7 +63,8 @@ def graph_class(within: Iterable[str | Predicate] | str | Predicate = ()) -> Gra
     (True, False)
     """
     found = GraphClass()
-    for condition in [within] if isinstance(within, str) or callable(within) else within:
+    conditions = [within] if isinstance(within, str) or callable(within) else within
+    for condition in conditions:
         if callable(condition):
             name = getattr(condition, "__name__", "a predicate")
             found = replace(found, predicates=(*found.predicates, condition))

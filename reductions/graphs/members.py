@@ -121,11 +121,13 @@ def _grown_at_random(within: GraphClass, order: int, density: float, rng: random
     most = order if within.most_degree is None else within.most_degree
     if within.is_connected:
         for vertex in range(1, order):
-            if with_room := [v for v in range(vertex) if graph.degree[v] < most]:
-                graph.add_edge(rng.choice(with_room), vertex)
+            if unsaturated := [v for v in range(vertex) if graph.degree[v] < most]:
+                graph.add_edge(rng.choice(unsaturated), vertex)
     absent = [pair for pair in combinations(range(order), 2) if not graph.has_edge(*pair)]
-    # A planar graph has fewer than three edges a vertex, so more offers would mostly be refused.
-    offers = min(len(absent), most * order, 3 * order if within.is_planar else len(absent))
+    offers = min(len(absent), most * order)
+    if within.is_planar:
+        # A planar graph has fewer than three edges a vertex, so more offers would mostly be refused.
+        offers = min(offers, 3 * order)
     for u, v in rng.sample(absent, round(density * offers)):
         graph.add_edge(u, v)
         if not within.admits_as_subgraph(graph):
@@ -153,7 +155,7 @@ def _without_a_component(graph: Graph) -> Iterator[Graph]:
 
 
 def _rejoinings(graph: Graph) -> Iterator[Graph]:
-    """Every vertex that stays keeps its degree."""
+    """Delete a vertex or both ends of an edge, and pair up their neighbours, who so keep their degrees."""
     for removed in [*({vertex} for vertex in graph), *map(set, graph.edges)]:
         loose_ends = [v for u in sorted(removed) for v in graph[u] if v not in removed]
         if not loose_ends or len(loose_ends) % 2:

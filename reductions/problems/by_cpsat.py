@@ -48,7 +48,7 @@ class SatProblem(VertexProblem):
             return replace(best, interrupted=True)
 
     def _better(self, graph: SimpleGraph, best: Solution, chosen: Mask, oracle: str) -> Solution:
-        """No solver reports its own value."""
+        """Return the better solution. Its value is recomputed from the graph, so no solver is trusted."""
         value = self.value(graph, chosen)
         return replace(best, chosen=chosen, value=value, oracle=oracle) if value > best.value else best
 

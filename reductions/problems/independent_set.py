@@ -17,7 +17,7 @@ from reductions.problems.problem import Solution, VertexProblem
 
 # NetworkX works on the complement, and recurses once for each vertex of the set.
 _NETWORKX_VERTICES, _NETWORKX_SECONDS = 250, 0.7
-# With more vertices than this, it has no chance unless the graph has this share of all edges.
+# Above _ALWAYS_TRIED vertices, NetworkX finishes only on a graph with the share _DENSE of all possible edges.
 _ALWAYS_TRIED, _DENSE = 120, 0.25
 
 
@@ -68,7 +68,8 @@ class _TimedGraph(nx.Graph):  # type: ignore[type-arg]
 def ask_networkx(graph: SimpleGraph, deadline: Deadline) -> Solution | None:
     """Return a heaviest independent set, or None if NetworkX cannot find one in a moment."""
     is_dense = len(graph.edges) >= _DENSE * graph.order**2 / 2
-    if graph.order > (_NETWORKX_VERTICES if is_dense else _ALWAYS_TRIED) or deadline.passed:
+    most_vertices = _NETWORKX_VERTICES if is_dense else _ALWAYS_TRIED
+    if graph.order > most_vertices or deadline.passed:
         return None
     complement = _TimedGraph()
     complement.add_nodes_from(

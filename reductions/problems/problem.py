@@ -12,7 +12,9 @@ from pricing.basics.money import whole
 from pricing.problem.result import Settings
 from reductions.graphs.simple import Graph, SimpleGraph
 
-_MOST_FOR_BRUTE_FORCE, _MOST_SPARE_EDGES = 12, 27
+_MOST_FOR_BRUTE_FORCE = 12
+# A clique of nine vertices has this many more edges than vertices. Its cut is still quick to prove.
+_MOST_SPARE_EDGES = 27
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,7 @@ class VertexProblem(Problem):
         return graph if graph.edge_weights is None else replace(graph, edge_weights=None)
 
     def unsolved(self, graph: SimpleGraph) -> Solution:
-        """Return what is known without a search: no vertices have the value 0."""
+        """Return what is known without a search: the empty set is a solution of value 0."""
         return Solution(np.zeros(graph.order, bool), 0, self.trivial_bound(graph), "no search")
 
 
@@ -130,5 +132,5 @@ class FunctionProblem(Problem):
 
 
 def is_sparse_enough(graph: SimpleGraph) -> bool:
-    """Say whether a proof is quick where every edge counts, as in a cut. It is up to a clique of nine."""
+    """Say whether a proof is quick for a problem in which every edge counts, as it does in a cut."""
     return len(graph.edges) - graph.order <= _MOST_SPARE_EDGES

@@ -25,7 +25,7 @@ from tests.public_data import ROOT
 from tests.strategies import damaged
 from verify import replay, verify_theorem1
 from verify.proofs import checker
-from verify.proofs.checker import Cover, Graph, Market, Part, RejectedError, Row
+from verify.proofs.checker import CandidateCover, Graph, MarketProof, Part, RejectedError, Row
 
 SOURCE = Path(checker.__file__).read_text(encoding="utf-8")
 SAMPLES = sorted((ROOT / "tests/samples").glob("certificate-*.jsonl"))
@@ -168,19 +168,19 @@ def test_the_search_for_rivals_has_a_limit():
         star.struction(0, list(range(1, 41)), [41, *range(1, 41)])
 
 
-def test_a_set_of_paid_vertices_fits_in_the_room():
+def test_a_set_of_paid_vertices_weighs_at_most_the_cutoff():
     rng, gained = random.Random(0), 0
     for _ in range(1500):
         graph = random_graph(rng, 10)
-        part, room = Part(graph, list(graph.weights)), heaviest(graph) - rng.randint(0, 1)
-        cover = Cover(part, sum(part.bits), room, [])
+        part, cutoff = Part(graph, list(graph.weights)), heaviest(graph) - rng.randint(0, 1)
+        cover = CandidateCover(part, sum(part.bits), cutoff, [])
         before = cover.unpaid
         for _ in range(60 * bool(cover.cliques and cover.unpaid)):
             vertex = rng.choice([k for k, bit in enumerate(part.bits) if bit & before])
             with contextlib.suppress(RejectedError):
                 cover.propagate(vertex, rng.choices(list(cover.cliques), k=rng.randint(1, 3)))
         paid = {v for v, k in part.places.items() if not cover.unpaid & part.bits[k]}
-        assert heaviest(graph, paid) <= room
+        assert heaviest(graph, paid) <= cutoff
         assert min(cover.capacities.values(), default=0) >= 0
         gained += cover.unpaid != before
     assert gained > 100
@@ -196,7 +196,7 @@ def test_no_step_of_a_market_loses_prices_that_beat_the_claim():
         ]
         groups = [[rows[k] for k in group] for group in checker.by_bundle(enumerate(rows)).values()]
         costs = [sum(prices[item] for item in group[0].bundle) for group in groups]
-        market = Market(groups, checker.revenue(rows, prices) - Fraction(1, 100), 1, 1)
+        market = MarketProof(groups, checker.revenue(rows, prices) - Fraction(1, 100), 1, 1)
         case, bundles = market.root(), range(len(groups))
         for _ in range(6):
             ys = [rng.choice([*market.curves[j][1], rng.randint(-4, 4)]) for j in bundles]
@@ -209,16 +209,18 @@ def test_no_step_of_a_market_loses_prices_that_beat_the_claim():
             place, valuation = rng.choice(list(enumerate(market.curves[j][0])))
             case = market.branch(case, j, place)[costs[j] <= valuation]
             assert all(prices[item] <= cap for item, cap in case.caps.items())
-            assert all(costs[k] <= top for k, top in case.tops.items())
-            assert all(costs[k] > floor or not floor for k, floor in case.floors.items())
+            assert all(costs[k] <= most for k, most in case.upper_bounds.items())
+            assert all(
+                costs[k] > lower_bound or not lower_bound for k, lower_bound in case.lower_bounds.items()
+            )
     assert min(narrowed[k] for k in range(3)) > 20
 
 
-def test_a_narrowed_top_is_rounded_up():
+def test_a_narrowed_upper_bound_is_rounded_up():
     """The gap is 3, and the term falls by 2 for each unit of cost."""
-    market = Market([[Row(4, 1, (0,))]], 9, 1, 1)
+    market = MarketProof([[Row(4, 1, (0,))]], 9, 1, 1)
     market.narrow(case := market.root(), [3])
-    assert case.tops == {0: 2}
+    assert case.upper_bounds == {0: 2}
 
 
 def test_a_peak_is_the_most_that_a_bundle_earns_and_serves_once():

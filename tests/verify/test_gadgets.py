@@ -70,9 +70,10 @@ def test_a_counterexample_is_shrunk_by_vertices_and_by_edges():
 
 
 def test_a_fault_on_a_smaller_graph_keeps_the_counterexample():
-    report = verify_gadget(
-        lambda graph, e: generous(graph, e) if len(graph) == 3 else 1 / 0, nx.path_graph(3)
-    )
+    with pytest.warns(InputWarning, match="may have been missed, as <lambda> raised ZeroDivisionError"):
+        report = verify_gadget(
+            lambda graph, e: generous(graph, e) if len(graph) == 3 else 1 / 0, nx.path_graph(3)
+        )
     assert (report.verdict, report.counterexample.graph.order, report.is_minimal) == ("refuted", 3, False)
 
 

@@ -103,7 +103,7 @@ def test_a_bad_output_is_refused_before_any_work(hardprice, tmp_path, monkeypatc
     (tmp_path / "link").symlink_to("real")
     (tmp_path / "file").touch()
     monkeypatch.setattr("reductions.families.specs.Spec.build", fail)
-    monkeypatch.setattr("verify.theorem.search.Search.run", fail)
+    monkeypatch.setattr("verify.theorem.search.GadgetSearch.run", fail)
     monkeypatch.setattr("verify.stress.adversary.Adversary.search", fail)
     ran = hardprice(*arguments.split())
     assert (ran.status, ran.out, ran.err.count("\n")) == (2, "", 1)

@@ -178,7 +178,7 @@ def test_solve_writes_no_certificate_over_the_file_of_a_function(tmp_path):
 def test_the_search_leaves_out_what_its_problem_cannot_prove(monkeypatch):
     def sizes(problem):
         found = []
-        monkeypatch.setattr(search.Search, "_try_each", lambda _, graphs: found.extend(graphs))
+        monkeypatch.setattr(search.GadgetSearch, "_try_each", lambda _, graphs: found.extend(graphs))
         verify_gadget(cuts, problem=problem)
         return {(graph.order, len(graph.edges)) for graph in found}
 

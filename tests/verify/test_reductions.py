@@ -174,7 +174,7 @@ def test_a_sweep_by_coverage_tries_each_graph_once(tmp_path):
 def test_marks_are_not_silently_taken_for_vertices():
     reduction = reduce_max_cut(nx.path_graph(3))
     for marks in ([False, False, True], np.array([False, False, True])):
-        with pytest.raises(InputError, match="False is not a vertex .* not a mark for each"):
+        with pytest.raises(InputError, match=r"False is not a vertex .* not a mark for each"):
             reduction.encode(marks)
     for marks in ([0, 0, 1], {0: False, 1: False, 2: True}):
         with pytest.warns(InputWarning, match="not a mark for each"):

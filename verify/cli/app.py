@@ -91,7 +91,8 @@ def _run(arguments: Sequence[str]) -> int:
         except (KeyboardInterrupt, typer.Abort):
             return Exit.INTERRUPTED
         except typer.TyperException as error:
-            complain(f"{getattr(error, 'format_message', error.__str__)()} (see --help)")
+            message = error.format_message() if hasattr(error, "format_message") else str(error)
+            complain(f"{message} (see --help)")
         except MemoryError:
             complain("out of memory: this input is too large for this machine")
         except OSError as error:
@@ -109,8 +110,11 @@ def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # The readers have their own limit.
     CtrlC().install()
     prepare_streams()
+    arguments = sys.argv[1:]
+    if os.name == "nt":
+        arguments = with_wildcards_expanded(arguments)
     with showing("hardprice.compiling"):
-        status = run(with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:])
+        status = run(arguments)
     if status == Exit.INTERRUPTED:
         print("interrupted", file=sys.stderr)
     try:

@@ -38,11 +38,18 @@ class Batch:
 
 
 def summary(outcomes: Counter[str]) -> str:
-    return ", ".join(
-        counted(count, word, None if word == "error" else word) for word, count in outcomes.most_common()
-    )
+    parts = []
+    for word, count in outcomes.most_common():
+        plural = "errors" if word == "error" else word
+        parts.append(counted(count, word, plural))
+    return ", ".join(parts)
 
 
 def exit_status(outcomes: Counter[str]) -> Exit:
-    ranked = {"refuted": Exit.REFUTED, "error": Exit.BAD_INPUT, "undecided": Exit.UNDECIDED}
-    return next((status for word, status in ranked.items() if outcomes[word]), Exit.DONE)
+    if outcomes["refuted"]:
+        return Exit.REFUTED
+    if outcomes["error"]:
+        return Exit.BAD_INPUT
+    if outcomes["undecided"]:
+        return Exit.UNDECIDED
+    return Exit.DONE

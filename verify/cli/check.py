@@ -34,7 +34,8 @@ def command(
     """Work out exactly what anyone's prices earn.
 
     Where rounding has priced out a buyer, it also gives the revenue after repair. For a saved reduction
-    it decodes the independent set. Given only a finding of stress, it recomputes both revenues and the ratio.
+    it decodes the independent set, the cut or the coverage. Given only a finding of stress, it recomputes
+    both revenues and the ratio.
     """
     if within and prices_file is not None:
         raise InputError("--within is for checking a finding: give no prices with it")

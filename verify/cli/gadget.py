@@ -48,7 +48,8 @@ class GadgetCommand:
         assert named.reduction
         case = verify_gadget_case(self.gadget, named.reduction, **self.claimed, **self.options)
         is_refuted = case.verdict == "refuted"
-        saved, growth = case.save(self.folder) if is_refuted else [], self._growth
+        saved = case.save(self.folder) if is_refuted else []
+        growth = self._growth
         if self.as_json:
             witness = case.witness()
             more = {"prices": witness["prices"], "counterexample": witness if is_refuted else None}
@@ -136,8 +137,8 @@ def _show_growth(growth: Sequence[dict[str, Any]]) -> None:
     rows: dict[str, list[str]] = {}
     for one in growth:
         variable = one["variable"]
-        power = f"{variable if variable.isalpha() else f'({variable})'}^{one['exponent']:g}"
-        rate = "exponential?" if one["looks_exponential"] else power
+        base = variable if variable.isalpha() else f"({variable})"
+        rate = "exponential?" if one["looks_exponential"] else f"{base}^{one['exponent']:g}"
         rows.setdefault(variable, []).append(f"{one['quantity']} {rate}")
     if not rows:
         return

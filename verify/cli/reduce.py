@@ -55,8 +55,8 @@ def command(
         assert reduction
         named.write(output, to)
         if output == "-":
-            pass
-        elif as_json:
+            return batch.status  # Standard output holds the instance, and nothing else may join it.
+        if as_json:
             sizes = {"items": instance.num_items, "customers": instance.num_customers}
             money = {
                 "base_price": exact_text(reduction.base_price),

@@ -51,7 +51,7 @@ def command(
         return Exit.DONE
     if graph is None and (complement or weighted):
         raise InputError("--complement and --weighted need --graph")
-    if reading["format"] is not None and None not in (instance, graph):
+    if reading["format"] is not None and instance is not None and graph is not None:
         raise InputError("--format is for one input, and there are an instance and a graph")
     own = None if instance is None else load_instance(instance, seed=seed, **reading).instance
     reduction = None

@@ -112,14 +112,17 @@ def command(
 
 
 def _announce(doing: Callable[[str], None], result: Result) -> None:
-    best, bound = (approximately(amount, 12) for amount in (result.revenue, result.upper_bound))
-    gap = approximately(100 * Fraction(result.upper_bound - result.revenue) / (result.revenue or 1), 3)
-    doing(f"{result.method}: best {best}, bound {bound}" + (f", gap {gap}%" if result.revenue else ""))
+    best, bound = approximately(result.revenue, 12), approximately(result.upper_bound, 12)
+    text = f"{result.method}: best {best}, bound {bound}"
+    if result.revenue:
+        gap = 100 * Fraction(result.upper_bound - result.revenue) / result.revenue
+        text += f", gap {approximately(gap, 3)}%"
+    doing(text)
 
 
 def _price_list(instance: Instance, result: Result) -> str:
     pairs = zip(instance.items[:_PRICES_SHOWN], result.prices, strict=False)
     shown = listing([f"{item}: {readable(price).partition(' ≈ ')[0]}" for item, price in pairs])
-    return shown + (
-        f", … (--json has all {instance.num_items:,})" if instance.num_items > _PRICES_SHOWN else ""
-    )
+    if instance.num_items > _PRICES_SHOWN:
+        shown += f", … (--json has all {instance.num_items:,})"
+    return shown

@@ -11,7 +11,14 @@ from verify.cli import options as o
 from verify.cli import sweeping as s
 from verify.cli.batch import exit_status, summary
 from verify.cli.reading import GRAPHS, Reading, reads
-from verify.cli.terminal import complain, headline, printable, say, say_json
+from verify.cli.terminal import Exit, complain, headline, printable, say, say_json
+
+_HEADLINES = {
+    Exit.DONE: "confirmed",
+    Exit.REFUTED: "refuted",
+    Exit.BAD_INPUT: "error",
+    Exit.UNDECIDED: "undecided",
+}
 
 
 @reads(GRAPHS)
@@ -83,9 +90,10 @@ def command(
         say_json({"output": output, **counts, "seconds": round(seconds, 3)})
     else:
         earlier = f", {done.resumed:,} of them from an earlier run" if done.resumed else ""
-        word = ("confirmed", "refuted", "error", "undecided")[status]
         cases = counted(done.verdicts.total(), "case")
-        headline(word, f"{output}: {cases}{earlier}: {summary(done.verdicts)} ({seconds:.1f} s)")
+        headline(
+            _HEADLINES[status], f"{output}: {cases}{earlier}: {summary(done.verdicts)} ({seconds:.1f} s)"
+        )
     return status
 
 

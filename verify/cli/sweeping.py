@@ -60,9 +60,11 @@ def listed(options: list[str] | None) -> list[str]:
 
 def seed_range(text: str) -> range:
     match = re.fullmatch(r"([0-9]{1,18})(?:\.\.([0-9]{1,18}))?", text)
-    if not match or not (seeds := range(int(match[1]), int(match[2] or match[1]) + 1)):
-        raise InputError(f"seeds are a number or a range such as 0..9, not {text!r}")
-    return seeds
+    if match:
+        first, last = int(match[1]), int(match[2] or match[1])
+        if first <= last:
+            return range(first, last + 1)
+    raise InputError(f"seeds are a number or a range such as 0..9, not {text!r}")
 
 
 class Watcher:
@@ -75,7 +77,9 @@ class Watcher:
 
     def __call__(self, progress: SweepProgress, record: dict[str, Any] | None) -> None:
         done, now = progress.verdicts.total(), time.monotonic()
-        total = progress.expected and max(progress.expected, done)
+        total = progress.expected
+        if total:
+            total = max(total, done)  # The expected number is only an estimate.
         if record is None:  # Cases from an earlier run say nothing about the speed of this one.
             self._display.reset(self._task, total=total, completed=done)
             return
@@ -83,8 +87,10 @@ class Watcher:
         self._tell(record)
         if self._display.disable and now - self._logged > _SECONDS_BETWEEN_LOG_LINES:
             self._logged = now
-            left = total and (total - done) * (now - self._started) / (done - progress.resumed)
-            estimate = f" of {total:,}, about {timedelta(seconds=round(left or 0))} left" if total else ""
+            estimate = ""
+            if total:
+                seconds_left = (total - done) * (now - self._started) / (done - progress.resumed)
+                estimate = f" of {total:,}, about {timedelta(seconds=round(seconds_left))} left"
             say(f"{done:,} done{estimate}: {summary(progress.verdicts)}", error=True)
 
 

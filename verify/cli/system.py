@@ -8,12 +8,27 @@ import signal
 import sys
 import threading
 import time
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-_SPELLINGS = dict(zip("≤≥≈−–×·…→½", ["<=", ">=", "~", "-", "-", "x", "*", "...", "->", "1/2"], strict=True))
-_SPELLINGS |= {"⌈": "ceil(", "⌉": ")"}
+_SPELLINGS = {
+    "α": "alpha",
+    "δ": "delta",
+    "ε": "epsilon",
+    "Δ": "Delta",
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "−": "-",
+    "–": "-",
+    "×": "x",
+    "·": "*",
+    "…": "...",
+    "→": "->",
+    "½": "1/2",
+    "⌈": "ceil(",
+    "⌉": ")",
+}
 # After Ctrl-C, the best prices are collected and printed. For so long, another press does not disturb that.
 _SECONDS_TO_WIND_UP = 3.0
 
@@ -28,19 +43,18 @@ def prepare_streams() -> None:
 
 def _spelled(error: Any) -> tuple[str, int]:
     letter = error.object[error.start]
-    if letter in "αδεΔ":
-        name = unicodedata.name(letter).split()[-1]
-        return name.lower() if letter.islower() else name.title(), error.start + 1
     return _SPELLINGS.get(letter, ascii(letter)[1:-1]), error.start + 1
 
 
 def with_wildcards_expanded(arguments: Sequence[str]) -> list[str]:
     """Do what a Unix shell does, and Windows leaves to the program. There, only * and ? are wildcards."""
-    return [
-        name
-        for word in arguments
-        for name in (set(word) & set("*?") and sorted(glob.glob(word.replace("[", "[[]")))) or [word]
-    ]
+    expanded = []
+    for word in arguments:
+        matches = []
+        if "*" in word or "?" in word:
+            matches = sorted(glob.glob(word.replace("[", "[[]")))
+        expanded += matches or [word]
+    return expanded
 
 
 class CtrlC:

@@ -38,7 +38,9 @@ class Exit(IntEnum):
 def printable(text: object) -> str:
     """Escape whatever a terminal would act on, so that labels and file names stay text."""
     shown = str(text)
-    return shown if shown.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown)
+    if shown.isprintable():
+        return shown
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in shown)
 
 
 def _coloured(word: str, stream: Any) -> str:
@@ -68,15 +70,18 @@ def table(rows: Iterable[Sequence[object]], indent: str = "  ") -> None:
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        say(
-            indent
-            + "  ".join(_coloured(c.ljust(w), sys.stdout) for c, w in zip(row, widths, strict=True)).rstrip()
-        )
+        padded = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        line = "  ".join(_coloured(cell, sys.stdout) for cell in padded)
+        say(indent + line.rstrip())
 
 
 def listing(values: Sequence[Hashable], most: int = 12) -> str:
-    rest = f", … and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(str, values[:most])) + rest if values else "none"
+    if not values:
+        return "none"
+    shown = ", ".join(map(str, values[:most]))
+    if len(values) > most:
+        shown += f", … and {len(values) - most:,} more"
+    return shown
 
 
 def sizes_of(instance: Instance) -> str:

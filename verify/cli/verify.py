@@ -96,11 +96,10 @@ def command(
     for two minutes at most by default, and shrinks it.
     """
     graphs = graphs or []
-    if gadget is None and (problem or within or waive or output or not graphs):
-        lacking = "name a GRAPH, or a --gadget to search"
-        if graphs:
-            lacking = "--problem, --within, --waive and --output need a --gadget"
-        raise InputError(f"{lacking} (see --help)")
+    if gadget is None and not graphs:
+        raise InputError("name a GRAPH, or a --gadget to search (see --help)")
+    if gadget is None and (problem or within or waive or output):
+        raise InputError("--problem, --within, --waive and --output need a --gadget (see --help)")
     if gadget is not None and (certificate or base_price or weighted or method != "auto" or not solve):
         raise InputError("--gadget takes no --certificate, --base-price, --weighted, --method or --no-solve")
     if complement and not graphs:
@@ -135,7 +134,8 @@ def command(
             gadget, claimed, {"waive": s.listed(waive), **given}, output or ".", plot, as_json
         )
         if not graphs:
-            return exit_status(Counter([own.search(s.listed([epsilon] if epsilon else None))]))
+            epsilons = epsilon.split(",") if epsilon else []
+            return exit_status(Counter([own.search(epsilons)]))
 
     def report(name: str, verification: Verification, *, briefly: bool) -> None:
         batch.outcomes[verification.verdict] += 1
@@ -149,7 +149,7 @@ def command(
             say(printable(f"{name}: {verification.result.note}"), error=True)
 
     def verify(named: NamedInstance) -> bool:
-        """Say if all that was asked for could be had."""
+        """Check one graph. Return False if a certificate was asked for, and none could be written."""
         assert named.reduction
         if certificate is not None and named.is_one_of_many:
             raise InputError("--certificate is for one graph, and there are several")
@@ -189,7 +189,9 @@ def command(
                 for named in reductions:
                     is_complete &= verify(named)
     batch.summarise()
-    return batch.status or (Exit.DONE if is_complete else Exit.UNDECIDED)
+    if batch.status == Exit.DONE and not is_complete:
+        return Exit.UNDECIDED
+    return batch.status
 
 
 def _announce(doing: Callable[[str], None], stage: str, low: int | Fraction, high: int | Fraction) -> None:
@@ -233,6 +235,6 @@ def _formula(reduction: Reduction) -> str:
 
 
 def _in_full(amount: int | Fraction) -> str:
-    """The last digits are the ones that matter here."""
+    """Write every digit if they fit in a line, since a revenue differs from the base only at the end."""
     text = exact_text(amount)
     return text if len(text) <= 70 else readable(amount)

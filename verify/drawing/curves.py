@@ -54,8 +54,10 @@ def _draw_bundle(axes: Axes, curves: Curves, bundle: int, prices: Prices) -> Non
     def valuation(k: int) -> Money:
         return ratio(int(curves.numerators[k]), bundles.denominator)
 
-    # A tooth falls at its valuation, as those customers leave. Of very many, an even sample is drawn.
-    teeth = {*range(first, end - 1, 1 + (end - first) // _MOST_TEETH), best, min(level, end - 2), end - 2}
+    # The curve is a saw: it drops at each valuation, where those customers leave. If there are very many such
+    # teeth, an even sample is drawn, together with the peak, the tooth at the chosen cost and the last tooth.
+    stride = 1 + (end - first) // _MOST_TEETH
+    teeth = {*range(first, end - 1, stride), best, min(level, end - 2), end - 2}
     corners = [(valuation(k), int(curves.buyers[side])) for k in sorted(teeth) for side in (k, k + 1)]
     peak = valuation(best), int(curves.buyers[best])
     across, x_label = _unit(max(cost, valuation(end - 2)), "cost")

@@ -18,7 +18,7 @@ from verify.drawing.graphs import vertex_places
 
 _MARKS = Limit("items and customer rows to draw", 5000)
 _MOST_LABELLED = 100
-# Of a panel and of a mark, in points.
+# The side of a panel and the diameter of a mark, in points.
 _SIDE, _DIAMETER = 400, 18
 # A legend's entry, with its marker, colour and area.
 _KINDS = {
@@ -60,8 +60,13 @@ def _panel(axes: Axes, marks: Sequence[tuple[str, object]], links: list[list[int
         if (own := np.array([mark[0] == kind for mark in marks])).any():
             x, y = places[own].T
             axes.scatter(x, y, s=area, c=colour, marker=marker, edgecolors="#444444", label=kind)
-    for (kind, text), place in zip(marks if len(marks) <= _MOST_LABELLED else [], places, strict=False):
-        below = (0, -3 if _KINDS[kind][0] == "o" else -17)
-        axes.annotate(caption(text, 28), place, below, textcoords="offset points", ha="center", fontsize=9)
+    if len(marks) <= _MOST_LABELLED:
+        for (kind, text), place in zip(marks, places, strict=True):
+            # A vertex is a circle with its label inside. Any other mark has its label below.
+            is_vertex = _KINDS[kind][0] == "o"
+            offset = (0, -3) if is_vertex else (0, -17)
+            axes.annotate(
+                caption(text, 28), place, offset, textcoords="offset points", ha="center", fontsize=9
+            )
     axes.margins(0.12)
     axes.set_axis_off()

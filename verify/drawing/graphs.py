@@ -18,7 +18,9 @@ from verify.drawing.figures import COLOURS, caption, house_style, rendered
 _VERTICES = Limit("vertices to draw", 2000)
 _EDGES = Limit("edges to draw", 100_000)
 _MOST_LABELLED = 100
-# With more edges, no bend finds room, and edges on top would bury the vertices.
+# The better layout, and pushing vertices apart, both compare every pair of vertices.
+_MOST_PLACED_WITH_CARE = 300
+# With more edges than this, they are drawn straight, and beneath the vertices so as not to hide those.
 _MOST_BENT = 500
 _MARGIN, _ABOVE, _BELOW = 36, 50, 30
 # How far an edge's middle may stand from the straight line, in diameters of a vertex. The least comes first.
@@ -50,7 +52,8 @@ def draw_decoded_set(
         figure = Drawing(figsize=(side / 72, height / 72))
         axes = figure.add_axes((0, _BELOW / height, 1, side / height), xlim=(0, side), ylim=(0, side))
         # Edges lie on top, so that one which cannot avoid a vertex does not seem to end there.
-        curves, layer = edge_curves(places, graph.edges, diameter), 2 if len(graph.edges) <= _MOST_BENT else 0
+        layer = 2 if len(graph.edges) <= _MOST_BENT else 0
+        curves = edge_curves(places, graph.edges, diameter)
         axes.add_collection(LineCollection(curves, colors="#80868B", linewidths=0.7, zorder=layer))
         for members, colour, kind in (
             (inside, COLOURS[1], "in the decoded set"),
@@ -58,10 +61,14 @@ def draw_decoded_set(
         ):
             vertices = np.flatnonzero(members).tolist()
             shown = {_price_text(prices[vertex], reduction.base_price) for vertex in vertices}
-            label = f"{len(vertices)} {kind}" + (f", priced {min(shown)}" if len(shown) == 1 else "")
+            label = f"{len(vertices)} {kind}"
+            if len(shown) == 1:
+                label += f", priced {min(shown)}"
             xs, ys = places[members].T
             axes.scatter(xs, ys, diameter**2, colour, edgecolors="#444444", linewidths=0.6, label=label)
-            for vertex in vertices if graph.order <= _MOST_LABELLED else []:
+            if graph.order > _MOST_LABELLED:
+                continue
+            for vertex in vertices:
                 x, y = places[vertex]
                 axes.text(x, y, caption(graph.labels[vertex], 12), ha="center", va="center", size=font)
                 if len(shown) > 1:
@@ -82,14 +89,16 @@ def vertex_places(order: int, edges: Indices, side: float, diameter: float) -> F
     graph.add_edges_from(edges.tolist())
     if order < 2:
         return np.full((order, 2), side / 2)
-    if order <= 300 and nx.is_connected(graph):
+    is_small = order <= _MOST_PLACED_WITH_CARE
+    if is_small and nx.is_connected(graph):
         found = nx.kamada_kawai_layout(graph)
     else:
         found = nx.spring_layout(graph, k=2 / math.sqrt(order), seed=0)
     places = np.array([found[vertex] for vertex in range(order)])
     places -= (places.min(0) + places.max(0)) / 2
     places *= side / 2 / abs(places).max()
-    for _ in range(60 if order <= 300 else 0):
+    rounds = 60 if is_small else 0
+    for _ in range(rounds):
         apart = places[:, None] - places
         distances = np.linalg.norm(apart, axis=2, keepdims=True) + 1e-9
         pushes = apart / distances * np.maximum(2.4 * diameter - distances, 0) / 4
@@ -99,18 +108,24 @@ def vertex_places(order: int, edges: Indices, side: float, diameter: float) -> F
 
 def edge_curves(places: Floats, edges: Indices, diameter: float) -> list[Floats]:
     """Return each edge from rim to rim, bent as little as will keep it clear of the other vertices."""
-    points, curves = places @ [1, 1j], []
-    bends, steps = (_BENDS, 40) if len(edges) <= _MOST_BENT else (_BENDS[:1], 2)
+    # Points are complex numbers, so that a factor of 1j turns a direction by a right angle.
+    points = places @ [1, 1j]
+    may_bend = len(edges) <= _MOST_BENT
+    bends, steps = (_BENDS, 40) if may_bend else (_BENDS[:1], 2)
+    curves = []
     for ends in edges.tolist():
         start, end = points[ends]
-        length, others = abs(end - start) + 1e-9, np.delete(points, ends) if len(bends) > 1 else points[:0]
+        length = abs(end - start) + 1e-9
+        obstacles = np.delete(points, ends) if may_bend else points[:0]
         rim = min(0.5, diameter / 2 / length)
-        share, best = np.linspace(rim, 1 - rim, steps), -math.inf
+        share = np.linspace(rim, 1 - rim, steps)
+        best_clearance = -math.inf
         for bend in bends:
             arc = start + (end - start) * (share + 4j * bend * diameter / length * share * (1 - share))
-            if (room := abs(arc[:, None] - others).min(initial=math.inf)) > best + 1:
-                best, chosen = room, arc
-            if room > 0.75 * diameter:
+            clearance = abs(arc[:, None] - obstacles).min(initial=math.inf)
+            if clearance > best_clearance + 1:
+                best_clearance, chosen = clearance, arc
+            if clearance > 0.75 * diameter:
                 break
         curves.append(np.column_stack([chosen.real, chosen.imag]))
     return curves

@@ -30,7 +30,7 @@ _LEGEND_MARK = 11
 
 
 class _Canvas:
-    """A figure whose axes are measured in points, with room for a title above and a legend below."""
+    """A figure whose axes are measured in points, with space for a title above and a legend below."""
 
     def __init__(self, graph: SimpleGraph, width: float, height: float, diameter: float) -> None:
         self._graph, self.diameter = graph, diameter

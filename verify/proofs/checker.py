@@ -6,7 +6,7 @@ cannot be read. It needs only Python 3.11's standard library, and computes in in
 
 Each item has a price of at least 0. A *row* is some customers who want one bundle. Each pays its *cost*, the
 sum of its prices, if that is at most her valuation, and else pays nothing. The proof puts the rows in groups,
-and bounds what each group can pay: a bundle by its peak, a Market by cases, the rest by the ledger's Graph.
+and bounds what each group can pay: a bundle by its peak, a market by cases, the rest by the ledger's Graph.
 """
 
 import bz2
@@ -76,13 +76,17 @@ def opened(path: str) -> Iterator[IO[bytes]]:
     openers: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
     try:
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            yield openers.get(file.peek(2)[:2], lambda plain: plain)(file)
+            opener = openers.get(file.peek(2)[:2])
+            yield opener(file) if opener else file
     except (OSError, ValueError, EOFError, zlib.error, lzma.LZMAError, MemoryError) as error:
         raise UnreadableError(getattr(error, "strerror", None) or str(error) or "out of memory") from None
 
 
 class Lines:
-    """One line at a time. What a line names is looked up in dictionaries, so a stray name raises KeyError."""
+    """Reads the proof one line at a time, and can look one line ahead.
+
+    Whatever a line names is looked up in a dictionary, never a list, so that a stray name raises KeyError.
+    """
 
     def __init__(self) -> None:
         self.number = 1
@@ -91,7 +95,8 @@ class Lines:
         self.decode = json.JSONDecoder(**hooks).decode
 
     def begin(self, stream: IO[bytes]) -> Any:
-        self.stream, text = stream, stream.readline(MOST_BYTES_A_LINE)
+        self.stream = stream
+        text = stream.readline(MOST_BYTES_A_LINE)
         head = self.decode(text.decode("utf-8-sig")) if b"hardprice-certificate" in text else {}
         self.version = head.get("version") if type(head) is dict else None
         if self.version not in (1, 2, 3) or head.get("format") != "hardprice-certificate":
@@ -102,7 +107,9 @@ class Lines:
 
     def peek(self) -> Any:
         if not self.ahead:
-            text, self.number = self.stream.readline(MOST_BYTES_A_LINE), self.number + 1
+            text = self.stream.readline(MOST_BYTES_A_LINE)
+            self.number += 1
+            # A little white space may follow the last line.
             if not text.strip() and not self.stream.read(1000).strip() and not self.stream.read(1):
                 self.ahead = ["end"]
             elif type(line := self.decode(text.decode())) is list and line[0] in KINDS:
@@ -112,7 +119,8 @@ class Lines:
         return self.ahead
 
     def take(self, *kinds: str) -> Any:
-        line, self.ahead = self.peek(), []
+        line = self.peek()
+        self.ahead = []
         if kinds and line[0] not in kinds:
             raise RejectedError(f"the proof needs a line of the kind {' or '.join(kinds)}")
         return line
@@ -140,7 +148,7 @@ def revenue(rows: list[Row], prices: list[Number]) -> Number:
 
 
 def curve(rows: list[Row]) -> tuple[list[Number], list[Number]]:
-    """Return the valuations, ascending. Then how many customers have at least each, and last a 0."""
+    """Return the ascending valuations, and how many customers have at least each, with a final 0."""
     customers: dict[Number, Number] = defaultdict(int)
     for row in rows:
         customers[row.valuation] += row.customers
@@ -155,15 +163,15 @@ def by_bundle(rows: Iterable[tuple[int, Row]]) -> dict[frozenset[int], list[int]
     return dict(groups)
 
 
-class Case(NamedTuple):
+class MarketCase(NamedTuple):
     """What is known of the prices in one case of a market's proof."""
 
-    floors: dict[int, Number]  # A bundle costs more than this, or at least this if it is 0.
-    tops: dict[int, Number]  # The most that a bundle costs.
+    lower_bounds: dict[int, Number]  # A bundle costs more than this, or at least this if it is 0.
+    upper_bounds: dict[int, Number]  # The most that a bundle costs.
     caps: dict[int, Number]  # The most that an item costs.
 
 
-class Market:
+class MarketProof:
     """Bundles that earn at most a claim. The proof supposes prices that earn more, and refutes them by cases.
 
     Money is multiplied by ``scale`` and customers are divided by ``unit``, which only changes the units.
@@ -185,49 +193,59 @@ class Market:
         self.around = lru_cache(4096)(lambda j: [k for k in bundles if bundles[k] >= bundles[j]])
         self.pieces = lru_cache(4096)(self.pieces_between)
 
-    def root(self) -> Case:
+    def root(self) -> MarketCase:
         """A price above all its item's valuations sells nothing. Lowering it to the highest loses nothing."""
         caps = {item: max(self.curves[j][0][-1] for j in wanted) for item, wanted in self.wanted_by.items()}
-        tops = {j: sum(caps[item] for item in bundle) for j, bundle in self.bundles.items()}
-        return Case(dict.fromkeys(tops, 0), tops, caps)
+        upper_bounds = {j: sum(caps[item] for item in bundle) for j, bundle in self.bundles.items()}
+        return MarketCase(dict.fromkeys(upper_bounds, 0), upper_bounds, caps)
 
-    def pieces_between(self, j: int, floor: Number, top: Number) -> list[tuple[Number, Number, Number]]:
+    def pieces_between(
+        self, j: int, lower_bound: Number, upper_bound: Number
+    ) -> list[tuple[Number, Number, Number]]:
         """Cut a bundle's costs at its valuations. List each piece's buyers, lower end and upper end."""
         valuations, buyers = self.curves[j]
-        first, last = bisect_right(valuations, floor), bisect_left(valuations, top)
-        ends = [floor, *valuations[first:last], top] if floor < top or not floor else []
+        first, last = bisect_right(valuations, lower_bound), bisect_left(valuations, upper_bound)
+        if lower_bound >= upper_bound and lower_bound != 0:
+            return []
+        ends = [lower_bound, *valuations[first:last], upper_bound]
         return list(zip(buyers[first : last + 1], ends, ends[1:], strict=False))
 
-    def lower(self, case: Case, j: int, top: Number) -> None:
-        """Record that a bundle costs at most ``top``. No price is negative, so no part of it costs more."""
-        if top < case.tops[j]:
-            case.tops.update({k: top for k in self.within(j) if top < case.tops[k]})
-            case.caps.update({item: top for item in self.bundles[j] if top < case.caps[item]})
+    def lower(self, case: MarketCase, j: int, most: Number) -> None:
+        """Record that a bundle costs at most ``most``. No price is negative, so no part of it costs more."""
+        if most < case.upper_bounds[j]:
+            case.upper_bounds.update({k: most for k in self.within(j) if most < case.upper_bounds[k]})
+            case.caps.update({item: most for item in self.bundles[j] if most < case.caps[item]})
 
-    def lift(self, case: Case, j: int, floor: Number) -> None:
-        """Record that a bundle costs more than ``floor``. So does any bundle that contains it."""
-        if floor > case.floors[j]:
-            case.floors.update({k: floor for k in self.around(j) if floor > case.floors[k]})
+    def lift(self, case: MarketCase, j: int, cost: Number) -> None:
+        """Record that a bundle costs more than ``cost``. So does any bundle that contains it."""
+        if cost > case.lower_bounds[j]:
+            case.lower_bounds.update({k: cost for k in self.around(j) if cost > case.lower_bounds[k]})
 
-    def cover(self, case: Case, j: int, *others: int) -> None:
+    def cover(self, case: MarketCase, j: int, *others: int) -> None:
         """A bundle costs no more than some other bundles, and those of its items that they leave out."""
         left_out = self.bundles[j].difference(*[self.bundles[k] for k in others])
-        self.lower(case, j, sum([case.tops[k] for k in others] + [case.caps[item] for item in left_out]))
+        self.lower(
+            case, j, sum([case.upper_bounds[k] for k in others] + [case.caps[item] for item in left_out])
+        )
 
-    def branch(self, case: Case, j: int, place: int = 0) -> list[Case]:
+    def branch(self, case: MarketCase, j: int, place: int = 0) -> list[MarketCase]:
         """A bundle either costs more than one of its valuations, or it does not."""
-        dear, cheap, valuation = case, Case(*map(dict, case)), dict(enumerate(self.curves[j][0]))[place]
+        valuations = dict(enumerate(self.curves[j][0]))
+        valuation = valuations[place]
+        dear, cheap = case, MarketCase(*map(dict, case))
         self.lift(dear, j, valuation)
         self.lower(cheap, j, valuation)
         return [dear, cheap]
 
-    def relax(self, case: Case, ys: list[Number]) -> tuple[Number, list[Number], dict[int, Number]]:
+    def relax(self, case: MarketCase, ys: list[Number]) -> tuple[Number, list[Number], dict[int, Number]]:
         """Return the *gap* by which revenue may exceed the claim, each bundle's term, and each item's rate.
 
         For any multipliers y, revenue = Σ (buyers − y) · cost over bundles + Σ rate · price over items, where
         a rate is the sum of y over the item's bundles. Each term is greatest at an end of a piece.
         """
-        all_pieces = [self.pieces(j, floor, case.tops[j]) for j, floor in case.floors.items()]
+        all_pieces = [
+            self.pieces(j, lower_bound, case.upper_bounds[j]) for j, lower_bound in case.lower_bounds.items()
+        ]
         if not all(all_pieces):
             return 0, [], {}  # No prices fit this case.
         terms = [
@@ -238,19 +256,23 @@ class Market:
         bound = sum(terms) + sum([rate * case.caps[item] for item, rate in rates.items() if rate > 0])
         return bound - self.claim, terms, rates
 
-    def narrow(self, case: Case, ys: list[Number]) -> None:
+    def narrow(self, case: MarketCase, ys: list[Number]) -> None:
         """The supposed prices beat the claim, so no term falls short of its greatest by the whole gap."""
         gap, terms, rates = self.relax(case, ys)
         for item, rate in rates.items():
             if rate < 0:  # The term is rate · price, at most 0. Here and below, a quotient is rounded up.
                 case.caps[item] = min(case.caps[item], -(max(0, gap) // rate))
         for j, (term, y) in enumerate(zip(terms, ys, strict=False)):
-            least, pieces = term - gap, self.pieces(j, case.floors[j], case.tops[j])
+            least = term - gap
+            pieces = self.pieces(j, case.lower_bounds[j], case.upper_bounds[j])
             kept = [(n, low, high) for n, low, high in pieces if (n - y) * (high if n > y else low) > least]
             if not kept:  # No such prices exist, so anything is true of them.
-                return self.lift(case, j, case.tops[j] + 1)
+                self.lift(case, j, case.upper_bounds[j] + 1)
+                return
             n, _, high = kept[-1]
-            self.lower(case, j, min(high, -(least // (y - n))) if y > n else high)
+            if y > n:  # The term falls as the cost rises, so it stays above ``least`` only up to some cost.
+                high = min(high, -(least // (y - n)))
+            self.lower(case, j, high)
             self.lift(case, j, kept[0][1])
 
     def prove(self, lines: Lines) -> None:
@@ -285,7 +307,7 @@ def bound_groups(left: dict[int, Row], lines: Lines) -> Number:
         units = amount(scale, may_be_zero=False), amount(unit, may_be_zero=False)
         named = ((k, left[k]) for k in names)
         groups = [[k] for k in names] if lines.version == 1 else by_bundle(named).values()
-        Market([[left.pop(k) for k in group] for group in groups], number(claim), *units).prove(lines)
+        MarketProof([[left.pop(k) for k in group] for group in groups], number(claim), *units).prove(lines)
         claims += number(claim)
     return claims
 
@@ -309,7 +331,8 @@ class Graph:
 
     def reweigh(self, vertex: int, weight: Number) -> None:
         self.weights[vertex] = weight
-        self.remove([vertex] if weight <= 0 else [])
+        if weight <= 0:
+            self.remove([vertex])
 
     def take(self, vertex: int) -> Number:
         """Of a vertex and its neighbours, a set holds either the vertex alone, or only neighbours."""
@@ -331,7 +354,8 @@ class Graph:
                     clique.add(vertex)
                 else:
                     rest.append(vertex)
-            weight, vertices = weight + max([self.weights[v] for v in clique]), rest
+            weight += max([self.weights[v] for v in clique])
+            vertices = rest
         return weight
 
     def drop(self, vertex: int, dropped: int, *missed: int) -> Number:
@@ -434,7 +458,9 @@ class Graph:
                 claim, order, *groups = fields
                 Part(self, order).prove(number(claim), groups, lines)
                 self.remove(order)
-            bound += number(claim) if kind == "part" else getattr(self, kind)(*fields)
+                bound += number(claim)
+            else:  # Every other kind of line is the rule of that name.
+                bound += getattr(self, kind)(*fields)
         return bound + sum(self.weights.values())
 
 
@@ -452,41 +478,46 @@ class Part:
 
     def prove(self, claim: Number, groups: list[list[int]], lines: Lines) -> None:
         """Each unpaid vertex has a case in which the set holds it. The cases after that one do without it."""
-        cases = [(sum(self.bits), claim, Cover(self, sum(self.bits), claim, groups).unpaid)]
+        cases = [(sum(self.bits), claim, CandidateCover(self, sum(self.bits), claim, groups).unpaid)]
         while cases:
-            candidates, room, unpaid = cases.pop()
+            candidates, cutoff, unpaid = cases.pop()
             if unpaid:
                 _, name, *groups = lines.take("add")
                 vertex = self.places[name]
                 candidates &= ~self.bits[vertex]
-                cases.append((candidates, room, unpaid & candidates))
-                candidates, room = candidates & self.strangers[vertex], room - self.weights[vertex]
-                cases.append((candidates, room, Cover(self, candidates, room, groups).unpaid))
+                cases.append((candidates, cutoff, unpaid & candidates))
+                candidates &= self.strangers[vertex]
+                cutoff -= self.weights[vertex]
+                cases.append((candidates, cutoff, CandidateCover(self, candidates, cutoff, groups).unpaid))
 
 
-class Cover:
-    """Any independent set of the candidates that outweighs the room holds one of the ``unpaid`` vertices.
+class CandidateCover:
+    """Any independent set of the candidates that outweighs the cutoff holds one of the ``unpaid`` vertices.
 
     A set has at most one vertex of a clique. So when a clique's *capacity* is paid towards the weight of each
-    member, the set gets it at most once. Cliques are made greedily, while their capacities fit in the room.
+    member, the set gets it at most once. Cliques are made greedily, until their capacities reach the cutoff.
     """
 
-    def __init__(self, part: Part, candidates: int, room: Number, groups: list[list[int]]) -> None:
-        require(room >= 0, "an independent set weighs more than the claim")
+    def __init__(self, part: Part, candidates: int, cutoff: Number, groups: list[list[int]]) -> None:
+        require(cutoff >= 0, "an independent set weighs more than the claim")
         self.cliques: dict[int, int] = {}
         self.capacities: dict[int, Number] = {}
         owed, unpaid, bits, neighbours = part.weights[:], candidates, part.bits, part.neighbours
-        while unpaid and room:
-            clique, capacity, fits, members = 0, room, unpaid, []
+        while unpaid and cutoff:
+            clique, capacity, fits, members = 0, cutoff, unpaid, []
             while fits:
-                members.append(vertex := fits.bit_length())
+                vertex = fits.bit_length()
+                members.append(vertex)
                 fits &= neighbours[vertex]
-                capacity = owed[vertex] if owed[vertex] < capacity else capacity
+                if owed[vertex] < capacity:
+                    capacity = owed[vertex]
             for vertex in members:
                 clique |= bits[vertex]
                 owed[vertex] -= capacity
-                unpaid = unpaid if owed[vertex] else unpaid ^ bits[vertex]
-            index, room = len(self.cliques), room - capacity
+                if not owed[vertex]:
+                    unpaid ^= bits[vertex]
+            cutoff -= capacity
+            index = len(self.cliques)
             self.cliques[index], self.capacities[index] = clique, capacity
         self.part, self.owed, self.unpaid = part, owed, unpaid
         for name, *group in groups:
@@ -509,14 +540,15 @@ class Cover:
         for clique in set(group):
             self.capacities[clique] -= payment
         self.owed[vertex] -= payment
-        self.unpaid &= -1 if self.owed[vertex] else ~self.part.bits[vertex]
+        if not self.owed[vertex]:
+            self.unpaid &= ~self.part.bits[vertex]
 
 
 class Account(NamedTuple):
     """An item earns its price times the copies it sells. It is *over* if that is more than its base."""
 
     surplus: Number  # It is over by at most this.
-    floor: Number  # Its price is then above this,
+    lower_bound: Number  # Its price is then above this,
     needed_valuation: Number  # and it sells to each row with at least this valuation
     needed_customers: Number  # and at least this many customers.
 
@@ -535,16 +567,17 @@ def account(wanted: dict[Number, Number], base: Number) -> Account | None:
             rich[t] = buyers
     if not rich:
         return None
-    surplus, spare = max(t * n - base for t, n in rich.items()), [rich[t] - Fraction(base, t) for t in rich]
+    surplus = max(t * n - base for t, n in rich.items())
+    spare = [n - Fraction(base, t) for t, n in rich.items()]
     return Account(surplus, Fraction(base, max(rich.values())), max(rich), max(spare))
 
 
 def conflict(row: Row, one: Account, other: Account) -> bool:
-    """Two items cannot both be over if one needs a row who wants both, and cannot pay over both floors."""
+    """Say if one item needs this row to be over, but the row cannot afford both items when both are over."""
     needs = (
         row.valuation >= a.needed_valuation and row.customers >= a.needed_customers for a in (one, other)
     )
-    return any(needs) and row.valuation <= one.floor + other.floor
+    return any(needs) and row.valuation <= one.lower_bound + other.lower_bound
 
 
 def ledger(rows: list[Row], base_price: Number) -> tuple[Number, Graph]:
@@ -581,7 +614,8 @@ def edges_of(rows: list[Row]) -> Pairs:
 
 def check_graph(graph: Graph, chosen: list[int], weight: Number, lines: Lines) -> None:
     """The stated graph is the ledger's, so the bound on independent sets is its own. A set meets it."""
-    require(len(inside := set(chosen)) == len(chosen), "the stated set repeats a vertex")
+    inside = set(chosen)
+    require(len(inside) == len(chosen), "the stated set repeats a vertex")
     for vertex in sorted(graph.weights):
         _, name, stated_weight, around = lines.take("vertex")
         own = vertex, graph.weights[vertex], graph.neighbours[vertex]
@@ -592,7 +626,8 @@ def check_graph(graph: Graph, chosen: list[int], weight: Number, lines: Lines) -
 
 def check_ownership(graph: Graph, items: int, rows: list[Row], base_price: Number) -> None:
     """The customers alone fix the graph, so that no choice of the prover's can make it another."""
-    least = min((Fraction(v, k) for v, k in {(v, len(b)) for v, count, b in rows if count}), default=0)
+    kinds = {(row.valuation, len(row.bundle)) for row in rows if row.customers}
+    least = min((Fraction(valuation, size) for valuation, size in kinds), default=0)
     require(base_price == least, "the ledger's price is not the least valuation per item")
     require(len(graph.weights) == items, "an item is no vertex of the graph")
     require(all(v in graph.neighbours[u] for u, v in edges_of(rows)), "a pair of items is no edge")
@@ -608,12 +643,17 @@ class Proven(NamedTuple):
     weights: Sequence[Number] = ()
     about_the_graph: str = ""
 
+    @property
+    def is_weighted(self) -> bool:
+        return any(weight != 1 for weight in self.weights)
+
     def statement(self, items: int, rows: int) -> str:
         return f"optimum {self.optimum} (items: {items}, rows: {rows}){self.about_the_graph}"
 
 
 def check(head: dict[str, Any], lines: Lines) -> Proven:
-    optimum, named = number(head.get("optimum", "")), list(zip(head["items"], head["prices"], strict=True))
+    optimum = number(head.get("optimum", ""))
+    named = list(zip(head["items"], head["prices"], strict=True))
     rows = list(read_rows(lines, {item: item for item in range(len(named))}))
     require(revenue(rows, [amount(price) for _, price in named]) == optimum, "the prices earn another amount")
     proven = Proven(optimum, [str(name) for name, _ in named], rows)
@@ -656,7 +696,9 @@ def set_within(proven: Proven, names: list[str], edges: Pairs, weights: list[Any
     """Hold the proof to a graph, with vertices matched by name or else by position. Return its set there."""
     require(proven.base is not None, "the proof holds, but states no graph")
     positions, pairs = {name: k for k, name in enumerate(names)}, edges_of(proven.rows)
-    for places in ([positions.get(name, -1) for name in proven.items], list(range(len(proven.items)))):
+    by_name = [positions.get(name, -1) for name in proven.items]
+    by_position = list(range(len(proven.items)))
+    for places in (by_name, by_position):
         own = {tuple(sorted([places[u], places[v]])) for u, v in pairs}
         if own == edges and sorted(zip(places, proven.weights, strict=True)) == list(enumerate(weights)):
             return sorted(places[vertex] for vertex in proven.chosen)
@@ -674,13 +716,17 @@ def set_in_file(proven: Proven, path: str, *, complement: bool) -> list[int]:
             if kind == "p" and not order:
                 order = u
             elif kind in ("e", "") and 0 < min(u, v) <= max(u, v) <= order:
-                edges |= {tuple(sorted([u - 1, v - 1]))} if u != v else set()
+                if u != v:
+                    edges.add(tuple(sorted([u - 1, v - 1])))
             elif kind in ("n", "v") and 0 < u <= order and given.get(u, v) == v:
                 given[u] = v
             elif line[:1] not in ("", "c"):
                 raise UnreadableError(f"line {place} of the graph is no edge, weight or comment that fits it")
-    names, is_weighted = range(1, min(order, len(proven.items) + 1) + 1), set(proven.weights) - {1}
-    edges = {*combinations(range(len(names)), 2)} ^ edges if complement else edges
+    # One vertex more than the proof has shows the mismatch, so a huge stated order costs no memory.
+    names = range(1, min(order, len(proven.items) + 1) + 1)
+    if complement:
+        edges ^= set(combinations(range(len(names)), 2))
+    is_weighted = proven.is_weighted
     weights = [given.get(v, 1) if is_weighted else 1 for v in names]
     return [v + 1 for v in set_within(proven, list(map(str, names)), edges, weights)]
 
@@ -688,7 +734,7 @@ def set_in_file(proven: Proven, path: str, *, complement: bool) -> list[int]:
 if __name__ == "__main__":
     sys.set_int_max_str_digits(MOST_DIGITS)
     try:
-        if not 1 < len(sys.argv) <= 3 + (sys.argv[3:] == ["--complement"]):
+        if len(sys.argv) < 2 or sys.argv[3:] not in ([], ["--complement"]):
             raise UnreadableError("usage: python checker.py PROOF [GRAPH [--complement]]")
         result = replay(sys.argv[1])
         said = result.statement(len(result.items), len(result.rows))

@@ -20,11 +20,14 @@ from verify.proofs import checker
 
 @dataclass(frozen=True)
 class Replay:
-    """``refuted`` says that the proof does not hold, and ``detail`` where. The numbers are then None.
+    """The outcome of checking a certificate.
 
-    ``independence_number`` is that of the certificate's graph, if it holds one. It is the
-    weight of the heaviest independent set if the graph is ``weighted``. ``independent_set`` is such a set
-    among the vertices of the user's graph, if one was given.
+    ``verdict`` is ``confirmed`` if the proof holds, and ``detail`` then states the proven ``optimum``. It is
+    ``refuted`` if the proof does not hold. ``detail`` then says where it fails, and the numbers are None.
+
+    ``independence_number`` is that of the certificate's graph, if it holds one. It is the weight of the
+    heaviest independent set if the graph is ``weighted``. ``independent_set`` is such a set among the
+    vertices of the user's graph, if one was given.
     """
 
     verdict: Literal["confirmed", "refuted"]
@@ -35,7 +38,11 @@ class Replay:
     independent_set: tuple[Hashable, ...] | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice replay --json`` prints."""
+        """Return what ``hardprice replay --json`` prints.
+
+        >>> Replay("confirmed", "optimum 3/2", Fraction(3, 2)).to_json()["optimum"]
+        '3/2'
+        """
         number, chosen = self.independence_number, self.independent_set
         return {
             "verdict": self.verdict,
@@ -54,10 +61,18 @@ def replay(
     graph: "Graph | Reduction | None" = None,
     weight: Weight = None,
 ) -> Replay:
-    """Check a certificate, and that it is about ``instance`` and ``graph``, where those are given.
+    """Check the certificate in the file ``path``, and return a :class:`Replay`.
 
-    ``graph`` is a NetworkX graph, with ``weight`` as in ``verify_theorem1``, or a Reduction, of which only
-    the graph counts. A file that cannot be read raises InputError.
+    If an ``instance`` or a ``graph`` is given, the certificate must also be about it. ``graph`` is a NetworkX
+    graph, with ``weight`` as in ``verify_theorem1``, or a Reduction, of which only the graph counts. A file
+    that cannot be read raises InputError.
+
+    >>> import hardprice, networkx as nx, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = hardprice.verify_theorem1(nx.path_graph(3), certificate=f"{folder}/proof.jsonl")
+    ...     outcome = replay(f"{folder}/proof.jsonl", graph=nx.path_graph(3))
+    >>> outcome.verdict, outcome.independent_set
+    ('confirmed', (0, 2))
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"replay takes the name of a file, not {quoted(path)}")
@@ -67,9 +82,8 @@ def replay(
         raise InputError("a weight needs a graph")
     if isinstance(graph, Reduction):
         return _replay_against(path, instance, graph_of(graph))
-    return _replay_against(
-        path, instance, None if graph is None else SimpleGraph.from_networkx(graph, weight)
-    )
+    simple = None if graph is None else SimpleGraph.from_networkx(graph, weight)
+    return _replay_against(path, instance, simple)
 
 
 def _replay_against(path: PathLike, instance: Instance | None, graph: SimpleGraph | None) -> Replay:
@@ -86,16 +100,16 @@ def _replay_against(path: PathLike, instance: Instance | None, graph: SimpleGrap
     finally:
         sys.set_int_max_str_digits(usual_digits)
     number = None if proven.base is None else checker.simplest(proven.optimum - proven.base)
-    return Replay("confirmed", detail, proven.optimum, number, bool(set(proven.weights) - {1}), chosen)
+    return Replay("confirmed", detail, proven.optimum, number, proven.is_weighted, chosen)
 
 
 def _statement(proven: checker.Proven, instance: Instance | None) -> str:
     """Every figure is to hold of the user's instance, whose rows may be split or merged in the proof."""
     if instance is None:
         return proven.statement(len(proven.items), len(proven.rows))
-    if not _is_about(proven, instance) or (
-        proven.base is not None and len(proven.items) != instance.num_items
-    ):
+    # With a graph, an item that nobody wants still matters, as it would be a vertex.
+    has_other_vertices = proven.base is not None and len(proven.items) != instance.num_items
+    if has_other_vertices or not _is_about(proven, instance):
         hint = "" if proven.base is None else "; a reduction must have the same ε, M and weights too"
         raise checker.RejectedError(f"the proof holds, but for another instance{hint}")
     return proven.statement(instance.num_items, instance.num_rows)
@@ -117,10 +131,12 @@ def _difference(proven: checker.Proven, graph: SimpleGraph) -> str:
     if order != graph.order:
         return f"it has {order:,} vertices, not {graph.order:,}"
     if edges != len(graph.edges):
-        is_opposite = edges + len(graph.edges) == order * (order - 1) // 2
-        return f"it has {edges:,} edges, not {len(graph.edges):,}" + "; try the complement" * is_opposite
+        difference = f"it has {edges:,} edges, not {len(graph.edges):,}"
+        if edges + len(graph.edges) == order * (order - 1) // 2:
+            difference += "; try the complement"
+        return difference
     if sorted(proven.weights) != sorted(graph.integer_weights.tolist()):
-        return "it has other weights" if set(proven.weights) - {1} else "it has no weights"
+        return "it has other weights" if proven.is_weighted else "it has no weights"
     return "it has as many vertices and edges, but not the same ones"
 
 

@@ -41,10 +41,12 @@ _MOST_VERTICES_INLINE = 500
 
 @dataclass(frozen=True)
 class Case:
-    """``content`` is an error if its source is unreadable. ``path`` is a file that holds this case alone.
+    """One graph or instance to work on. ``content`` is an error if its source is unreadable.
 
-    In a race, ``digest`` is that of the solver's file, if the solver is a user's function. ``reduction``
-    names the reduction of a graph, and is None for a plain instance.
+    ``identity`` tells the content from any other. ``path`` is a file that holds this case alone, if there is
+    one. ``reduction`` names the reduction of a graph, and is None for a plain instance.
+
+    In a race, ``digest`` is that of the solver's file, if the solver is a user's function.
     """
 
     task: str
@@ -67,8 +69,9 @@ class Case:
 
     @property
     def key(self) -> str:
-        """Results files rely on this never changing."""
-        parts = [self.task, self.identity, self.seed, self.epsilon, *filter(None, [self.solver, self.digest])]
+        """The name by which a later run knows this case. Stored results hold it, so it must never change."""
+        parts = [self.task, self.identity, self.seed, self.epsilon]
+        parts += [part for part in (self.solver, self.digest) if part]
         if self.reduction not in (None, DEFAULT_REDUCTION):
             parts.append(self.reduction)
         text = " ".join(map(str, parts))
@@ -87,7 +90,7 @@ class Outcome:
     evidence: Document | None = None
 
 
-class Job(Protocol):
+class CaseJob(Protocol):
     """What is done with each case. All records of one file share its ``format`` and its settings."""
 
     format: ClassVar[str]
@@ -105,7 +108,7 @@ class Job(Protocol):
     def with_saved(self, case: Case, record: Record, path: str) -> Record: ...
 
 
-def run_case(job: Job, case: Case) -> Outcome:
+def run_case(job: CaseJob, case: Case) -> Outcome:
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
             outcome = job.run(case)
@@ -141,7 +144,7 @@ class Plan:
     digests: Mapping[str, str | None]
 
     def to_json(self) -> Record:
-        """A gadget has a task of its own, so that no sweep without one takes up its file."""
+        """Return the settings. A gadget has a task of its own, so no plain sweep resumes from its file."""
         settings = {**asdict(self), "epsilon": list(self.epsilon)}
         del settings["gadget"], settings["problem"], settings["waived"], settings["digests"]
         if self.gadget:
@@ -173,12 +176,10 @@ def _evaluate(plan: Plan, case: Case) -> tuple[Record, NamedInstance]:
     content, seed = case.content, case.seed or 0
     if isinstance(content, Spec) and not content.family.makes_graphs and case.task == "stress":
         named = NamedInstance(case.name, member_of(content, seed, GraphOptions()))
+    elif isinstance(content, Reduction):
+        named = instance_of(case, GraphOptions())
     else:
-        is_saved = isinstance(content, Reduction)
-        options = (
-            GraphOptions() if is_saved else GraphOptions(case.epsilon, None, plan.complement, plan.weighted)
-        )
-        named = instance_of(case, options)
+        named = instance_of(case, GraphOptions(case.epsilon, None, plan.complement, plan.weighted))
     if case.task == "stress":
         algorithm = Algorithm(plan.algorithm, plan.guarantee)
         check_digest(plan.algorithm, algorithm.digest, plan.digests.get(plan.algorithm))
@@ -201,14 +202,13 @@ def instance_of(case: Case, options: GraphOptions) -> NamedInstance:
         raise content
     if isinstance(content, Document):
         return NamedInstance(case.name, content)
-    graph = (
-        built_graph(content, case.seed or 0) if isinstance(content, Spec) else NamedGraph(case.name, content)
-    )
-    return reduced(graph, options)
+    if isinstance(content, Spec):
+        return reduced(built_graph(content, case.seed or 0), options)
+    return reduced(NamedGraph(case.name, content), options)
 
 
 def _by_gadget(plan: Plan, name: str, reduction: Reduction, seed: int) -> tuple[Record, NamedInstance]:
-    """The built-in reduction only carries the graph and ε here."""
+    """Check the gadget called ``name``. Of ``reduction``, only the graph and ε are used."""
     built_in = plan.reduction if name == BUILT_IN else None
     gadget = Gadget(name, plan.waived, plan.time_limit, problem=plan.problem, reduction=built_in)
     if plan.problem:
@@ -235,7 +235,7 @@ def _description(plan: Plan, case: Case) -> Record:
     ):
         record["graph6"] = encode_graph6(content)
         source, before = "-", f"printf '%s\\n' {shlex.quote(record['graph6'])} | "
-    record["rerun"] = source and before + _rerun(plan, case, source)
+    record["rerun"] = before + _rerun(plan, case, source) if source else None
     return record
 
 
@@ -245,10 +245,14 @@ def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> st
     given = [source, *case.reading] if source == case.path else [source]
     making = []
     if reduces:
-        flags = {"--complement": plan.complement, "--weighted": plan.weighted}
-        making += ["--reduction", plan.reduction] if plan.reduction != DEFAULT_REDUCTION else []
-        making += ["--epsilon", case.epsilon] if case.epsilon else []
-        making += [flag for flag, is_set in flags.items() if is_set]
+        if plan.reduction != DEFAULT_REDUCTION:
+            making += ["--reduction", plan.reduction]
+        if case.epsilon:
+            making += ["--epsilon", case.epsilon]
+        if plan.complement:
+            making.append("--complement")
+        if plan.weighted:
+            making.append("--weighted")
     seed = ["--seed", str(case.seed)] if case.seed else []
     options = ["--time-limit", f"{plan.time_limit:g}", "--slack", plan.slack, "--threads", "1", *seed]
     if plan.problem:
@@ -257,8 +261,11 @@ def _rerun(plan: Plan, case: Case, source: str, *, is_saved: bool = False) -> st
         options += ["--gadget", plan.gadget, *(f"--waive={check}" for check in plan.waived)]
     if case.task == "verify":
         return shlex.join(["hardprice", "verify", *given, *making, *options])
-    options += ["--algorithm", plan.algorithm] + (["--polish"] if plan.polish else [])
-    options += ["--guarantee", plan.guarantee] if plan.guarantee else []
+    options += ["--algorithm", plan.algorithm]
+    if plan.polish:
+        options.append("--polish")
+    if plan.guarantee:
+        options += ["--guarantee", plan.guarantee]
     if not reduces:
         return shlex.join(["hardprice", "stress", *given, *options])
     reduction = shlex.join(["hardprice", "reduce", *given, *making, *seed, "-o", "-"])

@@ -32,10 +32,24 @@ Row = TypeVar("Row")
 
 
 def read_results(path: PathLike) -> Iterator[dict[str, Any]]:
-    """Yield the records of a sweep or a race. A torn last line, as a killed one leaves, is passed over."""
+    """Yield the records of the sweep or the race in the file ``path``, each as a dictionary.
+
+    A last line that was cut short, as by a killed sweep, is passed over with a warning. InputError is raised
+    for any other damaged line, and for a file that cannot be read.
+
+    >>> import pathlib, tempfile
+    >>> record = {"format": "hardprice-sweep", "version": 1, "case": "a1", "task": "verify", "settings": {}}
+    >>> record |= {"source": "cycle:5", "family": "cycle", "verdict": "confirmed"}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "results.jsonl").write_text(json.dumps(record))
+    ...     [(one["source"], one["verdict"]) for one in read_results(f"{folder}/results.jsonl")]
+    [('cycle:5', 'confirmed')]
+    """
     with opened(path) as source:
-        torn = 0
-        for number, line in enumerate(source.lines() if source.first_line else [], 1):
+        if not source.first_line:
+            return
+        torn = 0  # The number of a line that was cut short. Only the last line may be.
+        for number, line in enumerate(source.lines(), 1):
             if not line.strip():
                 continue
             if torn:
@@ -70,15 +84,16 @@ def verdict_in(record: dict[str, Any]) -> str:
 
 
 def is_void(record: dict[str, Any]) -> bool:
-    """Say if the case has yet to run, as its program was missing.
+    """Say if a record tells nothing about its case, which must therefore run again.
 
-    Release 0.1.0 also held lost workers and failed imports against the case.
+    That is so if a race's program was missing. Release 0.1.0 also wrote such records for lost workers and
+    failed imports.
     """
     if record.get("outcome") == "crashed":
         return str(record.get("detail")).startswith("there is no program ")
-    return record.get("error") == "each worker that ran the case died" or (
-        record.get("verdict") == "refuted" and bool(_FAILED_IMPORT.search(str(record.get("checks"))))
-    )
+    if record.get("error") == "each worker that ran the case died":
+        return True
+    return record.get("verdict") == "refuted" and bool(_FAILED_IMPORT.search(str(record.get("checks"))))
 
 
 def _parsed(line: str, number: int) -> dict[str, Any] | None:
@@ -97,15 +112,17 @@ def _parsed(line: str, number: int) -> dict[str, Any] | None:
         raise InputError(cause, line=number)
     kinds = {"case": str, "task": str, "source": str, "family": str, "settings": dict}
     summary, words = _SUMMARIES[record["format"]]
-    if record.get(summary) not in words or not all(
-        isinstance(record.get(key), kind) for key, kind in kinds.items()
-    ):
+    has_its_keys = all(isinstance(record.get(key), kind) for key, kind in kinds.items())
+    if record.get(summary) not in words or not has_its_keys:
         raise InputError(f"a record needs its {summary} and the keys {', '.join(kinds)}", line=number)
     return record
 
 
 def _lock(file: IO[bytes]) -> None:
-    """Keep other writers out until the file is closed. On Windows nobody else can read a locked byte."""
+    """Keep other writers out until the file is closed.
+
+    On Windows nobody else can read a locked byte, so the byte that is locked lies far beyond the file's end.
+    """
     if sys.platform == "win32":
         import msvcrt
 
@@ -157,7 +174,10 @@ class Journal:
         with self._named_errors():
             found = self._index.execute("SELECT verdict, met FROM cases WHERE key = ?", (key,)).fetchone()
             self._index.execute("INSERT OR REPLACE INTO cases VALUES (?, '', 1)", (key,))
-        return "new" if found is None else None if found[1] else str(found[0])
+        if found is None:
+            return "new"
+        verdict, was_met = found
+        return None if was_met else str(verdict)
 
     def warn_of_no_digest(self, reference: str) -> None:
         if reference not in self._undigested:

@@ -25,7 +25,8 @@ _ATLAS_SIZE = 1252
 
 
 class Listing:
-    """Sources are checked when it is made, so that a mistyped one is refused before any work.
+    """The cases of some sources. These are checked at once, so that a mistyped one is refused before any
+    work.
 
     Graphs are read for the ``reduction`` of that name, with the weights that it uses if ``weighted`` is set.
     """
@@ -66,7 +67,8 @@ class Listing:
                 total += epsilons * _ATLAS_SIZE
             elif names_a_family(source):
                 for spec in expand_spec(source):
-                    total += len(self._seeds_of(spec)) * (epsilons if spec.family.makes_graphs else 1)
+                    cases_a_seed = epsilons if spec.family.makes_graphs else 1
+                    total += len(self._seeds_of(spec)) * cases_a_seed
             elif os.path.isfile(source):
                 total += epsilons * stored.cases_in(source)
             else:
@@ -77,11 +79,14 @@ class Listing:
         for number, graph in enumerate(self._graphs, 1):
             yield from self._reduced(self._given(f"graph#{number}", graph))
         for source in self._sources:
-            cases = (
-                self._atlas if _is_atlas(source) else self._members if names_a_family(source) else self._file
-            )
+            if _is_atlas(source):
+                cases = self._atlas(source)
+            elif names_a_family(source):
+                cases = self._members(source)
+            else:
+                cases = self._file(source)
             try:
-                for case in cases(source):
+                for case in cases:
                     yield from self._reduced(replace(case, reading=self._reading))
             except InputError as error:
                 identity = f"{os.path.basename(source)} {error.cause} {error.line}"

@@ -11,7 +11,7 @@ from typing import Any
 
 from pricing.basics.errors import InputError, warn
 from pricing.basics.version import __version__
-from verify.sweep.cases import Case, Job, Outcome
+from verify.sweep.cases import Case, CaseJob, Outcome
 from verify.sweep.workers import Workers, check_code, run_in_worker, run_on_cluster
 
 _SECONDS_TO_CONNECT = 10
@@ -19,18 +19,18 @@ _SECONDS_TO_CONNECT = 10
 
 @dataclass(frozen=True)
 class Pool:
-    """``room`` is how many cases to have under way.
+    """A place to run cases. ``submit`` starts one, and ``capacity`` says how many to have under way at once.
 
     ``collect`` gives a finished future's outcome, or None if the case was lost and must run again.
     """
 
     submit: Callable[[Case], Future[Any]]
     collect: Callable[[Case, Future[Any]], Outcome | None]
-    room: Callable[[], int]
+    capacity: Callable[[], int]
 
 
 @contextmanager
-def local_pool(job: Job, workers: int) -> Iterator[Pool]:
+def local_pool(job: CaseJob, workers: int) -> Iterator[Pool]:
     running: Workers = {}
     threads, is_over = ThreadPoolExecutor(workers), threading.Event()
     try:
@@ -47,7 +47,7 @@ def local_pool(job: Job, workers: int) -> Iterator[Pool]:
 
 
 @contextmanager
-def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
+def cluster_pool(job: CaseJob, address: str) -> Iterator[Pool]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -114,7 +114,7 @@ def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
             raise lost(error) from None
         return accepted(answer)
 
-    def room() -> int:
+    def capacity() -> int:
         try:
             return 8 * max(2, sum(client.nthreads().values()))
         except Exception as error:
@@ -126,4 +126,4 @@ def cluster_pool(job: Job, address: str) -> Iterator[Pool]:
         if job.digests:
             check_every_worker()
         executor = client.get_executor(pure=False)
-        yield Pool(submit, collect, room)
+        yield Pool(submit, collect, capacity)

@@ -22,7 +22,7 @@ from reductions.problems.catalogue import problem_named
 from verify.findings import save_finding
 from verify.sources import Reading, checked_reading
 from verify.stress.claims import Claim
-from verify.sweep.cases import Case, Job, Plan, Record
+from verify.sweep.cases import Case, CaseJob, Plan, Record
 from verify.sweep.journal import Journal, verdict_in
 from verify.sweep.listing import Listing, Sources, evidence_folder
 from verify.sweep.pools import Pool, cluster_pool, local_pool
@@ -34,7 +34,11 @@ _SECONDS_BETWEEN_HEADCOUNTS = 5.0
 
 @dataclass
 class SweepProgress:
-    """Verdicts so far, of which ``resumed`` come from an earlier run. ``expected`` is None for a stream."""
+    """How far a sweep or a race has come.
+
+    ``verdicts`` counts the finished cases by verdict, and ``resumed`` is how many of them come from an
+    earlier run. ``expected`` is about how many cases there are in all, or None for a stream.
+    """
 
     expected: int | None
     verdicts: Counter[str] = field(default_factory=Counter)
@@ -66,16 +70,25 @@ def run_sweep(
 ) -> SweepProgress:
     """Run ``verify`` over graphs and ``stress`` over instances, appending a JSON line a case to ``output``.
 
-    A source is a path, a spec or a NetworkX graph. ``task`` is ``verify``, ``stress``, or ``auto`` to go by
-    what each source holds. Every graph is tried at each ``epsilon``, and every random family with each of the
-    ``seeds``. ``time_limit`` is for each case. ``reduction``, ``complement``, ``weighted`` and the keywords
-    for reading files are as in ``load_reductions``; ``gadget``, ``problem`` and ``waive`` as in
-    ``verify_gadget``; and ``algorithm``, ``guarantee``, ``slack`` and ``polish`` as in ``stress_test``. Cases
-    run in ``workers`` processes, or on the Dask cluster at the address ``scheduler``.
+    Each of the ``sources`` is a path, a spec or a NetworkX graph. ``task`` is ``verify``, ``stress``, or
+    ``auto`` to go by what each source holds. Every graph is tried at each ``epsilon``, and every random
+    family with each of the ``seeds``. ``time_limit`` is for each case. Cases run in ``workers`` processes, or
+    on the Dask cluster at the address ``scheduler``.
 
-    Called again, it resumes. ``on_case`` gets each new record, and None for a case that was done before.
-    InputError is raised if ``output`` was made with other settings, or before the file of the algorithm or
-    the gadget was edited, and if a worker lacks that file or has another.
+    ``reduction``, ``complement``, ``weighted`` and the keywords in ``reading`` are as in ``load_reductions``.
+    ``gadget``, ``problem`` and ``waive`` are as in ``verify_gadget``. ``algorithm``, ``guarantee``, ``slack``
+    and ``polish`` are as in ``stress_test``.
+
+    Called again, it resumes. ``on_case`` is called with the progress and each new record, or None for a case
+    that was done before. The result is the final :class:`SweepProgress`.
+
+    InputError is raised if ``output`` was made with other settings, or before the file of your algorithm,
+    gadget or problem was edited. It is also raised if a worker lacks that file or has another.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run_sweep("cycle:3..5", f"{folder}/results.jsonl", workers=1).verdicts
+    Counter({'confirmed': 3})
     """
     if task not in ("auto", "verify", "stress"):
         raise InputError(f"the task is auto, verify or stress, not {quoted(task)}")
@@ -150,7 +163,7 @@ def checked_epsilons(
 
 
 def run_cases(
-    job: Job,
+    job: CaseJob,
     cases: Iterable[Case],
     expected: int | None,
     output: PathLike,
@@ -168,15 +181,16 @@ def run_cases(
         cluster_pool(job, scheduler) if scheduler else local_pool(job, workers) as pool,
         Journal(output, job.format, job.to_json()) as journal,
     ):
-        _Run(job, pool, journal, evidence_folder(output), progress, on_case or (lambda *_: None)).through(
-            cases
-        )
+        on_case = on_case or (lambda *_: None)
+        _Dispatcher(job, pool, journal, evidence_folder(output), progress, on_case).run(cases)
     return progress
 
 
 @dataclass
-class _Run:
-    job: Job
+class _Dispatcher:
+    """Keeps the pool busy with the cases that the journal lacks, and records each as it finishes."""
+
+    job: CaseJob
     pool: Pool
     journal: Journal
     evidence_folder: str
@@ -184,8 +198,8 @@ class _Run:
     on_case: Callable[[SweepProgress, Record | None], object]
     under_way: dict[Future[Any], Case] = field(default_factory=dict)
 
-    def through(self, cases: Iterable[Case]) -> None:
-        room, counted_at = self.pool.room(), time.monotonic()
+    def run(self, cases: Iterable[Case]) -> None:
+        capacity, counted_at = self.pool.capacity(), time.monotonic()
         for case in cases:
             standing = self.journal.meet(self._key_of(case))
             if standing == "new":
@@ -195,15 +209,17 @@ class _Run:
                 self.progress.resumed += 1
                 self.on_case(self.progress, None)
             self._record(future for future in list(self.under_way) if future.done())
-            while len(self.under_way) >= room:
+            while len(self.under_way) >= capacity:
                 self._wait()
                 if time.monotonic() - counted_at > _SECONDS_BETWEEN_HEADCOUNTS:
-                    room, counted_at = self.pool.room(), time.monotonic()
+                    capacity, counted_at = self.pool.capacity(), time.monotonic()
         while self.under_way:
             self._wait()
 
     def _key_of(self, case: Case) -> str:
-        """Releases up to 0.3.0 took no digest of a race's solver. Their runs stand."""
+        """Releases up to 0.3.0 took no digest of a race's solver, so their runs are found under a key without
+        it.
+        """
         if case.solver and case.digest and not self.journal.knows(case.key):
             undigested = replace(case, digest=None).key
             if self.journal.knows(undigested):
@@ -214,7 +230,7 @@ class _Run:
     def _wait(self) -> None:
         done = wait(self.under_way, _SECONDS_BETWEEN_HEADCOUNTS, FIRST_COMPLETED).done
         if not done:
-            self.pool.room()  # Raises if the cluster is gone.
+            self.pool.capacity()  # Raises if the cluster is gone.
         self._record(future for future in list(self.under_way) if future in done)
 
     def _record(self, finished: Iterable[Future[Any]]) -> None:

@@ -49,14 +49,17 @@ def files_in(folder: str, skipped: Sequence[str], hints: Hints, *, any_extension
 
 
 def _is_input(path: Path, hints: Hints) -> bool:
-    """KONECT names its edge lists ``out.NETWORK``. A ``.tsv`` is as often a table about the other files."""
+    """Tell an input by its name. KONECT names its edge lists ``out.NETWORK``.
+
+    A ``.tsv`` file is often a table about the other files, so its content decides.
+    """
     if suffix_of(path) == ".tsv":
         return passes(lambda: _names_its_columns(path, hints))
     return suffix_of(path) in _FOLDER_EXTENSIONS or path.name.startswith("out.")
 
 
 def _names_its_columns(path: Path, hints: Hints) -> bool:
-    """Rows of nothing but numbers need no header."""
+    """Say if a table's header shows customers or edges. Rows of nothing but numbers need no header."""
     with opened(path, hints) as source:
         if _holds_customers(source):
             return True
@@ -120,7 +123,7 @@ def family_of(path: str, content: Content | None = None) -> str:
 
 
 def digest(content: Content) -> str:
-    """Tell an edited file from the one that was swept. Results files rely on this never changing."""
+    """Tell an edited file from the one that was swept. Stored results hold this, so it must not change."""
     if isinstance(content, SimpleGraph):
         data = repr((content.order, content.weights)).encode() + content.edges.astype("<i4").tobytes()
         if content.edge_weights is not None:

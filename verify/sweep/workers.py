@@ -11,7 +11,7 @@ from pricing.basics.clock import Deadline
 from pricing.basics.worker import Died, Raised, Returned, TimedOut, Worker
 from pricing.outside.functions import check_digest, current_digest
 from pricing.outside.loading import LoadError
-from verify.sweep.cases import Case, Job, Outcome, run_case
+from verify.sweep.cases import Case, CaseJob, Outcome, run_case
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
@@ -23,8 +23,10 @@ Workers = dict[int, Worker]
 _CLUSTER_WORKERS: Workers = {}
 
 
-def run_in_worker(workers: Workers, job: Job, case: Case, is_wanted: Callable[[], bool]) -> Outcome | None:
-    """Use this thread's worker. Once the case ``is_wanted`` no more, that is killed, with no outcome."""
+def run_in_worker(
+    workers: Workers, job: CaseJob, case: Case, is_wanted: Callable[[], bool]
+) -> Outcome | None:
+    """Run a case in this thread's worker. Once ``is_wanted`` turns false, kill the worker and return None."""
     worker = workers.setdefault(threading.get_ident(), Worker(variables=_ONE_THREAD))
     deadline = Deadline().stoppable()
 
@@ -53,7 +55,7 @@ def run_in_worker(workers: Workers, job: Job, case: Case, is_wanted: Callable[[]
     return job.failure(case, f"the case crashed its worker ({ending})")
 
 
-def run_on_cluster(job: Job, case: Case) -> Outcome | None:
+def run_on_cluster(job: CaseJob, case: Case) -> Outcome | None:
     """Run on a Dask worker, which a crashing case then cannot take down.
 
     When the client goes, Dask marks its running tasks as cancelled, but cannot stop them.
@@ -71,12 +73,12 @@ def check_code(digests: Mapping[str, str | None]) -> None:
         check_digest(reference, current_digest(reference), digest)
 
 
-def _serve(job: Job, case: Case) -> Outcome:
+def _serve(job: CaseJob, case: Case) -> Outcome:
     _prepare()
     return run_case(job, case)
 
 
 @cache
 def _prepare() -> None:
-    import_module("pricing.methods.cpsat.method")  # Loaded now, so that the first case's time is its own.
-    gc.freeze()  # Or every full collection would walk through all those modules.
+    import_module("pricing.methods.cpsat.method")  # Loading must not count towards the first case's time.
+    gc.freeze()  # Otherwise every full collection would walk through all those modules.

@@ -1,1 +1,1 @@
-"""The checks of Theorem 1."""
+"""The checks of Theorem 1, of the other reductions, and of users' gadgets."""

@@ -23,7 +23,7 @@ _GRAPH_SHARE = 0.5
 
 
 def solve_graph(problem: Problem, graph: SimpleGraph, settings: Settings) -> Solution:
-    """Half of the time is left for the pricing instance."""
+    """Solve the graph problem in half of the time, which leaves the rest for the pricing instance."""
     return problem.solve(graph, settings.until(settings.deadline.share(_GRAPH_SHARE)))
 
 
@@ -34,31 +34,35 @@ def solve_pricing(
     turns: list[Turn] = _TURNS,
     known_prices: Prices | None = None,
 ) -> Result:
-    """The first turn runs its course, so a small instance gets its optimum. The rest stop at ``is_enough``.
+    """Give each method its turn, until the optimum is proven or a result ``is_enough``.
 
-    The first turn is not told of ``known_prices``. Ctrl-C marks the result as interrupted.
+    The first turn is never stopped early, so that a small instance gets its optimum. Nor is it told of
+    ``known_prices``, so that it finds its own. Ctrl-C marks the result as interrupted.
     """
 
     def take_turn(turn: Turn, earlier: Result | None) -> Result:
-        def joined(new: Result) -> Result:
-            if earlier is None:
-                return new
+        method, share, seconds = turn
+        deadline = settings.deadline.share(share, seconds).stoppable()
+        if earlier is None:
+            return run(instance, method, replace(settings, deadline=deadline, start=None))
+
+        def with_earlier(new: Result) -> Result:
             bound = min(new.upper_bound, earlier.upper_bound)
             return replace(new, upper_bound=bound, seconds=earlier.seconds + new.seconds)
 
         def watch(result: Result) -> None:
-            if is_enough(joined(result)):
+            if is_enough(with_earlier(result)):
                 deadline.stop()
 
-        method, share, seconds = turn
-        deadline = settings.deadline.share(share, seconds).stoppable()
-        own = replace(settings, deadline=deadline, start=earlier.prices if earlier else None)
-        return joined(run(instance, method, own, watch if earlier else None))
+        own = replace(settings, deadline=deadline, start=earlier.prices)
+        return with_earlier(run(instance, method, own, watch))
 
     result = take_turn(turns[0], None)
-    # Prices above the bound would hide that bound's fault, which is for a check to report.
-    if known_prices and result.revenue < (earned := earnings(instance, known_prices)) <= result.upper_bound:
-        result = replace(result, prices=known_prices, revenue=earned)
+    if known_prices:
+        earned = earnings(instance, known_prices)
+        # If these prices earn more than the bound, then the bound is wrong. That is for a check to report.
+        if result.revenue < earned <= result.upper_bound:
+            result = replace(result, prices=known_prices, revenue=earned)
     for turn in turns[1:]:
         if result.status == "optimal" or result.interrupted or is_enough(result) or settings.deadline.passed:
             break
@@ -67,9 +71,10 @@ def solve_pricing(
 
 
 class Apart:
-    """The two sides of a reduction that the ledger does not give back. It is used as ``BothSides`` is.
+    """Solves the graph and then the instance, with the same methods to call as ``BothSides`` has.
 
-    The pricing search ends once the claim is decided, unless it ``needs_optimum``.
+    This is for every reduction but Theorem 1's, as the ledger gives back only that one's graph. The pricing
+    search ends once the claim is decided, unless the caller ``needs_optimum``.
     """
 
     def __init__(
@@ -100,8 +105,10 @@ class Apart:
     def outcome(self) -> tuple[Result, Solution]:
         """Return what is known of the pricing optimum, and of the graph's."""
         if (result := self._result) is not None:
-            # The solver's note is of interest only where it says why there is no proof.
-            return replace(result, note="") if result.status == "optimal" else result, self._best
+            if result.status == "optimal":
+                # The solver's note is of interest only where it says why there is no proof.
+                result = replace(result, note="")
+            return result, self._best
         instance, prices = self._reduction.instance, self._reduction.prices_for(self._best.chosen)
         return Result(prices, earnings(instance, prices), instance.total_valuation, "", 0.0), self._best
 

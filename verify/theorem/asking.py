@@ -35,16 +35,23 @@ class GraphFunction:
         self, graph: Graph, *more: object, read: Callable[[Any], object], seconds: float, place: str = ""
     ) -> Any:
         """Return what ``read`` makes of the answer. In a message, ``place`` follows the graph."""
-        # The function may change the graph that it gets.
+        # The function gets a copy, since it may change the graph.
         reply = self._function.call(Call(self._role, (graph.copy(), *more), "results", read), seconds)
         if reply.failure is None:
             return reply.value
-        # The first frame of a trace is the caller's, and the second the function's own.
-        frames = re.findall(r'File "(.*)", line (\d+)', reply.stderr)[1:]
-        lines = [f" ({os.path.basename(file)}, line {n})" for file, n in frames if file == frames[0][0]]
-        line = lines[-1] if lines else ""
         shown = described(SimpleGraph.from_networkx(graph))
-        raise InputError(f"{self.name} {reply.detail}{line}, on {shown}{place}")
+        raise InputError(f"{self.name} {reply.detail}{_failing_line(reply.stderr)}, on {shown}{place}")
+
+
+def _failing_line(trace: str) -> str:
+    """Name the last line of the user's own file that a traceback passes through, if there is one."""
+    # The first frame is the caller's, and the second is the function's own.
+    frames = re.findall(r'File "(.*)", line (\d+)', trace)[1:]
+    if not frames:
+        return ""
+    own_file = frames[0][0]
+    lines = [line for file, line in frames if file == own_file]
+    return f" ({os.path.basename(own_file)}, line {lines[-1]})"
 
 
 def names_a_function(source: object) -> bool:

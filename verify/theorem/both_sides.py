@@ -39,7 +39,7 @@ _SHORT_SHARE, _SHORT_SECONDS = 0.25, 0.6
 
 
 class BothSides:
-    """``ledger`` is None unless the equivalence is proven."""
+    """Solves a graph and its instance by turns. ``ledger`` is None unless the equivalence is proven."""
 
     def __init__(
         self, reduction: Reduction, ledger: Ledger | None, settings: Settings, announce: Announce | None
@@ -98,7 +98,8 @@ class BothSides:
         earned, most = earnings(reduction.instance, prices), reduction.instance.total_valuation
         if cpsat:
             most = cpsat.upper_bound
-            earned, prices = max((earned, prices), (cpsat.revenue, cpsat.prices), key=lambda found: found[0])
+            if cpsat.revenue > earned:
+                earned, prices = cpsat.revenue, cpsat.prices
         if self._ledger:
             most = min(most, self._ledger.revenue_for(best.bound))
         if earned == most and not self._ledger_may_prove:
@@ -113,9 +114,14 @@ class BothSides:
         return self._cpsat is not None and self._cpsat.status == "optimal"
 
     def _proofs(self) -> int:
-        """One solver's set and another's bound make one proof together."""
-        finished = self._is_priced + sum(found.is_maximum for found in self._found.values())
-        return finished or (best := self._best()).value >= best.bound
+        """Count the solvers that have finished. One's set and another's bound may also make a proof."""
+        finished = sum(found.is_maximum for found in self._found.values())
+        if self._is_priced:
+            finished += 1
+        if finished:
+            return finished
+        best = self._best()
+        return 1 if best.value >= best.bound else 0
 
     def _best(self) -> Solution:
         """CP-SAT's word counts for the graph only where the graph's own solvers have not finished."""
@@ -135,19 +141,23 @@ class BothSides:
         return Solution(chosen, self._graph.weight_of(chosen), bound, oracle)
 
     def _notes(self, best: Solution) -> str:
-        cpsat = ""
+        notes = []
         if self._cpsat and not self._is_priced:
-            reached = readable(self._cpsat.revenue - self._reduction.base_revenue)
-            cpsat = (
-                f"CP-SAT: {self._cpsat.note}" if self._cpsat.note else f"CP-SAT stopped at base + {reached}"
-            )
-        return joined(cpsat, "" if best.is_maximum else self._search.obstacle, self._search.loading_note)
+            if self._cpsat.note:
+                notes.append(f"CP-SAT: {self._cpsat.note}")
+            else:
+                reached = readable(self._cpsat.revenue - self._reduction.base_revenue)
+                notes.append(f"CP-SAT stopped at base + {reached}")
+        if not best.is_maximum:
+            notes.append(self._search.obstacle)
+        return joined(*notes, self._search.loading_note)
 
     def _search_turn(self, seconds: float) -> None:
         def look() -> None:
             if self._announce and time.monotonic() >= self._next_report:
                 started = time.monotonic()
                 self._announce("graph search", *self._search.standing()[1:])
+                # Reading the search's state is slow on a large graph, so it gets a tenth of the time at most.
                 self._next_report = started + 10 * (time.monotonic() - started)
 
         if self._cpsat and self._is_priced and self._is_met_by_a_cover(self._cpsat):
@@ -170,7 +180,7 @@ class BothSides:
     def _cpsat_turn(self, seconds: float) -> None:
         if self._is_priced:
             return
-        import_module("pricing.methods.cpsat.method")  # Loading is no part of a turn.
+        import_module("pricing.methods.cpsat.method")  # Loading must not use up the time of the turn.
         base, best = self._reduction.base_revenue, self._best()
 
         def look(result: Result) -> None:

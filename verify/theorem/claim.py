@@ -16,7 +16,7 @@ from pricing.problem.evaluation import revenue
 from pricing.problem.result import Result, Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import checked_settings
-from reductions.gadgets.claim import Claim
+from reductions.gadgets.claim import GadgetClaim
 from reductions.gadgets.reduction import DEFAULT_EPSILON, Reduction, graph_of
 from reductions.graphs.simple import Graph, SimpleGraph
 from reductions.problems.problem import Solution
@@ -37,15 +37,20 @@ _MOST_VERTICES_SAVED = 5000
 
 @dataclass(frozen=True, repr=False)
 class GadgetCase:
-    """The checks on one graph at one ε, with the best prices and the graph's best solution.
+    """The evidence on one ``graph`` at one ``epsilon``, for the gadget with the name ``gadget``.
 
-    ``digest`` is that of the file from which a named gadget was loaded.
+    ``claim`` holds the gadget's ``instance`` and its ``threshold``, and ``checks`` say whether they are
+    right. ``result`` has the best prices and a bound on revenue. ``best`` has the ``value`` of the graph's
+    best solution, and a ``bound`` on its optimum.
+
+    ``seconds`` is the time that the case took. ``digest`` is that of the file from which a named gadget was
+    loaded.
     """
 
     gadget: str
     graph: SimpleGraph
     epsilon: Money
-    claim: Claim
+    claim: GadgetClaim
     checks: tuple[Check, ...]
     result: Result
     best: Solution
@@ -57,7 +62,13 @@ class GadgetCase:
         return verdict_of(self.checks)
 
     def witness(self) -> dict[str, Any]:
-        """Return the graph, its first failed check if any, and the prices. Edges are pairs of positions."""
+        """Return the graph, its first failed check if any, and the prices. Edges are pairs of positions.
+
+        >>> import networkx as nx
+        >>> witness = verify_gadget_case("builtin", nx.path_graph(3)).witness()
+        >>> witness["edges"], witness["check"], witness["prices"]
+        ([[0, 1], [1, 2]], None, ['11', '10', '11'])
+        """
         return {
             "vertices": self.graph.order,
             "edges": self.graph.edges.tolist(),
@@ -67,12 +78,23 @@ class GadgetCase:
         }
 
     def document(self) -> Document:
-        """Return the instance, in a file that also serves as its prices."""
+        """Return the content of the file that ``save`` writes: the instance, with the prices and the graph.
+
+        >>> import networkx as nx
+        >>> list(verify_gadget_case("builtin", nx.path_graph(3)).document().sections)
+        ['prices', 'counterexample']
+        """
         witness = self.witness()
         return Document(self.claim.instance, {"prices": witness.pop("prices"), "counterexample": witness})
 
     def to_json(self) -> dict[str, Any]:
-        """Return the keys of a verification that any gadget has."""
+        """Return the case with the keys that ``hardprice verify GRAPH --gadget --json`` gives its figures.
+
+        >>> import networkx as nx
+        >>> record = verify_gadget_case("builtin", nx.path_graph(3)).to_json()
+        >>> record["verdict"], record["graph_optimum"]
+        ('confirmed', '2')
+        """
         best, result = self.best, self.result
         reduction = self.claim if isinstance(self.claim, Reduction) else None
         takes_epsilon = reduction is None or reduction.takes_epsilon
@@ -97,7 +119,17 @@ class GadgetCase:
         }
 
     def save(self, folder: PathLike = ".") -> list[str]:
-        """Write the instance with its prices, and the graph unless that is large. Return the paths."""
+        """Write the instance with its prices into ``folder``, and return the paths of the new files.
+
+        The graph is written too, as graph6, if it has at most 5,000 vertices. InputError is raised if the
+        folder cannot be written.
+
+        >>> import networkx as nx, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     paths = verify_gadget_case("builtin", nx.path_graph(3)).save(folder)
+        >>> [os.path.splitext(path)[1] for path in paths]
+        ['.json', '.g6']
+        """
         saved = [save_finding(self.document(), folder, "counterexample")]
         if self.graph.order <= _MOST_VERTICES_SAVED:
             saved.append(os.path.splitext(saved[0])[0] + ".g6")
@@ -105,11 +137,23 @@ class GadgetCase:
         return saved
 
     def draw(self, path: PathLike) -> None:
-        """Draw the graph with its best solution, beside the instance with its prices."""
+        """Draw the graph with its best solution, beside the instance with its prices, and save that to
+        ``path``.
+
+        InputError is raised unless the path ends in .svg, .pdf or .png, and for an instance that is too large
+        to draw.
+
+        >>> import networkx as nx, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     verify_gadget_case("builtin", nx.path_graph(2)).draw(f"{folder}/case.svg")
+        ...     os.listdir(folder)
+        ['case.svg']
+        """
         from verify.drawing.figures import caption, save_figure
         from verify.drawing.gadgets import draw_gadget
 
-        first = min(self.checks, key=lambda check: check.status != "failed")
+        failed = [check for check in self.checks if check.status == "failed"]
+        first = failed[0] if failed else self.checks[0]
         title = f"{caption(self.gadget, 60)}: {self.verdict}\n{first.name}: {caption(first.detail, 130)}"
         figure = draw_gadget(self.graph, self.best.chosen, self.claim.instance, self.result.prices, title)
         save_figure(figure, path)
@@ -136,11 +180,15 @@ def verify_gadget_case(
     threads: int | None = None,
     seed: int = 0,
 ) -> GadgetCase:
-    """Check a gadget on one graph at one ε, which is 0.1 by default, and return the whole evidence.
+    """Check a gadget on one graph, and return the whole evidence as a :class:`GadgetCase`. Nothing is shrunk.
 
-    ``graph`` is a NetworkX graph, or a Reduction, of which only the graph and ε are used. The other arguments
-    are those of :func:`verify_gadget`. Nothing is shrunk. InputError is raised if the gadget fails to build,
-    and if the graph is not ``within`` the class.
+    ``function`` is the gadget. ``graph`` is a NetworkX graph, or a Reduction, of which only the graph and ε
+    are used. ``epsilon`` is 0.1 by default. ``problem``, ``within``, ``reduction`` and ``waive`` say what the
+    gadget claims, as in :func:`verify_gadget`. ``time_limit`` is in seconds, and there is none by default.
+    ``threads`` and ``seed`` are for the solvers.
+
+    InputError is raised if the gadget fails to build, and if the graph has weights or is not ``within`` the
+    class.
 
     >>> import networkx as nx
     >>> verify_gadget_case("builtin", nx.path_graph(3))
@@ -161,12 +209,13 @@ def verify_gadget_case(
 
 
 def graph_and_epsilon(reduction: Reduction) -> tuple[SimpleGraph, Money]:
-    """Return what a gadget takes from a reduction that only carries its input."""
-    return graph_of(reduction), reduction.epsilon if reduction.takes_epsilon else DEFAULT_EPSILON
+    """Return the graph and the ε of a reduction, for a gadget to be built from them."""
+    epsilon = reduction.epsilon if reduction.takes_epsilon else DEFAULT_EPSILON
+    return graph_of(reduction), epsilon
 
 
 def check_claim(gadget: Gadget, graph: SimpleGraph, epsilon: Money, settings: Settings) -> GadgetCase:
-    """Ctrl-C raises KeyboardInterrupt."""
+    """Build the gadget on one graph, solve both sides, and compare. Ctrl-C raises KeyboardInterrupt."""
     if graph.weights is not None or graph.edge_weights is not None:
         raise InputError("a gadget is checked on graphs without weights")
     started = time.perf_counter()
@@ -193,22 +242,33 @@ def check_claim(gadget: Gadget, graph: SimpleGraph, epsilon: Money, settings: Se
     )
 
 
-def directions(claim: Claim, graph: SimpleGraph, best: Solution, result: Result) -> tuple[Check, Check]:
+def directions(claim: GadgetClaim, graph: SimpleGraph, best: Solution, result: Result) -> tuple[Check, Check]:
     """Return the checks ``completeness`` and ``soundness``. Each names the threshold hardest for it."""
     complete, sound = directions_of(claim, best, result)
     problem, earned, most = claim.problem, result.revenue, result.upper_bound
     values = problem.values_to_check(graph, best)
     needed = max(reversed(values[: best.value + 1]), key=claim.threshold)
     absent = min(values[best.bound + 1 :], key=claim.threshold)
-    # A reduction claims a revenue that no prices exceed, and a gadget's threshold one that none reach.
+    # A reduction claims that no prices exceed the threshold of factor × optimum. A user's gadget claims that
+    # none reach the threshold of a value that the graph lacks.
     barrier = claim.factor * best.bound if isinstance(claim, Reduction) else absent
 
     def against(k: int, *, by_bound: bool) -> str:
         amount = most if by_bound else earned
-        subject = "no prices earn over" if by_bound else "prices earn"
+        if earned == most:
+            subject = "the optimum is"
+        elif by_bound:
+            subject = "no prices earn over"
+        else:
+            subject = "prices earn"
         gap = amount - claim.threshold(k)
-        place = f"{readable(max(gap, -gap))} {'below' if gap < 0 else 'above'}" if gap else "exactly"
-        return f"{'the optimum is' if earned == most else subject} {readable(amount)}, {place} threshold({k})"
+        if gap < 0:
+            place = f"{readable(-gap)} below"
+        elif gap > 0:
+            place = f"{readable(gap)} above"
+        else:
+            place = "exactly"
+        return f"{subject} {readable(amount)}, {place} threshold({k})"
 
     doubt = "" if best.is_maximum else f"; the graph's optimum is {best.value} to {best.bound}"
     exists = (

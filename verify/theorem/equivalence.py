@@ -28,9 +28,8 @@ def _fault(reduction: Reduction, ledger: Ledger) -> str | None:
         return (
             f"{conflicts.order:,} of {ledger.num_items:,} items have a surplus, for {graph.order:,} vertices"
         )
-    if len(
-        wrong := np.flatnonzero(conflicts.weights != times(graph.integer_weights, ledger.unit.denominator))
-    ):
+    wrong = np.flatnonzero(conflicts.weights != times(graph.integer_weights, ledger.unit.denominator))
+    if len(wrong):
         surplus, weight = int(conflicts.weights[wrong[0]]) * ledger.unit, int(graph.integer_weights[wrong[0]])
         return f"item {graph.labels[wrong[0]]!r} has the surplus {readable(surplus)}, not {readable(weight)}"
     if not np.array_equal(conflicts.edges, graph.edges):

@@ -16,7 +16,7 @@ from pricing.formats.labels import label_from_json, storable_labels
 from pricing.outside.loading import Function
 from pricing.problem.instance import Instance
 from reductions.gadgets.catalogue import REDUCTIONS, reduction_named
-from reductions.gadgets.claim import Claim, Shape, ThresholdClaim
+from reductions.gadgets.claim import GadgetClaim, Shape, ThresholdClaim
 from reductions.gadgets.reduction import Reduction, reduce_graph
 from reductions.graphs.simple import SimpleGraph
 from reductions.problems.independent_set import INDEPENDENT_SET
@@ -47,11 +47,14 @@ class Gadget:
         self._seconds = time_limit or _DEFAULT_SECONDS
         self.waived = checked_waivers(waive)
         self.kind = checked_kind(source, problem, reduction)
-        self._function = None if self.kind else GraphFunction(source, "the gadget")
-        self.name = self._function.name if self._function else BUILT_IN
-        self.digest = self._function.digest if self._function else None
+        self._function: GraphFunction | None = None
+        self.name = BUILT_IN
+        self.digest: str | None = None
+        if self.kind is None:
+            self._function = GraphFunction(source, "the gadget")
+            self.name, self.digest = self._function.name, self._function.digest
         if problem is None:
-            problem = (self.kind.problem if self.kind else INDEPENDENT_SET).name
+            problem = self.kind.problem.name if self.kind else INDEPENDENT_SET.name
         self.problem, self.problem_digest = checked_problem(problem, self._seconds)
         self.within = checked_class(within, self._seconds)
 
@@ -59,7 +62,9 @@ class Gadget:
     def takes_epsilon(self) -> bool:
         return self.kind is None or self.kind.takes_epsilon
 
-    def build(self, graph: SimpleGraph, epsilon: Money, values: range, seconds: float | None = None) -> Claim:
+    def build(
+        self, graph: SimpleGraph, epsilon: Money, values: range, seconds: float | None = None
+    ) -> GadgetClaim:
         """Return the claim on one graph, with the thresholds of ``values``.
 
         A gadget that fails to build has claimed nothing. That is an InputError, and refutes nothing.
@@ -111,7 +116,7 @@ def checked_waivers(waive: Iterable[str] | str) -> list[str]:
 def _read(
     values: range, epsilon: Money, problem: str, answer: Any
 ) -> Reduction | tuple[Instance, tuple[Money, ...]]:
-    """Only numbers and plain names come back, which any process can read and any file can hold."""
+    """Check a gadget's answer, and reduce it to numbers and plain names, which any process can read."""
     match answer:
         case (Instance() as instance, threshold) if callable(threshold):
             return _with_plain_items(instance), tuple(_threshold(threshold, k) for k in values)

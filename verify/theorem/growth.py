@@ -17,11 +17,12 @@ from verify.theorem.gadget import Gadget
 
 _QUANTITIES = ("rows", "counts", "valuations")
 _SECONDS, _MOST_ROWS = 3.0, 100_000
-# A polynomial's exponent settles, and an exponential's doubles at each step.
+# As the variable doubles, a polynomial's measured exponent settles, whereas an exponential's doubles too. So
+# growth looks exponential if the last exponent is above _STEEP, and _STILL_RISING times the one before it.
 _STEEP, _STILL_RISING = 4, 1.5
 
 
-class Growth(NamedTuple):
+class GrowthRate(NamedTuple):
     """At the last doubling of the ``variable``, the quantity grew as that to the power ``exponent``."""
 
     quantity: str
@@ -30,7 +31,7 @@ class Growth(NamedTuple):
     looks_exponential: bool
 
 
-def growth_of(gadget: Gadget) -> list[Growth]:
+def growth_of(gadget: Gadget) -> list[GrowthRate]:
     """Build the gadget on ever larger dense graphs of its class, and on the first at ever smaller ε."""
     first_graph = islice(_doubling(gadget.within), 1)
     ladders = {
@@ -45,7 +46,7 @@ def growth_of(gadget: Gadget) -> list[Growth]:
         for quantity, values in zip(_QUANTITIES, zip(*measures, strict=True), strict=True):
             exponents = [math.log2(after) - math.log2(before) for before, after in pairwise(values)]
             last = round(exponents[-1], 1) + 0.0  # Adding zero turns −0.0 into 0.0.
-            found.append(Growth(quantity, variable, last, _looks_exponential(exponents)))
+            found.append(GrowthRate(quantity, variable, last, _looks_exponential(exponents)))
     if steep := [f"{one.quantity} in {one.variable}" for one in found if one.looks_exponential]:
         warn(
             f"the growth of {' and of '.join(steep)} looks exponential, which strong hardness does not allow"

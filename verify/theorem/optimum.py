@@ -13,7 +13,7 @@ from pricing.problem.evaluation import revenue
 from pricing.problem.instance import Instance
 from pricing.problem.result import Result, Settings
 from pricing.problem.structure import inhomogeneity
-from reductions.gadgets.claim import Claim
+from reductions.gadgets.claim import GadgetClaim
 from reductions.gadgets.reduction import Reduction, graph_of
 from reductions.problems.independent_set import INDEPENDENT_SET
 from reductions.problems.problem import Solution
@@ -30,7 +30,7 @@ def over_base(reduction: Reduction, amount: Money) -> str:
     return f"base {signed(gain // reduction.step)} × {readable(reduction.step)}"
 
 
-def directions_of(claim: Claim, best: Solution, result: Result) -> tuple[Status, Status]:
+def directions_of(claim: GadgetClaim, best: Solution, result: Result) -> tuple[Status, Status]:
     """Return how completeness and soundness stand, given what is known of the two optima.
 
     The graph's optimum lies from ``best.value`` to ``best.bound``, and the pricing optimum from the result's
@@ -89,17 +89,23 @@ def check_decoding(reduction: Reduction, best: Solution, result: Result, decoded
         holds=value == best.bound or not is_exact,
         fails=not reduction.allows(result.revenue, value) or misses_the_optimum or value > best.bound,
     )
-    remark = {
-        "passed": "and maximum" if is_exact else f"at least 1/{reduction.factor} of the revenue",
-        "undecided": "not known to be maximum",
-        "failed": "which does not fit",
-    }[status]
+    if status == "failed":
+        remark = "which does not fit"
+    elif status == "undecided":
+        remark = "not known to be maximum"
+    elif is_exact:
+        remark = "and maximum"
+    else:
+        remark = f"at least 1/{reduction.factor} of the revenue"
     kind = "independent" if problem is INDEPENDENT_SET else f"a {problem.noun}"
     return Check("decoding", status, f"{kind}, {_measured(reduction, value)}, {remark}")
 
 
 def check_scaling(reduction: Reduction, scaling: Result, result: Result, settings: Settings) -> Check:
-    """On a reduction any class's price meets the guarantee, so the revenue is held to the paper too."""
+    """Check that scaling keeps its guarantee, and earns what the paper's own description of it does.
+
+    The guarantee alone would be too weak a test, since on Theorem 1's instances any class's price meets it.
+    """
     delta, guarantee = choose_delta(inhomogeneity(reduction.instance), settings.slack)
     detail = f"earns {over_base(reduction, scaling.revenue)}"
     if (by_the_paper := plain_scaling_revenue(reduction.instance, delta)) != scaling.revenue:
@@ -125,7 +131,8 @@ def plain_scaling_revenue(instance: Instance, delta: Money) -> Money:
             average = Fraction(numerator, instance.denominator * size)
             copies[average] = copies.get(average, 0) + size * count
     averages, proposals, sold = sorted(copies), {}, 0
-    # From the top down, so that a class ends with its least average, at which all so far buy.
+    # A class proposes its least average as the price, and everyone with at least that average buys. From
+    # the top down, the last entry written for a class is therefore its proposal.
     for average in reversed(averages):
         sold += copies[average]
         proposals[max(1, ceil_log(average / averages[0], delta))] = average * sold

@@ -11,11 +11,12 @@ from reductions.problems.problem import Problem, Solution
 
 def together(findings: Sequence[Solution]) -> Solution:
     """Join the best solution with the least bound. The value is above the bound if two of them disagree."""
-    best, bounding = max(findings, key=lambda one: one.value), min(findings, key=lambda one: one.bound)
-    agreeing = [one.oracle for one in findings if one.is_maximum] or [best.oracle, bounding.oracle]
-    if best.value > bounding.bound:
-        agreeing = [best.oracle, bounding.oracle]
-    return Solution(best.chosen, best.value, bounding.bound, " and ".join(dict.fromkeys(agreeing)))
+    best = max(findings, key=lambda one: one.value)
+    bounding = min(findings, key=lambda one: one.bound)
+    oracles = [one.oracle for one in findings if one.is_maximum]
+    if not oracles or best.value > bounding.bound:
+        oracles = [best.oracle, bounding.oracle]
+    return Solution(best.chosen, best.value, bounding.bound, " and ".join(dict.fromkeys(oracles)))
 
 
 def findings_json(problem: Problem, vertices: Sequence[Hashable], low: int, high: int) -> dict[str, Any]:

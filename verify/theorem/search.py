@@ -24,13 +24,14 @@ from verify.checks import Interrupted, Verdict
 from verify.theorem.asking import Within
 from verify.theorem.claim import GadgetCase, check_claim
 from verify.theorem.gadget import Gadget
-from verify.theorem.growth import Growth, growth_of
+from verify.theorem.growth import GrowthRate, growth_of
 
 SEARCH_SECONDS = 120.0
-# The usual one, one that leaves M to the graph, and a tiny one whose inverse is not whole.
+# The usual ε, a large one at which the graph's degrees decide M, and a tiny one whose inverse is not whole.
 _EPSILONS = (Fraction(1, 10), 1, Fraction(3, 10**6))
-# With less time than the least, a graph would seldom be decided.
-_LEAST_SECONDS, _SECONDS_A_SMALLER_GRAPH = 0.3, 5.0
+# Each graph gets at least this long, as it would seldom be decided in less.
+_LEAST_SECONDS = 0.3
+_SECONDS_A_SMALLER_GRAPH = 5.0
 # The first graphs also wait for solvers to load, so none is cut short in this share of the time.
 _OPENING_SHARE = 0.1
 # There are 75 numbered graphs of up to four vertices, and 1,024 more of five.
@@ -39,13 +40,19 @@ _MOST_RENUMBERED = 4
 
 @dataclass(repr=False)
 class GadgetReport:
-    """Of the ``graphs`` that were tried, some may be ``undecided``. Time ran out before the ``untried``.
+    """What :func:`verify_gadget` found.
 
-    A counterexample ``is_minimal`` if it is proven that no deletion of a vertex or an edge leaves one in the
-    class. It ``is_least`` if all members with fewer vertices, or as many and fewer edges, are confirmed:
-    in every numbering up to four vertices, and in one above.
+    ``graphs`` counts the graphs that were tried, each at all the ``epsilons``. Of those, so many stayed
+    ``undecided``. ``untried`` counts the graphs that the search did not reach. ``problem`` and ``within``
+    name the problem and the class.
 
-    ``problem`` and ``within`` name the problem and the class.
+    ``counterexample`` is the :class:`GadgetCase` that refutes the gadget, or None. It ``is_minimal`` if it is
+    proven that no deletion of a vertex or an edge leaves a counterexample in the class. It ``is_least`` if
+    all members with fewer vertices, or as many and fewer edges, are confirmed: in every numbering up to four
+    vertices, and in one above.
+
+    ``growth`` lists how fast the instance's numbers grow. ``digest`` is that of the file from which a named
+    gadget was loaded.
     """
 
     epsilons: Sequence[Money]
@@ -54,7 +61,7 @@ class GadgetReport:
     untried: int = 0
     counterexample: GadgetCase | None = None
     is_minimal: bool = False
-    growth: list[Growth] = field(default_factory=list)
+    growth: list[GrowthRate] = field(default_factory=list)
     digest: str | None = None
     is_least: bool = False
     problem: str = "independent-set"
@@ -62,17 +69,22 @@ class GadgetReport:
 
     @property
     def verdict(self) -> Verdict:
-        return (
-            "refuted"
-            if self.counterexample
-            else "undecided"
-            if self.undecided + self.untried
-            else "confirmed"
-        )
+        if self.counterexample:
+            return "refuted"
+        if self.undecided or self.untried:
+            return "undecided"
+        return "confirmed"
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice verify --gadget --json`` prints of a search."""
-        case = self.counterexample
+        """Return what ``hardprice verify --gadget --json`` prints of a search.
+
+        >>> record = GadgetReport(epsilons=[1], graphs=5, undecided=1).to_json()
+        >>> record["verdict"], record["counterexample"]
+        ('undecided', None)
+        """
+        witness = None
+        if self.counterexample:
+            witness = self.counterexample.witness() | {"minimal": self.is_minimal, "least": self.is_least}
         return {
             "verdict": self.verdict,
             "digest": self.digest,
@@ -82,7 +94,7 @@ class GadgetReport:
             "undecided": self.undecided,
             "untried": self.untried,
             "epsilons": [exact_text(epsilon) for epsilon in self.epsilons],
-            "counterexample": case and case.witness() | {"minimal": self.is_minimal, "least": self.is_least},
+            "counterexample": witness,
             "growth": [one._asdict() for one in self.growth],
         }
 
@@ -104,11 +116,11 @@ def verify_gadget(
     seed: int = 0,
     on_progress: Callable[[str], object] = lambda step: None,
 ) -> GadgetReport:
-    """Check a gadget on some NetworkX graphs, or else search. The first graph that refutes it is shrunk.
+    """Check a gadget on some NetworkX ``graphs``, or else search, and return a :class:`GadgetReport`.
 
     ``function(graph, epsilon)`` returns an Instance and a function ``threshold``. ``waive`` names checks to
-    leave out: ``inhomogeneity``, ``monotone``. All graphs share the time limit, which is two minutes by
-    default, and shrinking gets as long.
+    leave out: ``inhomogeneity``, ``monotone``. All graphs share ``time_limit``, which is 120 seconds by
+    default. The first graph that refutes the gadget is shrunk, which gets as long again.
 
     ``problem`` is what the gadget reduces from: ``independent-set``, which is the default, ``max-cut``,
     ``coverage``, or a function from a graph to its optimum. ``within`` keeps to the graphs that meet one
@@ -127,7 +139,7 @@ def verify_gadget(
     """
     settings = checked_settings(time_limit, threads or 1, seed)
     gadget = Gadget(function, waive, time_limit, problem=problem, within=within, reduction=reduction)
-    search = Search(gadget, epsilon, settings, time_limit, on_progress)
+    search = GadgetSearch(gadget, epsilon, settings, time_limit, on_progress)
     given = [graphs] if isinstance(graphs, nx.Graph | str) else graphs
     try:
         search.run(given)
@@ -136,8 +148,11 @@ def verify_gadget(
     return search.report
 
 
-class Search:
-    """The ``report`` is true at any moment, so Ctrl-C loses nothing. ``announce`` hears of each step."""
+class GadgetSearch:
+    """The search for a counterexample. ``announce`` is called with a few words on each step.
+
+    The ``report`` is kept up to date throughout, so Ctrl-C loses nothing.
+    """
 
     def __init__(
         self,
@@ -152,8 +167,9 @@ class Search:
         self._gadget, self._settings, self._seconds, self._announce = gadget, settings, seconds, announce
         if gadget.kind and epsilons:
             gadget.kind.checked_epsilon(epsilons[0])  # This warns if the reduction takes none.
+        tried: Sequence[Money] = epsilons or _EPSILONS
         self.report = GadgetReport(
-            (epsilons or _EPSILONS) if gadget.takes_epsilon else (),
+            tried if gadget.takes_epsilon else (),
             digest=gadget.digest,
             problem=gadget.problem.name,
             within=gadget.within.names,
@@ -233,7 +249,8 @@ class Search:
         cases, epsilons = [], self.report.epsilons or [DEFAULT_EPSILON]
         for number, epsilon in enumerate(epsilons):
             settings = self._settings.until(deadline.share(1 / (len(epsilons) - number)))
-            if (case := check_claim(self._gadget, graph, epsilon, settings)).verdict == "refuted":
+            case = check_claim(self._gadget, graph, epsilon, settings)
+            if case.verdict == "refuted":
                 return case
             cases.append(case)
         if undecided := [case for case in cases if case.verdict == "undecided"]:
@@ -242,6 +259,7 @@ class Search:
         return cases[0]
 
     def _shrink(self, deadline: Deadline) -> None:
+        """Move to a smaller counterexample that is one step away, for as long as there is one."""
         report = self.report
         while case := report.counterexample:
             self._announce(f"shrinking {case.graph.order} vertices and {len(case.graph.edges)} edges")
@@ -295,7 +313,7 @@ class Search:
 
 
 def _numberings(member: Graph) -> list[SimpleGraph]:
-    """Return a tiny graph in every numbering of its vertices, on which a gadget such as a road depends."""
+    """Return a tiny graph in every numbering of its vertices, since a gadget may depend on their order."""
     graph = SimpleGraph.from_networkx(member)
     if graph.order > _MOST_RENUMBERED:
         return [graph]

@@ -7,7 +7,7 @@ from pricing.basics.money import Money, readable, signed
 from pricing.problem.instance import Customer, Instance
 from pricing.problem.monotonicity import monotonicity_violation
 from pricing.problem.structure import average_range, inhomogeneity
-from reductions.gadgets.claim import Claim
+from reductions.gadgets.claim import GadgetClaim
 from reductions.gadgets.independent_set import IndependentSetReduction, least_base_price
 from reductions.gadgets.reduction import Reduction, graph_of
 from verify.checks import Check, status_of
@@ -59,11 +59,13 @@ def check_size(reduction: Reduction) -> Check:
 
 
 def describe(customer: Customer) -> str:
-    shown = ", ".join([*map(repr, customer.bundle[:6]), *["…"] * (len(customer.bundle) > 6)])
-    return f"{{{shown}}} is valued at {readable(customer.valuation)}"
+    shown = [repr(item) for item in customer.bundle[:6]]
+    if len(customer.bundle) > 6:
+        shown.append("…")
+    return f"{{{', '.join(shown)}}} is valued at {readable(customer.valuation)}"
 
 
-def of_claim(claim: Claim) -> list[Check]:
+def of_claim(claim: GadgetClaim) -> list[Check]:
     checks = [check_inhomogeneity(claim.instance, claim.shape.inhomogeneity - 1)]
     if claim.shape.is_monotone:
         checks.append(check_monotone(claim.instance))
@@ -71,7 +73,7 @@ def of_claim(claim: Claim) -> list[Check]:
 
 
 def of_reduction(reduction: Reduction) -> list[Check]:
-    """The paper also states the averages and the size of its own reduction."""
+    """Return the checks that need no solver. Theorem 1 has two more, on its averages and its size."""
     if isinstance(reduction, IndependentSetReduction):
         return [audit(reduction), check_averages(reduction), *of_claim(reduction), check_size(reduction)]
     return [audit(reduction), *of_claim(reduction)]

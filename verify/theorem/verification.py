@@ -41,11 +41,14 @@ _METHODS = ("auto", "cpsat")
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """The checks and the evidence: the pricing ``result``, its decoded ``solution`` and ``scaling``'s answer.
+    """The ``checks`` of a ``reduction``, with their evidence. ``seconds`` is the time that they took.
 
-    ``graph_bounds`` enclose the optimum of the graph problem, and come from ``oracle``. For a reduction from
-    independent set, ``independent_set`` and ``independence_bounds`` are other names of the solution and the
-    bounds. For any other they are None.
+    ``result`` has the best prices and a bound on revenue, and ``solution`` is the vertices that those prices
+    decode to. ``scaling`` is the result of the scaling approximation.
+
+    ``graph_bounds`` enclose the optimum of the graph problem, and ``oracle`` names the solver that found
+    them. For a reduction from independent set, ``independent_set`` and ``independence_bounds`` are other
+    names of the solution and the bounds. For any other they are None.
 
     >>> import networkx as nx
     >>> found = verify_reduction(nx.cycle_graph(5), "max-cut")
@@ -77,10 +80,18 @@ class Verification:
     @property
     def method(self) -> str | None:
         """The method that proved the pricing optimum, such as ``cpsat`` or ``ledger``, if one did."""
-        return (self.result.method or None) if self.result.status == "optimal" else None
+        if self.result.status == "optimal" and self.result.method:
+            return self.result.method
+        return None
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice verify --json`` prints."""
+        """Return what ``hardprice verify --json`` prints, but for the source and the prices.
+
+        >>> import networkx as nx
+        >>> record = verify_reduction(nx.path_graph(3), "max-cut", epsilon=1).to_json()
+        >>> record["base_revenue"], record["step"], record["graph_optimum"], record["revenue"]
+        ('24', '2', '2', '28')
+        """
         reduction, graph = self.reduction, graph_of(self.reduction)
         return {
             "verdict": self.verdict,
@@ -107,7 +118,7 @@ class Verification:
         }
 
     def _is_monotone(self) -> bool:
-        """There is no such check where the reduction does not claim it."""
+        """Use the check ``monotone``, which is missing only if the reduction does not claim to be so."""
         for check in self.checks:
             if check.name == "monotone":
                 return check.status == "passed"
@@ -124,7 +135,13 @@ class Verification:
         """Draw the graph with its decoded solution and its prices, and return the Matplotlib figure.
 
         The title begins with ``name``. The figure is saved if a ``path`` is given, as .svg, .pdf or .png. An
-        InputError is raised for a graph that is too large to draw.
+        InputError is raised for any other extension, and for a graph that is too large to draw.
+
+        >>> import networkx as nx
+        >>> figure = verify_reduction(nx.path_graph(3), "max-cut").draw(name="a path")
+        >>> print(figure.axes[0].get_title())
+        a path: confirmed
+        cut of size 2, revenue = base + 2 × 110
         """
         from verify.drawing.figures import caption, save_figure
         from verify.drawing.graphs import draw_decoded_set
@@ -172,7 +189,10 @@ def verify_reduction(
     graph. If none can be had, the note of the ``result`` says why.
 
     ``on_progress`` is called with the name of the solver at work, and its best revenue and its bound, both
-    less the base. Bad arguments raise InputError. Ctrl-C during the search raises :class:`Interrupted`.
+    less the base.
+
+    The result is a :class:`Verification`. Bad arguments raise InputError, and Ctrl-C during the search raises
+    :class:`Interrupted`.
 
     >>> import networkx as nx
     >>> verify_reduction(nx.petersen_graph(), "max-cut", epsilon=9).graph_bounds
@@ -208,9 +228,18 @@ def verify_theorem1(
     certificate: PathLike | None = None,
     on_progress: Announce | None = None,
 ) -> Verification:
-    """Check Theorem 1 on a graph, at ε = 0.1 by default, or on a reduction as it stands.
+    """Check Theorem 1 on a NetworkX ``graph``, or on a Reduction as it stands. Return a
+    :class:`Verification`.
 
-    This is :func:`verify_reduction` with its default reduction, and has its parameters, result and errors.
+    This is :func:`verify_reduction` with its default reduction. ``epsilon``, which is 0.1 by default,
+    ``weight`` and ``base_price`` are as in ``reduce_independent_set``.
+
+    With ``method="cpsat"`` only CP-SAT may prove the pricing optimum, and with ``solve=False`` nothing is
+    searched. ``time_limit`` covers the whole check. ``threads``, ``seed``, ``presolve``, ``slack`` and
+    ``certificate`` are as in ``solve``. ``on_progress`` is called with the name of the solver at work, and
+    its best revenue and its bound, both less the base.
+
+    Bad arguments raise InputError, and Ctrl-C during the search raises :class:`Interrupted`.
 
     >>> import networkx as nx
     >>> verify_theorem1(nx.petersen_graph())
@@ -275,7 +304,7 @@ def check_reduction(
     """Without a ``prover``, nothing is searched. Ctrl-C during the search marks the result as interrupted."""
     started, graph = time.perf_counter(), graph_of(reduction)
     checks = shape.of_reduction(reduction)
-    # Only the paper's own reduction is given back by the ledger.
+    # The ledger can recover the graph only from the instances of Theorem 1.
     ledger = ledger_of(reduction.instance) if isinstance(reduction, IndependentSetReduction) else None
     equivalence = [check_equivalence(reduction, ledger)] if ledger else []
     is_equivalent = any(check.status == "passed" for check in equivalence)
@@ -318,7 +347,7 @@ def _certified(verification: Verification, path: PathLike, settings: Settings) -
         graph, chosen = graph_of(reduction), reduction.chosen_at(result.prices)
         stated = StatedGraph(ConflictGraph(graph.integer_weights, graph.edges), chosen, reduction.epsilon)
         return certified(reduction.instance, result, path, settings, stated)
-    # A tree may never end where CP-SAT had a quick proof.
+    # A certificate needs a search tree, which may be out of reach even where CP-SAT had a quick proof.
     if not settings.deadline.is_set:
         seconds = _SECONDS_FOR_A_TREE + _PATIENCE * verification.seconds
         settings = settings.until(settings.deadline.share(1, seconds))

@@ -9,7 +9,7 @@ from hardprice import _load
 
 
 def _leave(*_: object) -> NoReturn:
-    """An exception would not do: a library that is loading may swallow it, or make an ImportError of it."""
+    """End at once. A library that is loading may swallow an exception, or make an ImportError of it."""
     os.write(2, b"interrupted\n")
     os._exit(130)
 

@@ -34,7 +34,8 @@ def max_cut_faults(reduction: Reduction) -> Iterator[str | None]:
     yield foreign_row(instance, np.logical_or.reduce(list(rows.values())))
 
     def name_of(valuation: int, key: int) -> str:
-        names = (repr(graph.labels[vertex]) for vertex in sorted(set(divmod(key, 2**32))))
+        ends = set(divmod(key, 2**32))  # The key of a single item has that item at both ends.
+        names = [repr(graph.labels[vertex]) for vertex in sorted(ends)]
         return f"{{{', '.join(names)}}} at {readable(valuation)}"
 
     weights = np.ones(len(graph.edges), np.int64) if graph.edge_weights is None else graph.edge_weights
