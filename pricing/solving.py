@@ -5,7 +5,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -105,7 +105,7 @@ def solve(
     }
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function, not {quoted(on_progress)}")
-    check_outputs({"a certificate": certificate}, code_files(method))
+    check_outputs({"a certificate": certificate}, code_files([method]))
     chosen = checked_method(method)  # Loading a function takes none of its time.
     settings = checked_settings(time_limit, threads, seed, **options)
     if start is not None:
@@ -127,7 +127,7 @@ def checked_method(method: str | PricingFunction) -> str | UserFunction:
     raise InputError(f"there is no method {quoted(method)}; {choices}")
 
 
-def code_files(*sources: object) -> list[str]:
+def code_files(sources: Iterable[object]) -> list[str]:
     """Return the files that may hold some users' functions, so that no output is written over one.
 
     A source is a function, ``file.py:function`` or ``module:function``, and anything else has no file.

@@ -206,6 +206,10 @@ def test_a_graph_is_not_called_least_above_an_open_case_or_beyond_the_census(mon
     assert (size_of(report), report.is_least) == ((2, 1), False)
 
 
+def test_a_reduction_without_an_epsilon_has_no_growth_in_it():
+    assert {one.variable for one in growth_of(Gadget("builtin", reduction="coverage"))} == {"n"}
+
+
 def test_growth_is_measured_within_the_class():
     def only_cubic(graph, epsilon):
         assert {degree for _, degree in graph.degree} == {3}

@@ -74,7 +74,7 @@ def command(
         from verify.drawing.figures import figure_format
 
         figure_format(plot)
-    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start, *code_files(method)])
+    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start, *code_files([method])])
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:

@@ -122,7 +122,7 @@ def command(
         from verify.drawing.graphs import check_drawable
 
         figure_format(plot)
-    inputs = [*graphs, *code_files(gadget, problem, *(within or []))]
+    inputs = [*graphs, *code_files([gadget, problem, *(within or [])])]
     check_outputs({"a certificate": certificate, "a plot": plot}, inputs)
     if output is not None:
         check_place(output, "a counterexample is two files")

@@ -174,7 +174,7 @@ def run_cases(
     output = os.fspath(output)
     if output == "-" or os.path.isdir(output) or os.path.splitext(output)[1] in COMPRESSIONS:
         raise InputError("results go to a plain file, from which a sweep can resume", file=output)
-    check_outputs({"the results": output}, code_files(*job.digests), [evidence_folder(output)])
+    check_outputs({"the results": output}, code_files(job.digests), [evidence_folder(output)])
     workers = available_cores() if workers is None else whole(workers, "number of workers", least=1)
     progress = SweepProgress(expected)
     with (

@@ -33,11 +33,10 @@ class GrowthRate(NamedTuple):
 
 def growth_of(gadget: Gadget) -> list[GrowthRate]:
     """Build the gadget on ever larger dense graphs of its class, and on the first at ever smaller ε."""
-    first_graph = islice(_doubling(gadget.within), 1)
-    ladders = {
-        "n": ((graph, Fraction(1, 2)) for graph in _doubling(gadget.within)),
-        "1/ε": ((graph, Fraction(1, 2**k)) for graph in first_graph for k in range(1, 13)),
-    }
+    ladders = {"n": ((graph, Fraction(1, 2)) for graph in _doubling(gadget.within))}
+    if gadget.takes_epsilon:
+        first_graph = islice(_doubling(gadget.within), 1)
+        ladders["1/ε"] = ((graph, Fraction(1, 2**k)) for graph in first_graph for k in range(1, 13))
     found = []
     for variable, ladder in ladders.items():
         measures = list(_measures(gadget, variable, ladder))
