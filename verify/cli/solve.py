@@ -11,7 +11,7 @@ from pricing import METHODS, InputError, Instance, Result, read_prices, solve
 from pricing.basics.money import approximately, readable
 from pricing.formats.atomic import check_outputs
 from pricing.formats.labels import label_to_json
-from pricing.solving import checked_settings
+from pricing.solving import checked_settings, code_files
 from verify import load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch
@@ -74,7 +74,7 @@ def command(
         from verify.drawing.figures import figure_format
 
         figure_format(plot)
-    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start])
+    check_outputs({"a certificate": certificate, "a plot": plot}, [*instances, start, *code_files([method])])
     batch = Batch(as_json=as_json)
     with spinner() as doing:
         for source in instances:
@@ -112,14 +112,17 @@ def command(
 
 
 def _announce(doing: Callable[[str], None], result: Result) -> None:
-    best, bound = (approximately(amount, 12) for amount in (result.revenue, result.upper_bound))
-    gap = approximately(100 * Fraction(result.upper_bound - result.revenue) / (result.revenue or 1), 3)
-    doing(f"{result.method}: best {best}, bound {bound}" + (f", gap {gap}%" if result.revenue else ""))
+    best, bound = approximately(result.revenue, 12), approximately(result.upper_bound, 12)
+    text = f"{result.method}: best {best}, bound {bound}"
+    if result.revenue:
+        gap = 100 * Fraction(result.upper_bound - result.revenue) / result.revenue
+        text += f", gap {approximately(gap, 3)}%"
+    doing(text)
 
 
 def _price_list(instance: Instance, result: Result) -> str:
     pairs = zip(instance.items[:_PRICES_SHOWN], result.prices, strict=False)
     shown = listing([f"{item}: {readable(price).partition(' ≈ ')[0]}" for item, price in pairs])
-    return shown + (
-        f", … (--json has all {instance.num_items:,})" if instance.num_items > _PRICES_SHOWN else ""
-    )
+    if instance.num_items > _PRICES_SHOWN:
+        shown += f", … (--json has all {instance.num_items:,})"
+    return shown
