@@ -25,33 +25,33 @@ def plain_proof(ledger: Ledger, target: int) -> Iterator[str]:
         neighbours[u] |= 1 << v
         neighbours[v] |= 1 << u
 
-    def case(candidates: int, room: int) -> tuple[int, int, int]:
-        if room < 0:
+    def case(candidates: int, cutoff: int) -> tuple[int, int, int]:
+        if cutoff < 0:
             raise RuntimeError(DISAGREEMENT)
-        return candidates, room, _unpaid(candidates, room, weights.copy(), neighbours)
+        return candidates, cutoff, _unpaid(candidates, cutoff, weights.copy(), neighbours)
 
     yield line("part", in_quotes(target * ledger.unit), names[::-1])
     cases = [case((1 << graph.order) - 1, target)]
     while cases:
-        candidates, room, unpaid = cases.pop()
+        candidates, cutoff, unpaid = cases.pop()
         if unpaid:
             bit = unpaid & -unpaid
             vertex, candidates = bit.bit_length() - 1, candidates ^ bit
             yield line("add", names[vertex])
-            cases.append((candidates, room, unpaid ^ bit))
-            cases.append(case(candidates & ~neighbours[vertex], room - weights[vertex]))
+            cases.append((candidates, cutoff, unpaid ^ bit))
+            cases.append(case(candidates & ~neighbours[vertex], cutoff - weights[vertex]))
 
 
-def _unpaid(candidates: int, room: int, owed: list[int], neighbours: list[int]) -> int:
-    """Pay for greedy cliques while there is room, and return the vertices that are still owed something."""
-    while candidates and room:
+def _unpaid(candidates: int, cutoff: int, owed: list[int], neighbours: list[int]) -> int:
+    """Pay for greedy cliques up to the cutoff, and return the vertices that are still owed something."""
+    while candidates and cutoff:
         clique = []
         fits = candidates
         while fits:
             clique.append(fits.bit_length() - 1)
             fits &= neighbours[clique[-1]]
-        capacity = min(room, *(owed[vertex] for vertex in clique))
-        room -= capacity
+        capacity = min(cutoff, *(owed[vertex] for vertex in clique))
+        cutoff -= capacity
         for vertex in clique:
             owed[vertex] -= capacity
             if not owed[vertex]:

@@ -2,8 +2,9 @@
 
 An independent set has at most one vertex of a clique. So give each of some cliques a *capacity*, and take
 that much off the weight of each of its vertices. The vertices that have no weight left can then bring no
-more than the sum of the capacities. That sum is kept within the node's *room*: the incumbent's weight, less
-the weight that the node has already taken. So a heavier set needs one of the other vertices, the *branches*.
+more than the sum of the capacities. That sum is kept within the node's *cutoff*: the incumbent's weight,
+less the weight that the node has already taken. So a heavier set needs one of the other vertices, which are
+the *branches*.
 
 A set is ``words`` words. The functions are inlined, so that a constant keeps their sets in registers.
 """
@@ -44,9 +45,9 @@ class Cover(NamedTuple):
 
 @inlined
 def find_branches(
-    cover: Cover, candidates: BitsetPointer, room: int, branches: BitsetPointer, words: int
+    cover: Cover, candidates: BitsetPointer, cutoff: int, branches: BitsetPointer, words: int
 ) -> None:
-    """Choose branches such that no independent set of the other candidates weighs more than ``room``."""
+    """Choose branches such that no independent set of the other candidates weighs more than ``cutoff``."""
     left = _new_set()
     for w in range(words):
         left[w] = bits = candidates[w]
@@ -54,9 +55,9 @@ def find_branches(
             vertex, bits = 64 * w + lowest_bit(bits), bits & bits - 1
             cover.unpaid[vertex] = cover.weight[vertex]
     count = 0
-    while room > 0 and _is_any(left, words):
+    while cutoff > 0 and _is_any(left, words):
         _grow_clique(cover, left, count, words)
-        room -= _pay_with_clique(cover, left, count, room, words)
+        cutoff -= _pay_with_clique(cover, left, count, cutoff, words)
         count += 1
     if count and _is_any(left, words):
         _pay_by_propagation(cover, left, count, words)
@@ -97,16 +98,16 @@ def _grow_clique(cover: Cover, left: BitsetPointer, clique: int, words: int) -> 
 
 
 @inlined
-def _pay_with_clique(cover: Cover, left: BitsetPointer, clique: int, room: int, words: int) -> int:
+def _pay_with_clique(cover: Cover, left: BitsetPointer, clique: int, cutoff: int, words: int) -> int:
     """Take a clique's capacity off its vertices, and remove from ``left`` those that are paid for.
 
-    Return the capacity: the least weight that one of its vertices has left, or the room if that is less.
+    Return the capacity: the least weight that one of its vertices has left, or the cutoff if that is less.
     """
     if not cover.is_weighted:
         for w in range(words):
             left[w] &= ~cover.cliques[w * cover.stride + clique]
         return 1
-    capacity = room
+    capacity = cutoff
     for w in range(words):
         bits = cover.cliques[w * cover.stride + clique]
         while bits:
@@ -125,7 +126,7 @@ def _pay_with_clique(cover: Cover, left: BitsetPointer, clique: int, room: int, 
 
 @inlined
 def _pay_by_propagation(cover: Cover, left: BitsetPointer, count: int, words: int) -> None:
-    """Remove further vertices from ``left``, without using more room.
+    """Remove further vertices from ``left``, without adding to the capacities.
 
     Suppose that every independent set with the vertex v must miss at least one clique of some *group*. Such a
     set does not collect that clique's capacity, so that much of v's weight is paid for. The amount is taken

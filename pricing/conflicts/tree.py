@@ -100,7 +100,7 @@ def _size(bits: BitsetPointer, words: int) -> int:
 
 
 @kernel
-def _bound(stack: Stack, scopes: Scopes, scratch: Cover, depth: int, room: int) -> int:
+def _bound(stack: Stack, scopes: Scopes, scratch: Cover, depth: int, cutoff: int) -> int:
     """Choose a frame's branches, and return their number."""
     scope = stack.scope[depth]
     rows = shifted(scopes.rows, scopes.row_starts[scope])
@@ -109,13 +109,13 @@ def _bound(stack: Stack, scopes: Scopes, scratch: Cover, depth: int, room: int) 
     candidates, branches = _set_of(stack.candidates, scopes, depth), _set_of(stack.branches, scopes, depth)
     words = scopes.words[scope]
     if words == 1:
-        find_branches(cover, candidates, room, branches, 1)
+        find_branches(cover, candidates, cutoff, branches, 1)
     elif words == 2:
-        find_branches(cover, candidates, room, branches, 2)
+        find_branches(cover, candidates, cutoff, branches, 2)
     elif words == 4:
-        find_branches(cover, candidates, room, branches, 4)
+        find_branches(cover, candidates, cutoff, branches, 4)
     else:
-        find_branches(cover, candidates, room, branches, words)
+        find_branches(cover, candidates, cutoff, branches, words)
     cover.work[0] += _WORK_A_NODE + 4 * words * _size(candidates, words)
     return _size(branches, words)
 
