@@ -190,6 +190,24 @@ def test_the_user_says_whether_a_graph_has_a_header(tmp_path, text, format, with
     assert list(read_graph(path, format, header=False)) == without
 
 
+@pytest.mark.parametrize("format", [None, "adjlist"])
+@pytest.mark.parametrize(
+    "text", ["# from to\n1 2\n2 3\n", "% from,to\n\n1,2\n2,3\n", "# my graph\nfrom to\n1 2\n2 3\n"]
+)
+def test_a_stated_header_may_be_a_comment(tmp_path, text, format):
+    assert list(read_graph(written(tmp_path, "a.txt", text), format, header=True).edges) == [(1, 2), (2, 3)]
+
+
+def test_a_comment_of_unknown_words_is_the_header_only_above_an_edge(tmp_path):
+    edges = [("ann", "bob"), ("bob", "cy")]
+    path = written(tmp_path, "a.txt", "# giver taker\nann bob\nbob cy\n")
+    with pytest.warns(InputWarning, match="took the comment on line 1 for the header"):
+        assert list(read_graph(path, header=True).edges) == edges
+    assert list(read_graph(path, columns="source=giver,target=taker").edges) == edges
+    path = written(tmp_path, "a.txt", "# my graph\ngiver taker\nann bob\nbob cy\n")
+    assert list(read_graph(path, header=True).edges) == edges
+
+
 def test_the_user_says_whether_customers_or_prices_have_a_header(tmp_path):
     path = written(tmp_path, "a.csv", "1,2\n5,7\n")
     assert read_instance(path, header=False).items == (2, 7)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain, zip_longest
 
 from pricing.basics.errors import quoted
-from pricing.formats.bundles import QUOTED, Written, has_repeat, ranges_among, shared_parts, start_with_length
+from pricing.formats.bundles import QUOTED, Written, has_repeat, moving_parts, ranges_among, start_with_length
 from pricing.formats.cells import LITERAL, MISSING, is_count
 from pricing.formats.lint import Finding, Findings, lint, refusal, warning
 from pricing.formats.name_rules import lint_names
@@ -27,6 +27,7 @@ class Listed:
     bundles: Written
     is_split_at_spaces: bool = False
     are_in_columns: bool = False
+    has_one_item_a_row: bool = False
 
     @cached_property
     def rows(self) -> Written:
@@ -54,7 +55,7 @@ def unclear_range(listed: Listed) -> Findings:
         yield listed.doubt(name, "may be a range, a pair of numbers, or a name")
 
 
-@refusal("5,1 0 0\n7,2 3 4", unless="literal")
+@refusal("5,1 9 9\n7,2 3 4", unless="literal")
 def padded_bundles(listed: Listed) -> Findings:
     """Bundles of one length repeat their last name or many numbers, or bundles of all lengths end in 0."""
     rows = listed.rows
@@ -82,14 +83,16 @@ def packed_bundle(listed: Listed) -> Findings:
         parts = {name: list(name) for name in names}
     else:
         parts = {name: re.findall(r"[^\W_]+(?:\.[0-9]+$)?", name) for name in names}
-    # Names such as item_1 and item_2 share a part too, but in one place. Dates are of one length.
-    places = {(part, k, len(pieces)) for pieces in parts.values() for k, part in enumerate(pieces)}
-    moving = shared_parts(parts.values()) & shared_parts([part] for part, *_ in places)
-    if len({length for *_, length in places}) == 1 and _DATE_OR_ADDRESS.search(names[0]):
+    moving = moving_parts(parts.values())
+    # The parts of dates move too, but all dates have equally many.
+    if len(set(map(len, parts.values()))) == 1 and _DATE_OR_ADDRESS.search(names[0]):
         moving = set()
     are_bits = len(names) > 2 and not re.search("[^01]", "".join(names))
     for name, pieces in parts.items():
-        if _NAMED_RANGE.fullmatch(name) or (len(pieces) > 1 and moving.intersection(pieces)):
+        is_phrase = listed.has_one_item_a_row and " " in name
+        if _NAMED_RANGE.fullmatch(name) or (
+            len(pieces) > 1 and moving.intersection(pieces) and not is_phrase
+        ):
             yield listed.doubt(name, "may be several items")
         elif are_bits and len(name) > 1:
             yield listed.doubt(name, "may have a 0 or 1 for each item")

@@ -1,13 +1,13 @@
 """The notation of bundles: how a cell is split into names, and what those names may stand for."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from functools import cache
 from itertools import chain
 
 from pricing.basics import limits
 from pricing.basics.errors import InputError
-from pricing.formats.cells import MISSING, flag, is_count, whole_numbers
+from pricing.formats.cells import MISSING, flag, is_count, is_number, whole_numbers
 from pricing.formats.json_text import parse_json
 from pricing.formats.labels import label_from_json, natural_labels
 from pricing.formats.source import Source
@@ -43,11 +43,13 @@ def without_types(cell: str) -> str:
     return _PRINTED.sub(r"\1", cell) if "(" in cell else cell
 
 
-def split_cells(source: Source, cells: list[str], *, literal: bool, is_long: bool) -> tuple[Written, str]:
+def split_cells(
+    source: Source, cells: list[str], *, literal: bool, keeps_spaces: bool
+) -> tuple[Written, str]:
     """Return the names in each cell, and the pattern that separates them.
 
     One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
-    If a table ``is_long``, with a row for each item, spaces do not split a name.
+    With ``keeps_spaces``, spaces do not split words.
     """
     texts = _unwrapped(cells, literal=literal)
     marks = [";", "|", ",", " + "]
@@ -56,7 +58,7 @@ def split_cells(source: Source, cells: list[str], *, literal: bool, is_long: boo
         marks.append("\n")
     unquoted = re.sub(rf"(?<!\w)(?:{QUOTED})", "q", "\0".join(texts))
     separator = next((re.escape(mark) for mark in marks if mark in unquoted), SPACES)
-    if separator == SPACES and is_long and re.search(r"[^\W\d]{2}", unquoted):
+    if separator == SPACES and keeps_spaces and re.search(r"[^\W\d]{2}", unquoted):
         separator = ";"
     if not literal:
         texts = [_SPACED_RANGE.sub(r"\1-", text) for text in texts]
@@ -95,6 +97,15 @@ def shared_parts(lists: Iterable[list[str]]) -> set[str]:
         shared |= seen.intersection(parts)
         seen.update(parts)
     return shared - {"", "q"}
+
+
+def moving_parts(lists: Collection[list[str]]) -> set[str]:
+    """Return the names that occur in several lists, and not always in one place of lists of one length.
+
+    Items do so. The parts of names such as New York and New Delhi, or item_1 and item_2, do not.
+    """
+    places = {(part, k, len(parts)) for parts in lists for k, part in enumerate(parts)}
+    return shared_parts(lists) & shared_parts([part] for part, *_ in places)
 
 
 def without_gaps(source: Source, bundles: Written) -> Written:
@@ -147,7 +158,7 @@ def decoded(source: Source, bundles: Written, width: int | None = None) -> Writt
     if is_even and is_no_list and all(flag(cell) is not None for row in flags for cell in row):
         source.decisions.append("a 0 or 1 for each item, with items numbered from 0")
         return [[str(k) for k, cell in enumerate(row) if flag(cell)] for row in flags]
-    if start_with_length(rows) and any(row[0] in row[1:] or not all(map(is_count, row)) for row in rows):
+    if start_with_length(rows) and any(row[0] in row[1:] or not all(map(is_number, row)) for row in rows):
         source.decisions.append("the first number of each bundle is its length")
         return [row[1:] for row in bundles]
     return bundles

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, groupby, islice
 
-from pricing.basics.errors import InputError, counted, quoted
+from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import Money
 from pricing.formats.cells import abridged, counts_rows, flag, heading, is_number, numbers
 from pricing.formats.lint import Finding
@@ -18,6 +18,8 @@ from pricing.formats.tables import Table, TableRow
 # A header may follow this many title rows.
 MOST_TITLES = 10
 INDEX_HEADINGS = ("", "unnamed0", "id", "index")
+# Finds the position of a row of known headings among the first rows of a table.
+KnownHeader = Callable[[Sequence[TableRow]], int | None]
 
 
 class Dialect:
@@ -186,7 +188,7 @@ class Dialect:
 def detect_dialect(
     table: Table,
     roles: Sequence[str],
-    known_header: Callable[[Sequence[TableRow]], int | None],
+    known_header: KnownHeader,
     is_unlike_the_rest: Callable[[Dialect], bool],
 ) -> Dialect:
     """Find the header of any kind of table, and give the ``roles`` that the user has stated their columns.
@@ -201,10 +203,17 @@ def detect_dialect(
     if hints.header is False or not table.head:
         dialect = Dialect(table, 0)
     elif headings:
-        candidates = (Dialect.below(table, k) for k in range(min(len(table.head), MOST_TITLES + 1)))
+        candidates = [Dialect.below(table, k) for k in range(min(len(table.head), MOST_TITLES + 1))]
+        if comment := table.comment_above(titles):
+            candidates.append(Dialect(table, titles, comment))
         dialect = max(
             candidates, key=lambda found: sum(bool(found.columns_called(name)) for name in headings)
         )
+    elif (comment := commented_header(table, known_header)) and not is_unlike_the_rest(
+        Dialect(table, titles)
+    ):
+        doubt_commented_header(table, comment, known_header)
+        dialect = Dialect(table, titles, comment)
     elif hints.header and stated:
         dialect = Dialect.below(table, titles)
     elif (position := known_header(table.head)) is not None:
@@ -215,6 +224,39 @@ def detect_dialect(
             dialect = Dialect.below(table, titles)
     dialect.take_stated(*roles)
     return dialect
+
+
+def commented_header(table: Table, known_header: KnownHeader) -> TableRow | None:
+    """Return the comment above the first row if that is the header, as SNAP and NumPy write one.
+
+    If the user says that there is a header, it is the comment if that has known headings, or if the first row
+    starts like the rows below it. Otherwise the comment must have known headings for three or more columns.
+    """
+    titles = count_titles(table.head)
+    comment = table.comment_above(titles)
+    if not comment or known_header(table.head) is not None:
+        return None
+    first = table.head[titles]
+    is_known = known_header([comment, first]) == 0
+    if table.source.hints.header:
+        return comment if is_known or _starts_like_the_rest(table.head[titles:]) else None
+    return comment if is_known and 2 < len(comment.cells) == len(first.cells) else None
+
+
+def doubt_commented_header(table: Table, comment: TableRow, known_header: KnownHeader) -> None:
+    """Warn if a comment was taken for the header that the user stated, though the first row may be meant."""
+    rows = table.head[count_titles(table.head) :]
+    is_sure = known_header([comment, rows[0]]) == 0 and _starts_like_the_rest(rows)
+    if table.source.hints.header and not is_sure:
+        advice = f"if line {rows[0].line} is the header, delete the comment"
+        warn(f"took the comment on line {comment.line} for the header; {advice}")
+
+
+def _starts_like_the_rest(rows: Sequence[TableRow]) -> bool:
+    """Say whether one of the first row's first two cells is a number, or comes again in those columns."""
+    first = rows[0].cells[:2]
+    below = {cell for row in rows[1:] for cell in row.cells[:2]}
+    return all(first) and any(is_number(cell) or cell in below for cell in first)
 
 
 def count_titles(head: Sequence[TableRow]) -> int:

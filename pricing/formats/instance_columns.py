@@ -93,6 +93,13 @@ def names_customers(word: str) -> bool:
     return word in INDEX_HEADINGS or bool(_CUSTOMER.fullmatch(word))
 
 
+def names_one_item(dialect: Dialect) -> bool:
+    """Say whether the bundle's column has a heading in the singular, such as item or product."""
+    [column] = dialect.roles["bundle"]
+    word = dialect.headings[column] if column < len(dialect.headings) else ""
+    return word in ("item", *_ITEM) and word != "goods"
+
+
 def take_customer(dialect: Dialect, rows: Sequence[TableRow]) -> None:
     """Give the role ``customer`` to a column that is headed like one and repeats a name.
 

@@ -3,16 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, compress, islice
+from itertools import chain, compress, groupby, islice
 
 import numpy as np
 
-from pricing.basics.errors import counted, quoted, warn
+from pricing.basics.errors import counted, passes, quoted, warn
 from pricing.basics.money import Money, exact_text, plain_text, readable, whole
 from pricing.formats import bundles as notation
 from pricing.formats.bundle_rules import NUMBER_RULES, Listed, lint_bundles
 from pricing.formats.bundles import Bundles
-from pricing.formats.cells import MISSING, abridged, flag, heading, is_total
+from pricing.formats.cells import MISSING, abridged, flag, heading, is_number, is_total
 from pricing.formats.customer_rules import CUSTOMER_RULES, Sheet
 from pricing.formats.dialect import MOST_TITLES, Dialect
 from pricing.formats.hints import Hints
@@ -23,6 +23,7 @@ from pricing.formats.instance_columns import (
     customers_dialect,
     may_name_customers,
     names_customers,
+    names_one_item,
     take_customer,
 )
 from pricing.formats.json_text import compact
@@ -31,6 +32,7 @@ from pricing.formats.lint import lint
 from pricing.formats.source import Source, at_line, content_lines
 from pricing.formats.tables import Table, TableRow
 from pricing.problem.instance import Instance, from_rows, rows_of
+from pricing.problem.padding import without_padding
 
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
 _NAME = r"[^\W\d]\w*+"
@@ -51,20 +53,49 @@ def has_instance_header(text: str) -> bool:
     return False
 
 
-def parse_csv(source: Source, delimiter: str | None = None) -> Instance:
-    table = Table(source, is_sheet=True, delimiter=delimiter)
-    is_own = not source.hints.columns and source.hints.header is not False and _is_own(table)
-    if is_own:
-        source.hints = _OWN_DIALECT
+def parse_csv(source: Source) -> Instance:
+    table = Table(source, is_sheet=True)
+    if source.hints.columns and not _has_valuations(table):
+        spaced = Table(source, is_spaced=True)
+        if _has_valuations(spaced):
+            return parse_customers(spaced)
+    if source.hints.columns or source.hints.header is False or not _is_own(table):
+        return parse_customers(table)
+    source.hints = _OWN_DIALECT
+    instance = parse_customers(table)
+    source.decisions.clear()
+    return instance
+
+
+def _has_valuations(table: Table) -> bool:
+    """Say whether a table has the stated columns, and numbers in that of the valuation."""
+
+    def trial() -> bool:
+        dialect = customers_dialect(table)
+        cells = [row.cell(dialect.roles["valuation"][0]) for row in dialect.sample]
+        return 2 * sum(map(is_number, cells)) > sum(map(bool, cells))
+
+    return passes(trial)
+
+
+def parse_customers(table: Table, holds_objects: Sequence[bool] = ()) -> Instance:
+    """Read a table of customers.
+
+    For a data frame, ``holds_objects`` says of each column whether its values were dates or the like.
+    """
+    source = table.source
     dialect = customers_dialect(table)
     rows = _rows(dialect)
     if not rows:
         return from_rows((), ())
-    is_in_one_cell = len(dialect.roles["bundle"]) == 1
-    bundles = _bundles_in_cells(dialect, rows) if is_in_one_cell else _bundles_in_columns(dialect, rows)
+    if len(dialect.roles["bundle"]) == 1:
+        bundles = _bundles_in_cells(dialect, rows, holds_objects)
+    else:
+        bundles = _bundles_in_columns(dialect, rows)
     sheet = Sheet(dialect, rows, bundles)
     if sheet.has_single_items:
         take_customer(dialect, rows)
+        _check_index(sheet)
         _warn_of_lookalike_customers(sheet)
     lint(source, CUSTOMER_RULES, sheet)
     if "customer" in dialect.roles:
@@ -74,7 +105,7 @@ def parse_csv(source: Source, delimiter: str | None = None) -> Instance:
         rows, bundles = list(compress(rows, are_present)), list(compress(bundles, are_present))
     valuations = dialect.numbers("valuation", rows)
     counts = _counts(dialect, rows)
-    if rows and not is_own:
+    if rows:
         is_spaced = len(bundles[0]) > 1 and ";" not in "".join(rows[0].cells)
         first = first_customer(rows[0].line, bundles[0], valuations[0], counts[0])
         dialect.tell("csv", first, is_decided=is_spaced)
@@ -124,28 +155,49 @@ def _counts(dialect: Dialect, rows: list[TableRow]) -> list[int]:
     return counts
 
 
-def _bundles_in_cells(dialect: Dialect, rows: list[TableRow]) -> Bundles:
+def _bundles_in_cells(dialect: Dialect, rows: list[TableRow], holds_objects: Sequence[bool]) -> Bundles:
     source = dialect.source
     literal = dialect.hints.literal
     [column] = dialect.roles["bundle"]
     lines, cells = [row.line for row in rows], [row.cell(column) for row in rows]
+    is_frame = column < len(holds_objects)
+    if is_frame and holds_objects[column]:
+        return [[cell] if cell else [] for cell in cells]
     if not literal:
         cells = list(map(notation.without_types, cells))
     if (lists := notation.json_lists(cells)) is not None:
         if literal:
             return lists
+        lists = without_padding(lists, "--literal")
         written = [list(map(repr, bundle)) for bundle in lists]
         names = notation.decoded(source, written)
         lint(source, NUMBER_RULES, Listed(lines, names))
         return lists if names is written else notation.labelled(notation.unquoted(names), literal=False)
     is_long = any(may_name_customers(dialect, rows, k) for k in dialect.roles.get("customer", dialect.unread))
-    names, separator = notation.split_cells(source, cells, literal=literal, is_long=is_long)
+    is_one_item = is_long or (is_frame and names_one_item(dialect))
+    # A frame can hold lists, so its text is one name unless the words recur as items do.
+    is_phrase = is_frame and not notation.moving_parts([cell.split() for cell in set(cells)])
+    names, separator = notation.split_cells(
+        source, cells, literal=literal, keeps_spaces=is_one_item or is_phrase
+    )
     if not literal:
+        names = without_padding(names, "--literal")
         names = notation.without_gaps(source, names)
         names = notation.with_ranges_listed(source, names)
         names = notation.decoded(source, names)
-    lint_bundles(source, Listed(lines, names, is_split_at_spaces=separator == notation.SPACES))
+    is_spaced = separator == notation.SPACES
+    if is_frame and is_spaced and _has_lone_word(names):
+        warn("split the bundles' text at spaces; if a cell is one item, put it in a list, or end it with ;")
+        is_spaced = False  # The rule split-name would say the same again.
+    lint_bundles(source, Listed(lines, names, is_split_at_spaces=is_spaced, has_one_item_a_row=is_one_item))
     return notation.labelled(notation.unquoted(names), literal=literal)
+
+
+def _has_lone_word(bundles: notation.Written) -> bool:
+    """Say whether a word stands beside others in one bundle and is in no other, as part of a name would."""
+    shared = notation.shared_parts(map(list, set(map(tuple, bundles))))
+    words = {name for bundle in bundles if len(bundle) > 1 for name in bundle}
+    return any(len(word) > 1 and word.isalpha() for word in words - shared)
 
 
 def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
@@ -167,7 +219,7 @@ def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
     names = [[cell for cell in row if cell and cell not in gaps] for row in cells]
     if not literal:
         names = [list(map(str, row)) for row in notation.labelled(names, literal=False, are_cells=True)]
-        names = notation.decoded(source, names)
+        names = notation.decoded(source, without_padding(names, "--literal"))
     lint_bundles(source, Listed([row.line for row in rows], names, are_in_columns=True))
     return notation.labelled(names, literal=literal, are_cells=True)
 
@@ -185,6 +237,30 @@ def _are_flags(dialect: Dialect, cells: list[list[str]]) -> bool:
         return True
     has_gaps = any(any(row) and not row[0] for row in cells)
     return has_gaps or any(notation.has_repeat(list(filter(None, row))) for row in cells)
+
+
+def _check_index(sheet: Sheet) -> None:
+    """Doubt a data frame's index that has been taken to name the customers.
+
+    After ``explode``, the rows of one bundle share an index. After ``concat``, unrelated rows do.
+    """
+    dialect = sheet.dialect
+    if "customer" not in dialect.roles or dialect.hints.states("customer"):
+        return
+    [column] = dialect.roles["customer"]
+    if dialect.headings[column] not in ("", "unnamed0", "index"):
+        return
+    labels = sheet.column(column)
+    name = dialect.name(column)
+    advice = f"pass --columns customer={name} if they do, and --columns ignore={name} if each is a customer"
+    entries = [(label, item) for label, bundle in zip(labels, sheet.bundles, strict=True) for item in bundle]
+    if len(list(groupby(labels))) > len(set(labels)):
+        raise dialect.doubt("rows that share an index lie apart, so they may not make one bundle", advice)
+    if len(set(entries)) < len(entries):
+        raise dialect.doubt(
+            "rows that share an index repeat an item, so they may not make one bundle", advice
+        )
+    warn(f"assumed that rows which share an index make one bundle; {advice}")
 
 
 def _warn_of_lookalike_customers(sheet: Sheet) -> None:

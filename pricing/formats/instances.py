@@ -108,9 +108,12 @@ def _detect(source: Source) -> str:
         return "cats"
     if source.suffix in (".csv", ".tsv"):
         return "csv"
-    if source.hints.states("valuation") and source.hints.states("header"):
-        return "csv"
-    return "txt" if re.fullmatch(r"[0-9]+\s+[0-9]+", first) or not find_delimiter(source.text) else "csv"
+    sizes = re.fullmatch(r"[0-9]+\s+([0-9]+)", first)
+    if source.hints.of("valuation", "bundle"):
+        # One option may serve a folder of files, so a file that counts its customers rightly is still text.
+        is_counted = sizes and sizes[1] == str(sum(1 for _ in content_lines(source.text)) - 1)
+        return "txt" if is_counted and source.hints.header is None else "csv"
+    return "txt" if sizes or not find_delimiter(source.text) else "csv"
 
 
 def output_format(path: PathLike, format: str | None = None) -> str:

@@ -46,19 +46,22 @@ class Table:
         is_sheet: bool = False,
         has_tags: bool = False,
         delimiter: str | None = None,
+        is_spaced: bool = False,
     ) -> None:
         """``text`` replaces the source's, line for line. A sheet has no comments, and spaces split nothing.
 
         With ``has_tags``, every word that starts with a comment mark is a label. ``delimiter`` states the
-        separator, as a first line such as ``sep=;`` does.
+        separator, as a first line such as ``sep=;`` does. ``is_spaced`` states that it is white space.
         """
         self.source = source
         self.text = source.text if text is None else text
         self.comments: dict[int, str] = {}
         if declared := _DECLARED.match(self.text):
             delimiter, self.text = declared[1], self.text[declared.end() - 1 :]
-        if is_sheet:
-            self.delimiter: str | None = delimiter or find_delimiter(self.text) or ","
+        if is_spaced:
+            self.delimiter: str | None = None
+        elif is_sheet:
+            self.delimiter = delimiter or find_delimiter(self.text) or ","
         else:
             self.delimiter = delimiter or _sure_delimiter(self.text)
         self._has_tags = has_tags
@@ -78,6 +81,16 @@ class Table:
         """Return the cells that a comment would have without its mark, or none if the line is no comment."""
         cells = self.comments.get(line, "").lstrip("#%/").split(self.delimiter)
         return bare([cell.strip() for cell in cells])
+
+    def comment_above(self, position: int) -> TableRow | None:
+        """Return the last comment above a row as a row itself, if it has few enough words to be a header."""
+        if position >= len(self.head):
+            return None
+        lines = [line for line in self.comments if line < self.head[position].line]
+        comments = [TableRow(line, self.commented_cells(line)) for line in sorted(lines)]
+        worded = [row for row in comments if any(map(str.isalpha, "".join(row.cells)))]
+        width = max(len(row.cells) for row in self.head)
+        return worded[-1] if worded and len(worded[-1].cells) <= width else None
 
     def _uncommented(self, delimiter: str) -> str:
         """Return the text with its comment lines emptied, and record them in ``comments``.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, pairwise
 from numbers import Number
 from types import MappingProxyType
@@ -16,13 +16,17 @@ from pricing.basics.integers import Indices, Integers, common_divisor, pack, ran
 from pricing.basics.money import Money, exact, over_common_denominator, ratio, readable, whole
 from pricing.basics.notebook import html_table
 from pricing.problem.labelled import (
+    by_label,
+    column_names,
     in_order_of,
     in_stable_order,
     is_frame,
     is_missing,
+    labels_of,
     marked_columns,
     one_a_row,
 )
+from pricing.problem.padding import without_padding
 
 Provenance = Mapping[str, str | int | bool]
 # Item positions, valuation, count.
@@ -78,27 +82,36 @@ class Instance:
 
     @classmethod
     def from_customers(
-        cls, customers: Iterable[Sequence[Any]], items: Iterable[Hashable] | None = None
+        cls, customers: Iterable[Sequence[Any] | Mapping[str, Any]], items: Iterable[Hashable] | None = None
     ) -> "Instance":
         """Build an instance from ``customers``: ``(bundle, valuation)`` or ``(bundle, valuation, count)``.
 
-        A bundle is a collection of items' names. ``items`` lists all the names in order; without it, they are
-        those in the bundles, in order of first appearance. Identical customers are merged. Those who can
-        never pay are dropped with a warning, and so is a None or NaN that pads a bundle. InputError is raised
-        for a customer of another form, and for bundles that are the rows of a matrix of 0s and 1s.
+        A bundle is a collection of items' names. A customer with labels, such as a named tuple or a
+        dictionary, is read by the labels ``bundle``, ``valuation`` and ``count``. ``items`` lists all the
+        names in order; without it, they are those in the bundles, in order of first appearance.
+
+        Identical customers are merged, and those who can never pay are dropped with a warning. So is a None
+        or NaN in a bundle, unless it is among the ``items``. Without ``items``, so is a mark such as -1 that
+        pads the bundles to one length. InputError is raised for a customer of another form, and for bundles
+        that are the rows of a matrix of 0s and 1s.
 
         >>> Instance.from_customers([({"a"}, 10), ({"a", "b"}, "12.5", 3), ({"a"}, 10)])
         <Instance: 2 items, 5 customers in 2 rows>
         """
         if is_frame(customers):
             raise InputError("this is a data frame: use Instance.from_frame")
-        rows = list(map(_customer, customers))
+        # Customers mostly share their labels, which are then matched to the roles, and doubted, only once.
+        in_role_order = cache(_in_role_order)
+        rows = [_customer(_fields(customer, in_role_order)) for customer in customers]
         bundles = [bundle for bundle, _, _ in rows]
+        _check_names(bundles)
         _check_not_a_matrix(bundles)
+        if items is None:
+            bundles = without_padding(bundles, "items=")
         positions = _positions(bundles, items)
         numbered = (
             (tuple(positions[item] for item in bundle if item in positions), valuation, count)
-            for bundle, valuation, count in rows
+            for bundle, (_, valuation, count) in zip(bundles, rows, strict=True)
         )
         return from_rows(positions, numbered)
 
@@ -108,10 +121,12 @@ class Instance:
     ) -> "Instance":
         """Build an instance from a data frame of pandas or Polars, by the rules for a CSV file.
 
-        A cell of ``frame`` may also hold a bundle as a list, a set or an array. ``columns`` gives the columns
-        their roles, as in ``{"valuation": "price", "bundle": "goods"}``, where their labels do not. With
-        ``literal``, no name is taken for notation, a missing value or a total. An InputError or InputWarning
-        counts the rows as the lines of a CSV file, with the labels on line 1.
+        A cell of ``frame`` may also hold a bundle as a list, a set or an array. Neighbouring rows of one item
+        each that share an index, as after ``explode``, make one bundle, with a warning.
+
+        ``columns`` gives the columns their roles, as in ``{"valuation": "price", "bundle": "goods"}``, where
+        their labels do not. With ``literal``, no name is taken for notation, a missing value or a total. An
+        InputError or InputWarning counts the rows as the lines of a CSV file, with the labels on line 1.
 
         >>> import pandas
         >>> frame = pandas.DataFrame({"bundle": [["tea"], ["tea", "jam"]], "valuation": [2.5, 4]})
@@ -129,7 +144,8 @@ class Instance:
         ``matrix`` is an array, a list of lists, a SciPy sparse matrix or a data frame. ``valuations`` and
         ``counts`` have a number for each row, and a float is read as the decimal that it prints as. A pandas
         Series is matched to a frame's rows by its index. ``items`` names the columns; they are otherwise a
-        frame's labels, or 0, 1, 2 and so on. If ``items`` has a frame's labels, it only sets their order.
+        frame's labels, or 0, 1, 2 and so on. If ``items`` has a frame's labels, it only sets their order. It
+        may also be a mapping from each column to its name, or from each name to its column.
 
         Identical customers are merged, and those who can never pay are dropped with a warning. InputError is
         raised for an entry other than 0 or 1, and for lengths or labels that do not match.
@@ -139,10 +155,16 @@ class Instance:
         """
         bundles, width = marked_columns(matrix)
         labels = _distinct(list(matrix.columns) if is_frame(matrix) else range(width))
+        are_unlabelled = labels == tuple(range(width))
+        is_mapped = isinstance(items, Mapping) or labels_of(items) not in (None, list(range(width)))
+        if are_unlabelled and isinstance(items, set | frozenset):
+            raise InputError("a set has no order, so it cannot name the columns: give the items as a list")
+        if is_mapped:
+            items = column_names(labels, items)
         names = labels if items is None else _distinct(items)
         if len(names) != width:
             raise InputError(f"got {counted(len(names), 'item')} for {counted(width, 'column')}")
-        if labels not in (names, tuple(range(width))):
+        if not (are_unlabelled or is_mapped):
             places = list(in_order_of(labels, {name: k for k, name in enumerate(names)}, "item", "column"))
             bundles = [tuple(places[k] for k in bundle) for bundle in bundles]
         values = [exact(v, "valuation") for v in one_a_row(matrix, len(bundles), valuations, "valuation")]
@@ -330,7 +352,43 @@ def _distinct(items: Iterable[Hashable]) -> tuple[Hashable, ...]:
     return names
 
 
-def _customer(customer: Sequence[Any]) -> tuple[list[Hashable], Money, int]:
+def _fields(customer: Any, in_role_order: Callable[[tuple[Any, ...]], list[Any]]) -> Any:
+    """Return a customer's bundle, valuation and any count, in that order if they have labels."""
+    if type(customer) in (tuple, list, Customer):
+        return customer
+    if hasattr(customer, "_asdict"):
+        customer = customer._asdict()
+    elif isinstance(customer, np.void) and customer.dtype.names:
+        customer = {name: customer[name] for name in customer.dtype.names}
+    if labels_of(customer) is None:
+        return list(customer) if isinstance(customer, np.ndarray) and customer.ndim else customer
+    given = by_label(customer, "field")
+    return [given[label] for label in in_role_order(tuple(given))]
+
+
+def _in_role_order(labels: tuple[Any, ...]) -> list[Any]:
+    """Return the labels of the bundle, the valuation and any count.
+
+    A role that no label names goes to the first label that is left, as it would in a plain tuple.
+    """
+    if len(labels) > 2 and labels[0] == "Index":  # The itertuples of pandas puts the row's index first.
+        labels = labels[1:]
+    named = {str(label).lower(): label for label in labels if str(label).lower() in Customer._fields}
+    others = [label for label in labels if label not in named.values()]
+    roles = Customer._fields[: len(labels)]
+    if len(labels) not in (2, 3) or not named.keys() <= set(roles):
+        shown = quoted(list(labels))
+        raise InputError(f"a customer has the fields bundle, valuation and optionally count, not {shown}")
+    ordered = [named[role] if role in named else others.pop(0) for role in roles]
+    if "count" in roles and "count" not in named:
+        reading = (
+            f"read the field {quoted(ordered[1])} as the valuation and {quoted(ordered[2])} as the count"
+        )
+        warn(f"{reading}; to confirm that, name them valuation and count")
+    return ordered
+
+
+def _customer(customer: Any) -> tuple[list[Hashable], Money, int]:
     if not isinstance(customer, Sequence) or len(customer) not in (2, 3):
         raise InputError(
             f"a customer is (bundle, valuation) or (bundle, valuation, count), not {quoted(customer)}"
@@ -344,8 +402,17 @@ def _customer(customer: Sequence[Any]) -> tuple[list[Hashable], Money, int]:
         raise InputError(
             f"a bundle lists only the items that are wanted, but {quoted(bundle)} marks some as 0"
         )
+    if isinstance(bundle, np.ma.MaskedArray):
+        bundle = bundle.tolist()  # A masked entry becomes None.
     count = whole(customer[2], "count") if len(customer) == 3 else 1
     return list(in_stable_order(bundle)), exact(customer[1], "valuation"), count
+
+
+def _check_names(bundles: list[list[Hashable]]) -> None:
+    try:
+        set(chain.from_iterable(bundles))
+    except TypeError as error:
+        raise InputError(f"an item's name is text, a number or a tuple ({error})") from None
 
 
 def _check_not_a_matrix(bundles: list[list[Hashable]]) -> None:
@@ -366,10 +433,7 @@ def _check_not_a_matrix(bundles: list[list[Hashable]]) -> None:
 
 def _positions(bundles: list[list[Hashable]], items: Iterable[Hashable] | None) -> dict[Hashable, int]:
     """Number the items. A missing value is left out, unless it is among the ``items`` given."""
-    try:
-        used = dict.fromkeys(chain.from_iterable(bundles))
-    except TypeError as error:
-        raise InputError(f"an item's name is text, a number or a tuple ({error})") from None
+    used = dict.fromkeys(chain.from_iterable(bundles))
     names = [name for name in used if not is_missing(name)] if items is None else _distinct(items)
     positions = {name: k for k, name in enumerate(names)}
     others = [name for name in used if name not in positions]
@@ -382,6 +446,8 @@ def _positions(bundles: list[list[Hashable]], items: Iterable[Hashable] | None) 
 
 
 def _integers(values: ArrayLike, what: str) -> Integers:
+    if np.ma.is_masked(values):
+        raise InputError(f"{what} must have no masked entries")
     # NumPy would turn a list that mixes small and large ints into floats.
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
     if array.ndim == 1 and (array.dtype.kind in "iu" or not array.size):

@@ -13,14 +13,19 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 
 
 def is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "shape")
+    return hasattr(value, "shape") and hasattr(value, "columns")
 
 
 def is_missing(value: Any) -> bool:
-    """Say whether a value is None, NaN, or pandas's NA or NaT."""
+    """Say whether a value is None, NaN, a masked entry of an array, or pandas's NA or NaT."""
     if isinstance(value, float | np.floating):
         return bool(np.isnan(value))
-    return value is None or type(value).__name__ in ("NAType", "NaTType")
+    return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def is_collection(value: object) -> bool:
+    """Say whether a value holds several names, as a list, a set or any kind of array does."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def in_stable_order(names: Iterable[Hashable]) -> Iterable[Hashable]:
@@ -31,13 +36,12 @@ def in_stable_order(names: Iterable[Hashable]) -> Iterable[Hashable]:
 
 
 def values_of(series: Any) -> list[Any]:
-    """Return the values of a Series as a list.
+    """Return the values of a Series or an Index as a list.
 
-    A float of single precision keeps its type, so that it still prints as the decimal that was meant.
+    A float of 16 or 32 bits keeps its type, so that it still prints as the decimal that was meant.
     """
-    if "float32" in str(series.dtype).lower() and "(" not in str(series.dtype):
-        return list(series.to_numpy())
-    return list(series.to_list())
+    array = np.asarray(series)
+    return list(array if array.dtype in (np.float16, np.float32) else series.to_list())
 
 
 def labels_of(values: object) -> list[Hashable] | None:
@@ -46,6 +50,16 @@ def labels_of(values: object) -> list[Hashable] | None:
         return list(values)
     index = getattr(values, "index", None)
     return list(index) if isinstance(index, Iterable) else None
+
+
+def by_label(values: Any, what: str) -> Mapping[Any, Any]:
+    """Return a mapping as it is, and a pandas Series as a mapping from its index."""
+    if isinstance(values, Mapping):
+        return values
+    given = dict(zip(values.index, values_of(values), strict=True))
+    if len(given) < len(values):
+        raise InputError(f"the index of the {what}s has a label twice")
+    return given
 
 
 def in_order_of(keys: Sequence[Hashable], values: Any, what: str, key: str) -> Iterable[Any]:
@@ -65,7 +79,7 @@ def in_order_of(keys: Sequence[Hashable], values: Any, what: str, key: str) -> I
         raise InputError(f"{what}s must be a sequence or a mapping from {key}s, not {shown}")
     labels = labels_of(values)
     if labels is None:
-        return values
+        return values_of(values) if hasattr(values, "to_list") else values
     listed = list(values.values()) if isinstance(values, Mapping) else values_of(values)
     if labels == list(keys):
         return listed
@@ -73,9 +87,7 @@ def in_order_of(keys: Sequence[Hashable], values: Any, what: str, key: str) -> I
         if set(labels) != set(keys):
             return listed
         warn(f"matched the {what}s to the {key}s by their index, which is not the {key}s' order")
-    given = dict(zip(labels, listed, strict=True))
-    if len(given) < len(labels):
-        raise InputError(f"the index of the {what}s has a label twice")
+    given = by_label(values, what)
     for name in keys:
         if name not in given:
             raise InputError(f"there is no {what} for {key} {quoted(name)}")
@@ -111,6 +123,12 @@ def marked_columns(matrix: Any) -> tuple[list[tuple[int, ...]], int]:
 
 
 def _dense(matrix: Any) -> Any:
+    if isinstance(matrix, np.ma.MaskedArray):
+        if matrix.data[np.ma.getmaskarray(matrix)].any():
+            warn("read the masked entries of the matrix as 0")
+        matrix = matrix.filled(0)
+    if isinstance(matrix, list | tuple) and any(labels_of(row) is not None for row in matrix):
+        raise InputError("the rows of the matrix have labels: make a data frame of them")
     try:
         dense = np.asarray(matrix.to_numpy() if is_frame(matrix) else matrix)
         if dense.dtype == object:
@@ -124,8 +142,23 @@ def _dense(matrix: Any) -> Any:
     return dense
 
 
+def column_names(labels: Sequence[Hashable], items: Any) -> Iterable[Hashable]:
+    """Return the name of each of a matrix's columns, from a mapping or a Series.
+
+    It leads from the columns' ``labels`` to the names. If its keys are not those labels, it may lead from the
+    names to the labels, as a vocabulary does.
+    """
+    keys = labels_of(items) or []
+    values = list(items.values()) if isinstance(items, Mapping) else values_of(items)
+    if set(keys) != set(labels) and set(values) == set(labels):
+        items = dict(zip(values, keys, strict=True))
+    return in_order_of(labels, items, "item", "column")
+
+
 def one_a_row(matrix: Any, rows: int, values: Any, what: str) -> list[Any]:
     """Return a value for each row of a matrix. Rows without labels are known by their numbers."""
+    if isinstance(values, np.ndarray) and values.shape == (rows, 1):
+        values = list(values.flat)
     keys = labels_of(matrix) if is_frame(matrix) else None
     # A column of a filtered frame keeps that frame's index, which a matrix without labels cannot match.
     labels = labels_of(values)

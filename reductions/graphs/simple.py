@@ -15,9 +15,10 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.integers import Indices, Integers, Mask, pack
 from pricing.basics.money import exact, readable, whole
 from pricing.conflicts.graph import distinct_edges
+from pricing.problem.labelled import by_label, is_frame, labels_of
 
 Graph: TypeAlias = "nx.Graph[Any]"
-# The name of a vertex attribute, or the weights by vertex.
+# The name of a vertex attribute, or the weights by vertex. A pandas Series serves as a mapping.
 Weight = str | Mapping[Any, int] | None
 
 
@@ -104,8 +105,9 @@ class SimpleGraph:
     ) -> "SimpleGraph":
         """Build from a NetworkX graph.
 
-        ``weight`` names a vertex attribute, or maps the vertices to their weights. ``edge_weight`` names an
-        edge attribute. An InputError is raised if a vertex or an edge lacks the attribute.
+        ``weight`` names a vertex attribute, or is a mapping or a pandas Series from the vertices to their
+        weights. ``edge_weight`` names an edge attribute. An InputError is raised if a vertex or an edge has
+        no weight.
 
         >>> graph = nx.Graph([("a", "b", {"cost": -2})])
         >>> SimpleGraph.from_networkx(graph, edge_weight="cost").edge_weights.tolist()
@@ -205,9 +207,13 @@ def differing_edge(ours: Indices, theirs: Indices) -> tuple[int, int] | None:
 def _weights_of(graph: Graph, weight: Weight) -> list[Any] | None:
     if weight is None:
         return None
-    if not isinstance(weight, str | Mapping):
+    weights: Mapping[Any, Any]
+    if isinstance(weight, str):
+        weights = nx.get_node_attributes(graph, weight)
+    elif labels_of(weight) is not None and not is_frame(weight):
+        weights = by_label(weight, "weight")
+    else:
         raise InputError(f"weight is the name of a vertex attribute, or a mapping, not {quoted(weight)}")
-    weights = nx.get_node_attributes(graph, weight) if isinstance(weight, str) else weight
     for label in graph:
         if label not in weights:
             raise InputError(

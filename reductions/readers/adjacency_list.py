@@ -6,6 +6,7 @@ from itertools import dropwhile, islice
 
 from pricing.basics.errors import InputError, quoted
 from pricing.formats.cells import MISSING, abridged
+from pricing.formats.dialect import commented_header, doubt_commented_header
 from pricing.formats.labels import natural_labels
 from pricing.formats.lint import lint
 from pricing.formats.tables import Table, TableRow
@@ -30,8 +31,10 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
         table = Table(source, re.sub(r"(?m)[,\[\]{}]|;$|(?<!\w)'|'(?!\w)", " ", listed))
     elif not lists_in_cells(table) and (has_plain_header(table) or source.hints.columns):
         return parse_edge_list(table, may_lack_ends=True)
+    if source.hints.header and (comment := commented_header(table, header_position)):
+        doubt_commented_header(table, comment, header_position)
     rows = lists_in_cells(table) or gathered(table, is_announced=bool(banner))
-    rows = rows or [TableRow(*row) for row in islice(table, 1 if source.hints.header else 0, None)]
+    rows = rows or [TableRow(*row) for row in islice(table, _stated_header_rows(table), None)]
     if not rows:
         raise InputError("there are no vertices in this adjacency list")
     for line, cells in rows:
@@ -50,6 +53,11 @@ def parse_adjacency_list(table: Table) -> SimpleGraph:
     lint(source, COMMENT_RULES, Comments(table, names, width=None))
     source.decisions += ["adjlist", first_list(rows[0].cells[0], rows[0].cells[1:])]
     return SimpleGraph.from_neighbours(natural_labels(names), pairs)
+
+
+def _stated_header_rows(table: Table) -> int:
+    """Return 1 if the user says that there is a header and it is not in a comment, and else 0."""
+    return 1 if table.source.hints.header and not commented_header(table, header_position) else 0
 
 
 def first_list(vertex: object, neighbours: Sequence[object]) -> str:
@@ -75,12 +83,12 @@ def lists_in_cells(table: Table) -> list[TableRow] | None:
     """Read a table of two columns, whose second has cells such as ``2,3`` or ``[2, 3]``."""
     if not table.head or any(len(row.cells) > 2 for row in table.head):
         return None
-    has_header = table.source.hints.header
-    if has_header is None:
-        has_header = header_position(table.head) == 0 or bool(
-            re.match("(?i)neighb|adj", table.head[0].cell(1))
-        )
-    skipped = int(has_header)
+    if table.source.hints.header is not None:
+        skipped = _stated_header_rows(table)
+    elif header_position(table.head) == 0 or re.match("(?i)neighb|adj", table.head[0].cell(1)):
+        skipped = 1
+    else:
+        skipped = 0
     head = table.head[skipped:]
     vertices = {row.cells[0] for row in head}
     listed = (_listed(row.cell(1)) for row in head if row.cell(1) not in vertices)

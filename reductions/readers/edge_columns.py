@@ -32,9 +32,6 @@ def find_ends(table: Table) -> Dialect:
     The ends are as stated, else as headed, else the first two columns after any unnamed index.
     """
     dialect = detect_dialect(table, (*_ENDS, "present", "weight"), header_position, _is_taken_for_header)
-    if not dialect.header and dialect.hints.header is None and (comment := _commented_header(dialect)):
-        dialect = Dialect(table, dialect.skipped, comment)
-        dialect.take_stated(*_ENDS, "present", "weight")
     stated = [role for role in _ENDS if role in dialect.roles]
     if stated not in ([], ["source", "target"], ["left", "right"]):
         raise dialect.doubt("--columns must name both source and target, or both left and right")
@@ -105,17 +102,6 @@ def _recurs(row: TableRow, body: Sequence[TableRow]) -> bool:
     if heading(row.cells[-1]) in (name for pair in SHORT_ENDS for name in pair):
         return False
     return any(other.cells[-1] == row.cells[-1] and other.cells[:2] != row.cells[:2] for other in body)
-
-
-def _commented_header(dialect: Dialect) -> TableRow | None:
-    """Return the comment just above the first row if it is a header, as SNAP and NumPy write one."""
-    if not dialect.sample:
-        return None
-    line, cells = dialect.sample[0]
-    comment = TableRow(line - 1, dialect.table.commented_cells(line - 1))
-    if len(cells) > 2 and len(comment.cells) == len(cells) and header_position([comment]) == 0:
-        return comment
-    return None
 
 
 def _is_taken_for_header(dialect: Dialect) -> bool:

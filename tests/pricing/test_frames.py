@@ -1,15 +1,21 @@
 """Frames, matrices and series are read by their labels, or refused."""
 
 import math
+from collections import namedtuple
+from datetime import datetime
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 import scipy.sparse
 
-from pricing import InputError, InputWarning, Instance, revenue, winners
+from pricing import InputError, InputWarning, Instance, read_instance, revenue, winners
+from reductions.graphs.simple import SimpleGraph
+from tests.files import written
+from tests.public_data import ROOT
 
 ITEMS, VALUES, WANTS = ["tea", "jam", "oil"], [2.1, 12.5, 7], [[1, 0, 0], [1, 1, 0], [0, 1, 1]]
 LISTS = [["tea"], ["tea", "jam"], ["jam", "oil"]]
@@ -72,7 +78,6 @@ def test_a_frame_without_rows_is_pointed_out(frame):
 
 def test_the_index_and_the_labels_of_a_pandas_frame_count():
     frame = pd.DataFrame({"bundle": LISTS, "valuation": VALUES})
-    assert Instance.from_frame(frame.explode("bundle")) == SHOP
     assert Instance.from_frame(frame.set_index("valuation")) == SHOP
     assert Instance.from_frame(frame.set_axis([0, 1], axis=1), {"bundle": 0, "valuation": 1}) == SHOP
     with pytest.raises(InputError, match="from_frame"):
@@ -122,6 +127,10 @@ def test_a_matrix_with_labels_is_read_by_them():
         ((WANTS, pd.Series(VALUES, [2, 0, 1])), "the matrix has none"),
         ((pd.DataFrame(FLAGS), pd.Series(VALUES, list("xyz"))), "no valuation for row 0"),
         ((pd.DataFrame(FLAGS), VALUES, None, "abc"), "no item for column 'tea'"),
+        ((WANTS, VALUES, None, set(ITEMS)), "a set has no order"),
+        ((WANTS, VALUES, None, {1: "tea", 2: "jam", 3: "oil"}), "no item for column 0"),
+        ((WANTS, np.ma.masked_equal(VALUES, 7)), "not masked"),
+        (([pd.Series({"a": 1, "b": 0}), pd.Series({"b": 1, "a": 0})], [1, 2]), "have labels"),
     ],
 )
 def test_a_bad_matrix_is_refused(arguments, cause):
@@ -171,3 +180,205 @@ def test_a_gap_is_no_item(gap):
 
 def test_none_is_an_item_if_the_user_says_so():
     assert Instance.from_customers([([None], 5)], items=[None]).customer(0).bundle == (None,)
+
+
+def bundles(instance):
+    return [set(customer.bundle) for customer in instance.customers()]
+
+
+TABLE = pd.DataFrame({"valuation": VALUES, "bundle": LISTS})
+SINGLES = pd.DataFrame({"item": ["tea", "jam"], "valuation": [5, 5]})
+
+
+@pytest.mark.parametrize(
+    "frame", [TABLE, TABLE.set_axis([0, 1], axis=1), TABLE.set_axis([("a", 0), ("a", 1), ("b", 0)])]
+)
+def test_neighbouring_rows_that_share_an_index_make_a_bundle_with_a_warning(frame):
+    exploded = frame.explode(frame.columns[1])
+    with pytest.warns(InputWarning, match="share an index make one bundle"):
+        assert Instance.from_frame(exploded) == SHOP
+    assert Instance.from_frame(exploded, {"customer": "index"}) == SHOP
+
+
+@pytest.mark.parametrize(
+    ("parts", "cause"),
+    [([SINGLES, SINGLES.assign(item=["oil", "egg"])], "lie apart"), ([SINGLES[:1]] * 2, "repeat an item")],
+)
+def test_the_index_of_joined_frames_merges_no_customers(parts, cause):
+    frame = pd.concat(parts)
+    with pytest.raises(InputError, match=f"{cause}.*ignore=index"):
+        Instance.from_frame(frame)
+    assert Instance.from_frame(frame, {"ignore": "index"}).num_customers == len(frame)
+
+
+def test_joined_frames_are_read_where_the_index_cannot_matter():
+    assert Instance.from_frame(pd.concat([TABLE, TABLE])).num_customers == 6
+    frame = pd.concat([SINGLES.assign(customer="ann"), SINGLES.assign(customer="bob")])
+    assert list(Instance.from_frame(frame).customers()) == [(("tea", "jam"), 5, 2)]
+
+
+def in_columns(rows):
+    return pd.DataFrame(rows).add_prefix("item").assign(valuation=VALUES)
+
+
+PADDED_READERS = {
+    "customers": lambda rows, _: Instance.from_customers(zip(rows, VALUES, strict=True)),
+    "array": lambda rows, _: Instance.from_customers(zip(np.array(rows), VALUES, strict=True)),
+    "lists": lambda rows, _: Instance.from_frame(
+        pl.DataFrame({"valuation": VALUES, "bundle": rows, "count": 1})
+    ),
+    "file": lambda rows, folder: read_instance(
+        written(folder, "a.csv", TABLE.assign(bundle=rows).to_csv(index=False))
+    ),
+}
+
+
+@pytest.mark.parametrize("reader", PADDED_READERS)
+@pytest.mark.parametrize(("names", "mark"), [((1, 2, 3), -1), ((1, 2, 3), 0), ("abc", "")])
+def test_padding_is_dropped_with_a_warning(tmp_path, reader, names, mark):
+    a, b, c = names
+    with pytest.warns(InputWarning, match="for padding"):
+        found = PADDED_READERS[reader]([[a, b, mark], [b, mark, mark], [a, b, c]], tmp_path)
+    assert bundles(found) == [{a, b}, {b}, {a, b, c}]
+
+
+def test_padding_is_dropped_from_columns_of_items():
+    with pytest.warns(InputWarning, match="took -1 .* for padding"):
+        assert bundles(Instance.from_frame(in_columns([[1, -1], [1, 2], [2, 3]]))) == [{1}, {1, 2}, {2, 3}]
+
+
+@pytest.mark.parametrize("reader", PADDED_READERS)
+def test_a_last_zero_that_is_never_repeated_stays_an_item_with_a_warning(tmp_path, reader):
+    with pytest.warns(InputWarning, match="may be padding"):
+        assert bundles(PADDED_READERS[reader]([[2, 0], [3, 0], [3, 2]], tmp_path)) == [{0, 2}, {0, 3}, {2, 3}]
+
+
+@pytest.mark.parametrize(
+    ("rows", "items"),
+    [
+        ([[2, 0], [0, 3], [3, 2]], None),
+        ([[1, 0], [2, 0], [3, 0]], None),
+        ([[1, -1], [2, -2], [1, 2]], None),
+        ([[1, -1], [2], [1, 2]], None),
+        ([[1, -1], [2, -1], [1, 2]], [-1, 1, 2]),
+    ],
+)
+def test_what_cannot_be_padding_is_an_item(rows, items):
+    assert bundles(Instance.from_customers(zip(rows, VALUES, strict=True), items)) == list(map(set, rows))
+
+
+@both
+@pytest.mark.parametrize("literal", [False, True])
+def test_a_gap_does_not_split_a_whole_number_from_its_float(frame, literal):
+    data = {"item1": [1, 2], "item2": [2.0, math.nan], "valuation": [3, 4]}
+    assert bundles(Instance.from_frame(frame(data), literal=literal)) == [{1, 2}, {2}]
+
+
+@both
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [
+        ("bundle", ["New York", "New Delhi", "Bern"]),
+        ("item", ["green tea", "tea", "tea cake"]),
+        ("bundle", [datetime(2024, 1, day) for day in (1, 2, 3)]),
+    ],
+)
+def test_a_cell_that_is_one_item_is_not_split(frame, heading, names):
+    found = Instance.from_frame(frame({heading: names, "valuation": [1, 2, 3]}))
+    assert bundles(found) == [{str(name)} for name in names]
+
+
+def test_spaces_in_a_frame_separate_numbers_and_words_that_recur():
+    assert bundles(Instance.from_frame(TABLE.assign(bundle=["4", "4 5", "6 7"]))) == [{4}, {4, 5}, {6, 7}]
+    path = ROOT / "docs/examples/shop.csv"
+    assert Instance.from_frame(pd.read_csv(path)) == read_instance(path)
+    with pytest.warns(InputWarning, match="at spaces"):
+        assert Instance.from_frame(TABLE.assign(bundle=list(map(" ".join, LISTS)))) == SHOP
+
+
+@pytest.mark.parametrize("collect", [pd.array, pd.Index, pd.Series, pd.Categorical, pl.Series])
+def test_a_cell_may_hold_any_collection(collect):
+    cells = np.fromiter(map(collect, LISTS), object)
+    assert Instance.from_frame(TABLE.assign(bundle=cells)) == SHOP
+
+
+def test_columns_may_be_chosen_by_an_index_or_have_no_names():
+    flags = pd.DataFrame(FLAGS)
+    assert Instance.from_frame(flags.assign(valuation=VALUES), {"bundle": flags.columns}) == SHOP
+    assert Instance.from_frame(pl.DataFrame([pl.Series(VALUES), pl.Series(LISTS)])) == SHOP
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        lambda frame: frame.itertuples(),
+        lambda frame: frame.itertuples(index=False),
+        lambda frame: frame.to_dict("records"),
+        lambda frame: frame.to_records(index=False),
+        lambda frame: (row for _, row in frame.iterrows()),
+    ],
+)
+def test_a_customer_with_labels_is_read_by_them(rows):
+    frame = pd.DataFrame({"bundle": [["tea"]], "count": [2], "valuation": [5]})
+    assert list(Instance.from_customers(rows(frame)).customers()) == [(("tea",), 5, 2)]
+
+
+def test_fields_of_other_names_are_read_by_position():
+    assert Instance.from_customers([namedtuple("Bid", "goods worth")(["tea"], 5)]).customer(0) == (
+        ("tea",),
+        5,
+        1,
+    )
+    with pytest.warns(InputWarning, match="'worth' as the valuation and 'n' as the count"):
+        found = Instance.from_customers([namedtuple("Bid", "goods worth n")(["tea"], 5, 2)])
+    assert found.customer(0) == (("tea",), 5, 2)
+    with pytest.raises(InputError, match="has the fields bundle, valuation"):
+        Instance.from_customers([{"bundle": ["tea"], "count": 2}])
+
+
+@pytest.mark.parametrize(
+    "valuations",
+    [
+        pl.Series(VALUES, dtype=pl.Float32),
+        pd.Index(VALUES, dtype="float32"),
+        pd.Series(VALUES, dtype="float16"),
+        pd.Series(VALUES, dtype="Float32"),
+        np.array(VALUES, np.float32).reshape(-1, 1),
+    ],
+)
+def test_a_short_float_is_the_decimal_that_it_prints_as(valuations):
+    assert Instance.from_matrix(WANTS, valuations, items=ITEMS) == SHOP
+
+
+def test_a_masked_entry_is_not_wanted():
+    assert Instance.from_matrix(np.ma.masked_equal(WANTS, 0), VALUES, items=ITEMS) == SHOP
+    matrix = np.ma.masked_array(np.ones((3, 3)), np.equal(WANTS, 0))
+    with pytest.warns(InputWarning, match="masked entries"):
+        assert Instance.from_matrix(matrix, VALUES, items=ITEMS) == SHOP
+    rows = np.ma.masked_equal([[4, 9], [4, 5]], 9)
+    with pytest.warns(InputWarning, match="for a gap"):
+        assert bundles(Instance.from_customers(zip(rows, [1, 2], strict=True))) == [{4}, {4, 5}]
+    with pytest.raises(InputError, match="no masked entries"):
+        Instance.from_arrays(1, [0, 1], [0], np.ma.masked_equal([5], 5))
+
+
+@pytest.mark.parametrize(
+    ("matrix", "items"),
+    [
+        (WANTS, {2: "oil", 0: "tea", 1: "jam"}),
+        (WANTS, {"oil": 2, "tea": 0, "jam": 1}),
+        (WANTS, pd.Series({2: "oil", 0: "tea", 1: "jam"})),
+        (pd.DataFrame(WANTS, columns=list("abc")), {"c": "oil", "a": "tea", "b": "jam"}),
+    ],
+)
+def test_a_mapping_names_the_columns_of_a_matrix(matrix, items):
+    assert Instance.from_matrix(matrix, VALUES, items=items) == SHOP
+
+
+def test_a_series_of_weights_is_read_by_its_labels():
+    graph = nx.path_graph([1, 0, 2])
+    assert SimpleGraph.from_networkx(graph, pd.Series([5, 6, 7])).weights == (6, 5, 7)
+    with pytest.raises(InputError, match="a label twice"):
+        SimpleGraph.from_networkx(graph, pd.Series([5, 6, 7, 8], [0, 1, 2, 2]))
+    with pytest.raises(InputError, match="vertex 0 has no weight"):
+        SimpleGraph.from_networkx(graph, pd.Series([5, 6, 7], [1, 2, 3]))

@@ -62,7 +62,6 @@ PHRASES, FROM_0, FROM_1, PLAIN = [f"red {item}" for item in ITEMS], range(4), ra
     ("text", "names"),
     [
         (long("order_id,product,budget"), ITEMS),
-        (long(",item,value"), ITEMS),
         (cells("+".join), ITEMS),
         (cells(" && ".join), ITEMS),
         (cells(" and ".join), ITEMS),
@@ -165,6 +164,34 @@ def test_a_customer_who_is_spelled_in_two_ways_is_pointed_out(tmp_path, rest):
     text = f"customer,item,valuation\nBOB,tea,12\nbob,jam,12\ncat,jam,7\n{rest}"
     with pytest.warns(InputWarning, match="'BOB' and 'bob' apart, though they may be one customer"):
         assert read_instance(written(tmp_path, "a.csv", text)).num_rows == 3
+
+
+def test_the_index_that_a_data_frame_wrote_makes_bundles_with_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="share an index make one bundle"):
+        assert customers(read_instance(written(tmp_path, "a.csv", long(",item,value")))) == meant()
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("tea 5\njam;tea 7\n", {}),
+        ("tea 5\njam,tea 7\n", {"header": False, "literal": True}),
+        ("goods worth\ntea    5\njam,tea\t7\n", {"columns": "valuation=worth,bundle=goods"}),
+        ("# bundle valuation\ntea 5\njam|tea 7\n", {"header": True}),
+        ("5 tea\n7 jam tea\n", {"columns": "valuation=1,bundle=2..3"}),
+    ],
+)
+def test_stated_columns_may_be_separated_by_white_space(tmp_path, text, options):
+    found = read_instance(written(tmp_path, "a.txt", text), **{"columns": "valuation=2,bundle=1"} | options)
+    assert found == Instance.from_customers([(["tea"], 5), (["tea", "jam"], 7)])
+
+
+def test_stated_columns_leave_the_text_format_alone_only_if_it_counts_its_customers(tmp_path):
+    columns = "valuation=1,bundle=2"
+    assert (
+        read_instance(written(tmp_path, "a.txt", "3 2\n5 0 1\n7 2\n"), columns=columns).total_valuation == 12
+    )
+    assert read_instance(written(tmp_path, "a.txt", "3 4\n5 6\n7 2\n"), columns=columns).total_valuation == 15
 
 
 def test_what_may_be_a_length_is_pointed_out(tmp_path):
