@@ -25,6 +25,7 @@ _PRINTED = re.compile(r"np\.\w+\((.*?)\)|^(?:(?:frozen)?set\(\)|(?:character|int
 _SPACED_RANGE = re.compile(r"(?<![\w'\"])([0-9]+) (?:[-–:]|to) (?=[0-9]+\b)")
 _AND = "and|AND|und|et|with|plus"
 _JOINER = rf"\s*(?:\+|&+)\s*(?=[\w'\"])|\s+(?:{_AND})\s+"
+_WORD_OR_DATE = re.compile(r"[^\W\d]{2}|[0-9][-/.][0-9]+[-/.][0-9]")
 _BITS = re.compile("[01]{2,}|[YN]{3,}|[TF]{3,}")
 
 
@@ -49,7 +50,7 @@ def split_cells(
     """Return the names in each cell, and the pattern that separates them.
 
     One separator serves the whole file, so that a lone "New York" stays one item beside "Bern; Oslo".
-    With ``keeps_spaces``, spaces do not split words.
+    With ``keeps_spaces``, spaces split nothing if there are words or dates.
     """
     texts = _unwrapped(cells, literal=literal)
     marks = [";", "|", ",", " + "]
@@ -58,7 +59,7 @@ def split_cells(
         marks.append("\n")
     unquoted = re.sub(rf"(?<!\w)(?:{QUOTED})", "q", "\0".join(texts))
     separator = next((re.escape(mark) for mark in marks if mark in unquoted), SPACES)
-    if separator == SPACES and keeps_spaces and re.search(r"[^\W\d]{2}", unquoted):
+    if separator == SPACES and keeps_spaces and _WORD_OR_DATE.search(unquoted):
         separator = ";"
     if not literal:
         texts = [_SPACED_RANGE.sub(r"\1-", text) for text in texts]

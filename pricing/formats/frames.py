@@ -101,9 +101,13 @@ def _index_levels(frame: Any) -> list[tuple[Any, list[Any]]]:
     return [*levels, ("index", labels if index.nlevels > 1 else values_of(index))]
 
 
+def _one_of_each_type(values: list[Any]) -> list[Any]:
+    return list({type(value): value for value in values if not is_missing(value)}.values())
+
+
 def _holds_objects(values: list[Any]) -> bool:
     """Say whether a column holds dates, intervals or other values that each can only be one name."""
-    examples = {type(value): value for value in values if not is_missing(value)}.values()
+    examples = _one_of_each_type(values)
     return not any(isinstance(value, str | Number | Mapping) or is_collection(value) for value in examples)
 
 
@@ -112,8 +116,7 @@ def _cells(values: list[Any]) -> list[str]:
 
     Collections become lists in JSON, which can hold any name. A missing value becomes an empty cell.
     """
-    examples = {type(value): value for value in values if not is_missing(value)}.values()
-    if not any(map(is_collection, examples)):
+    if not any(map(is_collection, _one_of_each_type(values))):
         return ["" if is_missing(value) else str(_whole(value)) for value in values]
     lists = (in_stable_order(value) if is_collection(value) else [value] for value in values)
     return [compact([_name(item) for item in items if not is_missing(item)]) for items in lists]

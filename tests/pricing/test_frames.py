@@ -280,6 +280,7 @@ def test_a_gap_does_not_split_a_whole_number_from_its_float(frame, literal):
     [
         ("bundle", ["New York", "New Delhi", "Bern"]),
         ("item", ["green tea", "tea", "tea cake"]),
+        ("item", ["2024-01-01 10:00", "2024-01-01 11:00", "2024-01-02 10:00"]),
         ("bundle", [datetime(2024, 1, day) for day in (1, 2, 3)]),
     ],
 )
