@@ -263,6 +263,11 @@ class GraphOptions:
     def uses_edge_weights(self) -> bool:
         return self.weighted and self.kind.problem.weighted_part == "edges"
 
+    def added_to(self, hints: Hints) -> Hints:
+        """Return the hints for a graph's file, with what the reduction needs of its edge weights."""
+        matter = self.kind.problem.weighted_part == "edges"
+        return hints._replace(edge_weights=self.uses_edge_weights, edge_weights_matter=matter)
+
 
 def names_a_family(source: str) -> bool:
     """A file wins over a spec of the same name."""
@@ -284,7 +289,7 @@ def _reductions(
         for spec in expand_spec(source):
             yield reduced(replace(built_graph(spec, seed), is_one_of_many=".." in source), options)
     else:
-        for name, content in load_graphs(source, format, hints, edge_weights=options.uses_edge_weights):
+        for name, content in load_graphs(source, format, options.added_to(hints)):
             is_one_of_many = name not in (source, "standard input")
             yield reduced(NamedGraph(name, content, None, is_one_of_many), options)
 

@@ -19,6 +19,8 @@ Bundles = list[list[Hashable]]
 QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 RANGE = re.compile(r"([0-9]{1,9})(?:[-–:]|\.\.)([0-9]{1,9})")
 SPACES = r"\s"
+# It stands in for any quoted name while separators are sought, so that none is found inside quotes.
+_QUOTED_NAME = "q"
 _COLLECTION = re.compile(r"(?s)frozenset\(\{(.*)\}\)|(?:c(?=.*[,\"]))?\((.*)\)|\[(.*)\]|\{(.*)\}")
 # How NumPy prints a scalar, and Python and R an empty collection.
 _PRINTED = re.compile(r"np\.\w+\((.*?)\)|^(?:(?:frozen)?set\(\)|(?:character|integer|numeric)\(0\))$")
@@ -57,10 +59,10 @@ def split_cells(
     # A line break between brackets is where NumPy wrapped a long array, which may be anywhere.
     if texts == cells:
         marks.append("\n")
-    unquoted = re.sub(rf"(?<!\w)(?:{QUOTED})", "q", "\0".join(texts))
+    unquoted = re.sub(rf"(?<!\w)(?:{QUOTED})", _QUOTED_NAME, "\0".join(texts))
     separator = next((re.escape(mark) for mark in marks if mark in unquoted), SPACES)
     if separator == SPACES and keeps_spaces and _WORD_OR_DATE.search(unquoted):
-        separator = ";"
+        separator = ";"  # No cell has one, so nothing is split.
     if not literal:
         texts = [_SPACED_RANGE.sub(r"\1-", text) for text in texts]
         if separator == SPACES and _are_joined(unquoted):
@@ -92,12 +94,12 @@ def _are_joined(text: str) -> bool:
 
 
 def shared_parts(lists: Iterable[list[str]]) -> set[str]:
-    """Return the names that occur in several lists, apart from the q that stands for a quotation."""
+    """Return the names that occur in several lists, apart from the stand-in for a quotation."""
     seen, shared = set[str](), set[str]()
     for parts in lists:
         shared |= seen.intersection(parts)
         seen.update(parts)
-    return shared - {"", "q"}
+    return shared - {"", _QUOTED_NAME}
 
 
 def moving_parts(lists: Collection[list[str]]) -> set[str]:
@@ -145,10 +147,11 @@ def with_ranges_listed(source: Source, bundles: Written) -> Written:
     return [[str(item) for name in bundle for item in ranges.get(name, [name])] for bundle in bundles]
 
 
-def decoded(source: Source, bundles: Written, width: int | None = None) -> Written:
+def without_flags_or_lengths(source: Source, bundles: Written, width: int | None = None) -> Written:
     """Read rows of 0s and 1s, or rows that start with their length, if they cannot be lists of items.
 
-    A list of items names none twice. ``width`` is the number of items where that is known.
+    A list of items names none twice. ``width`` is the number of items where that is known. If the bundles
+    are plain lists, the very same object is returned.
     """
     rows = [bundle for bundle in bundles if bundle]
     strings = _bit_strings(bundles)

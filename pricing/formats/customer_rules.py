@@ -9,7 +9,13 @@ from pricing.basics.errors import quoted
 from pricing.formats.bundles import Bundles
 from pricing.formats.cells import LITERAL, counts_rows, flag, is_count, is_number, is_total
 from pricing.formats.dialect import Dialect
-from pricing.formats.instance_columns import REMARKS, VALUATION, decides, may_name_customers, unknown_columns
+from pricing.formats.instance_columns import (
+    REMARKS,
+    VALUATION,
+    determines,
+    may_name_customers,
+    unknown_columns,
+)
 from pricing.formats.lint import Finding, Findings, refusal, warning
 from pricing.formats.tables import TableRow
 
@@ -161,7 +167,7 @@ def unread_items(sheet: Sheet) -> Findings:
             yield dialect.unclear(k, "be an item's, but holds more than 0 and 1", "bundle")
         lists = [set(re.split(separator, cell)) for cell in set(cells) if not _DECIMAL.fullmatch(cell)]
         overlap = len(set().union(*lists)) < sum(map(len, lists))
-        if overlap and not has_lists and (decides(read, cells) or "".join(read).isdigit()):
+        if overlap and not has_lists and (determines(read, cells) or "".join(read).isdigit()):
             yield dialect.unclear(k, "hold the items", "bundle")
         names_items = dialect.headings[k].startswith("unnamed") or not all(map(is_number, items & set(cells)))
         if sheet.has_single_items and names_items and any(cells):
@@ -174,7 +180,7 @@ def unread_customers(sheet: Sheet) -> Findings:
     dialect = sheet.dialect
     if not dialect.header or not sheet.has_single_items or "customer" in dialect.roles:
         return
-    for k in dialect.unread:
+    for k in dialect.unassigned:
         cells = sheet.column(k)
         distinct, runs = len(set(cells)), len(list(groupby(cells)))
         is_in_runs = distinct == runs and 1 < distinct < len(cells)

@@ -25,8 +25,9 @@ KnownHeader = Callable[[Sequence[TableRow]], int | None]
 class Dialect:
     """How to read a table: its rows from the ``skipped``-th on, their ``header``, and each role's columns.
 
-    Iterating gives the line number and the cells of each of those rows. ``are_named`` says that the user or
-    the header gave the main roles, so that they do not rest on the columns' order.
+    The delimiter and the quotes are the ``table``'s own concern. Iterating gives the line number and the
+    cells of each of those rows. The reader of edges sets ``are_named`` if the user or the header gave the two
+    ends, so that they do not rest on the columns' order.
     """
 
     def __init__(self, table: Table, skipped: int, header: TableRow | None = None) -> None:
@@ -74,7 +75,8 @@ class Dialect:
         return [heading(cell) for cell in self.header.cells] if self.header else []
 
     @property
-    def unread(self) -> list[int]:
+    def unassigned(self) -> list[int]:
+        """The columns that have no role, not even that of being ignored."""
         taken = set(chain.from_iterable(self.roles.values()))
         width = len(self.headings) or max((len(row.cells) for row in self.sample), default=0)
         return [k for k in range(width) if k not in taken]
@@ -124,7 +126,7 @@ class Dialect:
             return
         for words in vocabularies:
             cells = {
-                k: [row.cell(k) for row in self.sample] for k in self.unread if self.headings[k] in words
+                k: [row.cell(k) for row in self.sample] for k in self.unassigned if self.headings[k] in words
             }
             # Among several such columns, prefer those that hold lists if the bundle is sought, and then those
             # that do more than number the rows.
@@ -162,18 +164,19 @@ class Dialect:
         cells = [(row.line, row.cell(self.roles[role][0]) or blank) for row in rows]
         return numbers(cells, role, "," if self.table.delimiter == ";" else ".", are_whole=role == "count")
 
-    def tell(self, format: str, first: str, *, is_decided: bool = False) -> None:
+    def record_reading(self, format: str, first: str, *, always: bool = False) -> None:
         """Record for the user how the table was read. ``first`` describes its first row.
 
-        Nothing is recorded if the header names exactly the roles and no other decision was made.
+        Unless ``always`` is set, nothing is recorded if the header names exactly the roles and no other
+        decision was made.
         """
         decisions = self.source.decisions
         if self.titles:
             decisions.append(f"{counted(len(self.titles), 'line')} above the table skipped")
         if self.repeats:
             decisions.append(f"{counted(len(self.repeats), 'repeat')} of the header skipped")
-        if is_decided or decisions or self.headings != sorted(self.roles, key=self.roles.__getitem__):
-            roles = self.roles | {"ignore": sorted(self.roles.get("ignore", []) + self.unread)}
+        if always or decisions or self.headings != sorted(self.roles, key=self.roles.__getitem__):
+            roles = self.roles | {"ignore": sorted(self.roles.get("ignore", []) + self.unassigned)}
             listed = [abridged(self._pairs(role, columns), ",") for role, columns in roles.items() if columns]
             header = "" if self.header else " and no header"
             decisions[:] = [f"{format}, with the columns {','.join(listed)}{header}", *decisions, first]

@@ -15,7 +15,8 @@ class Hints(NamedTuple):
 
     ``columns`` pairs a role with a heading, a position from 1, or ``FIRST..LAST`` of either.
 
-    ``format`` and ``edge_weights`` are set by the reader of graphs, from its arguments of those names.
+    ``format`` and ``edge_weights`` are set by the reader of graphs, from its arguments of those names. If
+    ``edge_weights_matter`` to the problem but are not asked for, a file that has some gets a warning.
     """
 
     columns: tuple[tuple[str, str], ...] = ()
@@ -23,6 +24,7 @@ class Hints(NamedTuple):
     header: bool | None = None
     format: str | None = None
     edge_weights: bool = False
+    edge_weights_matter: bool = False
 
     @classmethod
     def checked(cls, columns: ColumnChoice, literal: bool, header: bool | None = None) -> "Hints":

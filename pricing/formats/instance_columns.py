@@ -7,14 +7,17 @@ from pricing.formats.cells import flag, heading, is_number, is_total
 from pricing.formats.dialect import INDEX_HEADINGS, MOST_TITLES, Dialect, detect_dialect
 from pricing.formats.tables import Table, TableRow
 
-VALUATION = ("valuation", "valuations", "value", "budget", "willingnesstopay", "wtp", "bid", "price")
+_SURE_VALUATION = ("valuation", "valuations")
+VALUATION = (*_SURE_VALUATION, "value", "budget", "willingnesstopay", "wtp", "bid", "price")
 REMARKS = ("note", "notes", "comment", "comments")
 BUNDLE = ("bundle", "bundles", "items", "item", "products", "basket")
-_COUNT = ("count", "counts", "quantity", "qty", "copies", "multiplicity", "customers", "demand")
+_SURE_COUNT = ("count", "counts")
+_COUNT = (*_SURE_COUNT, "quantity", "qty", "copies", "multiplicity", "customers", "demand")
 _ITEM = ("product", "goods", "itemid", "itemname", "productid", "productname", "sku")
 _CUSTOMER = re.compile(r"(customer|client|buyer|bidder|user|order|basket|cart|transaction)(id|no|name)?")
 NUMBERED_ITEM = re.compile(r"(first|second|third|fourth)?(item|product|good|sku)(s?[0-9]+|[a-r])?")
-_ROLES = ("valuation", "bundle", "count", "customer", "present")
+_POSITIONAL_ROLES = ("valuation", "bundle", "count")
+_ROLES = (*_POSITIONAL_ROLES, "customer", "present")
 
 
 def customers_dialect(table: Table) -> Dialect:
@@ -24,11 +27,14 @@ def customers_dialect(table: Table) -> Dialect:
     """
     dialect = detect_dialect(table, _ROLES, _known_header, _starts_without_a_valuation)
     if not dialect.header and not dialect.hints.are_complete:
-        for column, role in enumerate(_ROLES[:3]):
-            if column in dialect.unread or (role == "bundle" and not dialect.hints.columns):
+        # A role that is not stated keeps its usual position if that is free, and never moves to another.
+        for column, role in enumerate(_POSITIONAL_ROLES):
+            # A lone column is a table whose bundles are missing, which is reported where they are read.
+            is_assumed = role == "bundle" and not dialect.hints.columns
+            if column in dialect.unassigned or is_assumed:
                 dialect.roles.setdefault(role, [column])
-    dialect.take("valuation", VALUATION[:2], VALUATION)
-    dialect.take("count", _COUNT[:2], _COUNT)
+    dialect.take("valuation", _SURE_VALUATION, VALUATION)
+    dialect.take("count", _SURE_COUNT, _COUNT)
     if "bundle" not in dialect.roles and len(numbered := _numbered_columns(dialect)) > 1:
         dialect.roles["bundle"] = numbered
     dialect.take("bundle", BUNDLE, _ITEM)
@@ -64,7 +70,7 @@ def _starts_without_a_valuation(dialect: Dialect) -> bool:
 
 def _numbered_columns(dialect: Dialect) -> list[int]:
     """Find columns such as item1, item2 and item3. Any one stem will do where nothing names the bundle."""
-    words = {k: word for k, word in enumerate(dialect.headings) if k in dialect.unread}
+    words = {k: word for k, word in enumerate(dialect.headings) if k in dialect.unassigned}
     named = [k for k, word in words.items() if NUMBERED_ITEM.fullmatch(word)]
     if len(named) > 1 or not set(words.values()).isdisjoint(BUNDLE + _ITEM):
         return named
@@ -81,7 +87,7 @@ def _flag_columns(dialect: Dialect) -> list[int]:
 
 def unknown_columns(dialect: Dialect) -> list[int]:
     """Return the columns with no role, apart from those headed as customers, remarks or totals."""
-    words = {k: dialect.headings[k] for k in dialect.unread if dialect.header}
+    words = {k: dialect.headings[k] for k in dialect.unassigned if dialect.header}
     return [
         k
         for k, word in words.items()
@@ -107,10 +113,12 @@ def take_customer(dialect: Dialect, rows: Sequence[TableRow]) -> None:
     """
     if "customer" in dialect.roles or not dialect.header:
         return
-    cells = {k: [row.cell(k) for row in rows] for k in dialect.unread if names_customers(dialect.headings[k])}
+    cells = {
+        k: [row.cell(k) for row in rows] for k in dialect.unassigned if names_customers(dialect.headings[k])
+    }
     repeating = [k for k, names in cells.items() if any(names) and len(set(names)) < len(names)]
     # Where customers have several orders, it is not for us to say which of the two is a bundle.
-    if not all(decides(cells[j], cells[k]) for j in repeating for k in repeating):
+    if not all(determines(cells[j], cells[k]) for j in repeating for k in repeating):
         raise dialect.refuse_rivals("customer", repeating)
     if repeating:
         dialect.roles["customer"] = repeating[:1]
@@ -124,6 +132,6 @@ def may_name_customers(dialect: Dialect, rows: Sequence[TableRow], column: int) 
     return all(keys) and len(stated) == len(set(keys)) and len(set(keys)) < len(keys)
 
 
-def decides(keys: list[str], cells: list[str]) -> bool:
+def determines(keys: list[str], cells: list[str]) -> bool:
     """Say whether equal keys always stand beside equal cells."""
     return len(set(zip(keys, cells, strict=True))) == len(set(keys))

@@ -1,4 +1,14 @@
-"""Instances as a spreadsheet keeps them: a row for each customer, or for each item that a customer wants."""
+"""Instances as a spreadsheet keeps them: a row for each customer, or for each item that a customer wants.
+
+Reading goes through these stages. Each follows what the user has stated, and guesses only the rest.
+
+1. ``tables`` finds the delimiter, and splits the lines into cells.
+2. ``dialect`` finds the header, and ``instance_columns`` gives the columns their roles.
+3. ``bundles`` splits each bundle into its items' names.
+4. The lint rules of ``name_rules``, ``bundle_rules`` and ``customer_rules`` warn of what is doubtful, or
+   refuse it.
+5. The rows of one customer are joined, and ``cells`` reads the numbers.
+"""
 
 import re
 from collections import defaultdict
@@ -36,15 +46,18 @@ from pricing.problem.padding import without_padding
 
 # A name that no spreadsheet takes for a formula or a date, and that holds no separator.
 _NAME = r"[^\W\d]\w*+"
-# Every release has written this form. Its names are literal, whatever they look like.
+# Every release has written this form. Its names are literal, whatever they look like. The bundle is written
+# as one of:   tea   "tea; scone"   0 4 7   "[""any name"", -1]"
 _OWN_FORM = re.compile(
     rf"valuation,bundle,count\n(?:[0-9./]++,(?:{_NAME}|\"{_NAME}(?:; {_NAME})++\""
     r'|(?:0|[1-9][0-9]*+)(?: (?:0|[1-9][0-9]*+))*+|"\[(?:""|[-0-9\[tf]).*\]"),[0-9]++\n)*+'
 )
-_OWN_DIALECT = Hints.checked("valuation=1,bundle=2,count=3", literal=True, header=True)
+# A file in that form is read as if the user had stated everything, so that no lint rule runs.
+_OWN_HINTS = Hints.checked("valuation=1,bundle=2,count=3", literal=True, header=True)
 
 
 def has_instance_header(text: str) -> bool:
+    """Say whether a text is headed like a table of customers. This keeps it from being read as a graph."""
     for _, line in islice(content_lines(text), MOST_TITLES + 1):
         words = list(map(heading, re.split(r"[\t;,|]", line[:1000])))
         is_wide = "valuation" in words and len(words) > 2 and {"source", "from"}.isdisjoint(words)
@@ -54,6 +67,7 @@ def has_instance_header(text: str) -> bool:
 
 
 def parse_csv(source: Source) -> Instance:
+    """Read a file of customers, literally if it is in the form that hardprice writes."""
     table = Table(source, is_sheet=True)
     if source.hints.columns and not _has_valuations(table):
         spaced = Table(source, is_spaced=True)
@@ -61,10 +75,21 @@ def parse_csv(source: Source) -> Instance:
             return parse_customers(spaced)
     if source.hints.columns or source.hints.header is False or not _is_own(table):
         return parse_customers(table)
-    source.hints = _OWN_DIALECT
+    is_literal = source.hints.literal
+    source.hints = _OWN_HINTS
     instance = parse_customers(table)
     source.decisions.clear()
+    if not is_literal and _ends_like_a_total(instance):
+        warn("read the last row as a customer, though it looks like a total; if it is one, delete it")
     return instance
+
+
+def _ends_like_a_total(instance: Instance) -> bool:
+    """Release 0.2.0 wrote an item called Total as it stands, so such a row cannot be refused."""
+    if instance.num_rows < 2 or not is_total(str(instance.customer(instance.num_rows - 1).bundle[0])):
+        return False
+    *others, last = instance.numerators.tolist()
+    return bool(last == sum(others))
 
 
 def _has_valuations(table: Table) -> bool:
@@ -85,7 +110,7 @@ def parse_customers(table: Table, holds_objects: Sequence[bool] = ()) -> Instanc
     """
     source = table.source
     dialect = customers_dialect(table)
-    rows = _rows(dialect)
+    rows = _checked_rows(dialect)
     if not rows:
         return from_rows((), ())
     if len(dialect.roles["bundle"]) == 1:
@@ -108,7 +133,7 @@ def parse_customers(table: Table, holds_objects: Sequence[bool] = ()) -> Instanc
     if rows:
         is_spaced = len(bundles[0]) > 1 and ";" not in "".join(rows[0].cells)
         first = first_customer(rows[0].line, bundles[0], valuations[0], counts[0])
-        dialect.tell("csv", first, is_decided=is_spaced)
+        dialect.record_reading("csv", first, always=is_spaced)
     items = list(dict.fromkeys(chain.from_iterable(bundles)))
     if all(isinstance(item, int) for item in items):
         items.sort(key=lambda item: item if isinstance(item, int) else 0)
@@ -125,7 +150,8 @@ def first_customer(line: int, bundle: Sequence[Hashable], valuation: Money, coun
 def _is_own(table: Table) -> bool:
     """Say whether a table is in the form that hardprice writes.
 
-    That form never lists an item twice in a bundle. A row of 0s and 1s does, which tells the two apart.
+    A table with a 0 or 1 for each item matches that form's pattern too. But its rows repeat a name, and the
+    bundles that hardprice writes never do.
     """
     if not _OWN_FORM.fullmatch(table.text):
         return False
@@ -133,7 +159,11 @@ def _is_own(table: Table) -> bool:
     return not any(notation.has_repeat(names) for names in listed if not re.search(r'["\[]', "".join(names)))
 
 
-def _rows(dialect: Dialect) -> list[TableRow]:
+def _checked_rows(dialect: Dialect) -> list[TableRow]:
+    """Return the rows, and refuse one with too many cells, which is the sign of a bundle without quotes.
+
+    If everything is stated and there is no header, nothing says how many cells are too many.
+    """
     rows = [TableRow(*row) for row in dialect]
     if dialect.hints.are_complete and not dialect.header:
         return rows
@@ -170,11 +200,13 @@ def _bundles_in_cells(dialect: Dialect, rows: list[TableRow], holds_objects: Seq
             return lists
         lists = without_padding(lists, "--literal")
         written = [list(map(repr, bundle)) for bundle in lists]
-        names = notation.decoded(source, written)
+        names = notation.without_flags_or_lengths(source, written)
         lint(source, NUMBER_RULES, Listed(lines, names))
         return lists if names is written else notation.labelled(notation.unquoted(names), literal=False)
-    is_long = any(may_name_customers(dialect, rows, k) for k in dialect.roles.get("customer", dialect.unread))
-    is_one_item = is_long or (is_frame and names_one_item(dialect))
+    has_row_per_item = any(
+        may_name_customers(dialect, rows, k) for k in dialect.roles.get("customer", dialect.unassigned)
+    )
+    is_one_item = has_row_per_item or (is_frame and names_one_item(dialect))
     # A frame can hold lists, so its text is one name unless the words recur as items do.
     is_phrase = is_frame and not notation.moving_parts([cell.split() for cell in set(cells)])
     names, separator = notation.split_cells(
@@ -184,7 +216,7 @@ def _bundles_in_cells(dialect: Dialect, rows: list[TableRow], holds_objects: Seq
         names = without_padding(names, "--literal")
         names = notation.without_gaps(source, names)
         names = notation.with_ranges_listed(source, names)
-        names = notation.decoded(source, names)
+        names = notation.without_flags_or_lengths(source, names)
     is_spaced = separator == notation.SPACES
     if is_frame and is_spaced and _has_lone_word(names):
         warn("split the bundles' text at spaces; if a cell is one item, put it in a list, or end it with ;")
@@ -219,7 +251,7 @@ def _bundles_in_columns(dialect: Dialect, rows: list[TableRow]) -> Bundles:
     names = [[cell for cell in row if cell and cell not in gaps] for row in cells]
     if not literal:
         names = [list(map(str, row)) for row in notation.labelled(names, literal=False, are_cells=True)]
-        names = notation.decoded(source, without_padding(names, "--literal"))
+        names = notation.without_flags_or_lengths(source, without_padding(names, "--literal"))
     lint_bundles(source, Listed([row.line for row in rows], names, are_in_columns=True))
     return notation.labelled(names, literal=literal, are_cells=True)
 
@@ -266,7 +298,7 @@ def _check_index(sheet: Sheet) -> None:
 def _warn_of_lookalike_customers(sheet: Sheet) -> None:
     dialect = sheet.dialect
     if dialect.header and "customer" not in dialect.roles:
-        for k in dialect.unread:
+        for k in dialect.unassigned:
             if names_customers(dialect.headings[k]):
                 warn_of_lookalikes(dialect.hints, sheet.column(k), "customer")
 
@@ -284,6 +316,7 @@ def _gathered(dialect: Dialect, rows: list[TableRow], bundles: Bundles) -> tuple
         name = row.cell(customer)
         if not name or (name in MISSING and not dialect.hints.literal):
             raise source.doubt(row.line, "this row names no customer", f"fill that cell in; {apart}")
+        # The customer's first row is copied and padded, since its later rows may fill in its numbers.
         kept = first.setdefault(name, TableRow(row.line, row.cells + [""] * width))
         items = wanted[name]  # A customer whose rows are all absent still gets an entry.
         if dialect.is_present(row):
@@ -316,6 +349,7 @@ def csv_lines(instance: Instance) -> Iterator[str]:
             cell = " ".join(words) if words[0].isdigit() or len(words) == 1 else f'"{"; ".join(words)}"'
         else:
             # A JSON list carries any name, and no spreadsheet runs it as a formula.
+            # A space between a quote and a comma is escaped, since the reader would take it for padding.
             listed = re.sub(r'(?<=") (?= *,)', r"\\u0020", compact([names[item] for item in bundle]))
             cell = '"' + listed.replace('"', '""') + '"'
         yield f"{plain_text(valuation)},{cell},{exact_text(count)}\n"

@@ -8,7 +8,7 @@ from pricing.basics import limits
 from pricing.basics.errors import InputError, counted, quoted
 from pricing.basics.money import exact, exact_text, plain_text, whole
 from pricing.formats.bundle_rules import NUMBER_RULES, Listed
-from pricing.formats.bundles import decoded
+from pricing.formats.bundles import without_flags_or_lengths
 from pricing.formats.cells import ascend, counts_rows
 from pricing.formats.instance_csv import first_customer
 from pricing.formats.lint import Finding, Findings, lint, warning
@@ -40,7 +40,7 @@ def parse_text(source: Source) -> Instance:
     fields = list(map(_fields, places))
     names = [row[1:] for row in fields]
     if not source.hints.literal:
-        names = decoded(source, names, num_items)
+        names = without_flags_or_lengths(source, names, num_items)
     lint(source, NUMBER_RULES, Listed(numbers, names))
     lint(source, TEXT_RULES, [TableRow(*row) for row in zip(numbers, fields, strict=True)])
     rows: list[Row] = []

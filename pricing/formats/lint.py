@@ -1,4 +1,4 @@
-"""The last step of reading: rules that look at what was parsed, and warn or refuse.
+"""Linting: rules that look at what was parsed, and warn or refuse.
 
 A rule changes nothing. Its function's name is its name, and the manual lists it under that name.
 """
@@ -47,7 +47,11 @@ class Rule(Generic[Parsed]):
 
 
 def refusal(example: str, *, unless: str = "") -> Callable[[Callable[[Parsed], Findings]], Rule[Parsed]]:
-    """Make a rule for a file whose plain reading is not sensible. See ``Hints.states`` for ``unless``."""
+    """Make a rule for a file whose plain reading is not sensible.
+
+    ``unless`` lists, with spaces between them, the statements of which any one turns the rule off. They are
+    the words that ``Hints.states`` takes.
+    """
     return lambda find: Rule(find, True, example, tuple(unless.split()))
 
 
@@ -57,7 +61,7 @@ def warning(example: str, *, unless: str = "") -> Callable[[Callable[[Parsed], F
 
 
 def lint(source: Source, rules: Iterable[Rule[Parsed]], parsed: Parsed) -> None:
-    """Report the first finding of each rule. Nothing is doubted if the user has stated the whole dialect."""
+    """Report the first finding of each rule. No rule runs if the user has stated the whole dialect."""
     if source.hints.are_complete:
         return
     for rule in rules:

@@ -129,7 +129,7 @@ def _from_table(source: Source, instance: Instance) -> list[Money]:
     dialect.take("item", *([word] for word in _ITEM))
     rows = [TableRow(*row) for row in dialect]
     if "price" not in dialect.roles:
-        free = dialect.unread or [0]
+        free = dialect.unassigned or [0]
         if len(free) > 1 and "item" not in dialect.roles:
             dialect.roles["price"] = [free[1]]
             dialect.roles["item"] = [free[0]]
@@ -144,7 +144,7 @@ def _from_table(source: Source, instance: Instance) -> list[Money]:
     names = [row.cell(k) for k in dialect.roles.get("item", ()) for row in rows]
     if rows:
         item = quoted(names[0]) if names else "the first item"
-        dialect.tell("prices", f"line {rows[0].line} prices {item} at {readable(prices[0])}")
+        dialect.record_reading("prices", f"line {rows[0].line} prices {item} at {readable(prices[0])}")
     return (
         _by_name(zip((row.line for row in rows), names, prices, strict=True), instance) if names else prices
     )
@@ -173,7 +173,7 @@ def _item_column(dialect: Dialect, rows: list[TableRow], instance: Instance) -> 
     under a heading that ends in id.
     """
     names = set(map(str, instance.items))
-    others = dialect.unread
+    others = dialect.unassigned
     [price] = dialect.roles["price"]
     fitting = [k for k in others if {row.cell(k) for row in rows} == names]
     sure = [

@@ -1,6 +1,6 @@
 """The bundle pricing instance."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import chain, pairwise
@@ -102,11 +102,13 @@ class Instance:
             raise InputError("this is a data frame: use Instance.from_frame")
         # Customers mostly share their labels, which are then matched to the roles, and doubted, only once.
         in_role_order = cache(_in_role_order)
-        rows = [_customer(_fields(customer, in_role_order)) for customer in customers]
+        given = [_fields(customer, in_role_order) for customer in customers]
+        rows = list(map(_customer, given))
         bundles = [bundle for bundle, _, _ in rows]
         _check_names(bundles)
         _check_not_a_matrix(bundles)
-        if items is None:
+        # A set has no end that could be padded.
+        if items is None and not any(isinstance(bundle, Set) for bundle, *_ in given):
             bundles = without_padding(bundles, "items=")
         positions = _positions(bundles, items)
         numbered = (

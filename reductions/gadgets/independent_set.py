@@ -12,9 +12,7 @@ from pricing.basics.money import Money, Number, exact_text, over_common_denomina
 from pricing.problem.evaluation import Prices, sales
 from pricing.problem.instance import Provenance
 from reductions.gadgets.claim import Shape
-from reductions.gadgets.reduction import Reduction as Reduction
-from reductions.gadgets.reduction import graph_of as graph_of
-from reductions.gadgets.reduction import reduce_graph
+from reductions.gadgets.reduction import Reduction, reduce_graph
 from reductions.gadgets.rows import Rows, instance_from, single_items
 from reductions.graphs.simple import Graph, SimpleGraph, Weight
 from reductions.problems.independent_set import INDEPENDENT_SET

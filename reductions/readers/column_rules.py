@@ -261,7 +261,7 @@ def absent_pairs(rows: EdgeRows) -> Findings:
     dialect = rows.dialect
     pairs = rows.pairs
     size = len(rows.pairs)
-    if not dialect.unread:
+    if not dialect.unassigned:
         return
     if gaps := [k for k, name in enumerate(rows.names) if not name or name in MISSING]:
         pairs = np.where(np.isin(pairs, gaps), pairs[:, ::-1], pairs)
@@ -269,7 +269,7 @@ def absent_pairs(rows: EdgeRows) -> Findings:
     is_complete = 2 * size >= order * (order - 1)
     is_complete_bipartite = left > 1 and right > 1 and size == left * right
     has_all_pairs = size > 2 and (is_complete or is_complete_bipartite)
-    for k in dialect.unread:
+    for k in dialect.unassigned:
         sample = [row.cell(k) for row in rows.body]
         is_index = k < end_columns(dialect)[0] and counts_rows(sample)
         is_harmless = is_index or (dialect.header and dialect.headings[k] in _HARMLESS)

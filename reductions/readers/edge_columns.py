@@ -152,7 +152,7 @@ def _headed_ends(dialect: Dialect) -> tuple[int, int] | None:
     if not (header := dialect.header):
         return None
     pairs = pairs_in(header, _NAMED_ENDS[:1]) or pairs_in(header, _NAMED_ENDS + SHORT_ENDS)
-    pairs = [pair for pair in pairs if set(pair) <= set(dialect.unread)]
+    pairs = [pair for pair in pairs if set(pair) <= set(dialect.unassigned)]
     vague = pairs_in(header, [("from", "to"), ("start", "end")])
     kept = [pair for pair in pairs if pair not in vague or not _is_a_period(dialect.sample, pair, min(pairs))]
     start = int(dialect.headings[0] in ("", "id"))

@@ -53,7 +53,7 @@ def _graph(rows: EdgeRows, vertices: list[str]) -> SimpleGraph:
     first = dialect.sample[0]
     verb = "joins" if are_edges[0] else "does not join"
     ends = " and ".join(quoted(first.cell(k)) for k in end_columns(dialect))
-    dialect.tell("edgelist", f"line {first.line} {verb} {ends}")
+    dialect.record_reading("edgelist", f"line {first.line} {verb} {ends}")
     edges = pairs if are_edges.all() else pairs[are_edges]
     return SimpleGraph.from_pairs(labels, edges, edge_weights=rows.weights(are_edges))
 

@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.basics.errors import passes, warn
 from pricing.basics.integers import Indices, Mask
 from pricing.basics.money import Money
 from pricing.formats.cells import MISSING, numbers
@@ -18,6 +19,7 @@ from pricing.formats.name_rules import lint_names
 from pricing.formats.tables import Table, TableRow, bare
 from reductions.readers.edge_columns import WEIGHT, end_columns
 
+UNUSED_WEIGHTS = "ignored the edge weights, so that every edge weighs 1; --weighted uses them"
 _QUOTATION = r'"([^"\n]*)"'
 # The weight in the dictionary that NetworkX writes after an edge.
 _WEIGHT_ENTRY = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^\s,)}]+)""")
@@ -58,8 +60,19 @@ class EdgeRows:
     def weights(self, are_edges: Mask) -> list[Money] | None:
         """Return the weight of each row that is an edge, if edge weights are asked for."""
         if not self.dialect.hints.edge_weights:
+            if self.dialect.hints.edge_weights_matter and passes(self._has_weights):
+                warn(UNUSED_WEIGHTS)
             return None
         rows = [TableRow(*row) for row, is_edge in zip(self.dialect, are_edges, strict=True) if is_edge]
+        return self._weights_of(rows)
+
+    def _has_weights(self) -> bool:
+        """Say whether some edge has a weight other than 1. Most files have none, which the samples show."""
+        _take_weight(self.dialect)
+        self._weights_of(self.samples)
+        return any(weight != 1 for weight in self._weights_of([TableRow(*row) for row in self.dialect]))
+
+    def _weights_of(self, rows: list[TableRow]) -> list[Money]:
         if "weight" in self.dialect.roles:
             return self.dialect.numbers("weight", rows)
         entries = [(line, _WEIGHT_ENTRY.search(" ".join(cells))) for line, cells in rows]

@@ -10,7 +10,7 @@ from pricing.formats.instance_json import FORMAT, parse_document, parse_graph_js
 from pricing.formats.labels import warn_of_lookalikes
 from pricing.formats.source import Doubt, PathLike, Source, opened
 from pricing.formats.tables import Table
-from reductions.gadgets.independent_set import Reduction, graph_of
+from reductions.gadgets.reduction import Reduction, graph_of
 from reductions.graphs.simple import Graph, SimpleGraph
 from reductions.readers.adjacency_list import parse_adjacency_list
 from reductions.readers.adjacency_matrix import parse_matrix
@@ -83,9 +83,8 @@ def read_graphs(
     >>> [len(graph) for graph in read_graphs("docs/examples/house.clq")]
     [5]
     """
-    for _, found in load_graphs(
-        path, format, Hints.checked(columns, literal, header), edge_weights=edge_weights
-    ):
+    hints = Hints.checked(columns, literal, header)._replace(edge_weights=edge_weights)
+    for _, found in load_graphs(path, format, hints):
         yield (graph_of(found) if isinstance(found, Reduction) else found).to_networkx()
 
 
@@ -122,12 +121,12 @@ def read_graph(
 
 
 def load_graphs(
-    path: PathLike, format: str | None = None, hints: Hints = NO_HINTS, *, edge_weights: bool = False
+    path: PathLike, format: str | None = None, hints: Hints = NO_HINTS
 ) -> Iterator[tuple[str, SimpleGraph | Reduction]]:
     """Yield each graph, or the reduction that a JSON file holds, with a name that tells it from the rest."""
     if format is not None and format not in GRAPH_FORMATS:
         raise InputError(f"there is no graph format {quoted(format)}; choose from {', '.join(GRAPH_FORMATS)}")
-    hints = hints._replace(format=format, edge_weights=edge_weights or hints.edge_weights)
+    hints = hints._replace(format=format)
     with opened(path, hints) as source:
         format = _format_of(source)
         for number, found in enumerate(_read(source, format), 1):

@@ -7,6 +7,7 @@ from pricing.basics.errors import InputError, counted, quoted, warn
 from pricing.basics.money import exact
 from pricing.formats.source import Source, at_line, content_lines
 from reductions.graphs.simple import SimpleGraph
+from reductions.readers.edge_rows import UNUSED_WEIGHTS
 from reductions.readers.scanning import EdgeScanner, announced_sizes
 
 _PLAIN_ENTRY = r"[ \t]*+[0-9]{1,9}+[ \t]++[0-9]{1,9}+[ \t]*+"
@@ -26,6 +27,7 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
     scanner = EdgeScanner(_with_size_line(source.text), _NO_LINE if is_weighted else _PLAIN_ENTRY)
     weights = []
     announced = zeros = 0
+    has_weights = False
     for fields in scanner.other_lines(("%", "#")):
         with at_line(scanner.line):
             if scanner.order is not None:
@@ -37,6 +39,7 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
                 values = [
                     v.lower().lstrip("+-") in _NOT_FINITE or exact(v, "entry's value") for v in fields[2:]
                 ]
+                has_weights |= any(value != 1 for value in values)
                 if values and not any(values) and fields[0] != fields[1]:
                     zeros += 1
             elif len(fields) not in (2, 3):
@@ -52,6 +55,8 @@ def read_matrix_market(source: Source) -> Iterator[SimpleGraph]:
         problem = "is truncated" if len(pairs) < announced else "is too long"
         cause = f"the file {problem}: it has {len(pairs):,} of {counted(announced, 'entry', 'entries')}"
         raise InputError(cause, line=scanner.line)
+    if has_weights and source.hints.edge_weights_matter and not is_weighted:
+        warn(UNUSED_WEIGHTS)
     if zeros and not is_weighted:
         warn(f"took {counted(zeros, 'stored 0')} for edges, as every stored entry is one")
     yield SimpleGraph.from_pairs(

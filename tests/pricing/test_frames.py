@@ -242,6 +242,11 @@ def test_padding_is_dropped_with_a_warning(tmp_path, reader, names, mark):
     assert bundles(found) == [{a, b}, {b}, {a, b, c}]
 
 
+def test_a_set_is_never_padded():
+    assert bundles(Instance.from_customers([({"a", -1}, 2), ({"a", "b"}, 3)])) == [{"a", -1}, {"a", "b"}]
+    assert bundles(Instance.from_customers([({(0, 1), -1}, 2), ({-1, "b"}, 3)])) == [{(0, 1), -1}, {-1, "b"}]
+
+
 def test_padding_is_dropped_from_columns_of_items():
     with pytest.warns(InputWarning, match="took -1 .* for padding"):
         assert bundles(Instance.from_frame(in_columns([[1, -1], [1, 2], [2, 3]]))) == [{1}, {1, 2}, {2, 3}]

@@ -226,7 +226,7 @@ def test_literal_names_are_no_notation(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "bundles"),
     [
-        ('5,NA,1\n7,"NA; None",1\n12,Total,1\n', [["NA"], ["NA", "None"], ["Total"]]),
+        ('5,NA,1\n7,Total,1\n12,"NA; None",1\n', [["NA"], ["Total"], ["NA", "None"]]),
         ('5,"[""1-3""]",1\n7,"[""1-3"", ""a+b""]",1\n12,"[""NA""]",1\n', [["1-3"], ["1-3", "a+b"], ["NA"]]),
         ("5,1 0,1\n7,0 1,1\n12,10,1\n", [[0, 1], [0, 1], [10]]),
     ],
@@ -338,3 +338,10 @@ def test_the_columns_that_a_reading_names_can_be_passed_back(hardprice, tmp_path
     first = hardprice("inspect", "a.csv")
     assert (columns := "valuation=wtp,bundle=tea..jam,bundle=egg") in first.err
     assert hardprice("inspect", "a.csv", "--columns", columns).out == first.out
+
+
+def test_a_total_below_our_own_header_is_kept_with_a_warning(tmp_path):
+    path = written(tmp_path, "a.csv", "valuation,bundle,count\n5,tea,1\n7,jam,1\n12,Total,2\n")
+    with pytest.warns(InputWarning, match="looks like a total"):
+        assert read_instance(path).items == ("tea", "jam", "Total")
+    assert read_instance(path, literal=True).num_rows == 3

@@ -5,11 +5,12 @@ from itertools import count
 import networkx as nx
 import pytest
 
-from pricing import InputError
+from pricing import InputError, InputWarning
 from reductions import read_graph
 from reductions.graphs.simple import SimpleGraph
 from tests.files import written
 from tests.public_data import expected, needs_data
+from verify import load_reductions
 
 MTX = "%%MatrixMarket matrix coordinate "
 
@@ -81,3 +82,22 @@ def test_public_cut_files_are_read(row):
     graph = read_graph(row["path"], edge_weights=True)
     assert [len(graph), graph.number_of_edges()] == sizes
     assert all(graph[u][v]["weight"] == weight for u, v, weight in lines)
+
+
+@pytest.mark.parametrize(
+    "text", ["3 2\n1 2 1\n2 3 -1\n", "a b 1\nb c 4\n", MTX + "integer symmetric\n3 3 2\n2 1 1\n3 2 -1\n"]
+)
+def test_max_cut_warns_of_edge_weights_that_it_was_not_asked_to_use(tmp_path, text):
+    path = str(written(tmp_path, "a.txt", text))
+    with pytest.warns(InputWarning, match="ignored the edge weights"):
+        [named] = load_reductions(path, reduction="max-cut")
+    assert named.reduction.value([list(named.instance.items)[1]]) == 2
+    assert len(list(load_reductions(path))) == 1
+
+
+@pytest.mark.parametrize(
+    "text", ["3 2\n1 2 1\n2 3 1\n", "a b\nb c\n", MTX + "pattern symmetric\n3 3 2\n2 1\n3 2\n"]
+)
+def test_max_cut_is_silent_if_every_edge_weighs_1(tmp_path, text):
+    [named] = load_reductions(str(written(tmp_path, "a.txt", text)), reduction="max-cut")
+    assert named.reduction.graph.number_of_edges() == 2

@@ -138,9 +138,7 @@ class Listing:
         if document:
             found = [(source, document)]
         else:
-            found = load_graphs(
-                source, self._format, self._hints, edge_weights=self._options.uses_edge_weights
-            )
+            found = load_graphs(source, self._format, self._options.added_to(self._hints))
         for name, content in found:
             task = "stress" if document else self._task("verify")
             identity = f"{os.path.basename(name)} {stored.digest(content)}"
