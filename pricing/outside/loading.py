@@ -4,9 +4,11 @@ import contextlib
 import hashlib
 import importlib
 import importlib.util
+import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -30,7 +32,10 @@ class LoadError(InputError):
 
 
 class Loaded(NamedTuple):
-    """``digest`` is that of the file that was named, or None if its content at loading is not known."""
+    """``digest`` is that of the file that was named, or None if its content at loading is not known.
+
+    If that file only imports the function, a plus sign and the digest of the file that defines it follow.
+    """
 
     function: Function
     digest: str | None
@@ -52,9 +57,38 @@ def load(reference: str, folder: str) -> Loaded:
             module = _imported(module_name)
     except (Exception, SystemExit) as error:
         raise LoadError(f"cannot import {place}: {_explained(error)}") from None
-    if not callable(function := vars(module).get(name)):
+    function = vars(module).get(name)
+    if not callable(function):
         raise LoadError(f"{place} has no function {quoted(name)}")
-    return Loaded(function, _digest_of(module, is_new=is_new))
+    digest = _digest_of(module, is_new=is_new)
+    definer = _defining_module(function)
+    if digest and definer and definer is not module:
+        defining_digest = _digest_of(definer, is_new=True)
+        if defining_digest:
+            digest = f"{digest}+{defining_digest}"
+    return Loaded(function, digest)
+
+
+def _defining_module(function: Function) -> ModuleType | None:
+    while isinstance(function, partial):
+        function = function.func
+    return inspect.getmodule(function)
+
+
+def code_files(references: Iterable[str]) -> list[str]:
+    """Return the paths that some ``file.py:function`` or ``module:function`` may name, which need not exist.
+
+    >>> code_files(["mine.py:price", "heuristic:price", "uniform"])
+    ['mine.py', 'heuristic.py']
+    """
+    paths = []
+    for reference in references:
+        place = reference.rpartition(":")[0]
+        if place.endswith(".py"):
+            paths.append(place)
+        elif place:
+            paths.append(place.replace(".", os.sep) + ".py")
+    return paths
 
 
 def is_shadowed(module: str, folder: str) -> bool:
@@ -63,7 +97,9 @@ def is_shadowed(module: str, folder: str) -> bool:
     if package not in PACKAGES or module.endswith(".py"):
         return False
     spec, ours = PathFinder.find_spec(package, [folder]), importlib.util.find_spec(package)
-    if not spec or not spec.origin or (ours and os.path.samefile(spec.origin, str(ours.origin))):
+    if not spec or not spec.origin:
+        return False
+    if ours and os.path.samefile(spec.origin, str(ours.origin)):
         return False
     if spec.submodule_search_locations:
         raise LoadError(f"the folder {package} has the name of hardprice's own package: rename it")
@@ -124,7 +160,9 @@ def _digest_of(module: ModuleType, *, is_new: bool) -> str | None:
     if isinstance(loader, _DigestingLoader):
         return loader.digest
     # A compiled module has another loader. One that was imported earlier may have been edited since.
-    return _digest(Path(file).read_bytes()) if is_new and file and os.path.isfile(file) else None
+    if is_new and file and os.path.isfile(file):
+        return _digest(Path(file).read_bytes())
+    return None
 
 
 def _digest(source: bytes) -> str:
@@ -159,13 +197,13 @@ def _stamp(path: str) -> tuple[int, ...]:
 def check_loaded(error: BaseException, what: str) -> None:
     """Raise an InputError if this error, or one that it was raised from, is a failure to load code."""
     for cause in _causes(error):
-        if isinstance(cause, ImportError) or (isinstance(cause, OSError) and _is_the_linkers(cause)):
+        if isinstance(cause, ImportError) or (isinstance(cause, OSError) and _is_a_linker_error(cause)):
             raise InputError(f"{what} failed to load: {_explained(cause)}") from None
 
 
 @contextlib.contextmanager
 def loading_solvers() -> Iterator[None]:
-    """What a user's function has imported into this process may keep the built-in solvers out."""
+    """Raise an InputError if a built-in solver cannot load, as when it clashes with a user's import."""
     try:
         yield
     except ImportError as error:
@@ -179,14 +217,14 @@ def _causes(error: BaseException) -> list[BaseException]:
     return chain
 
 
-def _is_the_linkers(error: BaseException) -> bool:
+def _is_a_linker_error(error: BaseException) -> bool:
     words = ("undefined symbol", "symbol not found", "cannot open shared object")
     return any(word in str(error).lower() for word in words)
 
 
 def _explained(error: BaseException) -> str:
     text = f"{type(error).__name__}: {error}"
-    if any(_is_the_linkers(cause) and "Highs" in str(cause) for cause in _causes(error)):
+    if any(_is_a_linker_error(cause) and "Highs" in str(cause) for cause in _causes(error)):
         clash = "highspy and OR-Tools clash, as each brings its own HiGHS and one process can load only one"
         return f"{clash} ({text[:300]})"
     return text

@@ -295,3 +295,12 @@ def test_ctrl_c_hands_over_the_points_so_far():
 def test_bad_options_are_refused_before_the_search(hardprice, arguments, cause):
     ran = hardprice("stress", *arguments.split())
     assert (ran.status, ran.out, cause in ran.err) == (2, "", True)
+
+
+def test_what_is_found_under_a_low_cap_counts_under_a_higher_one():
+    def is_poor_only_at_alpha_one(instance):
+        return [0] * instance.num_items if alpha(instance) == 1 else uniform(instance)
+
+    low, high = worst_case_curves(is_poor_only_at_alpha_one, [1, 1000], guarantees=[99], steps=1).points
+    assert (low.trial.verdict, high.trial.verdict) == ("refuted", "refuted")
+    assert high.trial.instance.provenance["max_alpha"] == "1000"

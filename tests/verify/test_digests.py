@@ -103,3 +103,13 @@ def test_a_file_of_any_name_can_send_its_functions_to_a_pool(name):
     digest = write(POOLED, name)
     trial = stress_test(TIGHT, f"{name}:price", guarantee=3, time_limit=600)
     assert (trial.verdict, trial.revenue, trial.digest) == ("confirmed", 56, digest)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["from inner import price", "import functools, inner\nprice = functools.partial(inner.price)"],
+    ids=["imported", "partial"],
+)
+def test_a_digest_covers_the_file_that_defines_an_imported_function(text):
+    named, defining = write(text), write(FLAT.format(8), "inner.py")
+    assert stress_test(TIGHT, "mine.py:price", time_limit=600).digest == f"{named}+{defining}"

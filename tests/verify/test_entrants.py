@@ -16,7 +16,7 @@ from reductions import generate, reduce_max_cut
 from tests.public_data import ROOT
 from verify import compare, read_runs
 from verify.outside.commands import Command
-from verify.race.solvers import checked_solvers
+from verify.race.solvers import _split, checked_solvers
 
 TIGHT = generate("tight:2,3").instance
 CELL = """
@@ -116,3 +116,36 @@ def test_the_hint_reaches_the_terminal_once_and_following_it_helps(hardprice):
     ran = hardprice("compare", "tight:2,2..3", *solvers, "-o", "r.jsonl", "--workers", 1)
     assert ran.err.count("OBJSENSE") == 1
     assert [run["outcome"] for run in read_runs("r.jsonl") if run["solver"] == "max"] == ["optimal"] * 2
+
+
+def test_an_equals_sign_in_the_path_of_a_file_gives_no_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "x=y.py").write_text("def price(instance): pass")
+    assert _split("x=y.py:price") == (None, "x=y.py:price")
+    (tmp_path / "y.py").write_text("def price(instance): pass")
+    with pytest.warns(InputWarning, match="the file of that whole name"):
+        assert _split("x=y.py:price") == (None, "x=y.py:price")
+    assert _split("x=./y.py:price") == ("x", "./y.py:price")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "compare market.json -s uniform -o market.json",
+        "compare tight:2,3 -s 'mine=sh empty.sh' -o empty.sh",
+        "stress market.json --search --steps 5 -o market.json",
+        "stress --search --steps 5 --within mine.py:holds -o link.json",
+        "stress --search --steps 5 --within mine:holds -o link.json",
+        "report ratios.svg --plots .",
+    ],
+)
+def test_no_output_overwrites_an_input_or_the_users_code(hardprice, tmp_path, arguments):
+    generate("tight:2,3").write(tmp_path / "market.json")
+    (tmp_path / "empty.sh").touch()
+    (tmp_path / "mine.py").write_text("def holds(instance): return True")
+    (tmp_path / "link.json").symlink_to("mine.py")
+    shutil.copy(ROOT / "tests/samples/race-v1.jsonl", tmp_path / "ratios.svg")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    ran = hardprice(*shlex.split(arguments))
+    assert (ran.status, "this is also the input" in ran.err) == (2, True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

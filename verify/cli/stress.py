@@ -1,6 +1,8 @@
 """``hardprice stress``"""
 
+import os
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import cycle
 from typing import Annotated, Any
 
@@ -9,15 +11,14 @@ from typer import Argument, Option
 from pricing import InputError
 from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import check_outputs
+from pricing.outside.loading import code_files
 from pricing.solving import checked_settings
 from verify import Interrupted, NamedInstance, Trial, load_instances, stress_test
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import headline, printable, say, say_json, sizes_of, spinner, table
-from verify.drawing.figures import figure_format
 from verify.findings import check_place
-from verify.stress.adversary import CurvePoint
 from verify.stress.algorithms import Algorithm
 from verify.stress.curves import worst_case_curves
 
@@ -124,15 +125,22 @@ def command(
     """
     choices: dict[str, Any] = {"seed": seed, "slack": slack, "delta": delta, "polish": polish}
     checked_settings(time_limit, threads, **choices)
-    tested, batch = _algorithms(algorithms or ["scaling"], guarantees or []), Batch(as_json=as_json)
+    tested = _algorithms(algorithms or ["scaling"], guarantees or [])
+    batch = Batch(as_json=as_json)
+    is_a_range = max_alpha is not None and ".." in max_alpha
     if not search and (within or plot):
         raise InputError("--within and --plot are for the adversary: add --search")
     if search:
-        is_single = len(tested) == 1 and ".." not in (max_alpha or "")
+        is_single = len(tested) == 1 and not is_a_range
         check_place(output, None if is_single else "each algorithm and cap on α may have a finding")
         if plot is not None:
+            from verify.drawing.figures import figure_format
+
             figure_format(plot)
-            check_outputs({"the plot": plot})
+        # In a folder, a finding is named after its content, so only an existing file can be lost.
+        finding = output if os.path.isfile(output) else None
+        code = code_files([*(algorithms or ()), *(within or ())])
+        check_outputs({"the finding": finding, "the plot": plot}, [*(sources or ()), *code])
     elif output != ".":
         check_place(output, "without --search there may be several findings")
 
@@ -160,16 +168,17 @@ def command(
 
     def attack() -> None:
         starts = [named for source in sources or () for named in instances_of(source)]
-        is_a_range, reported = ".." in (max_alpha or ""), []
+        reported = []
 
-        def report_point(point: CurvePoint, name: str = "worst instance found") -> None:
+        def report_point(point: tuple[int | Fraction, Trial], name: str = "worst instance found") -> None:
             reported.append(point)
-            if not point.trial.instance.num_rows:
+            cap, trial = point
+            if not trial.instance.num_rows:
                 name = "the search"
             elif is_a_range:
-                name += f" for α ≤ {readable(point.max_alpha)}"
-            facts = {"max_alpha": exact_text(point.max_alpha), "within": list(point.trial.within)}
-            report(name, point.trial, briefly=is_a_range, more=facts)
+                name += f" for α ≤ {readable(cap)}"
+            facts = {"max_alpha": exact_text(cap), "within": list(trial.within)}
+            report(name, trial, briefly=is_a_range, more=facts)
 
         try:
             curves = worst_case_curves(
@@ -208,7 +217,8 @@ def command(
                     **choices,
                 )
                 bounds = trial.optimum_bounds
-                report(named.name, trial, briefly=not classes and (named.is_one_of_many or not is_alone))
+                is_among_others = named.is_one_of_many or not is_alone
+                report(named.name, trial, briefly=is_among_others and not classes)
 
     with spinner() as doing:
         if search:
@@ -235,15 +245,18 @@ def _algorithms(names: list[str], guarantees: list[str]) -> list[tuple[str, str 
 
 
 def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes: bool) -> None:
-    instance, (low, high) = trial.instance, trial.optimum_bounds
     headline(trial.verdict, f"{name}: {trial.summary}")
-    if (briefly and trial.verdict != "refuted") or (trial.ratio is None and not instance.num_rows):
+    if briefly and trial.verdict != "refuted":
         return
+    if trial.ratio is None and not trial.instance.num_rows:
+        return  # The search found no member of its class.
     say()
-    optimum = (
-        f"{readable(low)}, proven" if trial.is_proven else f"between {readable(low)} and {readable(high)}"
-    )
-    sizes = sizes_of(instance)
+    low, high = trial.optimum_bounds
+    if trial.is_proven:
+        optimum = f"{readable(low)}, proven"
+    else:
+        optimum = f"between {readable(low)} and {readable(high)}"
+    sizes = sizes_of(trial.instance)
     if trial.within:
         sizes += f", within {' and '.join(trial.within)}"
     table([("instance", sizes), (trial.algorithm, readable(trial.revenue)), ("optimum", optimum)])
@@ -252,7 +265,8 @@ def _show(name: str, trial: Trial, saved: str | None, *, briefly: bool, classes:
     if classes and trial.classes:
         say()
         header = ("class", "price", "revenue", "from the class", "its valuation")
-        table([header, *([readable(figure) for figure in vars(group).values()] for group in trial.classes)])
+        rows = [[readable(figure) for figure in vars(group).values()] for group in trial.classes]
+        table([header, *rows])
     if saved:
         say(f"\n  saved as {printable(saved)}")
 

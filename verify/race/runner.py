@@ -1,11 +1,13 @@
 """The race itself: a sweep whose cases are the pairs of an instance and a solver."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any, Unpack
 
 from pricing.basics.money import Number
+from pricing.formats.atomic import check_outputs
 from pricing.formats.source import PathLike
 from reductions.gadgets.catalogue import reduction_named
 from verify.race.entries import RaceSources, split_sources
@@ -48,8 +50,8 @@ def compare(
     the address ``scheduler``. ``on_case`` gets each new record, and None for a run that was done before.
 
     The ``verdicts`` of the result count the outcomes, and :func:`standings` sums the file up. Before any run,
-    InputError is raised for a solver that cannot start, a missing source, or an ``output`` that was made with
-    other settings.
+    InputError is raised for a solver that cannot start, a missing source, and an ``output`` that is one of
+    the inputs or was made with other settings.
 
     >>> import hardprice, tempfile
     >>> market = hardprice.Instance.from_customers([({"a"}, 8), ({"a", "b"}, 10)])
@@ -65,6 +67,11 @@ def compare(
         others, output, "compare", epsilons, seeds, format, hints, reduction=reduction, weighted=weighted
     )
     entrants = checked_solvers(solvers, run_here=scheduler is None)
+    inputs = [source for source in others if isinstance(source, str | os.PathLike)]
+    for solver in entrants.values():
+        inputs += solver.files
+    if os.path.isfile(output):
+        check_outputs({"the results": output}, inputs)
     race = Race(time_limit, complement, weighted, reduction_named(reduction).name, entrants)
     runs = (
         replace(case, solver=key, digest=solver.digest)

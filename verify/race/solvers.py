@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pricing.basics.errors import InputError, quoted, warn
 from pricing.outside.calling import Call
 from pricing.outside.functions import WorkerFunction, check_digest, current_digest
-from pricing.outside.loading import PricingFunction
+from pricing.outside.loading import PricingFunction, code_files
 from pricing.outside.packing import PackedFunction, portable
 from pricing.outside.replies import Reply
 from pricing.problem.instance import Instance
@@ -44,8 +44,17 @@ class Solver:
             return self.name
         return f"{self.name}={self.definition}"
 
+    @property
+    def files(self) -> list[str]:
+        """The paths that may hold the solver's code, and that no output may overwrite."""
+        if isinstance(self.code, Command):
+            return list(self.code.words)
+        if isinstance(self.code, str):
+            return code_files([self.code])
+        return []
+
     def run(self, instance: Instance, seconds: float) -> Reply:
-        """A function whose file has been edited raises LoadError. The reply's detail stands alone."""
+        """Return a reply whose detail is a full sentence. An edited function raises LoadError."""
         if isinstance(self.code, Method | Command):
             return self.code.run(instance, seconds)
         # Each run gets a new process, as a command does, and so carries nothing over from the last.
@@ -57,7 +66,8 @@ class Solver:
             except KeyboardInterrupt:  # A worker is out of Ctrl-C's reach, so the function raised this.
                 reply = Reply(failure="raised", detail="raised KeyboardInterrupt")
         printed(reply.stderr.encode("utf-8", "replace"))
-        return replace(reply, detail=reply.detail and f"it {reply.detail}", stderr=str(printed))
+        detail = f"it {reply.detail}" if reply.detail else ""
+        return replace(reply, detail=detail, stderr=str(printed))
 
 
 def checked_solvers(given: Solvers, *, run_here: bool = True) -> dict[str, Solver]:
@@ -85,15 +95,36 @@ def checked_solvers(given: Solvers, *, run_here: bool = True) -> dict[str, Solve
 
 
 def _split(solver: SolverLike) -> tuple[str | None, SolverLike]:
-    named = _NAMED.fullmatch(solver) if isinstance(solver, str) else None
-    return (named[1], named[2]) if named else (None, solver)
+    """Part ``NAME=SOLVER``, unless the equals sign belongs to the path of a function's file."""
+    if not isinstance(solver, str):
+        return None, solver
+    named = _NAMED.fullmatch(solver)
+    if not named:
+        return None, solver
+    name, definition = named.groups()
+    # Up to 0.3.0 all that followed a name was a command, so a program at that path keeps its meaning.
+    if _is_in_a_file(solver) and not os.path.exists(definition):
+        if _is_in_a_file(definition):
+            warn(
+                f"the solver {quoted(solver)} is read as the file of that whole name, and not as a name "
+                f"for {quoted(definition)}; write ./ after the equals sign if you mean that"
+            )
+        return None, solver
+    return name, definition
+
+
+def _is_in_a_file(text: str) -> bool:
+    """Say if the text is ``file:function`` for a file that exists."""
+    reference = _REFERENCE.fullmatch(text)
+    return reference is not None and os.path.isfile(reference[1])
 
 
 def _solver(name: str | None, source: SolverLike, *, run_here: bool) -> Solver:
     code: Method | Command | PackedFunction | str
     if isinstance(source, str):
         code = _unnamed_code(source) if name is None else _named_code(name, source)
-        name, definition = name or source, source
+        definition = source
+        name = name or source
     elif callable(source):
         code = portable(source)
         definition = str(code)
@@ -122,8 +153,7 @@ def _unnamed_code(text: str) -> Method | str:
 
 def _named_code(name: str, text: str) -> Method | Command | str:
     """Whatever can run as a command is one, as up to 0.3.0 nothing else could have a name."""
-    reference = _REFERENCE.fullmatch(text)
-    if reference and os.path.isfile(reference[1]) and not os.path.exists(text):
+    if _is_in_a_file(text) and not os.path.exists(text):
         return text  # A path may hold spaces and quotes, which a command would split at.
     command = Command.parse(text)
     if command.inputs or command.output:
@@ -134,7 +164,9 @@ def _named_code(name: str, text: str) -> Method | Command | str:
         return command
     if _names_a_method(text):
         return Method.parse(text)
-    return text if reference and len(command.words) == 1 else command
+    if _REFERENCE.fullmatch(text) and len(command.words) == 1:
+        return text
+    return command
 
 
 def _names_a_method(text: str) -> bool:

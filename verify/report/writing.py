@@ -15,6 +15,7 @@ from verify.report.findings import sweep_table
 from verify.report.latex import booktabs
 from verify.report.page import page_of
 from verify.report.rows import CaseRow, csv_lines, flat_rows, load_rows
+from verify.report.wording import CAPTIONS
 
 # Figures are only a column wide, and this is what journals ask of an image.
 _DOTS_AN_INCH = 300
@@ -37,7 +38,8 @@ def write_report(
     summary table. ``by`` breaks that table down by ``family``, ``items``, ``rows`` or ``alpha``.
 
     Return the count of each verdict. The runs of a race count by their outcomes. InputError is raised if
-    there is nothing to write, if an output cannot be written, and if the results are empty or damaged.
+    there is nothing to write, if an output cannot be written or would overwrite the results, and if the
+    results are empty or damaged.
 
     >>> import hardprice, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -51,12 +53,19 @@ def write_report(
         raise InputError("say what to write: a page with --output, or --plots, --csv or --latex")
     if plot_format not in FIGURE_FORMATS:
         raise InputError(f"a plot's format is svg, pdf or png, not {quoted(plot_format)}")
-    by, paths = None if by is None else checked_breakdown(by), paths_of(results)
-    # A slip of the tab key must not put a page in the place of results.
+    if by is not None:
+        checked_breakdown(by)
+    paths = paths_of(results)
+    # An output must have its usual extension, so that a mistyped name cannot destroy other results.
     for target, suffixes in ((output, (".html", ".htm")), (csv, (".csv",)), (latex, (".tex",))):
         if target is not None and suffix_of(target) not in suffixes:
             raise InputError(f"this output's name must end in {suffixes[0]}", file=os.fspath(target))
-    check_outputs({"the page": output, "the table of cases": csv, "the LaTeX table": latex}, paths, [plots])
+    targets = {"the page": output, "the table of cases": csv, "the LaTeX table": latex}
+    check_outputs(targets, paths, [plots])
+    if plots is not None:
+        for name in CAPTIONS:
+            targets[f"the figure {name}"] = os.path.join(plots, f"{name}.{plot_format}")
+        check_outputs(targets, paths)
     rows, runs = load_rows(paths), load_runs(paths)
     if not rows and not runs:
         raise InputError("there are no results here yet", file=", ".join(map(str, paths)))
@@ -68,8 +77,13 @@ def write_report(
     if rows:
         tables["families"] = sweep_table(rows, by)
     if output is not None or plots is not None:
-        overall, images = Contest.among(runs), {}
-        formats = {format for format, target in (("svg", output), (plot_format, plots)) if target is not None}
+        overall = Contest.among(runs)
+        formats = set()
+        if output is not None:
+            formats.add("svg")
+        if plots is not None:
+            formats.add(plot_format)
+        images = {}
         for name, files in _figures(rows, runs, overall, formats):
             images[name] = files.get("svg", b"")
             if plots is not None:

@@ -27,7 +27,8 @@ Starts = AnyInstance | Iterable[AnyInstance]
 _DEFAULT_CAPS = Caps(alpha=10, rows=12, items=12)
 # With more items, one step against the grid would take seconds.
 _MOST_ITEMS_FOR_GRID = 3
-# A search of n times so many steps has √n chains. Up to two such searches are not worth starting a process.
+# A search that is n times as long as a short one has √n chains. Work of up to two short searches is done
+# in this process, since starting others would cost more than it saves.
 _STEPS_OF_A_SHORT_SEARCH = 1000
 
 
@@ -58,7 +59,8 @@ def search_worst_case(
     ``max_alpha``, ``max_rows`` and ``max_items`` cap α, the rows and the items. They are 10, 12 and 12 by
     default, or as much as the instances of ``start`` need. The search tries ``steps`` instances, or by
     default goes on while it gains, up to 6,000. From 4,000 steps on, it uses up to ``threads`` processes, by
-    default one a core. Without a ``time_limit``, a ``seed`` gives the same instance on any number of threads.
+    default one a core. ``time_limit`` is in seconds, and includes making the instance small. Without one, a
+    ``seed`` gives the same instance on any number of threads.
 
     ``on_progress`` is called with the number of steps so far and the worst ratio. Bad arguments raise
     InputError, and Ctrl-C raises :class:`Interrupted` once there is a worst instance so far.
@@ -92,7 +94,10 @@ class _Search:
     news: list[News]
 
     def needs(self, chain: int) -> bool:
-        """The first chain that breaks the guarantee decides, however long the others take."""
+        """Say if a chain can still matter. It cannot once a lower-numbered chain has broken the guarantee.
+
+        Going by the number, and not by which chain ends first, makes the result the same on any machine.
+        """
         return not any(news.is_final and news.worst and news.worst.breaks for news in self.news[:chain])
 
     @property
@@ -101,13 +106,17 @@ class _Search:
 
     @property
     def worst(self) -> Candidate | None:
-        found = [news.worst for news in self.news if news.worst]
-        breaking = [candidate for candidate in found if candidate.breaks]
-        if breaking:
-            return breaking[0]
-        return max(
-            found, key=lambda candidate: (candidate.attempt.was_stopped, candidate.ratio), default=None
-        )
+        return _worst_of([news.worst for news in self.news if news.worst])
+
+
+def _worst_of(candidates: Sequence[Candidate]) -> Candidate | None:
+    """Return the first that breaks the guarantee, or else one that timed out, or else the greatest ratio."""
+    for candidate in candidates:
+        if candidate.breaks:
+            return candidate
+    return max(
+        candidates, key=lambda candidate: (candidate.attempt.was_stopped, candidate.ratio), default=None
+    )
 
 
 class Adversary:
@@ -124,7 +133,8 @@ class Adversary:
         steps: int | None,
     ) -> None:
         # Each chain starts a clock of its own.
-        self._settings, self._seconds = settings.until(Deadline()), time_limit
+        self._settings = settings.until(Deadline())
+        self._seconds = time_limit
         self._conditions = tuple(listed_conditions(within))
         self._within = instance_class(self._conditions)
         self._steps = None if steps is None else whole(steps, "number of steps", 1)
@@ -158,9 +168,9 @@ class Adversary:
             raise InputError("the cap on α must be at least 1")
         items = self._items
         if algorithm.source == "grid":
-            items = max(
-                [min(items, _MOST_ITEMS_FOR_GRID), *(named.instance.num_items for named in self._starts)]
-            )
+            items = min(items, _MOST_ITEMS_FOR_GRID)
+            for named in self._starts:
+                items = max(items, named.instance.num_items)
         return Caps(self._cap("α", given, _DEFAULT_CAPS.alpha, inhomogeneity), self._rows, items)
 
     def search(
@@ -184,12 +194,14 @@ class Adversary:
         points: list[CurvePoint] = []
 
         def hear(news: News) -> None:
+            # The jobs are listed search by search, with the same number of chains for each.
             search = searches[news.place // chains]
             search.news[news.place % chains] = news
             if worst := search.worst:
-                on_progress(sum(latest.steps for each in searches for latest in each.news), worst.ratio)
+                steps = sum(latest.steps for each in searches for latest in each.news)
+                on_progress(steps, worst.ratio)
             while len(points) < len(searches) and searches[len(points)].is_finished:
-                points.append(self._point(searches[len(points)]))
+                points.append(self._point(searches[len(points)], searches[: len(points)]))
                 on_point(points[-1])
 
         def is_needed(place: int) -> bool:
@@ -201,7 +213,8 @@ class Adversary:
             else:
                 run_here(jobs, hear, is_needed)
         except KeyboardInterrupt:
-            points += [self._point(search) for search in searches[len(points) :] if search.worst]
+            finished = searches[: len(points)]
+            points += [self._point(search, finished) for search in searches[len(points) :] if search.worst]
             if not points:
                 raise
             raise Interrupted(points) from None
@@ -221,13 +234,16 @@ class Adversary:
             caps=search.caps,
             within=self._conditions,
             starts=tuple(anonymous(named.instance) for named in self._starts),
-            steps=self._steps and self._steps // len(search.news),
+            steps=None if self._steps is None else self._steps // len(search.news),
             seconds=self._seconds,
             number=chain,
         )
 
-    def _point(self, search: _Search) -> CurvePoint:
-        worst, algorithm, caps = search.worst, search.algorithm, search.caps
+    def _point(self, search: _Search, earlier: Sequence[_Search]) -> CurvePoint:
+        """An instance that an ``earlier`` search found under a lower cap on α counts under this cap too."""
+        algorithm, caps = search.algorithm, search.caps
+        narrower = [one for one in earlier if one.algorithm is algorithm and one.caps.alpha <= caps.alpha]
+        worst = _worst_of([one.worst for one in (search, *narrower) if one.worst])
         if worst is None:
             sizes = f"{counted(caps.rows, 'row')} and {counted(caps.items, 'item')}"
             limits = f"α ≤ {readable(caps.alpha)} and at most {sizes}"
