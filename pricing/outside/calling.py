@@ -46,9 +46,11 @@ def call_here(function: Function, call: Call, seconds: float) -> Reply:
     try:
         with alarm(seconds + GRACE_SECONDS) as rung, contextlib.redirect_stdout(sys.stderr):
             reply = _called(function, call)
-        if rung.is_set():
-            return TIMEOUT if reply.failure else replace(reply, detail=STOPPED, was_stopped=True)
-        return reply
+        if not rung.is_set():
+            return reply
+        if reply.failure:
+            return TIMEOUT
+        return replace(reply, detail=STOPPED, was_stopped=True)
     except Late:
         return TIMEOUT
 
@@ -85,7 +87,8 @@ def alarm(seconds: float) -> Iterator[threading.Event]:
         rung.set()
         raise Late
 
-    started, handler = time.monotonic(), signal.signal(signal.SIGALRM, ring)
+    started = time.monotonic()
+    handler = signal.signal(signal.SIGALRM, ring)
     delay, interval = signal.setitimer(signal.ITIMER_REAL, seconds, GRACE_SECONDS)
     try:
         yield rung

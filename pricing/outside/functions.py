@@ -44,15 +44,19 @@ class WorkerFunction:
     def __init__(
         self, reference: str | PackedFunction, output: Sink | None, preload: str = "pricing"
     ) -> None:
-        self._reference, self._folder, self._preload = reference, os.getcwd(), preload
-        self._worker, self._lock = Worker(output), threading.RLock()
+        self._reference = reference
+        self._folder = os.getcwd()
+        self._preload = preload
+        self._worker = Worker(output)
+        self._lock = threading.RLock()
         self.digest = self._load()
 
     def call(self, call: Call, seconds: float) -> Reply:
         with self._lock:
             if not self._worker.is_running:
                 self._load_again()
-            started, deadline = time.perf_counter(), Deadline.after(seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
+            started = time.perf_counter()
+            deadline = Deadline.after(seconds + GRACE_SECONDS + SECONDS_TO_OBEY)
             ending = self._worker.call(_call_loaded, call, seconds, deadline=deadline)
             took = time.perf_counter() - started
             match ending:
@@ -108,7 +112,8 @@ class WorkerFunction:
 
 
 UserFunction = LocalFunction | WorkerFunction
-# One for each name, for each folder in which that is looked up, and for each fork of this process.
+# The workers kept for reuse, by the function's name, the folder in which it was looked up, and the id of the
+# process that started the worker. A fork inherits this table, but must not use its parent's workers.
 _kept: dict[tuple[str, str, int], WorkerFunction] = {}
 
 
@@ -119,8 +124,10 @@ def user_function(source: str | Function, preload: str = "pricing") -> UserFunct
     """
     if not isinstance(source, str):
         return LocalFunction(source)
-    place, folder = source.rpartition(":")[0], os.getcwd()
-    if (place in sys.modules and not is_shadowed(place, folder)) or os.name != "posix":
+    place = source.rpartition(":")[0]
+    folder = os.getcwd()
+    is_imported = place in sys.modules and not is_shadowed(place, folder)
+    if is_imported or os.name != "posix":
         return LocalFunction(*load(source, folder))
     key = source, folder, os.getpid()
     if key in _kept and not _kept[key].is_current():
@@ -149,7 +156,8 @@ def current_digest(reference: str | PackedFunction) -> str | None:
             f"the cases run in other processes, which cannot see this program's __main__: "
             f"put {name} in a file, and name it as FILE.py:{name}"
         )
-    with closing(WorkerFunction(reference, (lambda _: None) if os.name == "posix" else None)) as function:
+    discard: Sink | None = (lambda _: None) if os.name == "posix" else None
+    with closing(WorkerFunction(reference, discard)) as function:
         digest: str | None = function.digest
     return digest
 
@@ -171,7 +179,7 @@ _files: ImportedFiles
 def _load_here(reference: str | PackedFunction, folder: str, preload: str) -> str | None:
     global _function, _files
     import_module(preload)
-    # Python takes stored bytecode for current after an edit within a second that keeps the file's size.
+    # Python would reuse stale bytecode after an edit that comes within a second and keeps the file's size.
     sys.dont_write_bytecode = True
     warnings.formatwarning = partial(_warning_text, warnings.formatwarning)
     _files = ImportedFiles()

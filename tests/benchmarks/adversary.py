@@ -1,4 +1,7 @@
-"""The ratios that the adversary reaches on one thread, and its time, against an earlier release."""
+"""The ratios that the adversary reaches on one thread, and its time, against an earlier release.
+
+``python -m tests.benchmarks.adversary EARLIER`` takes a checkout of release 0.3.0, and tries seeds 0 to 4.
+"""
 
 import argparse
 import json
@@ -34,6 +37,7 @@ for algorithm, options in map(json.loads, sys.stdin):
 """
 PAIRS = {"within": "size:2"}
 MANY_PAIRS = PAIRS | {"max_rows": 70, "time_limit": 10}
+MORE_ITEMS = PAIRS | {"max_items": 32, "max_rows": 500, "max_alpha": 10**9, "time_limit": 30}
 IN_EQUAL_TIME = {"steps": 10**6, "time_limit": 8}
 # For each case: whether the earlier release runs it, the algorithm, the options, and the ratio to reach.
 CASES = {
@@ -44,6 +48,7 @@ CASES = {
     "conjecture": (False, "uniform", PAIRS | {"max_alpha": 2, "guarantee": "1.5"}, None),
     "classes": (False, "classes", MANY_PAIRS, 3.0),
     "halves": (False, "halves", MANY_PAIRS | {"max_alpha": 1000}, 2.95),
+    "halves on more items": (False, "halves", MORE_ITEMS, 3.5),
     "heuristic, earlier": (True, "heuristic", IN_EQUAL_TIME, None),
     "heuristic": (False, "heuristic", IN_EQUAL_TIME, None),
 }
@@ -85,7 +90,7 @@ def measure(names, seeds, earlier, workers, scratch):
         finally:
             idle.put((ours, theirs))
         times = f"{outcome.seconds:5.1f} s, {outcome.cpu_seconds:5.1f} s of CPU"
-        print(f"{name:18} seed {seed}: {outcome.ratio:.4f}, {outcome.rows:2} rows, {times}", flush=True)
+        print(f"{name:20} seed {seed}: {outcome.ratio:.4f}, {outcome.rows:2} rows, {times}", flush=True)
         return outcome
 
     with ThreadPoolExecutor(workers) as executor:
@@ -95,23 +100,24 @@ def measure(names, seeds, earlier, workers, scratch):
 
 def judge(outcomes):
     for name, found in outcomes.items():
-        if target := CASES[name][3]:
-            least, longest = min(one.ratio for one in found), max(one.seconds for one in found)
-            report(
-                f"{name}, least ratio", f"{least:.4f}, in {longest:.1f} s at most", target, least >= target
-            )
+        is_earlier, _, options, target = CASES[name]
+        if target:
+            least = min(one.ratio for one in found)
+            report(f"{name}, least ratio", f"{least:.4f}", target, least >= target)
+        if (limit := options.get("time_limit")) and not is_earlier:
+            longest = max(one.seconds for one in found)
+            report(f"{name}, longest time", f"{longest:.2f} s", f"{limit} s", longest <= limit)
     if "default" in outcomes:
         pairs = zip(outcomes["default"], outcomes["default, earlier"], strict=True)
         share = max(ours.seconds / theirs.seconds for ours, theirs in pairs)
         report("default, greatest time over the earlier release's", f"{share:.3f}", 0.2, share <= 0.2)
     if found := outcomes.get("conjecture"):
-        rows, are_refuted = max(one.rows for one in found), all(one.verdict == "refuted" for one in found)
+        rows = max(one.rows for one in found)
+        are_refuted = all(one.verdict == "refuted" for one in found)
         report("conjecture, most rows of a counterexample", rows, 5, are_refuted and rows <= 5)
     if "heuristic" in outcomes:
-        ours, theirs = (
-            geometric_mean(one.ratio for one in outcomes[name])
-            for name in ("heuristic", "heuristic, earlier")
-        )
+        ours = geometric_mean(one.ratio for one in outcomes["heuristic"])
+        theirs = geometric_mean(one.ratio for one in outcomes["heuristic, earlier"])
         report("heuristic, geometric mean of the ratios", f"{ours:.3f}", f"{theirs:.3f}", ours >= theirs)
 
 

@@ -36,7 +36,7 @@ SPECS = [
 MOST_LEVELS = 1000
 
 
-class Market:
+class PlantedMarket:
     """``wants`` has a row for each distinct bundle, and ``menus`` its valuations in ascending order."""
 
     def __init__(self, spec, seed):
@@ -259,6 +259,12 @@ ATTACKS = {
 }
 
 
+def cell_of(ratio):
+    if ratio is None:
+        return "–"
+    return "**1**" if ratio == 1 else f"{float(ratio):.3f}"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("specs", nargs="*", default=SPECS)
@@ -266,15 +272,12 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", choices=ATTACKS, default=list(ATTACKS))
     given = parser.parse_args()
-    Market("parity:9,20", 0).ratio(annealing, 0)  # Compiling is not to count.
+    PlantedMarket("parity:9,20", 0).ratio(annealing, 0)  # Compiling is not to count.
     print(f"| market | {' | '.join(given.only)} |\n| --- |{' ---: |' * len(given.only)}")
     for spec in given.specs:
-        market = Market(spec, given.seed)
+        market = PlantedMarket(spec, given.seed)
         ratios = [market.ratio(ATTACKS[name], given.seconds) for name in given.only]
-        cells = [
-            "–" if ratio is None else "**1**" if ratio == 1 else f"{float(ratio):.3f}" for ratio in ratios
-        ]
-        print(f"| `{spec}` | {' | '.join(cells)} |", flush=True)
+        print(f"| `{spec}` | {' | '.join(map(cell_of, ratios))} |", flush=True)
 
 
 if __name__ == "__main__":

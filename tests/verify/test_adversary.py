@@ -116,7 +116,7 @@ def test_no_move_leaves_a_built_in_class(monkeypatch, within):
         of_the_chain.extend(outcomes)
 
     monkeypatch.setattr(Referee, "examine", examine_and_note)
-    monkeypatch.setattr(Referee, "solved", lambda _, candidate, needed: candidate)
+    monkeypatch.setattr(Referee, "solved", lambda _, candidate, cutoff: candidate)
     monkeypatch.setattr(Chain, "run", run_and_note)
     search_worst_case("uniform", within=within, max_alpha="8/3", max_rows=7, max_items=5, steps=120)
     assert len(of_the_chain) == 120

@@ -56,10 +56,11 @@ def command(
         --solver 'fair=uniform --polish' --solver LP=lpr.py:price \\
         --solver 'cbc=cbc {instance.lp} timeMode elapsed sec {seconds} solve solution {prices}'
     """
-    started, troubled, warned = time.monotonic(), set(), set()
+    started = time.monotonic()
+    troubled, warned = set(), set()
 
     def tell(record: dict[str, Any]) -> None:
-        """A solver that is set up wrongly is worth hearing of at once, and once."""
+        """Print a solver's first failure and each new kind of warning, as they may show a wrong set-up."""
         if record["outcome"] in ("crashed", "invalid", "error") and record["solver"] not in troubled:
             troubled.add(record["solver"])
             say(printable(f"{record['solver']} on {record['source']}: {record['detail']}"), error=True)
@@ -85,7 +86,8 @@ def command(
             on_case=watcher,
             **reading,
         )
-    summary, seconds = Summary.of(output), time.monotonic() - started
+    summary = Summary.of(output)
+    seconds = time.monotonic() - started
     runs = summary.outcomes.total()
     if as_json:
         counts = {"runs": runs, "resumed": done.resumed, "outcomes": dict(summary.outcomes)}

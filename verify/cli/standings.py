@@ -9,7 +9,9 @@ def show_standings(summary: Summary) -> None:
     for block in blocks:
         say(f"\n{printable(block.title)}")
         rows = [[cell.text for cell in row] for row in block.rows]
-        table([header, *([*texts, f"{seconds} s"] for *texts, seconds in rows)])
+        for row in rows:
+            row[-1] += " s"  # The last column is the time.
+        table([header, *rows])
     if notes:
         say()
     for note in notes:

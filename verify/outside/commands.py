@@ -23,7 +23,7 @@ from pricing.problem.instance import Instance
 from verify.outside.groups import ProcessGroup, Tail
 
 _PLACEHOLDER = re.compile(r"\{(seconds|(?:instance|prices)(?:\.[\w.]+)?)\}")
-# Prices may come with a solver's whole report, but a flood is not read.
+# Prices may come with a solver's whole report. Output beyond this allowance is refused unread.
 _BYTES_AT_LEAST, _BYTES_A_VARIABLE = 2**23, 1000
 _ZERO_OBJECTIVE = re.compile(rb"(?i)\bobj(?:ective)?(?: value)?[ :=]+-?0(?:\.0*)?(?:e[+-]?0+)?(?![\w.])")
 _BYTES_OF_A_HEADER = 1000
@@ -50,7 +50,8 @@ class Command:
         if not words:
             raise InputError("the command is empty")
         names = sorted({name for word in words for name in _PLACEHOLDER.findall(word)})
-        inputs, outputs = ([n for n in names if n.startswith(kind)] for kind in ("instance", "prices"))
+        inputs = [name for name in names if name.startswith("instance")]
+        outputs = [name for name in names if name.startswith("prices")]
         for name in inputs:
             if name.partition(".")[2] not in WRITE_FORMATS:
                 choices = ", ".join(f"{{instance.{format}}}" for format in WRITE_FORMATS)
@@ -82,13 +83,15 @@ class Command:
         if obstacle or not program:
             return Reply(failure="died", detail=obstacle or "")
         most = _BYTES_AT_LEAST + _BYTES_A_VARIABLE * (instance.num_items + 2 * instance.num_rows)
-        out, err = Tail() if self.output else Tail(most), Tail()
+        out = Tail() if self.output else Tail(most)
+        err = Tail()
         with tempfile.TemporaryDirectory(prefix="hardprice-", ignore_cleanup_errors=True) as scratch:
             seen = self._hand_over(instance, scratch)
             words = [os.path.abspath(program), *(_filled(word, scratch, seconds) for word in self.words[1:])]
             with closing(ProcessGroup(words, out, err, scratch)) as group:
                 started = time.perf_counter()
-                if was_stopped := not group.wait(Deadline.after(seconds + GRACE_SECONDS)):
+                was_stopped = not group.wait(Deadline.after(seconds + GRACE_SECONDS))
+                if was_stopped:
                     group.ask_to_stop()
                 took, status = time.perf_counter() - started, group.status
                 group.kill()  # Whatever it has forked must write no more.
@@ -97,7 +100,8 @@ class Command:
                     if self.inputs == ("instance.csv",):
                         prices = _reordered(prices, seen, instance)
                 except InputError as error:
-                    error.file = error.file and "its prices"
+                    if error.file:
+                        error.file = "its prices"  # The scratch file's path would mean nothing to the user.
                     prices, complaint = None, str(error)
                 if not was_stopped and self._seems_to_minimise(instance, prices, scratch):
                     warn(_MINIMISED)
@@ -107,7 +111,7 @@ class Command:
             ending = Reply(failure="died", detail=f"ended with {Died(status)}")
         else:
             ending = Reply(failure="invalid")
-        detail = joined(ending.detail and f"it {ending.detail}", complaint)
+        detail = joined(f"it {ending.detail}" if ending.detail else "", complaint)
         reply = replace(ending, detail=detail, seconds=took, stderr=str(err))
         if prices is None:
             return replace(reply, stdout=str(out)[-2000:])
@@ -141,7 +145,8 @@ class Command:
                 stream.write(out.data)
         if not os.path.isfile(path) or not os.path.getsize(path):
             raise InputError("it wrote no prices")
-        if os.path.getsize(path) > most or not (self.output or out.is_whole):
+        is_cut_off = not self.output and not out.is_whole
+        if os.path.getsize(path) > most or is_cut_off:
             raise InputError(f"it wrote over {most:,} bytes in place of prices")
         return read_prices(path, instance)
 
@@ -165,9 +170,23 @@ def _filled(word: str, scratch: str, seconds: float) -> str:
     """Fill in the placeholders. A path that exists here is made absolute, as the command runs elsewhere."""
     option = word[: word.find("=") + 1] if word.startswith("-") else ""
     name = word.removeprefix(option)
-    if "/" in name or "." in name.strip("."):
-        path = os.path.expanduser(name)
-        if not os.path.isabs(name) and (os.path.exists(path) if "/" in name else os.path.isfile(path)):
-            return option + os.path.abspath(path)
-    limit = f"{seconds:f}".rstrip("0").rstrip(".")
-    return _PLACEHOLDER.sub(lambda m: limit if m[1] == "seconds" else os.path.join(scratch, m[1]), word)
+    if _is_a_relative_path(name):
+        return option + os.path.abspath(os.path.expanduser(name))
+
+    def value_of(placeholder: re.Match[str]) -> str:
+        if placeholder[1] == "seconds":
+            return f"{seconds:f}".rstrip("0").rstrip(".")
+        return os.path.join(scratch, placeholder[1])
+
+    return _PLACEHOLDER.sub(value_of, word)
+
+
+def _is_a_relative_path(word: str) -> bool:
+    """A bare word such as ``solve`` is left alone, even if a file happens to have that name."""
+    if os.path.isabs(word):
+        return False
+    path = os.path.expanduser(word)
+    if "/" in word:
+        return os.path.exists(path)
+    has_extension = "." in word.strip(".")
+    return has_extension and os.path.isfile(path)

@@ -13,7 +13,8 @@ from pricing.basics.worker import Sink
 from pricing.outside.calling import SECONDS_TO_OBEY
 
 _POLL_SECONDS = 0.02
-# The program takes this shell's place, with its words untouched, once the guard has been told the group.
+# This shell first writes its process id to the guard, whose pipe is its standard input. It then becomes the
+# program, so the program never runs unguarded, and no shell interprets its words.
 _ANNOUNCED = 'echo $$ >&0; exec "$@" </dev/null'
 
 

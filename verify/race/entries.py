@@ -41,16 +41,19 @@ def split_sources(sources: RaceSources) -> tuple[list[Case], list[Any]]:
 
 def _case(given: InstanceLike, chosen_name: str | None, fallback: str) -> Case:
     """An instance is known by its content, so a race resumes when a list has grown or been reordered."""
-    named = named_instance(
-        Generated(given.instance, given) if isinstance(given, Reduction) else given, "compare"
-    )
+    if isinstance(given, Reduction):
+        given = Generated(given.instance, given)
+    named = named_instance(given, "compare")
     document = document_of(named)
     document = replace(document, instance=_with_plain_labels(document.instance))
-    origin, seed = str(named.instance.provenance.get("source", "")), named.instance.provenance.get("seed")
+    origin = str(named.instance.provenance.get("source", ""))
+    seed = named.instance.provenance.get("seed")
     if is_spec(origin):
         name, family = origin, origin.partition(":")[0]
+    elif isinstance(given, NamedInstance):
+        name, family = given.name, "instances"
     else:
-        name, family = given.name if isinstance(given, NamedInstance) else fallback, "instances"
+        name, family = fallback, "instances"
     return Case(
         task="compare",
         name=chosen_name or name,

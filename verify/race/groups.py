@@ -39,7 +39,8 @@ def groups_of(by: str, values: Iterable[Value]) -> dict[Value, Group]:
     >>> groups_of("alpha", range(1, 90))[25]
     Group(value=20, label='20 ≤ α < 50')
     """
-    name, distinct = "α" if by == "alpha" else by, set(values)
+    name = "α" if by == "alpha" else by
+    distinct = set(values)
     groups: dict[Value, Group] = {text: Group(text, text) for text in distinct if isinstance(text, str)}
     groups[None] = Group(None, f"{name} unknown")
     numbers = [value for value in distinct if isinstance(value, int | Fraction)]

@@ -71,6 +71,8 @@ class Method:
 @cache
 def warm_up(method: str, *, polish: bool = False) -> None:
     """Load and compile now, so that the first run's time is its own."""
-    small = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,16,0.4", "petersen"]
-    for spec in [*small, "gnp:70,0.3"] if method in ("auto", "ledger") else small:
+    specs = ["random:2,4,0.7"] if method in ("grid", "mip") else ["random:6,16,0.4", "petersen"]
+    if method in ("auto", "ledger"):
+        specs.append("gnp:70,0.3")
+    for spec in specs:
         solve(generate(spec).instance, method, threads=1, polish=polish)

@@ -28,8 +28,9 @@ _WARNING = re.compile(r"warning\b", re.IGNORECASE)
 
 
 class Run(NamedTuple):
-    """The optimum lies between ``best``, which some prices earn, and ``upper_bound``, if one is recorded.
+    """One solver's run on one instance, judged by what all runs on that instance have found.
 
+    The optimum lies between ``best``, which some prices earn, and ``upper_bound``, if one is recorded.
     The fields are the columns of the CSV file, so new ones go at the end.
     """
 
@@ -117,11 +118,11 @@ def as_float(number: Money) -> float:
 
 @lru_cache(4096)
 def amount_in(text: str) -> Money:
-    """Records that follow each other repeat most of their amounts."""
+    """Parse an exact amount. The cache pays because neighbouring records repeat most of their amounts."""
     return exact(text)
 
 
-def holding(format: str, paths: Iterable[PathLike]) -> list[PathLike]:
+def files_holding(format: str, paths: Iterable[PathLike]) -> list[PathLike]:
     """Leave out the files that hold only the other format, which is told far faster than they are parsed."""
     other = json.dumps({"format": SWEEP if format == RACE else RACE}).removesuffix("}")
 
@@ -150,7 +151,9 @@ def runs_of_race(results: Results) -> list[Run]:
 
 
 def load_runs(paths: Iterable[PathLike]) -> list[Run]:
-    runs = list(dict(checked_records(holding(RACE, paths), RACE, _keyed_run)).values())
+    # Of the records that share a key, the last one counts.
+    latest = dict(checked_records(files_holding(RACE, paths), RACE, _keyed_run))
+    runs = list(latest.values())
     # A run that could not start is superseded by a later one, whose key differs if it has a digest.
     if not all(run.has_run for run in runs):
         done = {_pairing(run) for run in runs if run.has_run}
@@ -186,11 +189,13 @@ class _Knowledge(NamedTuple):
         return cls(None, most, bound, alpha)
 
     def judged(self, run: Run, solver: str, variant: str) -> Run:
-        is_open = run.revenue is not None and run.outcome != "refuted"
+        outcome = run.outcome
+        if run.revenue is not None and outcome != "refuted":
+            outcome = outcome_of(run.revenue, self.optimum)
         return run._replace(
             solver=solver,
             variant=variant,
-            outcome=outcome_of(run.revenue or 0, self.optimum) if is_open else run.outcome,
+            outcome=outcome,
             optimum=self.optimum,
             best=self.best,
             upper_bound=self.upper_bound,
@@ -223,10 +228,13 @@ def _keyed_run(record: Mapping[str, Any]) -> tuple[tuple[object, ...], Run]:
     def count(key: str) -> int | None:
         return None if record.get(key) is None else int(record[key])
 
-    settings, detail = record["settings"], str(record.get("detail", ""))
+    settings = record["settings"]
+    detail = str(record.get("detail", ""))
     printed = [line[-200:] for line in str(record.get("stderr") or "").strip().splitlines()]
-    last_words = printed[-1:] if record["revenue"] is None else []
+    if record["revenue"] is None and printed and printed[-1] not in detail:
+        detail += f"; its last words: {printed[-1]}"
     warnings = [*record.get("warnings", []), *filter(_WARNING.search, printed)]
+    # One source gives different instances under these two settings, which its key does not cover.
     instance = str(record["instance"])
     if settings["complement"]:
         instance += "c"
@@ -248,7 +256,7 @@ def _keyed_run(record: Mapping[str, Any]) -> tuple[tuple[object, ...], Run]:
         best=None,
         base_revenue=amount("base_revenue"),
         proven=bool(record.get("proven")),
-        detail="; its last words: ".join([detail, *(line for line in last_words if line not in detail)]),
+        detail=detail,
         definition=sys.intern(str(record["definition"])),
         time_limit=float(settings["time_limit"]),
         instance=sys.intern(instance),
@@ -292,11 +300,11 @@ def _names(runs: Sequence[Run]) -> dict[_Identity, tuple[str, str]]:
             differences = []
             if any(other.definition != identity.definition for other in alike):
                 differences.append(identity.definition)
-            if any(
-                other.definition == identity.definition and other.digest != identity.digest for other in alike
-            ):
+            same_definition = [other for other in alike if other.definition == identity.definition]
+            if any(other.digest != identity.digest for other in same_definition):
                 differences.append(f"digest {identity.digest or 'unknown'}")
             if any(other.time_limit != identity.time_limit for other in alike):
                 differences.append(f"limit {identity.time_limit:g} s")
-            names[identity] = name if number == 1 else f"{name} #{number}", ", ".join(differences)
+            own_name = name if number == 1 else f"{name} #{number}"
+            names[identity] = (own_name, ", ".join(differences))
     return names

@@ -60,7 +60,7 @@ class Race:
         }
 
     def run(self, case: Case) -> Outcome:
-        named = self._contest(case)
+        named = self._instance_of(case)
         instance, optimum, reduction = named.instance, named.optimum, named.reduction
         reply = self._solver_of(case).run(replace(instance, provenance={}), self.time_limit)
         scoring = Deadline.after(max(self.time_limit - reply.seconds, self.time_limit / 10, GRACE_SECONDS))
@@ -69,10 +69,14 @@ class Race:
             prices = _repaired(instance, prices, scoring)
         earned = None if prices is None else revenue(instance, prices)
         is_proven = earned is not None and earned == reply.bound
-        bound = earned if optimum is None and is_proven else optimum
-        if bound is None:
+        if optimum is not None:
+            bound = optimum
+        elif earned is not None and is_proven:
+            bound = earned
+        else:
             bound = best_bound(instance, scoring.share(1, _MOST_SECONDS_TO_BOUND))
-            bound = bound if reply.bound is None else min(bound, reply.bound)
+            if reply.bound is not None:
+                bound = min(bound, reply.bound)
         if earned is not None and earned >= bound:
             optimum = bound
         outcome = _OUTCOMES[reply.failure] if earned is None else outcome_of(earned, optimum)
@@ -110,7 +114,7 @@ class Race:
     def with_saved(self, case: Case, record: Record, path: str) -> Record:
         return record | {"saved": path}
 
-    def _contest(self, case: Case) -> NamedInstance:
+    def _instance_of(self, case: Case) -> NamedInstance:
         content = case.content
         if isinstance(content, Reduction):
             return instance_of(case, GraphOptions())
@@ -145,4 +149,6 @@ def _repaired(instance: Instance, prices: Prices, deadline: Deadline) -> Prices:
 def outcome_of(earned: Money, optimum: Money | None) -> str:
     if optimum is None:
         return "unproven"
-    return "refuted" if earned > optimum else "optimal" if earned == optimum else "suboptimal"
+    if earned > optimum:
+        return "refuted"
+    return "optimal" if earned == optimum else "suboptimal"

@@ -40,7 +40,13 @@ def standings(results: Results, by: str | Sequence[str] | None = None) -> list[R
     >>> [(row["solver"], row["best"], round(row["geomean_ratio"], 3)) for row in rows]
     [('uniform --polish', 2, 1.0), ('uniform', 0, 1.512)]
     """
-    keys = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
+    keys: Sequence[object]
+    if by is None:
+        keys = []
+    elif isinstance(by, list | tuple):
+        keys = by
+    else:
+        keys = [by]
     names = [checked_breakdown(key, (*BREAKDOWNS, "against")) for key in keys]
     found = contests(runs_of_race(results), [name for name in names if name != "against"])
     if "against" in names:
@@ -66,10 +72,11 @@ class Contest:
     def among(cls, runs: Sequence[Run], groups: dict[str, Group] | None = None) -> "Contest":
         done = [run for run in runs if run.has_run]
         samples = {run.solver: run for run in done}
-        entrants, per_solver = Counter(run.instance for run in done), Counter(run.solver for run in done)
+        per_instance = Counter(run.instance for run in done)
+        per_solver = Counter(run.solver for run in done)
         common: dict[str, list[Run]] = {solver: [] for solver in samples}
         for run in done:
-            if entrants[run.instance] == len(samples):
+            if per_instance[run.instance] == len(samples):
                 common[run.solver].append(run)
         instances = len({run.instance for run in runs})
         missing = {solver: instances - per_solver[solver] for solver in samples}
@@ -117,7 +124,8 @@ class Contest:
     def _row(self, solver: str) -> Row:
         runs, sample = self.runs[solver], self.samples[solver]
         earning = [run for run in runs if not run.has_failed]
-        outcomes, references = Counter(run.outcome for run in runs), {run.against for run in runs}
+        outcomes = Counter(run.outcome for run in runs)
+        references = {run.against for run in runs}
         return {
             **{name: group.value for name, group in self.groups.items()},
             **({"group": self.label} if self.groups else {}),
@@ -175,11 +183,9 @@ def totals_json(runs: Sequence[Run]) -> list[Row]:
     """
     ranked = []
     for solver, own in by_solver(runs).items():
-        outcomes, proven, totals = (
-            Counter(run.outcome for run in own),
-            sum(run.proven for run in own),
-            _totals(own),
-        )
+        outcomes = Counter(run.outcome for run in own)
+        proven = sum(run.proven for run in own)
+        totals = _totals(own)
         earning = sum(not run.has_failed for run in own)
         rank = -outcomes["optimal"], -proven, -earning, totals["worst_ratio"] or 0, solver
         for key in ("worst_ratio", "worst_ratio_bound"):
@@ -220,7 +226,7 @@ def _greatest(ratios: Sequence[Ratio | None]) -> Ratio | None:
 def _logarithm(ratio: Ratio) -> float:
     """It keeps the digits of a ratio that is too close to 1 for a float, as those on reductions can be."""
     numerator, denominator = ratio.as_integer_ratio()
-    if denominator < 2 * numerator < 4 * denominator:
+    if denominator < 2 * numerator < 4 * denominator:  # The ratio lies between ½ and 2.
         return math.log1p((numerator - denominator) / denominator)
     return math.log(numerator) - math.log(denominator) if numerator else -math.inf
 
@@ -229,7 +235,9 @@ def _geometric_mean(ratios: Sequence[Ratio | None]) -> Fraction | None:
     logarithms = [_logarithm(ratio) for ratio in ratios if ratio is not None]
     if not logarithms or len(logarithms) < len(ratios):
         return None
-    return 1 + Fraction(math.expm1(min(fmean(logarithms), math.log(saturated(10**300)))))
+    # The cap keeps the exponential within the range of a float.
+    mean_logarithm = min(fmean(logarithms), math.log(saturated(10**300)))
+    return 1 + Fraction(math.expm1(mean_logarithm))
 
 
 def _median(ratios: Sequence[Ratio]) -> Ratio | None:

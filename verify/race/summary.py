@@ -7,7 +7,7 @@ from pricing.basics.errors import counted
 from verify.race.groups import checked_breakdown
 from verify.race.runs import Results, Row, runs_of_race
 from verify.race.standings import by_solver, totals_json
-from verify.race.tables import Table, standings_table
+from verify.race.tables import TextTable, standings_table
 
 _FAULTS = ("refuted", "error", "crashed", "invalid", "timeout")
 
@@ -18,17 +18,19 @@ class Summary(NamedTuple):
     outcomes: Counter[str]
     instances: int
     solvers: list[Row]
-    table: Table
+    table: TextTable
     faults: list[tuple[str, str]]
 
     @classmethod
     def of(cls, results: Results, by: str | None = None) -> "Summary":
         by = None if by is None else checked_breakdown(by)
-        runs, faults = runs_of_race(results), []
+        runs = runs_of_race(results)
+        faults = []
         for solver, own in sorted(by_solver(runs).items()):
             for outcome in _FAULTS:
                 if struck := [run for run in own if run.outcome == outcome]:
                     others = f" and {counted(len(struck) - 1, 'other')}" if len(struck) > 1 else ""
                     faults.append((outcome, f"{solver} on {struck[0].source}{others}: {struck[0].detail}"))
-        outcomes, instances = Counter(run.outcome for run in runs), len({run.instance for run in runs})
+        outcomes = Counter(run.outcome for run in runs)
+        instances = len({run.instance for run in runs})
         return cls(outcomes, instances, totals_json(runs), standings_table(runs, by), faults)

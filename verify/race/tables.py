@@ -28,7 +28,7 @@ class Block(NamedTuple):
     rows: list[list[Cell]]
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """The first column holds names. ``notes`` tell of these results, and ``legend`` explains the columns."""
 
     header: list[str]
@@ -86,7 +86,7 @@ _COLUMNS = (
 )
 
 
-def standings_table(runs: Sequence[Run], by: str | None = None) -> Table:
+def standings_table(runs: Sequence[Run], by: str | None = None) -> TextTable:
     """Return a block for each group, in which proven optima are kept apart from best known revenues."""
     found = contests(runs, [by] if by else [])
     parts = [part for contest in found for part in contest.by_reference() if part.instances]
@@ -98,7 +98,7 @@ def standings_table(runs: Sequence[Run], by: str | None = None) -> Table:
     legend = (
         f"A ratio is the revenue that its heading names, divided by the solver's. {meanings.capitalize()}."
     )
-    return Table(["solver", *(column.title for column in columns)], blocks, notes, legend if rows else "")
+    return TextTable(["solver", *(column.title for column in columns)], blocks, notes, legend if rows else "")
 
 
 def _shown(row: Row, column: _Column) -> Any:
@@ -133,7 +133,8 @@ def _cells(rows: Sequence[Row], columns: Sequence[_Column]) -> list[list[Cell]]:
         if column.choose and len(rows) > 1:
             best = column.choose((value for value in rivals if value is not None), default=None)
         for own, value, rival in zip(cells, values, rivals, strict=True):
-            is_best = bool(best) and best != math.inf and rival == best
+            # A count of 0 or an infinite ratio is no win, even if nobody does better.
+            is_best = best not in (None, 0, math.inf) and rival == best
             own.append(Cell(NOTHING if value is None else column.text(value), is_best))
     return cells
 
@@ -149,7 +150,8 @@ def _left_out(contest: Contest) -> list[str]:
 
 
 def _about_solvers(runs: Sequence[Run]) -> list[str]:
-    notes, solvers = [], by_solver(runs)
+    notes = []
+    solvers = by_solver(runs)
     if idle := [solver for solver, own in solvers.items() if not any(run.has_run for run in own)]:
         notes.append(f"Left out {', '.join(idle)}, which did not run on any instance.")
     if variants := [f"{solver} has {own[0].variant}" for solver, own in solvers.items() if own[0].variant]:

@@ -100,11 +100,9 @@ def _legend_columns(keys: Sequence[Artist]) -> int:
 
 
 def _parts_of(axes: Axes, side: str) -> tuple[Any, Callable[..., object], Callable[..., object]]:
-    return (
-        (axes.xaxis, axes.set_xscale, axes.set_xlim)
-        if side == "x"
-        else (axes.yaxis, axes.set_yscale, axes.set_ylim)
-    )
+    if side == "x":
+        return axes.xaxis, axes.set_xscale, axes.set_xlim
+    return axes.yaxis, axes.set_yscale, axes.set_ylim
 
 
 def fit_amounts(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 5, margin: float = _MARGIN) -> None:
@@ -115,26 +113,31 @@ def fit_amounts(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 5, mar
     are_whole = bool((distinct % 1 == 0).all())
     if low > 0 and high >= 7 * low:
         set_scale("log")
-        room = (high / low) ** margin
-        set_limits(low / room, high * room)
-        steps = (
-            (1, 2, 5)
-            if high < 10 ** (ticks / 3) * low
-            else (1, 3)
-            if high < 10 ** (ticks / 2) * low
-            else (1,)
-        )
+        padding = (high / low) ** margin
+        set_limits(low / padding, high * padding)
+        steps = _ticks_in_a_decade(low, high, ticks)
         axis.set_major_locator(LogLocator(subs=steps, numticks=ticks + 1 if steps == (1,) else 99))
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _: _amount_text(value, as_power=high >= 10**5)))
     else:
-        room = (high - low) * margin or 0.1 * abs(high) or 1
-        set_limits(low - room, high + room)
+        padding = (high - low) * margin
+        if padding == 0:
+            padding = 0.1 * abs(high) if high else 1
+        set_limits(low - padding, high + padding)
         axis.set_major_locator(MaxNLocator(ticks, integer=are_whole, steps=[1, 2, 5, 10], min_n_ticks=2))
         axis.set_major_formatter(FuncFormatter(lambda value, _: _linear_text(value)))
     are_few = are_whole and high < 10**4 and len(distinct) <= ticks + 1
     if len(distinct) == 1 or (are_few and _are_apart(axis, distinct, ticks)):
         axis.set_major_locator(FixedLocator(list(distinct)))
+
+
+def _ticks_in_a_decade(low: float, high: float, ticks: int) -> tuple[int, ...]:
+    """Return the leading digits that put about so many ``ticks`` on a logarithmic axis."""
+    if high < 10 ** (ticks / 3) * low:
+        return (1, 2, 5)
+    if high < 10 ** (ticks / 2) * low:
+        return (1, 3)
+    return (1,)
 
 
 def _are_apart(axis: Any, values: Floats, ticks: int) -> bool:
@@ -144,7 +147,9 @@ def _are_apart(axis: Any, values: Floats, ticks: int) -> bool:
 
 def _linear_text(value: float) -> str:
     """An α can be so close to 1 that a few digits would not tell it from that."""
-    return _ratio_text(value) if 1 <= value < 1.01 else f"{value:.5g}" if value < 10**4 else f"{value:.8g}"
+    if 1 <= value < 1.01:
+        return _ratio_text(value)
+    return f"{value:.5g}" if value < 10**4 else f"{value:.8g}"
 
 
 def _amount_text(value: float, *, as_power: bool) -> str:
@@ -163,15 +168,17 @@ def fit_ratios(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 6, magn
     """
     axis, set_scale, set_limits = _parts_of(axes, side)
     excesses = np.asarray(values, float) - 1
-    low, high = min(0.0, excesses.min()), max(excesses.max(), 0.0) or 0.01
+    low = min(0.0, excesses.min())
+    high = excesses.max() if excesses.max() > 0 else 0.01
     typical_small = np.quantile(excesses[excesses > 0], 0.1) if (excesses > 0).any() else high
+    # The axis is nearly linear for excesses below the unit, and logarithmic above it.
     if magnify and high > 15 * typical_small and typical_small < _CROWDED_EXCESS:
         unit = 10.0 ** max(math.floor(math.log10(typical_small)), math.floor(math.log10(high)) - 3)
     elif high > 4:
         unit = 1.0
     else:
-        room = (high - low) * _MARGIN
-        set_limits(1 + low - room, 1 + high + room)
+        padding = (high - low) * _MARGIN
+        set_limits(1 + low - padding, 1 + high + padding)
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(_ratio_text))
         return False
@@ -186,7 +193,7 @@ def fit_ratios(axes: Axes, side: str, values: ArrayLike, *, ticks: int = 6, magn
     start, end = forward(1 + low), forward(1 + high)
     limits = start - (end - start) * _MARGIN, end + (end - start) * _MARGIN
     set_limits(inverse(limits[0]), inverse(limits[1]))
-    # Round ratios are taken, the roundest first, wherever there is room for their labels.
+    # Round ratios become ticks, the roundest first, unless a label would touch one that is already chosen.
     powers = 10.0 ** np.arange(round(math.log10(unit)), math.log10(high) + 1)
     chosen = [1.0]
     for factor in (1, 3, 5, 2):

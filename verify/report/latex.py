@@ -4,7 +4,7 @@ import string
 import unicodedata
 from collections.abc import Sequence
 
-from verify.race.tables import BOLD_MEANS, Block, Cell, Table
+from verify.race.tables import BOLD_MEANS, Block, Cell, TextTable
 
 # The width of a line of the class article, in ems of each size of type.
 _EMS_IN_A_LINE = {"small": 37.3, "footnotesize": 40.5, "scriptsize": 43.2}
@@ -35,16 +35,16 @@ _SYMBOLS = {
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
-def booktabs(table: Table) -> str:
+def booktabs(table: TextTable) -> str:
     """Return a table as wide as the line, with the best of each block in bold, and its notes below."""
     columns = len(table.header)
     rows = [table.header, *([cell.text for cell in row] for block in table.blocks for row in block.rows)]
     name_width, *widths = (_EMS_A_LETTER * max(map(len, texts)) for texts in zip(*rows, strict=True))
     numbers_width = sum(widths) + _EMS_BETWEEN_COLUMNS * len(widths)
     needed = numbers_width + min(name_width, _LEAST_EMS_FOR_NAMES)
-    size = next((size for size, room in _EMS_IN_A_LINE.items() if needed <= room), "scriptsize")
-    room_for_names = max(_EMS_IN_A_LINE[size] - numbers_width, _LEAST_EMS_FOR_NAMES / 2)
-    wraps_names = name_width > room_for_names
+    size = next((size for size, line_width in _EMS_IN_A_LINE.items() if needed <= line_width), "scriptsize")
+    width_for_names = max(_EMS_IN_A_LINE[size] - numbers_width, _LEAST_EMS_FOR_NAMES / 2)
+    wraps_names = name_width > width_for_names
 
     def line(cells: Sequence[Cell]) -> str:
         texts = [rf"\textbf{{{as_text(text)}}}" if is_best else as_text(text) for text, is_best in cells]
@@ -52,13 +52,18 @@ def booktabs(table: Table) -> str:
             texts[0] = r"\raggedright " + _breakable(cells[0].text)
         return " & ".join(texts) + r" \\"
 
-    names = f"p{{{room_for_names:.1f}em}}" if wraps_names else "l"
+    names = f"p{{{width_for_names:.1f}em}}" if wraps_names else "l"
     lines = [
         r"% Needs \usepackage{booktabs}.",
         rf"\begingroup\{size}\setlength{{\tabcolsep}}{{{_EMS_BETWEEN_COLUMNS / 2}em}}",
     ]
     layout = rf"@{{\extracolsep{{\fill}}}}{names}{'r' * (columns - 1)}@{{}}"
-    for blocks in _pages(table.blocks):
+    pages = _pages(table.blocks)
+    if len(pages) > 1:
+        lines.insert(1, "% This is too tall for a float. Input it in the text, where a page can break in it.")
+    for number, blocks in enumerate(pages):
+        if number > 0:
+            lines.append(r"\bigskip")
         lines += [rf"\noindent\begin{{tabular*}}{{\linewidth}}{{{layout}}}", r"\toprule"]
         lines.append(line([Cell(title) for title in table.header]))
         for block in blocks:

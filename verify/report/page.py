@@ -14,8 +14,8 @@ from pricing.basics.version import __version__
 from pricing.formats.source import PathLike
 from verify.race.runs import Run
 from verify.race.standings import Contest, by_solver
-from verify.race.tables import BOLD_MEANS, NOTHING, Table, troubles_of
-from verify.report.findings import race_findings, sweep_findings
+from verify.race.tables import BOLD_MEANS, NOTHING, TextTable, troubles_of
+from verify.report.headlines import race_headlines, sweep_headlines
 from verify.report.rows import CaseRow, csv_lines, flat_rows
 from verify.report.wording import CAPTIONS, WORDING
 
@@ -31,7 +31,7 @@ def page_of(
     rows: Sequence[CaseRow],
     runs: Sequence[Run],
     overall: Contest,
-    tables: Mapping[str, Table],
+    tables: Mapping[str, TextTable],
     images: Mapping[str, bytes],
 ) -> str:
     import jinja2
@@ -42,7 +42,7 @@ def page_of(
     )
     environment.filters |= {
         "number": _number,
-        "amount": lambda amount: NOTHING if amount is None else re.sub(".*≈", "≈", readable(amount)),
+        "amount": _amount,
         "near_one": lambda alpha: NOTHING if alpha is None else near_one(alpha),
         "interval": _interval,
         "thousands": "{:,}".format,
@@ -54,7 +54,7 @@ def page_of(
     optima = dict.fromkeys(WORDING[name].optimum for name in verified)
     return template.render(
         verdict=next((word for word in _SEVERITY if verdicts[word] or outcomes[word]), "race"),
-        findings=sweep_findings(rows) + race_findings(runs, overall),
+        headlines=sweep_headlines(rows) + race_headlines(runs, overall),
         counts=[(word, verdicts[word]) for word in reversed(_SEVERITY)] if rows else outcomes.most_common(),
         tables=tables,
         bold_means=BOLD_MEANS,
@@ -89,6 +89,11 @@ def _interval(run: Run) -> str:
     if run.ratio == run.ratio_bound:
         return near_one(run.ratio)
     return f"{near_one(run.ratio)} to {near_one(run.ratio_bound)}"
+
+
+def _amount(amount: Money | None) -> str:
+    """Where ``readable`` gives both an exact and an approximate form, a cell shows only the second."""
+    return NOTHING if amount is None else re.sub(".*≈", "≈", readable(amount))
 
 
 def _number(value: Money | float | None) -> str:

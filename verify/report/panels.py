@@ -55,7 +55,7 @@ class Point(NamedTuple):
     is_open: bool
 
 
-class Curve(NamedTuple):
+class GuaranteeCurve(NamedTuple):
     """A guarantee that one ``series`` has, as a function of α."""
 
     series: str
@@ -65,14 +65,14 @@ class Curve(NamedTuple):
 
 def guarantee_curve(
     series: str, method: str | None, slack: Number | None = None, delta: Number | None = None
-) -> Curve | None:
+) -> GuaranteeCurve | None:
     """Return the guarantee of scaling or of the best uniform price. Other methods have none drawn."""
     if method == "uniform":
-        return Curve(series, "1 + ln α", lambda alpha: 1 + math.log(alpha))
+        return GuaranteeCurve(series, "1 + ln α", lambda alpha: 1 + math.log(alpha))
     if method != "scaling":
         return None
     formula = choose_delta(2, slack, delta)[1].formula
-    return Curve(series, formula, lambda alpha: float(choose_delta(exact(alpha), slack, delta)[1]))
+    return GuaranteeCurve(series, formula, lambda alpha: float(choose_delta(exact(alpha), slack, delta)[1]))
 
 
 def panels_plot(
@@ -83,7 +83,7 @@ def panels_plot(
     y_label: str,
     open_means: str,
     of_ratios: bool,
-    curves: Sequence[Curve] = (),
+    curves: Sequence[GuaranteeCurve] = (),
 ) -> Figure | None:
     """Draw the series in the order of ``styles``. The points set the axes, and the curves are clipped."""
     if not points:
@@ -118,7 +118,8 @@ def panels_plot(
             panels[0].axes.set_ylabel(y_label)
         else:
             figure.supylabel(y_label, multialignment="center")
-        shown, has_lines = {point.series for point in points}, any(panel.is_a_line for panel in panels)
+        shown = {point.series for point in points}
+        has_lines = any(panel.is_a_line for panel in panels)
         keys = [style.key(name, with_line=has_lines) for name, style in styles.items() if name in shown]
         legend_below(figure, keys, _remarks(panels, open_means))
     return figure
@@ -144,9 +145,10 @@ def _remarks(panels: Sequence["_Panel"], open_means: str) -> list[Artist]:
         remarks.append(
             Patch(color=GREY, alpha=0.25, linewidth=0, label="range of the seeds, around their median")
         )
-    for label, style in {
-        label: style for panel in panels for label, style in panel.guarantees.items()
-    }.items():
+    guarantees: dict[str, dict[str, Any]] = {}
+    for panel in panels:
+        guarantees |= panel.guarantees
+    for label, style in guarantees.items():
         remarks.append(Line2D([], [], label=label, **style))
     return remarks
 
@@ -179,21 +181,20 @@ class _Panel:
             # Series that tie would hide each other, so each is moved sideways by a little of its marker.
             shift = self._spacing(len(names)) * (place - (len(names) - 1) / 2)
             moved = offset_copy(self.axes.transData, self.axes.figure, shift, units="points")  # type: ignore[arg-type]
-            marks = (
-                self._draw_line(own, style, moved)
-                if self.is_a_line
-                else [(point.x, point.y, point.is_open) for point in own]
-            )
-            for is_open in (False, True):
-                chosen = np.array([mark[:2] for mark in marks if mark[2] == is_open]).reshape(-1, 2)
-                look: dict[str, Any] = style.marks(hollow=is_open) | {
+            if self.is_a_line:
+                marks = self._draw_line(own, style, moved)
+            else:
+                marks = [(point.x, point.y, point.is_open) for point in own]
+            for hollow in (False, True):
+                chosen = np.array([(x, y) for x, y, is_open in marks if is_open == hollow]).reshape(-1, 2)
+                look: dict[str, Any] = style.marks(hollow=hollow) | {
                     "transform": moved,
                     "zorder": 4 - place / len(names),
                 }
                 if not self.is_a_line and len(own) > 20:
                     look["markersize"] *= 0.8
                 draw_points(self.axes, chosen[:, 0], chosen[:, 1], label=name, clip_on=False, **look)
-            self.has_hollow_marks |= any(mark[2] for mark in marks)
+            self.has_hollow_marks |= any(is_open for _, _, is_open in marks)
 
     def _spacing(self, series: int) -> float:
         """Return the distance between neighbouring series, in points."""
@@ -221,8 +222,9 @@ class _Panel:
         are_open = [any(point.is_open for point in seeds[x]) for x in xs]
         return list(zip(xs, medians, are_open, strict=True))
 
-    def draw_curves(self, curves: Sequence[Curve]) -> None:
-        (left, right), top = self.axes.get_xlim(), self.axes.get_ylim()[1]
+    def draw_curves(self, curves: Sequence[GuaranteeCurve]) -> None:
+        left, right = self.axes.get_xlim()
+        top = self.axes.get_ylim()[1]
         alphas = np.geomspace(max(1, left), right, 40)
         for number, curve in enumerate(curves):
             if curve.series in self._series and curve.factor(float(alphas[0])) < top:
@@ -254,15 +256,16 @@ def _stops_along_parameter(points: Sequence[Point], *, is_against_alpha: bool) -
     values = {member: {**spec.values, "epsilon": member[1]} for member, spec in specs.items()}
     first = next(iter(specs))
     varying = [name for name in values[first] if len({own[name] for own in values.values()}) > 1]
-    if len(varying) != 1 or not all(type(own[varying[0]]) in (int, Fraction) for own in values.values()):
+    if len(varying) != 1:
+        return {}
+    [parameter] = varying
+    if not all(type(own[parameter]) in (int, Fraction) for own in values.values()):
         return {}
     # The α of a random instance moves with its size only by chance.
-    if (
-        is_against_alpha
-        and specs[first].family.is_seeded
-        and varying[0] not in ("alpha", "epsilon", "spread")
-    ):
+    sets_alpha = parameter in ("alpha", "epsilon", "spread")
+    if is_against_alpha and specs[first].family.is_seeded and not sets_alpha:
         return {}
-    stops = {member: median(places[member]) for member in sorted(places, key=lambda m: values[m][varying[0]])}
+    in_order = sorted(places, key=lambda member: values[member][parameter])
+    stops = {member: median(places[member]) for member in in_order}
     steps = [after - before for before, after in pairwise(stops.values())]
     return stops if min(steps) > 0 or max(steps) < 0 else {}

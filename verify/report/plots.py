@@ -66,7 +66,8 @@ def optimum_plot(rows: Sequence[CaseRow]) -> Figure | None:
                     rasterized=len(chosen) > _MOST_VECTOR_DOTS,
                 )
                 label = f"{sum(chosen.values()):,} {'agree' if agrees else 'disagree'}"
-                label += " (larger for more cases)" if max(chosen.values()) > 1 else ""
+                if max(chosen.values()) > 1:
+                    label += " (larger for more cases)"
                 keys.append(Line2D([], [], label=label, **Style(colour, marker, "solid").marks()))
         axes.set(xlim=(-0.03 * end, end), ylim=(min(-0.03 * top, axes.get_ylim()[0]), top))
         for axis in (axes.xaxis, axes.yaxis):
@@ -87,7 +88,8 @@ def time_plot(rows: Sequence[CaseRow]) -> Figure | None:
     points = []
     for row in timed:
         series = row.gadget or (f"reduction {row.reduction}" if row.reduction else "pricing instance")
-        size, seconds = row.size if of_graphs else row.links, max(row.solve_seconds or 0, LEAST_SECONDS)
+        size = row.size if of_graphs else row.links
+        seconds = max(row.solve_seconds or 0, LEAST_SECONDS)
         points.append(_point(row, series, size or 0, seconds))
     return panels_plot(
         points,
@@ -104,11 +106,9 @@ def ratio_plot(rows: Sequence[CaseRow]) -> Figure | None:
     slacks = {row.slack for row in rated if row.algorithm == "scaling"}
 
     def series(algorithm: str | None, slack: Money) -> str:
-        return (
-            f"scaling, slack {readable(slack)}"
-            if algorithm == "scaling" and len(slacks) > 1
-            else str(algorithm)
-        )
+        if algorithm == "scaling" and len(slacks) > 1:
+            return f"scaling, slack {readable(slack)}"
+        return str(algorithm)
 
     entrants = {series(*entry): entry for entry in dict.fromkeys((row.algorithm, row.slack) for row in rated)}
     methods = {name: algorithm if algorithm in METHODS else None for name, (algorithm, _) in entrants.items()}

@@ -26,7 +26,7 @@ from verify.report.axes import (
     new_figure,
     with_scale,
 )
-from verify.report.panels import ALPHA, LEAST_SECONDS, Curve, Point, guarantee_curve, panels_plot
+from verify.report.panels import ALPHA, LEAST_SECONDS, GuaranteeCurve, Point, guarantee_curve, panels_plot
 from verify.report.styles import GREY, Style, styles_for
 
 _MOST_STEPS = 400
@@ -108,9 +108,15 @@ class RacePlots:
         )
         if not any(map(len, times.values())):
             return None
-        instances, limit = self._overall.instances, max(row["time_limit"] for row in self._overall.rows)
+        limit = max(row["time_limit"] for row in self._overall.rows)
+        instances = self._overall.instances
+        # All solvers ran on the same instances, so any one's runs tell how many optima are known.
+        known = sum(run.optimum is not None for run in next(iter(self._overall.runs.values())))
+        label = f"optima reached, of {counted(instances, 'instance')}"
+        if known < instances:
+            label += f"\n(the optimum is known on {known:,})"
         with column_style():
-            figure, axes = new_figure("seconds", f"optima reached, of {counted(instances, 'instance')}")
+            figure, axes = new_figure("seconds", label)
             every = np.concatenate(list(times.values()))
             fit_amounts(axes, "x", [every.min() / 2, min(limit, 10 * every.max()), *every], ticks=6)
             most = max(map(len, times.values()))
@@ -121,12 +127,11 @@ class RacePlots:
 
     def _measured(self, measure: Callable[[Run], float | None]) -> dict[str, Floats]:
         """Return each solver's values in rising order, by its label."""
-        return {
-            label: np.sort(
-                [value for run in self._overall.runs[solver] if (value := measure(run)) is not None]
-            )
-            for solver, label in self._labels.items()
-        }
+        found = {}
+        for solver, label in self._labels.items():
+            values = map(measure, self._overall.runs[solver])
+            found[label] = np.sort([value for value in values if value is not None])
+        return found
 
     def _draw_steps(
         self, figure: Figure, axes: Axes, values: Mapping[str, Floats], start: float, rise: float
@@ -182,10 +187,10 @@ class RacePlots:
     ) -> Figure | None:
         """Draw a strip for each solver with a mark for each run, and the ``average`` under ``key``."""
         rows = self._overall.rows
-        marks = [
-            [(value, run.against == BEST_KNOWN) for run in runs if (value := measure(run)) is not None]
-            for runs in (self._overall.runs[row["solver"]] for row in rows)
-        ]
+        marks = []
+        for row in rows:
+            measured = [(measure(run), run) for run in self._overall.runs[row["solver"]]]
+            marks.append([(value, run.against == BEST_KNOWN) for value, run in measured if value is not None])
         if not any(marks):
             return None
         with column_style():
@@ -257,7 +262,9 @@ class RacePlots:
             if not run.has_failed and (x := place(run)) is not None
         ]
 
-    def _ratio_panels(self, points: list[Point], x_label: str, curves: Sequence[Curve] = ()) -> Figure | None:
+    def _ratio_panels(
+        self, points: list[Point], x_label: str, curves: Sequence[GuaranteeCurve] = ()
+    ) -> Figure | None:
         return panels_plot(
             points,
             self._styles,
@@ -272,7 +279,7 @@ class RacePlots:
         are_proven = all(run.against == OPTIMUM for run in self._family_runs)
         return "optimum / revenue" if are_proven else "best known revenue / revenue"
 
-    def _curve(self, run: Run) -> Curve | None:
+    def _curve(self, run: Run) -> GuaranteeCurve | None:
         if run.method is None:
             return None
         options = Method.parse(run.definition).options

@@ -13,7 +13,7 @@ from pricing.basics.money import Money, plain_text
 from pricing.formats.source import PathLike
 from reductions.gadgets.catalogue import reduction_named
 from reductions.gadgets.reduction import DEFAULT_REDUCTION
-from verify.race.runs import Run, amount_in, as_float, holding
+from verify.race.runs import Run, amount_in, as_float, files_holding
 from verify.stress.trial import ratio_of
 from verify.sweep.journal import SWEEP, checked_records, is_void
 
@@ -59,9 +59,13 @@ def load_rows(paths: Iterable[PathLike]) -> list[CaseRow]:
     rows: dict[tuple[str, str, str], CaseRow] = {}
     void: dict[tuple[str, str], CaseRow] = {}
     done: set[tuple[str, str]] = set()
-    records, latest, settings, undigested = 0, None, "", ""
-    for record, row in checked_records(holding(SWEEP, paths), SWEEP, lambda record: (record, _row(record))):
-        if record["settings"] != latest:  # The records of one file share theirs.
+    records = 0
+    latest = None
+    settings = undigested = ""
+    files = files_holding(SWEEP, paths)
+    for record, row in checked_records(files, SWEEP, lambda record: (record, _row(record))):
+        # The records of one file share their settings, so these keys are rarely built anew.
+        if record["settings"] != latest:
             latest = record["settings"]
             complete = {"reduction": DEFAULT_REDUCTION} | latest
             settings, undigested = str(complete), _without_digests(complete)
@@ -84,7 +88,7 @@ def _without_digests(settings: dict[str, Any]) -> str:
 def _row(record: dict[str, Any]) -> CaseRow:
     open_checks = [check for check in record.get("checks", []) if check["status"] != "passed"]
     if record["verdict"] == "undecided" and record["task"] == "verify":
-        # The others follow from it.
+        # If the optimum is undecided, that is why the other checks are, so it alone is shown.
         open_checks = [check for check in open_checks if check["name"] == "optimum"] or open_checks
     row = CaseRow(
         verdict=record["verdict"],
@@ -104,17 +108,17 @@ def _row(record: dict[str, Any]) -> CaseRow:
         return row
     bound, revenue = amount_in(record["upper_bound"]), amount_in(record["revenue"])
     if row.task == "verify":
-        proven, number = revenue == bound, record.get("independence_number")
+        proven = revenue == bound
+        number = record.get("independence_number")
         graph_optimum = record.get("graph_optimum", number)
+        if proven and not row.gadget:
+            row = row._replace(optimum_minus_base=revenue - amount_in(record["base_revenue"]))
         row = row._replace(
             size=int(record["vertices"]),
             links=int(record["edges"]),
             independence_number=None if number is None else int(number),
             graph_optimum=None if graph_optimum is None else int(graph_optimum),
             step=None if row.gadget else amount_in(record.get("step", 1)),
-            optimum_minus_base=revenue - amount_in(record["base_revenue"])
-            if proven and not row.gadget
-            else None,
             algorithm="scaling",
         )
         earned = amount_in(record["scaling_revenue"])
@@ -123,13 +127,18 @@ def _row(record: dict[str, Any]) -> CaseRow:
         row = row._replace(
             size=int(record["items"]), links=int(record["rows"]), algorithm=str(record["algorithm"])
         )
-    ratio = ratio_of(bound, earned)
+    if exact_ratio := ratio_of(bound, earned):
+        ratio = as_float(exact_ratio)
+    elif row.verdict == "undecided":
+        ratio = None  # The algorithm ran out of time.
+    else:
+        ratio = math.inf
     return row._replace(
         inhomogeneity=max(1, amount_in(record["inhomogeneity"])),
         optimum=bound if proven else None,
         upper_bound=bound,
         algorithm_revenue=earned,
-        ratio=as_float(ratio) if ratio else None if row.verdict == "undecided" else math.inf,
+        ratio=ratio,
         solve_seconds=float(record["solve_seconds"]),
     )
 
@@ -139,8 +148,9 @@ def _reduction_in(record: dict[str, Any]) -> str | None:
     if record["settings"].get("gadget"):
         return None
     is_a_graph = record["task"] == "verify" or record["epsilon"] is not None
-    name = record.get("reduction") or (DEFAULT_REDUCTION if is_a_graph else None)
-    return None if name is None else reduction_named(name).name
+    if record.get("reduction"):
+        return reduction_named(record["reduction"]).name
+    return DEFAULT_REDUCTION if is_a_graph else None
 
 
 def flat_rows(rows: Sequence[CaseRow] | Sequence[Run]) -> Iterator[Mapping[str, object]]:

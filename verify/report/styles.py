@@ -38,7 +38,10 @@ class Style(NamedTuple):
 
     def key(self, label: str, *, with_line: bool) -> Line2D:
         """Return its entry in a legend."""
-        return Line2D([], [], label=legend_label(label), **self.marks() | (self.line() if with_line else {}))
+        look = self.marks()
+        if with_line:
+            look |= self.line()
+        return Line2D([], [], label=legend_label(label), **look)
 
 
 METHOD_STYLES = {
@@ -66,7 +69,9 @@ def styles_for(methods: Mapping[str, str | None]) -> dict[str, Style]:
     Of several solvers with one method, the method's style goes to the one that bears its name, or else to the
     first by name. Nothing depends on how the solvers fared.
     """
-    styles, unused, others = {}, dict(METHOD_STYLES), count()
+    styles = {}
+    unused = dict(METHOD_STYLES)
+    others = count()
     for solver in sorted(methods, key=lambda name: (methods[name] != name, methods[name] is not None, name)):
         if (method := methods[solver]) in unused:
             styles[solver] = unused.pop(method)

@@ -11,7 +11,7 @@ from verify.race.groups import checked_breakdown
 from verify.race.runs import Results, Run, load_runs, paths_of
 from verify.race.standings import Contest
 from verify.race.tables import standings_table
-from verify.report.findings import sweep_table
+from verify.report.headlines import sweep_table
 from verify.report.latex import booktabs
 from verify.report.page import page_of
 from verify.report.rows import CaseRow, csv_lines, flat_rows, load_rows

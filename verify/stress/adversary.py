@@ -17,7 +17,7 @@ from pricing.solving import checked_settings
 from verify.checks import Check, Interrupted
 from verify.sources import AnyInstance, named_instance
 from verify.stress.algorithms import Algorithm
-from verify.stress.chains import Job, News, run_here, run_in_workers
+from verify.stress.chains import ChainJob, News, run_here, run_in_workers
 from verify.stress.classes import instance_class
 from verify.stress.mutations import Caps
 from verify.stress.referee import Candidate
@@ -225,8 +225,8 @@ class Adversary:
         is_long = searches * (self._steps or _STEPS_OF_A_SHORT_SEARCH) > 2 * _STEPS_OF_A_SHORT_SEARCH
         return self._settings.cores if is_portable and is_long else 1
 
-    def _job(self, search: _Search, chain: int) -> Job:
-        return Job(
+    def _job(self, search: _Search, chain: int) -> ChainJob:
+        return ChainJob(
             algorithm=search.algorithm.source,
             digest=search.algorithm.digest,
             guarantee=search.algorithm.claimed,

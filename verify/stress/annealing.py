@@ -13,30 +13,35 @@ from dataclasses import dataclass
 from itertools import islice
 
 from pricing.basics.clock import Deadline
+from pricing.basics.integers import Floats
 from pricing.problem.instance import Instance
 from verify.stress.classes import InstanceClass
-from verify.stress.counts import CountProgram, Floats, answer_of
+from verify.stress.counts import CountProgram, answer_of
 from verify.stress.drafts import Draft
 from verify.stress.mutations import Breeder
 from verify.stress.referee import Candidate, Referee
 
 MOST_DEFAULT_STEPS = 6000
-# In each leg the temperature starts at this share of the ratio, and falls to nothing.
+# A chain runs in legs, each of which starts from the worst candidate so far. In a leg, the temperature starts
+# at this share of the ratio, and falls to 0.
 _HEAT = 0.005
 _LEG_STEPS = 400
-# A gain raises the ratio by this factor. With no number of steps given, a chain ends when its last gain lies
-# a leg back, and so many times as many steps as it took to get there.
-_GAIN, _PATIENCE = 1.001, 2
+# A step counts as a gain if it raises the ratio by this factor.
+_GAIN = 1.001
+# With no number of steps given, a chain whose last gain came at step s ends after this many times s more
+# steps without one. It waits for at least a leg.
+_PATIENCE = 2
 _RANDOM_STARTS = 100
-_STEPS_FOR_MARGIN = 200
+_STEPS_FOR_TIGHTNESS = 200
 _ROUNDS_A_ROW, _ROUNDS_A_MOVE = 10, 12
 _REACHES = (1.05, 1.2, 2.0)
 _LEAST_SHARE_OF_STEPS = 0.1
+# With each step, what is remembered of earlier gains fades by this factor.
 _MEMORY = 0.99
 
 
 @dataclass
-class _Record:
+class _GainRate:
     """How often steps of one kind have lately gained, and how many instances they tried."""
 
     gains: float = 1.0
@@ -65,10 +70,11 @@ class Chain:
         announce: Callable[[int, Candidate], object],
     ) -> None:
         self._referee, self._breeder, self._rng = referee, breeder, rng
-        self._steps, self._uses_all_steps = steps or MOST_DEFAULT_STEPS, steps is not None
+        self._steps = steps or MOST_DEFAULT_STEPS
+        self._uses_all_steps = steps is not None
         self._deadline, self._announce = deadline, announce
         self._has_counts = not within.is_distinct
-        self._guided, self._free = _Record(), _Record()
+        self._guided, self._free = _GainRate(), _GainRate()
         self._answers: list[Floats] = []
         self._last_gain = (0, 0.0)
         self.worst: Candidate | None = None
@@ -77,11 +83,14 @@ class Chain:
         self._open(starts)
         if self.worst is None:
             return
-        for_margin = 0 if self.worst.guarantee == math.inf else min(_STEPS_FOR_MARGIN, self._steps // 7)
-        last_step, current = self._steps - for_margin, self.worst
+        for_tightness = 0
+        if self.worst.guarantee != math.inf:
+            for_tightness = min(_STEPS_FOR_TIGHTNESS, self._steps // 7)
+        last_step = self._steps - for_tightness
+        current = self.worst
         while not self._is_over(last_step) and not self._has_stagnated():
             current = self._leg(self.worst, min(last_step, self._referee.steps + _LEG_STEPS))
-        self._push_margin(current, min(self._steps, self._referee.steps + for_margin))
+        self._raise_tightness(current, min(self._steps, self._referee.steps + for_tightness))
 
     def _is_over(self, last_step: int) -> bool:
         if self.worst is not None and (self.worst.breaks or self.worst.ratio == math.inf):
@@ -90,7 +99,7 @@ class Chain:
         return self._referee.steps >= last_step or (self._referee.steps > 0 and self._deadline.passed)
 
     def _has_stagnated(self) -> bool:
-        """While the algorithm has been optimal on every instance, there is nothing to stagnate at."""
+        """A chain that has not yet found an instance on which the algorithm is suboptimal never gives up."""
         step, ratio = self._last_gain
         has_waited = self._referee.steps - step >= max(_LEG_STEPS, _PATIENCE * step)
         return has_waited and ratio > _GAIN and not self._uses_all_steps
@@ -125,21 +134,25 @@ class Chain:
         while not self._is_over(last_step):
             before = self._referee.steps
             coolness = (before - first_step) / (last_step - first_step)
-            needed = current.ratio * (1 + _HEAT * (1 - coolness) ** 2 * math.log(1 - self._rng.random()))
+            temperature = _HEAT * (1 - coolness) ** 2
+            # This is Metropolis's rule, with the random number drawn first. The step then knows the least
+            # ratio that will be accepted, and can skip work on a draft that cannot reach it.
+            cutoff = current.ratio * (1 + temperature * math.log(1 - self._rng.random()))
             share = self._guided.rate / (self._guided.rate + self._free.rate)
             share = min(max(share, _LEAST_SHARE_OF_STEPS), 1 - _LEAST_SHARE_OF_STEPS)
             if self._rng.random() < share:
-                record, candidate = self._guided, self._guided_step(current, needed)
+                kind = self._guided
+                candidate = self._guided_step(current, cutoff)
             else:
-                record = self._free
-                candidate = self._examine(self._breeder.free_move(current.draft), solving_for=needed)
+                kind = self._free
+                candidate = self._examine(self._breeder.free_move(current.draft), solving_for=cutoff)
             has_gained = candidate is not None and candidate.ratio > current.ratio * _GAIN
-            record.note(self._referee.steps - before, has_gained=has_gained)
-            if candidate and candidate.ratio >= needed:
+            kind.note(self._referee.steps - before, has_gained=has_gained)
+            if candidate and candidate.ratio >= cutoff:
                 current = candidate
         return current
 
-    def _guided_step(self, current: Candidate, needed: float) -> Candidate | None:
+    def _guided_step(self, current: Candidate, cutoff: float) -> Candidate | None:
         draft = self._breeder.guided_move(current.draft)
         best = self._examine(draft)
         if best is None or best.breaks or not self._has_counts:
@@ -149,12 +162,12 @@ class Chain:
         own = [answer_of(best), answer_of(current)]
         program = CountProgram(draft, own if is_gentle else own + self._answers)
         if is_gentle:
-            fitted = self._fitted(program, max(needed, best.ratio), 2, self._rng.choice(_REACHES))
+            fitted = self._fitted(program, max(cutoff, best.ratio), 2, self._rng.choice(_REACHES))
         else:
-            fitted = self._fitted(program, max(needed, best.ratio), _ROUNDS_A_MOVE)
+            fitted = self._fitted(program, max(cutoff, best.ratio), _ROUNDS_A_MOVE)
         if fitted and (fitted.breaks or fitted.ratio > best.ratio):
             best = fitted
-        if best.ratio >= needed:
+        if best.ratio >= cutoff:
             self._keep_answers(program, best)
         return best
 
@@ -163,26 +176,26 @@ class Chain:
             self._answers = program.close_answers(kept)
 
     def _fitted(
-        self, program: CountProgram, needed: float, rounds: int, reach: float | None = None
+        self, program: CountProgram, cutoff: float, rounds: int, reach: float | None = None
     ) -> Candidate | None:
         """Return the worst candidate of some rounds of the program."""
         if self._is_over(self._steps):
             return None
         tried = []
-        for candidate in islice(program.rounds(self._referee, needed, reach), rounds):
+        for candidate in islice(program.rounds(self._referee, cutoff, reach), rounds):
             tried.append(self._note(candidate))
             if self._is_over(self._steps):
                 break
         return max(tried, key=lambda candidate: (candidate.breaks, candidate.ratio), default=None)
 
-    def _push_margin(self, current: Candidate, last_step: int) -> None:
+    def _raise_tightness(self, current: Candidate, last_step: int) -> None:
         """Raise ratio / guarantee, in case a claim is false only where the ratios are small."""
         while not self._is_over(last_step):
-            margin = current.ratio / current.guarantee
+            tightness = current.ratio / current.guarantee
             candidate = self._examine(self._breeder.free_move(current.draft))
             if candidate and not candidate.breaks:
-                candidate = self._note(self._referee.solved(candidate, margin * candidate.guarantee))
-                if candidate.ratio / candidate.guarantee >= margin:
+                candidate = self._note(self._referee.solved(candidate, tightness * candidate.guarantee))
+                if candidate.ratio / candidate.guarantee >= tightness:
                     current = candidate
 
     def _examine(self, draft: Draft, solving_for: float | None = None) -> Candidate | None:

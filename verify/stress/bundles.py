@@ -17,7 +17,7 @@ class BundleDrawer:
     def drawn(
         self, size: int, others: Collection[Bundle], road: Sequence[int], preferred: Sequence[int] = ()
     ) -> Bundle | None:
-        """Return a bundle that may join the ``others``, or None if this draw found no room for one.
+        """Return a bundle that may join the ``others``, or None if this draw found too few allowed items.
 
         Its size is as near to ``size`` as the class allows. It takes the ``preferred`` items first.
         """
@@ -54,9 +54,9 @@ def _same_side(item: int, bundles: Collection[Bundle]) -> set[int]:
     pairs = [bundle for bundle in bundles if len(bundle) == 2]
 
     def neighbours(items: set[int]) -> set[int]:
-        return {second for first, second in pairs if first in items} | {
-            first for first, second in pairs if second in items
-        }
+        forward = {second for first, second in pairs if first in items}
+        backward = {first for first, second in pairs if second in items}
+        return forward | backward
 
     side = {item}
     while new := neighbours(neighbours(side)) - side:

@@ -24,13 +24,13 @@ from verify.stress.referee import Candidate, Referee, StalledError
 from verify.stress.shrinking import Shrinker
 
 _SHARE_FOR_ANNEALING = 0.85
-# Of the time that is then left. The rest is for proving the optimum.
+# Shrinking gets this share of the time that annealing has left. The rest is for proving the optimum.
 _SHARE_FOR_SHRINKING = 0.7
 _STEPS_BETWEEN_REPORTS = 20
 
 
 @dataclass(frozen=True)
-class Job:
+class ChainJob:
     """Chain ``number`` of a search. It has ``seconds`` from its own start, whatever its ``settings`` say."""
 
     algorithm: str | PricingFunction
@@ -55,11 +55,12 @@ class News(NamedTuple):
 
 
 @loading_solvers()
-def run_job(job: Job, place: int, tell: Callable[[News], object]) -> None:
-    algorithm, within = Algorithm(job.algorithm, job.guarantee), instance_class(job.within)
+def run_job(job: ChainJob, place: int, tell: Callable[[News], object]) -> None:
+    algorithm = Algorithm(job.algorithm, job.guarantee)
+    within = instance_class(job.within)
     check_digest(algorithm.name, algorithm.digest, job.digest)
-    deadline, seed = Deadline.after(job.seconds), job.settings.seed
-    rng = random.Random(f"{seed}, chain {job.number}")
+    deadline = Deadline.after(job.seconds)
+    rng = random.Random(f"{job.settings.seed}, chain {job.number}")
     referee = Referee(algorithm, replace(job.settings, deadline=deadline, threads=1), job.caps, within)
     chain = Chain(
         referee,
@@ -72,7 +73,7 @@ def run_job(job: Job, place: int, tell: Callable[[News], object]) -> None:
     )
     try:
         chain.run(job.starts)
-        worst = chain.worst and _finished(chain.worst, referee, deadline)
+        worst = None if chain.worst is None else _finished(chain.worst, referee, deadline)
     except StalledError as stalled:
         has_result = chain.worst is not None and (chain.worst.breaks or deadline.passed)
         worst = chain.worst if has_result else stalled.candidate
@@ -86,14 +87,16 @@ def _finished(worst: Candidate, referee: Referee, deadline: Deadline) -> Candida
     return _finished(solved, referee, deadline) if solved.breaks and not small.breaks else solved
 
 
-def run_here(jobs: Sequence[Job], hear: Callable[[News], object], is_needed: Callable[[int], bool]) -> None:
+def run_here(
+    jobs: Sequence[ChainJob], hear: Callable[[News], object], is_needed: Callable[[int], bool]
+) -> None:
     for place, job in enumerate(jobs):
         if is_needed(place):
             run_job(job, place, hear)
 
 
 def run_in_workers(
-    jobs: Sequence[Job], hear: Callable[[News], object], is_needed: Callable[[int], bool], workers: int
+    jobs: Sequence[ChainJob], hear: Callable[[News], object], is_needed: Callable[[int], bool], workers: int
 ) -> None:
     """``hear`` is called in this thread. A job that is no longer needed is stopped, or never begun."""
     messages: queue.SimpleQueue[News | BaseException] = queue.SimpleQueue()
@@ -132,7 +135,9 @@ def run_in_workers(
             idle.get().close()
 
 
-def _call(worker: Worker, job: Job, place: int, deadline: Deadline, tell: Callable[[News], object]) -> None:
+def _call(
+    worker: Worker, job: ChainJob, place: int, deadline: Deadline, tell: Callable[[News], object]
+) -> None:
     ending = worker.call(run_job, job, place, _report_some, deadline=deadline, on_report=tell)
     match ending:
         case Returned() | TimedOut():

@@ -55,19 +55,17 @@ class Claim:
         """Return rationals at most and at least the factor. A rational formula gives itself twice."""
         from flint import ctx
 
-        text = re.sub(
-            r"\b(ln|log|log2|sqrt)\s+(\w+)", r"\1(\2)", self.formula.replace("α", "alpha").replace("^", "**")
-        )
+        text = self.formula.replace("α", "alpha").replace("^", "**")
+        # A function may be written without brackets, as in "ln alpha".
+        text = re.sub(r"\b(ln|log|log2|sqrt)\s+(\w+)", r"\1(\2)", text)
         try:
             if len(text) > _LONGEST:
                 raise ValueError
             with ctx.workprec(bits):
                 value = self._evaluate(ast.parse(text, mode="eval").body, text)
-                return (
-                    (value, value)
-                    if isinstance(value, Fraction)
-                    else (_end(value.lower()), _end(value.upper()))
-                )
+                if isinstance(value, Fraction):
+                    return value, value
+                return _end(value.lower()), _end(value.upper())
         except (SyntaxError, ValueError, ArithmeticError):
             hint = "use numbers, alpha, n, m, k, N, e, + - * / ^ and ln, log2, sqrt"
             raise InputError(f"cannot evaluate the guarantee {quoted(self.formula)}: {hint}") from None
@@ -76,8 +74,10 @@ class Claim:
         """Say whether value ≤ factor × revenue, or None if they agree to over a thousand digits."""
         for bits in _PRECISIONS:
             low, high = self.between(bits)
-            if value <= low * revenue or value > high * revenue:
-                return value <= low * revenue
+            if value <= low * revenue:
+                return True
+            if value > high * revenue:
+                return False
         return None
 
     def _evaluate(self, node: ast.expr, text: str) -> Any:
@@ -103,11 +103,9 @@ class Claim:
 
     def __str__(self) -> str:
         low, high = self.between()
-        return (
-            self.formula
-            if low == high and readable(low) == self.formula
-            else f"{self.formula} ≈ {float(self):.6g}"
-        )
+        if low == high and readable(low) == self.formula:
+            return self.formula
+        return f"{self.formula} ≈ {float(self):.6g}"
 
 
 def _ball(value: Any) -> Any:
@@ -138,11 +136,12 @@ def _combine(kind: type, left: Any, right: Any) -> Any:
 
 
 def _apply(function: str, value: Any) -> Any:
+    # At 1 the result is kept exact, since a ratio can meet a claim such as 1 + ln(alpha) exactly there.
     if isinstance(value, Fraction) and value == 1:
-        return Fraction(function == "sqrt")
+        return Fraction(1) if function == "sqrt" else Fraction(0)
     ball = _ball(value)
-    return (
-        ball.sqrt()
-        if function == "sqrt"
-        else ball.log() / (_ball(Fraction(2)).log() if function == "log2" else 1)
-    )
+    if function == "sqrt":
+        return ball.sqrt()
+    if function == "log2":
+        return ball.log() / _ball(Fraction(2)).log()
+    return ball.log()

@@ -98,9 +98,9 @@ def is_built_in(name: str) -> bool:
 
 
 def _is_a_predicate(condition: Condition) -> bool:
-    return callable(condition) or (
-        isinstance(condition, str) and ":" in condition and not is_built_in(condition)
-    )
+    if isinstance(condition, str):
+        return ":" in condition and not is_built_in(condition)
+    return callable(condition)
 
 
 def _with_named(found: InstanceClass, name: str) -> InstanceClass:
@@ -142,7 +142,8 @@ def largest_degree(instance: Instance) -> int:
 
 def _is_bipartite(instance: Instance) -> bool:
     """Give each item two copies, and link each pair crosswise. Only an odd cycle joins an item's copies."""
-    starts, items = instance.starts[:-1][instance.sizes == 2], instance.num_items
+    items = instance.num_items
+    starts = instance.starts[:-1][instance.sizes == 2]
     first, second = instance.members[starts], instance.members[starts + 1]
     groups = linked_groups(2 * items, np.append(first, second), np.append(second, first) + items)
     return bool((groups[:items] != groups[items:]).all())

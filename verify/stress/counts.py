@@ -9,14 +9,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pricing.basics.integers import starts_of
+from pricing.basics.integers import Floats, starts_of
 from pricing.basics.money import Money, saturated
 from verify.stress.drafts import Draft
 from verify.stress.referee import Candidate, Referee
 
-Floats = NDArray[np.float64]
 # Without a bound on the weights, a row to which no answer sells would make the program unbounded.
 _MOST_WEIGHT = 10.0
 # The dearest row would get this count if it had the greatest weight.
@@ -40,6 +38,8 @@ def answer_of(candidate: Candidate) -> Floats:
 
 
 class CountProgram:
+    """The program for one draft. It has a constraint for each of the algorithm's ``answers`` so far."""
+
     def __init__(self, draft: Draft, answers: Sequence[Floats]) -> None:
         self._draft = draft
         self._members = np.array([item for row in draft.rows for item in row.bundle])
@@ -49,15 +49,16 @@ class CountProgram:
         self._answers = list(answers)
         self._limits = [self._shares(answer) for answer in answers]
 
-    def rounds(self, referee: Referee, needed: float, reach: float | None = None) -> Iterator[Candidate]:
-        """Let the program and the algorithm answer each other, while it expects over the ``needed`` ratio.
+    def rounds(self, referee: Referee, cutoff: float, reach: float | None = None) -> Iterator[Candidate]:
+        """Solve the program, run the algorithm on its counts, add the answer, and yield each candidate.
 
+        The rounds end once the program's optimum, which is the ratio it expects, is at most ``cutoff``.
         With a ``reach``, each count stays within that factor of the draft's own.
         """
         around = None if reach is None else self._weights_of(self._draft)
         while True:
             expected, weights = self._solved(around, reach or 1.0)
-            if expected <= needed:
+            if expected <= cutoff:
                 return
             candidate = referee.examine(self._draft.with_counts(self._counts_for(weights)))
             if candidate is None:
@@ -67,7 +68,7 @@ class CountProgram:
                 return
             self._answers.append(answer_of(candidate))
             self._limits.append(self._shares(self._answers[-1]))
-            needed = max(needed, candidate.ratio * _WORTHWHILE_GAIN)
+            cutoff = max(cutoff, candidate.ratio * _WORTHWHILE_GAIN)
             yield candidate
 
     def _shares(self, prices: Floats) -> Floats:
@@ -110,8 +111,14 @@ class CountProgram:
 
         One that earns more than the algorithm's own answer is evidently one that it may miss, and is dropped.
         """
-        weights, own = self._weights_of(candidate.draft), answer_of(candidate)
-        earned, level = np.array(self._limits) @ weights, float(self._shares(own) @ weights)
-        is_close = (earned >= 0.9 * level) & (earned <= level * (1 + 1e-6))
+        weights = self._weights_of(candidate.draft)
+        own = answer_of(candidate)
+        earned = np.array(self._limits) @ weights
+        own_earned = float(self._shares(own) @ weights)
+        is_close = (earned >= 0.9 * own_earned) & (earned <= own_earned * (1 + 1e-6))
+        # Of the answers that give the same constraint, one is enough.
         different = {self._limits[k].tobytes(): k for k in np.argsort(-earned).tolist() if is_close[k]}
-        return [self._answers[k] for k in different.values()][: 3 * len(weights)] or [own]
+        if not different:
+            return [own]
+        best_first = [self._answers[k] for k in different.values()]
+        return best_first[: 3 * len(weights)]

@@ -63,9 +63,15 @@ def worst_case_curves(
     """Search for the worst instance of each of the ``algorithms`` under each cap on α, on all cores.
 
     ``max_alphas`` holds the caps, or is a range such as ``"2..1024..x2"``. ``guarantees`` is a list with a
-    claim or None for each algorithm. ``on_point`` is called with each point as it is finished, in order. The
-    other keywords are those of :func:`search_worst_case`, and ``steps`` and ``time_limit`` apply to each
-    search. Bad arguments raise InputError, and Ctrl-C raises :class:`Interrupted` with the curves so far.
+    claim or None for each algorithm. ``on_point`` is called with each point as it is finished, in order.
+
+    ``within``, ``start``, ``max_rows``, ``max_items``, ``slack``, ``delta``, ``polish``, ``threads``,
+    ``seed`` and ``on_progress`` are as in :func:`search_worst_case`. So are ``steps`` and ``time_limit``,
+    which apply to each search.
+
+    The result has a point for each algorithm and cap. An instance that was found under an earlier and lower
+    cap counts too, so with rising caps a curve does not fall, except where a guarantee is broken. Bad
+    arguments raise InputError, and Ctrl-C raises :class:`Interrupted` with the curves so far.
 
     >>> curves = worst_case_curves("uniform", [2, 4], max_rows=2, steps=10)
     >>> [(point.max_alpha, float(point.trial.ratio)) for point in curves.points]

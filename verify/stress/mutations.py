@@ -32,12 +32,16 @@ class Caps:
 
 
 class Breeder:
+    """It makes drafts and changes them. All its random choices come from ``rng``."""
+
     def __init__(self, caps: Caps, within: InstanceClass, rng: random.Random) -> None:
         self._caps, self._within, self._rng = caps, within, rng
         self._drawer = BundleDrawer(within, rng)
         self._spread = min(saturated(caps.alpha), _WIDEST_SPREAD)
         # Near α = 1, it takes more digits to tell the averages apart.
-        self.digits = 4 + max(0, -math.floor(math.log10(self._spread - 1 or 1)))
+        self.digits = 4
+        if self._spread > 1:
+            self.digits += max(0, -math.floor(math.log10(self._spread - 1)))
 
     def adopted(self, instance: Instance, witness: Prices) -> Draft:
         """Return the draft of an instance that lies within the caps and the class."""
@@ -50,10 +54,13 @@ class Breeder:
 
     def ladders(self) -> Iterator[Draft]:
         """Yield drafts whose witness rises geometrically along the items, and takes every whole valuation."""
-        caps, least = self._caps, self._within.least_size
-        for size in range(least, int(min(least + 1, self._within.most_size, caps.items)) + 1):
+        caps = self._caps
+        least_size = self._within.least_size
+        most_size = int(min(least_size + 1, self._within.most_size, caps.items))
+        for size in range(least_size, most_size + 1):
             road = range(caps.items if size > 1 else min(caps.items, caps.rows))
             bundles: list[Bundle] = []
+            # Runs of neighbouring items come first. They overlap as much as the cap on the degree allows.
             stride = math.ceil(size / min(size, self._within.most_degree))
             for first in range(0, len(road) - size + 1, stride)[: caps.rows]:
                 self._add_bundle(bundles, size, road, road[first : first + size])
@@ -77,11 +84,15 @@ class Breeder:
         def averages(steepness: float) -> list[float]:
             return [sum(steepness ** (item / top) for item in bundle) / len(bundle) for bundle in bundles]
 
+        # Bisect for the steepest ladder whose averages stay within the cap.
         low, high = self._spread, self._spread**2
         for _ in range(30):
             middle = math.sqrt(low) * math.sqrt(high)
             tried = averages(middle)
-            low, high = (middle, high) if max(tried) <= self._spread * min(tried) else (low, middle)
+            if max(tried) <= self._spread * min(tried):
+                low = middle
+            else:
+                high = middle
         unit = 1 / min(averages(low))
         items = range(self._caps.items)
         witness = tuple(rounded(_LEAST_AVERAGE, self.digits, unit * low ** min(k / top, 1)) for k in items)
@@ -101,12 +112,15 @@ class Breeder:
     def random_draft(self) -> Draft:
         rng, items = self._rng, self._caps.items
         witness = tuple(self._random_average() for _ in range(items))
-        road, most_copies = tuple(rng.sample(range(items), items)), rng.choice((1, 10, 1000, 1000))
+        road = tuple(rng.sample(range(items), items))
+        most_copies = rng.choice((1, 10, 1000, 1000))
         # Few items make the bundles overlap.
         preferred = road[: rng.randint(1, items)]
         most_rows = min(self._caps.rows, _MOST_RANDOM_ROWS) if rng.random() < 0.9 else self._caps.rows
         rows: list[DraftRow] = []
-        for _ in range(rng.randint(1 if self._within.predicates else (most_rows + 1) // 2, most_rows)):
+        # A user's predicate may accept only instances with very few rows.
+        least_rows = 1 if self._within.predicates else (most_rows + 1) // 2
+        for _ in range(rng.randint(least_rows, most_rows)):
             size = rng.choice((1, 1, 2, 3)) if rng.random() < 0.9 else rng.randint(1, items)
             others = [row.bundle for row in rows]
             if bundle := self._drawer.drawn(size, others, road, rng.sample(preferred, len(preferred))):
@@ -123,19 +137,19 @@ class Breeder:
         rng = self._rng
         place, kind = rng.randrange(len(draft.rows)), rng.random()
         row = draft.rows[place]
-        if kind < 0.5:
+        if kind < 0.5:  # Move the witness's price of one item.
             witness = [rounded(price, self.digits + 1) for price in draft.witness]
             item = rng.choice(row.bundle)
             price = witness[item] or draft.least_average
             witness[item] = 0 if kind < 0.02 else rounded(price, self.digits, self._factor())
             draft = draft.with_witness(witness)
-        elif kind < 0.75:
+        elif kind < 0.75:  # Add a bundle or replace one, by preference one that has no customers.
             place = next((k for k, other in enumerate(draft.rows) if not other.copies), place)
             is_added = len(draft.rows) < self._caps.rows and rng.random() < 0.7
             if bundle := self._bundle_near(draft, row.bundle, None if is_added else place):
                 new = DraftRow(bundle, draft.cost(bundle), row.copies)
                 draft = draft.with_rows((*draft.rows, new)) if is_added else draft.with_row(place, new)
-        elif kind < 0.85:
+        elif kind < 0.85:  # Let the witness take a row's whole valuation.
             draft = draft.with_row(place, row._replace(valuation=draft.cost(row.bundle)))
         return self.repaired(draft)
 
@@ -148,21 +162,24 @@ class Breeder:
 
     def _changed(self, draft: Draft) -> Draft:
         rng = self._rng
-        place, kind, factor = rng.randrange(len(draft.rows)), rng.random(), self._factor()
+        place = rng.randrange(len(draft.rows))
+        kind = rng.random()
+        factor = self._factor()
         row = draft.rows[place]
         valuation = rounded(row.valuation, self.digits, factor)
-        if kind < 0.25:
+        if kind < 0.25:  # Scale the count.
             return draft.with_row(place, _scaled(row, factor))
-        if kind < 0.45:
+        if kind < 0.45:  # Scale the valuation.
             return draft.with_row(place, row._replace(valuation=valuation))
-        if kind < 0.57:
+        if kind < 0.57:  # Scale the valuation, and keep its product with the count.
             return draft.with_row(place, _scaled(row._replace(valuation=valuation), 1 / factor))
-        if kind < 0.63:
+        if kind < 0.63:  # Scale the counts of this row and of all with a higher average.
             return draft.with_rows(
                 _scaled(other, factor) if _average(other) >= _average(row) else other for other in draft.rows
             )
-        if kind > 0.95 and len(draft.rows) > 1:
+        if kind > 0.95 and len(draft.rows) > 1:  # Drop the row.
             return draft.with_row(place)
+        # Change the bundle, or add a row with the changed bundle.
         is_added = kind > 0.83 and len(draft.rows) < self._caps.rows
         bundle = self._bundle_near(draft, row.bundle, None if is_added else place)
         if bundle is None:
@@ -178,7 +195,8 @@ class Breeder:
         """Return a bundle with an item more, less or exchanged, or a new one of the least size."""
         rng = self._rng
         others = [row.bundle for place, row in enumerate(draft.rows) if place != replaced]
-        kept, size = rng.sample(bundle, len(bundle)), len(bundle)
+        size = len(bundle)
+        kept = rng.sample(bundle, size)
         preferred, size = rng.choice(((kept, size + 1), (kept, size - 1), (kept[1:], size), ([], 1)))
         # The next item is as often one that nobody wants yet, or one that somebody does, as any item.
         wanted = draft.wanted_items
@@ -193,10 +211,10 @@ class Breeder:
         """Bring the valuations and the counts within the cap on α and the class."""
         least = draft.least_average
         greatest = least * min(self._caps.alpha, int(_WIDEST_SPREAD))
-        rows = [
-            DraftRow(bundle, simplest(max(least * len(bundle), min(value, greatest * len(bundle)))), copies)
-            for bundle, value, copies in draft.rows
-        ]
+        rows = []
+        for bundle, valuation, copies in draft.rows:
+            capped = min(valuation, greatest * len(bundle))
+            rows.append(DraftRow(bundle, simplest(max(capped, least * len(bundle))), copies))
         if self._within.is_monotone:
             # A superset that takes a subset's valuation has the lower average, so the cap on α still holds.
             rows = [row._replace(valuation=max(row.valuation, _dearest_subset(row, rows))) for row in rows]

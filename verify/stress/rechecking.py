@@ -71,10 +71,10 @@ def check_finding(finding: NamedInstance, *, within: Within = ()) -> FindingChec
         return FindingCheck(
             checks, evidence.algorithm, 0, better_revenue, None, evidence.claimed, False, summary
         )
-    ratio, breaks_claim = ratio_of(better_revenue, revenue), False
-    summary = f"{evidence.algorithm} has ratio " + (
-        "infinite" if ratio is None else f"at least {at_least(ratio)}"
-    )
+    ratio = ratio_of(better_revenue, revenue)
+    shown = "infinite" if ratio is None else f"at least {at_least(ratio)}"
+    summary = f"{evidence.algorithm} has ratio {shown}"
+    breaks_claim = False
     if evidence.claimed is not None:
         claim = Claim.about(named.instance, evidence.claimed)
         breaks_claim = claim.allows(better_revenue, revenue) is False
@@ -104,8 +104,8 @@ def _class_checks(instance: Instance, stated: tuple[str, ...], within: Within) -
         is_member = instance in instance_class(condition)
         detail = f"the instance is {'within' if is_member else 'outside'} {condition_name(condition)}"
         checks.append(Check("class", status_of(holds=is_member), detail))
-    return checks + [
-        Check("class", "undecided", f"{name} was not run; name it with --within to have it tested")
-        for name in others
-        if not is_built_in(name)
-    ]
+    for name in others:
+        if not is_built_in(name):
+            detail = f"{name} was not run; name it with --within to have it tested"
+            checks.append(Check("class", "undecided", detail))
+    return checks

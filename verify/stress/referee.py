@@ -57,11 +57,9 @@ class Referee:
         """Return None, without running the algorithm, for an instance outside the class or the cap on α."""
         self.steps += 1
         instance = draft.instance
-        if (
-            not instance.num_rows
-            or inhomogeneity(instance) > self._caps.alpha
-            or instance not in self._within
-        ):
+        if not instance.num_rows or inhomogeneity(instance) > self._caps.alpha:
+            return None
+        if instance not in self._within:
             return None
         limit = self._settings.deadline.share(1, SECONDS_A_SOLVE)
         attempt = self._algorithm.attempt(instance, self._settings_of_a_solve(), limit)
@@ -70,14 +68,15 @@ class Referee:
             raise StalledError(replace(candidate, breaks=False))
         return candidate
 
-    def solved(self, candidate: Candidate, needed: float = 0.0) -> Candidate:
-        """Make optimal prices the witness, if the instance is small and may reach the ``needed`` ratio."""
+    def solved(self, candidate: Candidate, cutoff: float = 0.0) -> Candidate:
+        """Make optimal prices the witness, if the instance is small and may reach the ``cutoff`` ratio."""
         draft, attempt = candidate.draft, candidate.attempt
         low, high = candidate.bounds
         if low == high or draft.instance.num_rows > _MOST_ROWS_TO_SOLVE:
             return candidate
-        needed = min(needed, candidate.guarantee * (1 - 1e-9))
-        if _ratio(high, attempt) < needed or _ratio(own_bound(draft.instance), attempt) < needed:
+        # An instance that may break the guarantee is always worth solving.
+        cutoff = min(cutoff, candidate.guarantee * (1 - 1e-9))
+        if _ratio(high, attempt) < cutoff or _ratio(own_bound(draft.instance), attempt) < cutoff:
             return candidate
         return self.improved(candidate, "branch")
 

@@ -8,8 +8,9 @@ from functools import partial
 from itertools import islice
 
 from pricing.basics.clock import Deadline
+from pricing.basics.integers import Floats
 from pricing.basics.money import Money, plain_text, simplest
-from verify.stress.counts import CountProgram, Floats, answer_of
+from verify.stress.counts import CountProgram, answer_of
 from verify.stress.drafts import Draft, DraftRow, rounded
 from verify.stress.referee import Candidate, Referee
 
@@ -25,7 +26,7 @@ class Shrinker:
 
     def __init__(self, referee: Referee, worst: Candidate, deadline: Deadline) -> None:
         self._referee, self._worst, self._deadline = referee, worst, deadline
-        self._needed = math.inf if worst.breaks else worst.ratio * _RATIO_KEPT
+        self._cutoff = math.inf if worst.breaks else worst.ratio * _RATIO_KEPT
         self._last_step = referee.steps + (_STEPS_FOR_A_COUNTEREXAMPLE if worst.breaks else _STEPS)
         self._answers: list[Floats] = []
 
@@ -54,12 +55,14 @@ class Shrinker:
             self._try(change(self._draft))
 
     def _drop_rows(self) -> None:
+        # Places and counts change as rows are dropped, so a row is remembered by its bundle and valuation.
         tried: set[tuple[object, ...]] = set()
         while not self._is_over and len(rows := self._draft.rows) > 1:
-            untried = [k for k in _most_crowded_first(rows) if rows[k][:2] not in tried]
+            keys = [(row.bundle, row.valuation) for row in rows]
+            untried = [place for place in _most_crowded_first(rows) if keys[place] not in tried]
             if not untried:
                 return
-            tried.add(rows[untried[0]][:2])
+            tried.add(keys[untried[0]])
             self._try(self._draft.with_row(untried[0]), with_new_counts=self._worst.breaks)
 
     def _try(self, draft: Draft, *, with_new_counts: bool = False) -> None:
@@ -68,7 +71,7 @@ class Shrinker:
         candidate = self._referee.examine(draft)
         if candidate is None or self._takes(candidate):
             return
-        if self._takes(self._referee.solved(candidate, self._needed)):
+        if self._takes(self._referee.solved(candidate, self._cutoff)):
             return
         if with_new_counts and not candidate.attempt.fault and not self._worst.attempt.fault:
             program = CountProgram(draft, [answer_of(candidate), *self._answers])
@@ -84,10 +87,12 @@ class Shrinker:
         if self._worst.breaks:
             is_taken = candidate.breaks and _kind_of_fault(candidate) == _kind_of_fault(self._worst)
         else:
-            is_taken = candidate.breaks or candidate.ratio >= self._needed
+            is_taken = candidate.breaks or candidate.ratio >= self._cutoff
         if is_taken:
             if candidate.breaks and not self._worst.breaks:
-                self._needed, self._last_step = math.inf, self._referee.steps + _STEPS_FOR_A_COUNTEREXAMPLE
+                # A worst case has turned into a counterexample, and is shrunk as one from here on.
+                self._cutoff = math.inf
+                self._last_step = self._referee.steps + _STEPS_FOR_A_COUNTEREXAMPLE
             self._worst = candidate
         return is_taken
 

@@ -36,10 +36,12 @@ _STOPPED = Check("guarantee", "undecided", "the algorithm was stopped at the tim
 
 @dataclass(frozen=True, repr=False)
 class Trial:
-    """An algorithm's revenue on an instance, against ``optimum_bounds``, which are equal where it is proven.
+    """The ``revenue`` of the named ``algorithm`` on an ``instance``, compared with the optimum.
 
+    ``optimum_bounds`` are a lower and an upper bound on the optimum, and are equal where it is proven.
     ``guarantee`` is None if none is claimed. ``classes`` are scaling's, and empty for any other algorithm.
-    ``digest`` is that of the file from which a named function was loaded.
+    ``digest`` is that of the file from which a named function was loaded. ``checks`` decide the verdict.
+    ``solve_seconds`` is the time that the search for the optimum took.
 
     ``prices`` are the algorithm's, or None if it gave none, and ``better_prices`` are the best known.
     ``within`` names the class to which a search kept. If it found no member, the instance has no customers.
@@ -98,7 +100,12 @@ class Trial:
         return f"α {near_one(inhomogeneity(self.instance))}, {ratio}, {claim}"
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice stress --json`` prints."""
+        """Return what ``hardprice stress --json`` prints.
+
+        >>> import hardprice
+        >>> stress_test(hardprice.generate("tight:2,3")).to_json()["ratio"]
+        '12/7'
+        """
         return {
             "verdict": self.verdict,
             "algorithm": self.algorithm,
@@ -124,7 +131,13 @@ class Trial:
 
         ``place`` is the file or the folder. JSON holds the instance, both sets of prices, the claim and the
         class, for :func:`check_finding`. Other formats hold the instance alone. InputError is raised if a
-        search found no instance to save.
+        search found no instance to save, or if the file cannot be written.
+
+        >>> import hardprice, tempfile
+        >>> trial = stress_test(hardprice.generate("tight:2,3"), "uniform", guarantee=1.5)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     hardprice.read_instance(trial.save(folder)).num_rows
+        3
         """
         if self._missing_member:
             raise InputError(f"there is nothing to save: {self._missing_member.detail}")
@@ -156,21 +169,26 @@ def stress_test(
     seed: int = 0,
     optimum_bounds: tuple[Number, Number] | None = None,
 ) -> Trial:
-    """Hold a built-in method, or a function from an instance to prices, against a guarantee.
+    """Compare the revenue of ``algorithm`` on ``instance`` with the optimum, and return a :class:`Trial`.
 
-    ``guarantee`` is a number, or a formula such as ``"1 + ln(alpha)"``. Without one, a function is only
-    measured. ``slack``, ``delta``, ``polish``, ``threads`` and ``seed`` are as in ``solve``. The time limit
-    covers the algorithm and the search for the optimum.
+    ``algorithm`` is a built-in method, or your own function from an instance to prices: the function itself,
+    ``"file.py:function"`` or ``"module:function"``. ``guarantee`` is a number, or a formula such as
+    ``"1 + ln(alpha)"``. Without one, a method is held to its own guarantee, and a function is only measured.
+
+    ``slack``, ``delta``, ``polish``, ``threads`` and ``seed`` are as in ``solve``. ``time_limit`` is in
+    seconds, and covers both the algorithm and the search for the optimum.
 
     There is no search if the optimum is known. ``instance`` may be what ``generate`` or ``load_instance``
     gave, which may know it. ``optimum_bounds`` are a lower and an upper bound of your own, such as those of
     an earlier trial, and are taken on trust. Bad arguments raise InputError, and Ctrl-C KeyboardInterrupt.
 
-    >>> from reductions import generate
-    >>> stress_test(generate("tight:2,3")).ratio == Fraction(96, 56)
-    True
+    >>> import hardprice
+    >>> trial = stress_test(hardprice.generate("tight:2,3"))
+    >>> trial.verdict, trial.revenue, trial.optimum_bounds
+    ('confirmed', 56, (96, 96))
     """
-    named, tested = named_instance(instance, "stress_test"), Algorithm(algorithm, guarantee)
+    named = named_instance(instance, "stress_test")
+    tested = Algorithm(algorithm, guarantee)
     low, high = named.optimum_bounds
     if optimum_bounds is not None:
         own_low, own_high = (exact(bound, "bound on the optimum") for bound in optimum_bounds)
@@ -196,7 +214,8 @@ def _best_result(instance: Instance, settings: Settings) -> Result:
 @loading_solvers()
 def run_trial(instance: Instance, algorithm: Algorithm, settings: Settings, known: Bounds) -> Trial:
     attempt = algorithm.attempt(instance, settings.until(settings.deadline.share(0.5)), settings.deadline)
-    low, high, started = max(known[0], attempt.revenue), known[1], time.perf_counter()
+    started = time.perf_counter()
+    low, high = max(known[0], attempt.revenue), known[1]
     if low > high:
         raise InputError(f"the optimum cannot be at most {readable(high)}, as it is at least {readable(low)}")
     better = attempt.value
@@ -219,19 +238,22 @@ def judged(
     guarantee = algorithm.guarantee(instance, settings)
     checks: list[Check] = []
     classes: tuple[ScalingClass, ...] = ()
-    if algorithm.source == "scaling":
+    is_scaling = algorithm.source == "scaling"
+    if is_scaling:
         checks, classes = _paper_checks(instance, settings, bounds)
+    # The checks of the two theorems cover scaling only as the paper states it.
+    is_as_in_paper = (
+        is_scaling
+        and algorithm.claimed is None
+        and not settings.polish
+        and settings.delta in (None, "theorem2")
+    )
     if attempt.fault:
         checks.append(Check("prices", "failed", f"the algorithm {attempt.fault}"))
     elif guarantee is None:
         measured = Check("prices", "passed", f"valid, with ratio {ratio_text(bounds, attempt.revenue)}")
         checks.append(replace(_STOPPED, name="prices") if attempt.was_stopped else measured)
-    elif (
-        not checks
-        or algorithm.claimed is not None
-        or settings.polish
-        or settings.delta not in (None, "theorem2")
-    ):
+    elif not is_as_in_paper:
         check = check_guarantee("guarantee", guarantee, attempt.revenue, bounds)
         checks.append(_STOPPED if attempt.was_stopped and check.status != "passed" else check)
     name = f"{algorithm.name} + polish" if settings.polish else algorithm.name
@@ -285,7 +307,10 @@ def check_guarantee(name: str, guarantee: Guarantee | Claim, earned: Money, boun
 
 
 def ratio_of(value: Money, earned: Money) -> Fraction | None:
-    return Fraction(value) / earned if earned else None if value else Fraction(1)
+    """Return value / earned. That is 1 if both are 0, and None, for infinity, if only ``earned`` is."""
+    if earned:
+        return Fraction(value) / earned
+    return None if value else Fraction(1)
 
 
 def at_least(ratio: Fraction) -> str:

@@ -7,12 +7,12 @@ from pricing.basics.errors import counted
 from verify.race.groups import Value, groups_of
 from verify.race.runs import Run
 from verify.race.standings import Contest
-from verify.race.tables import NOTHING, Block, Cell, Table, ratio_text, significant
+from verify.race.tables import NOTHING, Block, Cell, TextTable, ratio_text, significant
 from verify.report.rows import CaseRow
 from verify.report.wording import WORDING
 
 
-def sweep_findings(rows: Sequence[CaseRow]) -> list[str]:
+def sweep_headlines(rows: Sequence[CaseRow]) -> list[str]:
     claims: dict[tuple[str, str, str, str], Counter[str]] = {}
     for row in rows:
         if row.gadget:
@@ -38,7 +38,7 @@ def sweep_findings(rows: Sequence[CaseRow]) -> list[str]:
     return sentences
 
 
-def race_findings(runs: Sequence[Run], overall: Contest) -> list[str]:
+def race_headlines(runs: Sequence[Run], overall: Contest) -> list[str]:
     sentences = []
     if refuted := sum(run.outcome == "refuted" for run in runs):
         sentences.append(f"An optimum is contradicted by {counted(refuted, 'run')}.")
@@ -63,13 +63,20 @@ def race_findings(runs: Sequence[Run], overall: Contest) -> list[str]:
     return sentences
 
 
-def sweep_table(rows: Sequence[CaseRow], by: str | None = None) -> Table:
+def _span(sizes: Sequence[int]) -> str:
+    if not sizes:
+        return NOTHING
+    if min(sizes) == max(sizes):
+        return f"{sizes[0]:,}"
+    return f"{min(sizes):,} to {max(sizes):,}"
+
+
+def sweep_table(rows: Sequence[CaseRow], by: str | None = None) -> TextTable:
     """Return a row for each group and task. The groups are the families, unless ``by`` says otherwise."""
     name = by or "family"
 
     def value(row: CaseRow) -> Value:
-        values: dict[str, Value] = {"family": row.family, "alpha": row.inhomogeneity}
-        return (values | {"items": row.size, "rows": row.links})[name]
+        return {"family": row.family, "alpha": row.inhomogeneity, "items": row.size, "rows": row.links}[name]
 
     groups = groups_of(name, map(value, rows))
     members: dict[tuple[tuple[bool, Value], str, str], list[CaseRow]] = {}
@@ -87,22 +94,15 @@ def sweep_table(rows: Sequence[CaseRow], by: str | None = None) -> Table:
             task,
             f"{len(own):,}",
             f"{sum(row.verdict == 'confirmed' for row in own):,}",
-            " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)})) if sizes else NOTHING,
+            _span(sizes),
             ratio_text(max(ratios)) if ratios else NOTHING,
             significant(max(seconds), 3) if seconds else NOTHING,
         ]
         lines.append([Cell(text) for text in texts])
-    header = [
-        "family" if name == "family" else "group",
-        "task",
-        "cases",
-        "confirmed",
-        "size",
-        "worst",
-        "slowest",
-    ]
+    first_title = "family" if name == "family" else "group"
+    header = [first_title, "task", "cases", "confirmed", "size", "worst", "slowest"]
     legend = (
         "Size: vertices or items; worst: the greatest ratio of a proven optimum to the approximation's "
         "revenue; slowest: seconds for the pricing optimum."
     )
-    return Table(header, [Block("", lines)], [], legend)
+    return TextTable(header, [Block("", lines)], [], legend)
