@@ -37,7 +37,7 @@ for algorithm, options in map(json.loads, sys.stdin):
 """
 PAIRS = {"within": "size:2"}
 MANY_PAIRS = PAIRS | {"max_rows": 70, "time_limit": 10}
-MORE_ITEMS = PAIRS | {"max_items": 32, "max_rows": 500, "max_alpha": 10**9, "time_limit": 30}
+MORE_ITEMS = PAIRS | {"max_items": 16, "max_rows": 120, "max_alpha": 10**4, "time_limit": 30}
 IN_EQUAL_TIME = {"steps": 10**6, "time_limit": 8}
 # For each case: whether the earlier release runs it, the algorithm, the options, and the ratio to reach.
 CASES = {

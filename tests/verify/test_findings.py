@@ -45,6 +45,14 @@ def test_a_false_statement_in_a_finding_is_caught(hardprice, tmp_path, changes, 
     assert [check["name"] for check in ran.record["checks"] if check["status"] == "failed"] == [failed]
 
 
+def test_a_finding_beyond_its_own_cap_on_alpha_is_caught(hardprice, tmp_path):
+    document = json.loads(SAMPLE.read_text())
+    document["provenance"]["max_alpha"] = "1.9"
+    (tmp_path / "edited.json").write_text(json.dumps(document))
+    ran = hardprice("check", "edited.json")
+    assert (ran.status, "α is 2, but the file says at most 1.9" in ran.out) == (1, True)
+
+
 def test_a_claim_is_broken_only_by_a_greater_ratio(hardprice, tmp_path):
     assert not hardprice("check", edited(tmp_path, claimed="25/16"), "--json").record["breaks_claim"]
 

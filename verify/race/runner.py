@@ -39,7 +39,7 @@ def compare(
     ``sources`` is a source, a list of them, or a mapping of names to instances. A source is a path, a spec, a
     NetworkX graph, an ``Instance``, or a ``Generated``, ``NamedInstance`` or ``Reduction``. Each random
     family is tried with each of the ``seeds``. Graphs are reduced by the ``reduction`` of that name at each
-    ``epsilon``. ``complement``, ``weighted`` and the keywords for reading are as in ``load_reductions``.
+    ``epsilon``. ``complement``, ``weighted`` and the ``reading`` keywords are as in ``load_reductions``.
 
     ``solvers`` is a solver, a list of them, or a mapping of names to solvers. A solver is a method with any
     options, such as ``"uniform --polish"``; a function from an instance to prices, or its

@@ -5,8 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from pricing.basics.conditions import Within, condition_name, listed_conditions
-from pricing.basics.money import Money, exact_text, readable
+from pricing.basics.money import Money, exact, exact_text, readable
 from pricing.problem.instance import Instance
+from pricing.problem.structure import inhomogeneity
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.sources import NamedInstance, document_of, named_instance
 from verify.stress.claims import Claim
@@ -65,6 +66,8 @@ def check_finding(finding: NamedInstance, *, within: Within = ()) -> FindingChec
     evidence, stated = stored_evidence(document_of(named))
     revenue, better_revenue = evidence.revenues(named.instance)
     class_checks = _class_checks(named.instance, evidence.within, within)
+    if broken_cap := _broken_cap(named.instance):
+        class_checks.append(broken_cap)
     if evidence.prices is None:
         summary = f"{evidence.algorithm} gave no prices, which only running it again can show"
         checks = (Check("revenue", "undecided", "the file holds no prices of the algorithm"), *class_checks)
@@ -93,6 +96,17 @@ def _revenue_check(name: str, prices: str, earned: Money, stated: Money) -> Chec
     if earned == stated:
         return Check(name, "passed", f"{prices} earn {readable(earned)}")
     return Check(name, "failed", f"{prices} earn {readable(earned)}, but the file says {readable(stated)}")
+
+
+def _broken_cap(instance: Instance) -> Check | None:
+    """A search records its cap on α, which is part of the class that a conjecture is about."""
+    if "max_alpha" not in instance.provenance:
+        return None
+    cap = exact(instance.provenance["max_alpha"], "cap on α")
+    alpha = inhomogeneity(instance)
+    if alpha <= cap:
+        return None
+    return Check("class", "failed", f"α is {readable(alpha)}, but the file says at most {readable(cap)}")
 
 
 def _class_checks(instance: Instance, stated: tuple[str, ...], within: Within) -> list[Check]:
