@@ -116,7 +116,7 @@ def test_no_move_leaves_a_built_in_class(monkeypatch, within):
         of_the_chain.extend(outcomes)
 
     monkeypatch.setattr(Referee, "examine", examine_and_note)
-    monkeypatch.setattr(Referee, "solved", lambda _, candidate, needed: candidate)
+    monkeypatch.setattr(Referee, "solved", lambda _, candidate, cutoff: candidate)
     monkeypatch.setattr(Chain, "run", run_and_note)
     search_worst_case("uniform", within=within, max_alpha="8/3", max_rows=7, max_items=5, steps=120)
     assert len(of_the_chain) == 120
@@ -295,3 +295,12 @@ def test_ctrl_c_hands_over_the_points_so_far():
 def test_bad_options_are_refused_before_the_search(hardprice, arguments, cause):
     ran = hardprice("stress", *arguments.split())
     assert (ran.status, ran.out, cause in ran.err) == (2, "", True)
+
+
+def test_what_is_found_under_a_low_cap_counts_under_a_higher_one():
+    def is_poor_only_at_alpha_one(instance):
+        return [0] * instance.num_items if alpha(instance) == 1 else uniform(instance)
+
+    low, high = worst_case_curves(is_poor_only_at_alpha_one, [1, 1000], guarantees=[99], steps=1).points
+    assert (low.trial.verdict, high.trial.verdict) == ("refuted", "refuted")
+    assert high.trial.instance.provenance["max_alpha"] == "1000"

@@ -5,8 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from pricing.basics.conditions import Within, condition_name, listed_conditions
-from pricing.basics.money import Money, exact_text, readable
+from pricing.basics.money import Money, exact, exact_text, readable
 from pricing.problem.instance import Instance
+from pricing.problem.structure import inhomogeneity
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.sources import NamedInstance, document_of, named_instance
 from verify.stress.claims import Claim
@@ -65,16 +66,18 @@ def check_finding(finding: NamedInstance, *, within: Within = ()) -> FindingChec
     evidence, stated = stored_evidence(document_of(named))
     revenue, better_revenue = evidence.revenues(named.instance)
     class_checks = _class_checks(named.instance, evidence.within, within)
+    if broken_cap := _broken_cap(named.instance):
+        class_checks.append(broken_cap)
     if evidence.prices is None:
         summary = f"{evidence.algorithm} gave no prices, which only running it again can show"
         checks = (Check("revenue", "undecided", "the file holds no prices of the algorithm"), *class_checks)
         return FindingCheck(
             checks, evidence.algorithm, 0, better_revenue, None, evidence.claimed, False, summary
         )
-    ratio, breaks_claim = ratio_of(better_revenue, revenue), False
-    summary = f"{evidence.algorithm} has ratio " + (
-        "infinite" if ratio is None else f"at least {at_least(ratio)}"
-    )
+    ratio = ratio_of(better_revenue, revenue)
+    shown = "infinite" if ratio is None else f"at least {at_least(ratio)}"
+    summary = f"{evidence.algorithm} has ratio {shown}"
+    breaks_claim = False
     if evidence.claimed is not None:
         claim = Claim.about(named.instance, evidence.claimed)
         breaks_claim = claim.allows(better_revenue, revenue) is False
@@ -95,6 +98,17 @@ def _revenue_check(name: str, prices: str, earned: Money, stated: Money) -> Chec
     return Check(name, "failed", f"{prices} earn {readable(earned)}, but the file says {readable(stated)}")
 
 
+def _broken_cap(instance: Instance) -> Check | None:
+    """A search records its cap on α, which is part of the class that a conjecture is about."""
+    if "max_alpha" not in instance.provenance:
+        return None
+    cap = exact(instance.provenance["max_alpha"], "cap on α")
+    alpha = inhomogeneity(instance)
+    if alpha <= cap:
+        return None
+    return Check("class", "failed", f"α is {readable(alpha)}, but the file says at most {readable(cap)}")
+
+
 def _class_checks(instance: Instance, stated: tuple[str, ...], within: Within) -> list[Check]:
     given = listed_conditions(within)
     given_names = [condition_name(condition) for condition in given]
@@ -104,8 +118,8 @@ def _class_checks(instance: Instance, stated: tuple[str, ...], within: Within) -
         is_member = instance in instance_class(condition)
         detail = f"the instance is {'within' if is_member else 'outside'} {condition_name(condition)}"
         checks.append(Check("class", status_of(holds=is_member), detail))
-    return checks + [
-        Check("class", "undecided", f"{name} was not run; name it with --within to have it tested")
-        for name in others
-        if not is_built_in(name)
-    ]
+    for name in others:
+        if not is_built_in(name):
+            detail = f"{name} was not run; name it with --within to have it tested"
+            checks.append(Check("class", "undecided", detail))
+    return checks
