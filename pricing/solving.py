@@ -1,11 +1,8 @@
 """The entry to every pricing method: checking the options, running the method, and checking its answer."""
 
 import contextlib
-import inspect
-import os
 import re
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -21,7 +18,7 @@ from pricing.methods.guarantee import choose_delta
 from pricing.methods.uniform import uniform_prices
 from pricing.outside.calling import Call
 from pricing.outside.functions import UserFunction, user_function
-from pricing.outside.loading import PricingFunction
+from pricing.outside.loading import PricingFunction, code_files
 from pricing.portfolio import Portfolio
 from pricing.problem.curves import own_bound
 from pricing.problem.evaluation import PricesLike, exact_prices
@@ -45,6 +42,8 @@ _MODULES = {
 METHODS = ("auto", *_MODULES)
 # Threads beyond this many, and beyond the cores, would only cost memory.
 _SPARE_THREADS = 32
+# With polish, the search gets this share of the time limit.
+_SHARE_BEFORE_POLISH = 0.8
 
 
 def solve(
@@ -106,7 +105,7 @@ def solve(
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function, not {quoted(on_progress)}")
     check_outputs({"a certificate": certificate}, code_files([method]))
-    chosen = checked_method(method)  # Loading a function takes none of its time.
+    chosen = checked_method(method)  # A user's function is loaded before the clock starts.
     settings = checked_settings(time_limit, threads, seed, **options)
     if start is not None:
         settings = replace(settings, start=exact_prices(instance, start))
@@ -125,28 +124,6 @@ def checked_method(method: str | PricingFunction) -> str | UserFunction:
         return user_function(method)
     choices = f"choose from {', '.join(METHODS)}, or give file.py:function or module:function"
     raise InputError(f"there is no method {quoted(method)}; {choices}")
-
-
-def code_files(sources: Iterable[object]) -> list[str]:
-    """Return the files that may hold some users' functions, so that no output is written over one.
-
-    A source is a function, ``file.py:function`` or ``module:function``, and anything else has no file.
-    Nothing is imported, so for a module this lists every file from which Python could load it.
-    """
-    files = []
-    for source in sources:
-        if callable(source):
-            with contextlib.suppress(TypeError, OSError):  # A built-in function has no file.
-                files.append(inspect.getfile(inspect.unwrap(source)))
-        elif isinstance(source, str) and ":" in source:
-            place = source.rpartition(":")[0]
-            if place.endswith(".py"):
-                files.append(place)
-                continue
-            for folder in [os.getcwd(), *sys.path]:
-                stem = os.path.join(folder, *place.split("."))
-                files += [f"{stem}.py", os.path.join(stem, "__init__.py")]
-    return files
 
 
 def name_of(method: str | PricingFunction) -> str:
@@ -172,7 +149,7 @@ def checked_settings(time_limit: float | None, threads: int | None, seed: int, *
         threads = whole(threads, "number of threads", least=1)
         threads = min(threads, max(_SPARE_THREADS, available_cores()))
     settings = Settings(Deadline.after(time_limit), threads, whole(seed, "seed"), **options)
-    choose_delta(1, settings.slack, settings.delta)
+    choose_delta(1, settings.slack, settings.delta)  # This only refuses a bad slack or delta.
     if settings.mip_solver not in ("highs", "scip"):
         raise InputError(f"the MIP solver is highs or scip, not {quoted(settings.mip_solver)}")
     return settings
@@ -183,18 +160,21 @@ def run(instance: Instance, method: str, settings: Settings, watcher: Watcher | 
     reason = ""
     if settings.start is not None:
         progress.begin(settings.start)
-    search = settings.until(settings.deadline.share(0.8)) if settings.polish else settings
+    search_settings = settings
+    if settings.polish:
+        search_settings = settings.until(settings.deadline.share(_SHARE_BEFORE_POLISH))
     try:
         if method == "auto":
-            choice = choose_method(instance, search.deadline)
+            choice = choose_method(instance, search_settings.deadline)
             method = choice.method
             reason = f"auto chose {choice.method}: {choice.reason}"
-            Portfolio(choice, progress, search).run()
+            Portfolio(choice, progress, search_settings).run()
             if not progress.method:  # The time was up, or nothing was left to find, before any turn.
-                _apply("uniform", progress, search)
+                _apply("uniform", progress, search_settings)
+                # The result still names the method that was chosen, as after a turn that is cut short.
                 progress.method = method
         else:
-            _apply(method, progress, search)
+            _apply(method, progress, search_settings)
         if settings.polish and not progress.is_settled:
             _polish(progress, settings)
     except KeyboardInterrupt:

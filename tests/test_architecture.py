@@ -74,7 +74,7 @@ PRIVATE_IMPORTS = {
     "pricing.formats.atomic.check_outputs",
     "pricing.formats.delivery.check_delivery",
     "pricing.solving.checked_settings",
-    "pricing.solving.code_files",
+    "pricing.outside.loading.code_files",
     "verify.drawing.figures.figure_format",
     "verify.drawing.graphs.check_drawable",
     "verify.findings.check_place",

@@ -12,6 +12,8 @@ from verify.race.standings import standings
 from verify.report.writing import write_report
 from verify.sources import NamedInstance, load_instance, load_instances, load_reductions
 from verify.stress.adversary import search_worst_case
+from verify.stress.curves import worst_case_curves
+from verify.stress.rechecking import FindingCheck, check_finding
 from verify.stress.trial import Trial, stress_test
 from verify.sweep.journal import read_results
 from verify.sweep.runner import SweepProgress, run_sweep
@@ -22,6 +24,7 @@ from verify.theorem.verification import Verification, verify_reduction, verify_t
 __all__ = [
     "Check",
     "Facts",
+    "FindingCheck",
     "GadgetCase",
     "GadgetReport",
     "Interrupted",
@@ -31,6 +34,7 @@ __all__ = [
     "SweepProgress",
     "Trial",
     "Verification",
+    "check_finding",
     "check_prices",
     "compare",
     "inspect_instance",
@@ -48,5 +52,6 @@ __all__ = [
     "verify_gadget_case",
     "verify_reduction",
     "verify_theorem1",
+    "worst_case_curves",
     "write_report",
 ]

@@ -132,7 +132,7 @@ def length_or_item(listed: Listed) -> Findings:
 
 @warning("3,green tea\n4,black tea")
 def split_name(listed: Listed) -> Findings:
-    """Items are separated by spaces, and a word of three letters or more always has the same word after it."""
+    """Items are separated by spaces, and a word of three or more letters always precedes the same word."""
     if not listed.is_split_at_spaces:
         return
     followers = defaultdict(set)

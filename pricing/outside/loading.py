@@ -75,20 +75,29 @@ def _defining_module(function: Function) -> ModuleType | None:
     return inspect.getmodule(function)
 
 
-def code_files(references: Iterable[str]) -> list[str]:
-    """Return the paths that some ``file.py:function`` or ``module:function`` may name, which need not exist.
+def code_files(sources: Iterable[object]) -> list[str]:
+    """Return the files that may hold some users' functions, so that no output is written over one.
 
-    >>> code_files(["mine.py:price", "heuristic:price", "uniform"])
-    ['mine.py', 'heuristic.py']
+    A source is a function, ``file.py:function`` or ``module:function``, and anything else has no file.
+    Nothing is imported, so for a module this lists every file from which Python could load it.
+
+    >>> code_files(["mine.py:price", "uniform"])
+    ['mine.py']
     """
-    paths = []
-    for reference in references:
-        place = reference.rpartition(":")[0]
-        if place.endswith(".py"):
-            paths.append(place)
-        elif place:
-            paths.append(place.replace(".", os.sep) + ".py")
-    return paths
+    files = []
+    for source in sources:
+        if callable(source):
+            with contextlib.suppress(TypeError, OSError):  # A built-in function has no file.
+                files.append(inspect.getfile(inspect.unwrap(source)))
+        elif isinstance(source, str) and ":" in source:
+            place = source.rpartition(":")[0]
+            if place.endswith(".py"):
+                files.append(place)
+                continue
+            for folder in [os.getcwd(), *sys.path]:
+                stem = os.path.join(folder, *place.split("."))
+                files += [f"{stem}.py", os.path.join(stem, "__init__.py")]
+    return files
 
 
 def is_shadowed(module: str, folder: str) -> bool:

@@ -19,7 +19,8 @@ def without_padding(bundles: list[list[Name]], option: str) -> list[list[Name]]:
     """Drop the padding from bundles of one length, with a warning.
 
     Padding is -1, -99 or the like, an empty name or 0, and stands only at the bundles' ends. Since 0 is also
-    a common item, it is dropped only if some bundle repeats it. Otherwise it is kept, with a warning.
+    a common item, it is dropped only if some bundle repeats it. Otherwise it is kept, with a warning if
+    all other names are numbers too.
     ``option`` is how the user can say that every name is an item.
 
     >>> import warnings
@@ -44,6 +45,8 @@ def without_padding(bundles: list[list[Name]], option: str) -> list[list[Name]]:
         # A 0 that every customer wants is no padding, and neither is one of several negative numbers.
         if is_zero and len(lengths) < 2:
             continue
+        if is_zero and min(lengths) == width - 1 and not _are_numbers(kept):
+            continue
         if text.startswith("-") and any(re.match("-[0-9]", str(name)) for name in chain.from_iterable(kept)):
             continue
         if is_zero and min(lengths) == width - 1:
@@ -62,3 +65,7 @@ def _could_be_padded(kept: list[list[Name]], bundles: list[list[Name]]) -> bool:
         set(names) == set(bundle[: len(names)]) and len(set(names)) == len(names)
         for names, bundle in zip(kept, bundles, strict=True)
     )
+
+
+def _are_numbers(bundles: list[list[Name]]) -> bool:
+    return all(re.fullmatch(r"[0-9.]+", str(name)) for name in chain.from_iterable(bundles))

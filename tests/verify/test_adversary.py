@@ -266,10 +266,10 @@ def test_the_figure_tells_algorithms_apart_without_colour():
     ]
     lines = worst_cases_figure(markers, ["size:2"]).axes[0].lines
     assert [(line.get_marker(), line.get_linestyle(), list(line.get_ydata())) for line in lines] == [
-        ("o", "-", [1.5, 1.7]),
-        ("o", "--", [1.7, 2.4]),
-        ("s", "-", [1.2]),
-        ("s", "--", [1.1]),
+        ("*", "-", [1.5, 1.7]),
+        ("*", "--", [1.7, 2.4]),
+        ("d", "-", [1.2]),
+        ("d", "--", [1.1]),
         ("x", "None", [1.2]),
     ]
 

@@ -14,12 +14,12 @@ import pytest
 from pricing import METHODS, InputError, InputWarning
 from tests.public_data import ROOT
 from verify import read_results, write_report
+from verify.drawing.styles import styles_for
 from verify.race.runs import load_runs
 from verify.race.standings import Contest
 from verify.report.plots import optimum_plot, ratio_plot, time_plot
 from verify.report.race_plots import RacePlots
 from verify.report.rows import load_rows
-from verify.report.styles import styles_for
 
 HOSTILE = "=<script>document.title='run'</script> $\\frac$ _x"
 NAME = "[a_b] \\input{x} 5% & #$ αé日"

@@ -16,7 +16,7 @@ from reductions import generate
 from tests import brute_force
 from verify import search_worst_case, stress_test
 from verify.stress.algorithms import Algorithm
-from verify.stress.claims import Claim
+from verify.stress.claims import ClaimedFactor
 from verify.stress.lemmas import check_lemma1, check_lemma2
 from verify.stress.trial import judged
 
@@ -90,12 +90,12 @@ def test_a_claimed_guarantee_is_compared_exactly(guarantee, verdict):
 @pytest.mark.parametrize("formula", ["", "beta", "__import__('os')", "1/0", "ln(0)", "9^9^9^9", "alpha.real"])
 def test_a_bad_formula_is_refused(formula):
     with pytest.raises(InputError, match="cannot evaluate"):
-        Claim.about(TIGHT, formula)
+        ClaimedFactor.about(TIGHT, formula)
 
 
 def test_a_formula_knows_the_largest_bundle_and_the_item_copies():
     instance = Instance.from_customers([([0, 1, 2], 5, 4), ([3], 1)])
-    assert Claim.about(instance, "1000*k + 10*N + n").between() == (3135, 3135)
+    assert ClaimedFactor.about(instance, "1000*k + 10*N + n").between() == (3135, 3135)
 
 
 def raises(instance):

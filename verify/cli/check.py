@@ -7,12 +7,11 @@ from typer import Argument, Option
 
 from pricing import InputError, read_prices
 from pricing.basics.money import readable
-from verify import NamedInstance, check_prices, load_instance
+from verify import FindingCheck, NamedInstance, check_finding, check_prices, load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import headline, listing, say, say_json, table
-from verify.stress.rechecking import FindingCheck, check_finding
 from verify.theorem.optimum import over_base
 
 

@@ -11,7 +11,8 @@ from pricing import METHODS, InputError, Instance, Result, read_prices, solve
 from pricing.basics.money import approximately, readable
 from pricing.formats.atomic import check_outputs
 from pricing.formats.labels import label_to_json
-from pricing.solving import checked_settings, code_files
+from pricing.outside.loading import code_files
+from pricing.solving import checked_settings
 from verify import load_instance
 from verify.cli import options as o
 from verify.cli.batch import Batch

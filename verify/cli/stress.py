@@ -13,14 +13,13 @@ from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import check_outputs
 from pricing.outside.loading import code_files
 from pricing.solving import checked_settings
-from verify import Interrupted, NamedInstance, Trial, load_instances, stress_test
+from verify import Interrupted, NamedInstance, Trial, load_instances, stress_test, worst_case_curves
 from verify.cli import options as o
 from verify.cli.batch import Batch
 from verify.cli.reading import INSTANCES, Reading, reads
 from verify.cli.terminal import headline, printable, say, say_json, sizes_of, spinner, table
 from verify.findings import check_place
 from verify.stress.algorithms import Algorithm
-from verify.stress.curves import worst_case_curves
 
 # Without a source: the worst cases, a reduction, random instances of each kind, and the planted markets.
 _TOUR = [

@@ -12,7 +12,8 @@ from pricing import InputError
 from pricing.basics.errors import counted
 from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import check_outputs
-from pricing.solving import checked_settings, code_files
+from pricing.outside.loading import code_files
+from pricing.solving import checked_settings
 from reductions import Reduction
 from verify import Interrupted, NamedInstance, Verification, load_reductions, verify_reduction
 from verify.cli import options as o

@@ -1,7 +1,6 @@
 """The worst ratios that the adversary found, against the cap on α and under the guarantees."""
 
 from collections.abc import Sequence
-from itertools import cycle
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -9,10 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from pricing.formats.source import PathLike
-from verify.drawing.figures import ALARM, COLOURS, caption, house_style, save_figure
+from verify.drawing.figures import ALARM, caption, house_style, save_figure
+from verify.drawing.styles import Style, styles_for
 
-# Algorithms differ in shape as well as colour, so that the figure can be read in grey.
-_SHAPES = "os^Dv<>p"
 _MOST_TICKS = 10
 
 
@@ -37,9 +35,10 @@ def worst_cases_figure(markers: Sequence[Marker], within: Sequence[str]) -> Figu
         axes.grid(color="#EEEEEE")
         title = "The worst ratios found"
         axes.set_title(f"{title} within {caption(' and '.join(within), 36)}" if within else title)
-        for algorithm, colour, shape in zip(algorithms, cycle(COLOURS), cycle(_SHAPES)):
+        styles = styles_for({algorithm: algorithm for algorithm in algorithms})
+        for algorithm in algorithms:
             own = sorted((m for m in markers if m.algorithm == algorithm), key=lambda m: m.max_alpha)
-            _draw_algorithm(axes, own, colour, shape)
+            _draw_algorithm(axes, own, styles[algorithm])
         if refuted := [(marker.max_alpha, marker.ratio) for marker in markers if marker.is_refuted]:
             alphas, ratios = zip(*refuted, strict=True)
             axes.plot(alphas, ratios, "x", color=ALARM, markersize=13, markeredgewidth=1.8, label="refuted")
@@ -53,19 +52,26 @@ def worst_cases_figure(markers: Sequence[Marker], within: Sequence[str]) -> Figu
     return figure
 
 
-def _draw_algorithm(axes: Axes, markers: Sequence[Marker], colour: str, shape: str) -> None:
+def _draw_algorithm(axes: Axes, markers: Sequence[Marker], style: Style) -> None:
     """A guarantee is that of the instance found, whose α may be below the cap."""
     name = caption(markers[0].algorithm, 18)
     alphas, ratios = [marker.max_alpha for marker in markers], [marker.ratio for marker in markers]
-    axes.plot(alphas, ratios, color=colour, marker=shape, markersize=5.5, label=f"found for {name}")
+    axes.plot(
+        alphas,
+        ratios,
+        color=style.colour,
+        marker=style.marker,
+        markersize=5.5 * style.scale,
+        label=f"found for {name}",
+    )
     if claimed := [(m.max_alpha, m.guarantee) for m in markers if m.guarantee is not None]:
         axes.plot(
             *zip(*claimed, strict=True),
-            color=colour,
+            color=style.colour,
             linestyle="--",
             linewidth=1,
-            marker=shape,
-            markersize=8,
+            marker=style.marker,
+            markersize=8 * style.scale,
             fillstyle="none",
             label=f"guarantee of {name}",
         )

@@ -21,6 +21,7 @@ from pricing.basics.money import Money, Number, exact
 from pricing.methods.guarantee import choose_delta
 from reductions.families.specs import is_spec, parse_spec
 from verify.drawing.figures import caption
+from verify.drawing.styles import GREY, MARKER_SIZE, Style
 from verify.report.axes import (
     HEIGHT,
     WIDTH,
@@ -32,7 +33,6 @@ from verify.report.axes import (
     prepare,
     with_scale,
 )
-from verify.report.styles import GREY, MARKER_SIZE, Style
 
 ALPHA = "inhomogeneity α"
 # Shorter times are mostly noise, and 0 has no place on a logarithmic axis.

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from pricing.basics.errors import counted
 from pricing.basics.integers import Floats
 from verify.drawing.figures import caption
+from verify.drawing.styles import GREY, Style, styles_for
 from verify.race.methods import Method
 from verify.race.runs import BEST_KNOWN, OPTIMUM, Run, as_float, decimal
 from verify.race.standings import Contest, charged_seconds, contests
@@ -27,7 +28,6 @@ from verify.report.axes import (
     with_scale,
 )
 from verify.report.panels import ALPHA, LEAST_SECONDS, GuaranteeCurve, Point, guarantee_curve, panels_plot
-from verify.report.styles import GREY, Style, styles_for
 
 _MOST_STEPS = 400
 _MARKERS_ON_A_CURVE = 5

@@ -18,7 +18,7 @@ from pricing.problem.instance import Instance
 from pricing.problem.result import Settings, uninterrupted
 from pricing.problem.structure import inhomogeneity
 from pricing.solving import METHODS, checked_method, name_of, run
-from verify.stress.claims import Claim
+from verify.stress.claims import ClaimedFactor
 
 
 class Algorithm:
@@ -32,17 +32,17 @@ class Algorithm:
         self._method = checked_method(source)
         self.digest = None if isinstance(self._method, str) else self._method.digest
         if claimed is not None:
-            Claim.check(claimed)
+            ClaimedFactor.check(claimed)
 
     @property
     def is_portable(self) -> bool:
         """Say if another process can load the algorithm by its name."""
         return not isinstance(self._method, LocalFunction)
 
-    def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | Claim | None:
+    def guarantee(self, instance: Instance, settings: Settings) -> Guarantee | ClaimedFactor | None:
         """Unless claimed, a function has none, and a method its own or else the best uniform price's."""
         if self.claimed is not None:
-            return Claim.about(instance, self.claimed)
+            return ClaimedFactor.about(instance, self.claimed)
         if self.source not in METHODS:
             return None
         match self.source:

@@ -26,14 +26,14 @@ _LONGEST = 200
 
 
 @dataclass(frozen=True)
-class Claim:
+class ClaimedFactor:
     """A formula in alpha, n (customers), m (items), k (the largest bundle) and N, with their values."""
 
     formula: str
     values: Mapping[str, Money]
 
     @classmethod
-    def about(cls, instance: Instance, guarantee: Number) -> "Claim":
+    def about(cls, instance: Instance, guarantee: Number) -> "ClaimedFactor":
         formula = guarantee if isinstance(guarantee, str) else str(Fraction(exact(guarantee, "guarantee")))
         values: dict[str, Money] = {
             "alpha": inhomogeneity(instance),

@@ -10,7 +10,7 @@ from pricing.problem.instance import Instance
 from pricing.problem.structure import inhomogeneity
 from verify.checks import Check, Verdict, status_of, verdict_of
 from verify.sources import NamedInstance, document_of, named_instance
-from verify.stress.claims import Claim
+from verify.stress.claims import ClaimedFactor
 from verify.stress.classes import instance_class, is_built_in
 from verify.stress.evidence import stored_evidence
 from verify.stress.trial import at_least, ratio_of
@@ -20,7 +20,10 @@ from verify.stress.trial import at_least, ratio_of
 class FindingCheck:
     """What a finding's two sets of prices earn. The ``verdict`` says whether the file's statements hold.
 
-    ``claim`` is the guarantee that was claimed, if any. The finding ``breaks_claim`` if its ratio is greater.
+    The prices of ``algorithm`` earn ``revenue``, and the better prices earn ``better_revenue``. Their
+    quotient is ``ratio``, which is None if it is infinite. ``claim`` is the guarantee that was claimed, if
+    any, and the finding ``breaks_claim`` if its ratio is greater. ``checks`` has a :class:`Check` for each
+    statement of the file, and ``summary`` says all this in a sentence.
     """
 
     checks: tuple[Check, ...]
@@ -37,7 +40,12 @@ class FindingCheck:
         return verdict_of(self.checks)
 
     def to_json(self) -> dict[str, Any]:
-        """Return what ``hardprice check FINDING --json`` prints."""
+        """Return what ``hardprice check FINDING --json`` prints.
+
+        >>> from verify.sources import load_instance
+        >>> check_finding(load_instance("tests/samples/finding-v1.json")).to_json()["ratio"]
+        '25/16'
+        """
         return {
             "verdict": self.verdict,
             "algorithm": self.algorithm,
@@ -79,7 +87,7 @@ def check_finding(finding: NamedInstance, *, within: Within = ()) -> FindingChec
     summary = f"{evidence.algorithm} has ratio {shown}"
     breaks_claim = False
     if evidence.claimed is not None:
-        claim = Claim.about(named.instance, evidence.claimed)
+        claim = ClaimedFactor.about(named.instance, evidence.claimed)
         breaks_claim = claim.allows(better_revenue, revenue) is False
         summary += f", which {'breaks' if breaks_claim else 'does not break'} the claim of {claim}"
     checks = (

@@ -22,7 +22,7 @@ from verify.checks import Check, Verdict, checks_table, status_of, verdict_of
 from verify.findings import save_finding
 from verify.sources import AnyInstance, NamedInstance, document_of, named_instance
 from verify.stress.algorithms import Algorithm
-from verify.stress.claims import Claim
+from verify.stress.claims import ClaimedFactor
 from verify.stress.evidence import Evidence, recorded_prices, with_evidence
 from verify.stress.lemmas import check_lemma1, check_lemma2
 
@@ -269,7 +269,7 @@ def judged(
         solve_seconds=seconds,
         digest=algorithm.digest,
         prices=attempt.value,
-        _claimed=guarantee.formula if isinstance(guarantee, Claim) else None,
+        _claimed=guarantee.formula if isinstance(guarantee, ClaimedFactor) else None,
     )
 
 
@@ -293,7 +293,7 @@ def _paper_checks(
     return checks, partitions[own]
 
 
-def check_guarantee(name: str, guarantee: Guarantee | Claim, earned: Money, bounds: Bounds) -> Check:
+def check_guarantee(name: str, guarantee: Guarantee | ClaimedFactor, earned: Money, bounds: Bounds) -> Check:
     """An upper bound can confirm a guarantee. Only revenue that some prices really earn can refute it."""
     low, high = bounds
     status = status_of(

@@ -246,7 +246,8 @@ class Journal:
             if theirs.get(key) == value:
                 continue
             role, is_digest = key.removesuffix("_digest"), key.endswith("_digest")
-            if is_digest and theirs.get(key) is None:
+            # Release 0.3.0 digested only the named file, even if another file defines the function.
+            if is_digest and theirs.get(key) in (None, str(value).partition("+")[0]):
                 self.warn_of_no_digest(self._settings[role])
             elif is_digest:
                 raise InputError(

@@ -15,13 +15,14 @@ from pricing.formats.atomic import check_outputs
 from pricing.formats.source import COMPRESSIONS, PathLike
 from pricing.methods.guarantee import checked_slack
 from pricing.outside.functions import current_digest
-from pricing.solving import checked_method, code_files
+from pricing.outside.loading import code_files
+from pricing.solving import checked_method
 from reductions.gadgets.catalogue import reduction_named
 from reductions.gadgets.reduction import DEFAULT_EPSILON
 from reductions.problems.catalogue import problem_named
 from verify.findings import save_finding
 from verify.sources import Reading, checked_reading
-from verify.stress.claims import Claim
+from verify.stress.claims import ClaimedFactor
 from verify.sweep.cases import Case, CaseJob, Plan, Record
 from verify.sweep.journal import Journal, verdict_in
 from verify.sweep.listing import Listing, Sources, evidence_folder
@@ -100,7 +101,7 @@ def run_sweep(
     if algorithm not in digests:
         checked_method(algorithm)
     if guarantee is not None:
-        Claim.check(guarantee)
+        ClaimedFactor.check(guarantee)
     if gadget is not None:
         if kind := checked_kind(gadget, problem, reduction):
             reduction, problem = kind.name, None
