@@ -60,7 +60,7 @@ METHOD_STYLES = {
 # No built-in method has any of these colours or markers. The lengths share no factor, so pairs repeat late.
 _OTHER_COLOURS = ("#000000", ALARM, "#AA4499", "#117733", "#6677AA", "#B8860B", "#663300")
 _OTHER_MARKERS = (("*", 1.6), ("d", 1.1), ((4, 1, 45), 1.6), ((6, 1, 0), 1.4), ("P", 1.15))
-_OTHER_DASHES = (_LONG, _DASH_DOT, "solid", _SHORT)
+_OTHER_DASHES = (_DASH_DOT_DOT, _DASH_DOT, "solid", _SHORT)
 
 
 def styles_for(methods: Mapping[str, str | None]) -> dict[str, Style]:

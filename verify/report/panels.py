@@ -145,6 +145,8 @@ def _remarks(panels: Sequence["_Panel"], open_means: str) -> list[Artist]:
         remarks.append(
             Patch(color=GREY, alpha=0.25, linewidth=0, label="range of the seeds, around their median")
         )
+    if any(panel.has_shifts for panel in panels):
+        remarks.append(Line2D([], [], linestyle="none", label="solvers are shifted sideways, to show ties"))
     guarantees: dict[str, dict[str, Any]] = {}
     for panel in panels:
         guarantees |= panel.guarantees
@@ -166,6 +168,7 @@ class _Panel:
         self._stops = _stops_along_parameter(points, is_against_alpha=is_against_alpha)
         self.is_a_line = bool(self._stops)
         self.has_hollow_marks = self.has_bands = False
+        self.has_shifts = len(self._series) > 1
         self.guarantees: dict[str, dict[str, Any]] = {}
         self._xs = list(self._stops.values()) or [point.x for point in points]
         # Where many points share few sizes, the series stand side by side.

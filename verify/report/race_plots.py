@@ -84,8 +84,8 @@ class RacePlots:
         def factor(run: Run) -> float | None:
             return None if (taken := seconds(run)) is None else taken / fastest[run.instance]
 
-        share = "at the best known revenue by τ"
-        return self._profile("τ: time / fastest solver's time", share, factor, magnify=False)
+        label = "τ: time / least time of a solver\nthat ends with the best known revenue"
+        return self._profile(label, "with that revenue, within τ", factor, magnify=False)
 
     def _profile(
         self, label: str, share: str, factor: Callable[[Run], float | None], *, magnify: bool = True
@@ -116,7 +116,7 @@ class RacePlots:
         if known < instances:
             label += f"\n(the optimum is known on {known:,})"
         with column_style():
-            figure, axes = new_figure("seconds", label)
+            figure, axes = new_figure(f"seconds until the run ends{self._limit_text()}", label)
             every = np.concatenate(list(times.values()))
             fit_amounts(axes, "x", [every.min() / 2, min(limit, 10 * every.max()), *every], ticks=6)
             most = max(map(len, times.values()))
@@ -124,6 +124,11 @@ class RacePlots:
             axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
             self._draw_steps(figure, axes, times, axes.get_xlim()[0], 1)
         return figure
+
+    def _limit_text(self) -> str:
+        """Return the time limit as the end of a label, unless the solvers had different ones."""
+        limits = {row["time_limit"] for row in self._overall.rows}
+        return f" (limit {limits.pop():g} s)" if len(limits) == 1 else ""
 
     def _measured(self, measure: Callable[[Run], float | None]) -> dict[str, Floats]:
         """Return each solver's values in rising order, by its label."""
@@ -238,9 +243,14 @@ class RacePlots:
             for run in self._family_runs
             if (x := size(run)) is not None
         ]
-        open_means = "stopped at the time limit, or failed"
+        open_means = "a run was stopped at the limit, or failed"
         return panels_plot(
-            points, self._styles, x_label=label, y_label="seconds", open_means=open_means, of_ratios=False
+            points,
+            self._styles,
+            x_label=label,
+            y_label=f"seconds{self._limit_text()}",
+            open_means=open_means,
+            of_ratios=False,
         )
 
     def _size(self) -> tuple[str, Callable[[Run], int | None]]:
