@@ -9,6 +9,9 @@ import networkx as nx
 
 from pricing import InputError
 from reductions import reduce_coverage, reduce_highway, reduce_max_cut
+from reductions.gadgets.catalogue import reduction_named
+from reductions.gadgets.reduction import reduce_graph
+from reductions.graphs.simple import SimpleGraph
 from tests.benchmarks.measuring import apart, best_of, megabytes, report, timed
 from verify import verify_reduction
 
@@ -21,7 +24,10 @@ REDUCERS = {
 
 
 def measure(name, vertices, edges):
-    """Return the seconds from a NetworkX graph to the end of the audit, and the process's peak in MB."""
+    """Return the seconds to the end of the audit, from NetworkX and from arrays, and the peak in MB.
+
+    The command reads a file straight into arrays.
+    """
     graph = nx.gnm_random_graph(vertices, edges, seed=0)
     if name.endswith("signed"):
         for u, v, attributes in graph.edges(data=True):
@@ -31,7 +37,12 @@ def measure(name, vertices, edges):
         assert verify_reduction(REDUCERS[name](graph), solve=False).verdict == "confirmed"
 
     [seconds] = best_of(2, reduce_and_audit)
-    return seconds, megabytes()
+    memory = megabytes()
+    kind = reduction_named(name.partition(",")[0])
+    arrays = SimpleGraph.from_networkx(graph, edge_weight="weight" if name.endswith("signed") else None)
+    graph.clear()
+    [from_arrays] = best_of(3, lambda: verify_reduction(reduce_graph(kind, arrays), solve=False))
+    return seconds, from_arrays, memory
 
 
 def refusal(graph):
@@ -45,13 +56,15 @@ def refusal(graph):
 def main(edges="1000000"):
     edges = int(edges)
     for name in ("max-cut", "max-cut, signed", "coverage"):
-        tenth, _ = apart(measure, name, edges // 50, edges // 10)
-        seconds, memory = apart(measure, name, edges // 5, edges)
+        tenth, tenth_from_arrays, _ = apart(measure, name, edges // 50, edges // 10)
+        seconds, from_arrays, memory = apart(measure, name, edges // 5, edges)
         figure = f"{seconds:.2f} s and {memory:.0f} MB"
         report(f"{name}, {edges:,} edges", figure, "10 s and 1000 MB", seconds < 10 and memory < 1000)
         report(f"{name}, ten times the edges", f"{seconds / tenth:.1f} times", "15", seconds < 15 * tenth)
+        growth = from_arrays / tenth_from_arrays
+        report(f"{name}, from arrays", f"{from_arrays:.2f} s, {growth:.1f} times a tenth", "15", growth < 15)
     for vertices in (edges // 1000, edges // 500):
-        seconds, memory = apart(measure, "highway", vertices, 5 * vertices)
+        seconds, _, memory = apart(measure, "highway", vertices, 5 * vertices)
         print(f"highway, {vertices:,} vertices and {5 * vertices:,} edges: {seconds:.2f} s, {memory:.0f} MB")
     graph = nx.path_graph(30_000)
     seconds, error = timed(lambda: refusal(graph))

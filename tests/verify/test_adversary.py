@@ -304,3 +304,9 @@ def test_what_is_found_under_a_low_cap_counts_under_a_higher_one():
     low, high = worst_case_curves(is_poor_only_at_alpha_one, [1, 1000], guarantees=[99], steps=1).points
     assert (low.trial.verdict, high.trial.verdict) == ("refuted", "refuted")
     assert high.trial.instance.provenance["max_alpha"] == "1000"
+
+
+def test_a_search_without_a_counterexample_says_that_it_proves_nothing(hardprice):
+    options = ["stress", "--search", "--algorithm", "uniform", "--steps", "5", "--max-rows", "2"]
+    assert "no counterexample, which is not a proof" in hardprice(*options).out
+    assert "no counterexample" not in hardprice(*options, "--guarantee", "1.01").out

@@ -189,6 +189,7 @@ def test_a_line_follows_one_parameter_through_the_medians_of_the_seeds(open_race
     assert legend(figure)[2:] == [
         "hollow: the optimum is not known",
         "range of the seeds, around their median",
+        "solvers are shifted sideways, to show ties",
     ]
 
 

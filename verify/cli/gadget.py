@@ -85,6 +85,8 @@ class GadgetCommand:
                 tried += f" at ε = {listing([*map(readable, report.epsilons)])}"
             headline(report.verdict, f"{self.gadget}: {tried}: {counts} ({seconds:.1f} s)")
             say("\n  No counterexample was found. That is evidence, and not a proof of the reduction.")
+            if report.verdict == "undecided":
+                say("  The time ran out on some graphs. A longer --time-limit may decide them.")
             _show_growth(report.to_json()["growth"])
         if self.plot and case:
             case.draw(self.plot)
@@ -98,7 +100,8 @@ def _in_class(report: GadgetReport) -> str:
 
 def _how_small(report: GadgetReport) -> str:
     if report.is_least:
-        return f"This graph is least: the gadget passes on a copy of every smaller graph{_in_class(report)}."
+        smaller = f"every smaller graph{_in_class(report)}, up to isomorphism"
+        return f"This graph is least: the gadget passes on {smaller}."
     if not report.is_minimal:
         return "A smaller graph may fail too."
     if report.within:
@@ -113,6 +116,9 @@ def _show(case: GadgetCase, saved: list[str]) -> None:
     table((check.status, check.name, check.detail) for check in case.checks)
     if case.verdict != "refuted":
         return
+    for check in case.checks:
+        if check.status == "failed" and check.name in ("inhomogeneity", "monotone"):
+            say(f"\n  If your gadget does not make the claim {check.name}, pass --waive {check.name}.")
     instance = case.claim.instance
     prices = dict(zip(instance.items, case.result.prices, strict=True))
     say()

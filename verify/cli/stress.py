@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from pricing import InputError
+from pricing.basics.errors import counted
 from pricing.basics.money import exact_text, readable
 from pricing.formats.atomic import check_outputs
 from pricing.outside.loading import code_files
@@ -168,6 +169,12 @@ def command(
     def attack() -> None:
         starts = [named for source in sources or () for named in instances_of(source)]
         reported = []
+        steps_taken = 0
+
+        def show_progress(step: int, ratio: float) -> None:
+            nonlocal steps_taken
+            steps_taken = max(steps_taken, step)
+            doing(f"step {step:,}", f"ratio {ratio:.4f}")
 
         def report_point(point: tuple[int | Fraction, Trial], name: str = "worst instance found") -> None:
             reported.append(point)
@@ -191,7 +198,7 @@ def command(
                 steps=steps,
                 time_limit=time_limit,
                 threads=threads,
-                on_progress=lambda step, ratio: doing(f"step {step:,}", f"ratio {ratio:.4f}"),
+                on_progress=show_progress,
                 on_point=report_point,
                 **choices,
             )
@@ -199,6 +206,9 @@ def command(
             for point in interruption.partial.points[len(reported) :]:
                 report_point(point, "worst instance so far")
             raise
+        if not as_json and all(point.trial.verdict == "confirmed" for point in curves.points):
+            say(f"\n  {counted(steps_taken, 'try', 'tries')} found no counterexample, which is not a proof.")
+            say("  The verdict speaks only of the instance found. A longer search may find a worse one.")
         if plot is not None:
             curves.draw(plot)
 

@@ -74,8 +74,8 @@ def check_finding(finding: NamedInstance, *, within: Within = ()) -> FindingChec
     evidence, stated = stored_evidence(document_of(named))
     revenue, better_revenue = evidence.revenues(named.instance)
     class_checks = _class_checks(named.instance, evidence.within, within)
-    if broken_cap := _broken_cap(named.instance):
-        class_checks.append(broken_cap)
+    if cap_check := _cap_check(named.instance):
+        class_checks.append(cap_check)
     if evidence.prices is None:
         summary = f"{evidence.algorithm} gave no prices, which only running it again can show"
         checks = (Check("revenue", "undecided", "the file holds no prices of the algorithm"), *class_checks)
@@ -106,14 +106,14 @@ def _revenue_check(name: str, prices: str, earned: Money, stated: Money) -> Chec
     return Check(name, "failed", f"{prices} earn {readable(earned)}, but the file says {readable(stated)}")
 
 
-def _broken_cap(instance: Instance) -> Check | None:
+def _cap_check(instance: Instance) -> Check | None:
     """A search records its cap on α, which is part of the class that a conjecture is about."""
     if "max_alpha" not in instance.provenance:
         return None
     cap = exact(instance.provenance["max_alpha"], "cap on α")
     alpha = inhomogeneity(instance)
     if alpha <= cap:
-        return None
+        return Check("class", "passed", f"α is {readable(alpha)}, and the cap is {readable(cap)}")
     return Check("class", "failed", f"α is {readable(alpha)}, but the file says at most {readable(cap)}")
 
 
