@@ -44,11 +44,15 @@ class Turn(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The first round's turns, the reason for the lead in a few words, and the ledger if it has a turn."""
+    """The first round's turns, the reason for the lead in a few words, and the ledger if it has a turn.
+
+    If the choice ``ends_with_the_bound``, the last of the time limit is kept for lowering the tree's bound.
+    """
 
     turns: list[Turn]
     reason: str
     ledger: Ledger | None = None
+    ends_with_the_bound: bool = False
 
     @property
     def method(self) -> str:
@@ -122,7 +126,10 @@ def _general_choice(instance: Instance, deadline: Deadline) -> Choice:
         reason, turns = provable, [Turn("branch", _LEAD_SECONDS), Turn("local", _HELP_SECONDS)]
     if peak(bundles) <= _MOST_BUNDLES_FOR_CPSAT and is_nearly_boolean(instance):
         turns.append(Turn("cpsat", _CPSAT_SECONDS))
-    return Choice(turns, reason)
+    has_tree = any(turn.method == "branch" for turn in turns)
+    return Choice(
+        turns, reason, ends_with_the_bound=deadline.is_set and has_tree and peak(instance.sizes) > 2
+    )
 
 
 def _resembles_a_formula(graph: ConflictGraph) -> bool:

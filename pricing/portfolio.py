@@ -1,5 +1,6 @@
 """``auto``: the chosen methods take turns. They feed one incumbent and one bound, and start from them."""
 
+import math
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from pricing.methods.branch.method import BranchSearch
     from pricing.methods.local.method import BoundedSearch
 
+# This share of a time limit may be kept for lowering the bound.
+_CLOSING_SHARE = 0.04
+
 
 class Portfolio:
     """A method's search is set up, and its kernels are loaded, only when its first turn comes."""
@@ -21,13 +25,20 @@ class Portfolio:
     def __init__(self, choice: Choice, progress: Progress, settings: Settings) -> None:
         self._choice, self._progress, self._settings = choice, progress, settings
         self._instance = progress.instance
+        self._end_of_turns = settings.deadline
+        if choice.ends_with_the_bound:
+            self._end_of_turns = settings.deadline.share(1 - _CLOSING_SHARE)
 
     def run(self) -> None:
         contenders = [
             Contender(partial(self._take_turn, method), seconds, can_resume=method != "cpsat")
             for method, seconds in self._choice.turns
         ]
-        take_turns(contenders, self._settings.deadline, lambda: self._progress.is_settled)
+        take_turns(contenders, self._end_of_turns, lambda: self._progress.is_settled)
+        is_over = self._progress.is_settled or self._settings.deadline.passed
+        if self._choice.ends_with_the_bound and not is_over:
+            self._branch_search.give_up_the_proof()
+            self._progress.take("branch", self._branch_turn(math.inf))
 
     def _take_turn(self, method: str, seconds: float) -> None:
         handlers = {
@@ -36,7 +47,7 @@ class Portfolio:
             "branch": self._branch_turn,
             "local": self._local_turn,
         }
-        self._progress.take(method, handlers[method](seconds))
+        self._progress.take(method, handlers[method](min(seconds, self._end_of_turns.remaining)))
 
     def _cpsat_turn(self, seconds: float) -> Answer:
         from pricing.methods.cpsat.method import solve_cpsat
@@ -80,7 +91,7 @@ class Portfolio:
 
         seconds = dict(self._choice.turns)
         share = seconds["local"] / sum(seconds.values())
-        return BoundedSearch(self._instance, self._settings_of("local"), share)
+        return BoundedSearch(self._instance, self._settings_of("local").until(self._end_of_turns), share)
 
     def _should_adopt_incumbent(self, method: str) -> bool:
         """Say if the incumbent is the user's start or another method's work."""

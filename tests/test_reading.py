@@ -3,7 +3,8 @@
 import json
 import random
 import re
-import runpy
+import subprocess
+import sys
 import warnings
 from fractions import Fraction
 
@@ -241,7 +242,8 @@ def test_zero_and_one_are_items_where_no_row_repeats_one(tmp_path):
     assert found == Instance.from_customers([([0, 1], 3), ([0, 1], 4)])
 
 
-SCRIPTS = ("series_prices.py", "incidence_array.py", "nan_padding.py")
+# These two measure time and memory, which benchmarks do, and tests do not.
+MEASURING_SCRIPTS = ("many_denominators.py", "repeated_solves.py")
 PUBLIC = [row for name in ("awkward", "misread", "reports") for row in expected(name)]
 
 
@@ -266,9 +268,10 @@ def test_awkward_public_files_are_read_rightly_or_refused(hardprice, row):
 
 @needs_data
 @pytest.mark.parametrize(
-    "row", [row for row in PUBLIC if row["file"] in SCRIPTS], ids=lambda row: row["file"]
+    "row",
+    [row for row in PUBLIC if row["command"] == "python" and row["file"] not in MEASURING_SCRIPTS],
+    ids=lambda row: row["file"],
 )
-def test_public_reports_about_arrays_and_series_hold(row):
-    with warnings.catch_warnings(), pytest.raises(SystemExit) as ended:
-        runpy.run_path(str(row["path"]))
-    assert not ended.value.code
+def test_public_reports_that_are_scripts_hold(row, tmp_path):
+    ran = subprocess.run([sys.executable, row["path"]], cwd=tmp_path, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stdout + ran.stderr

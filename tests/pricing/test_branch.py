@@ -282,3 +282,13 @@ def test_a_population_that_has_cooled_keeps_its_richest_walk():
         earned.append((revenue(instance, search.prices()), walk_revenue(search.walk)))
     assert earned == sorted(earned)
     assert [own / exact for exact, own in earned] == pytest.approx([earned[0][1] / earned[0][0]] * 4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_search_that_takes_the_best_node_first_proves_the_same_optimum(monkeypatch, seed):
+    instance = generate("random:20,45", seed=seed).instance
+    monkeypatch.setattr("pricing.methods.branch.tree_search._SLICES_A_CALL", 1)
+    search = BranchSearch(instance, Settings(Deadline(), 1))
+    search.give_up_the_proof()
+    answer = search.take_turn()
+    assert revenue(instance, answer.prices) == answer.upper_bound == solve(instance, "branch").revenue

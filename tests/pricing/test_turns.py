@@ -12,6 +12,7 @@ from pricing.basics.clock import Deadline
 from pricing.choice import choose_method, graph_turns
 from pricing.methods.ledger.bound import ledger_of
 from pricing.methods.ledger.method import LedgerSearch
+from pricing.methods.resumable import Resumable
 from pricing.methods.uniform import uniform_prices
 from pricing.problem.result import Answer, Settings
 from pricing.turns import Contender, take_turns
@@ -138,13 +139,17 @@ def test_each_method_starts_from_the_best_prices_and_the_best_of_each_is_kept(mo
             now.seconds += seconds
             return answer
 
-        return SimpleNamespace(take_turn=take_turn, adopt=lambda prices: adopted.append((name, prices)))
+        return SimpleNamespace(
+            take_turn=take_turn,
+            adopt=lambda prices: adopted.append((name, prices)),
+            give_up_the_proof=lambda: None,
+        )
 
     bound = revenue(instance, good) + 1
     monkeypatch.setattr(portfolio.Portfolio, "_branch_search", scripted("branch", Answer(poor, bound)))
     monkeypatch.setattr(portfolio.Portfolio, "_local_search", scripted("local", Answer(good)))
     result = solve(instance, time_limit=5)
-    assert adopted == [("local", poor), ("branch", good)]
+    assert adopted == [("local", poor), ("branch", good), ("branch", good)]
     assert (result.prices, result.upper_bound) == (good, bound)
 
 
@@ -184,3 +189,19 @@ def test_the_second_proof_gets_a_short_turn_in_proportion(monkeypatch, now, seco
     monkeypatch.setattr(both_sides.BothSides, "_proofs", lambda _: len(log))
     verify_theorem1(reduce_independent_set(nx.gnp_random_graph(130, 0.1, seed=1)), method=method)
     assert log == expected
+
+
+@pytest.mark.parametrize(("limit", "closing"), [(10, [(9.6, True)]), (None, [])])
+def test_the_last_of_a_time_limit_goes_to_the_bound(now, monkeypatch, limit, closing):
+    instance, best_first = generate("random:25,125").instance, []
+
+    def take_turn(search, seconds):
+        if getattr(search, "_is_best_first", False):
+            best_first.append((round(now.seconds, 2), seconds == math.inf))
+        elif seconds < 30:
+            now.seconds += seconds
+        return Answer(uniform_prices(instance))
+
+    monkeypatch.setattr(Resumable, "take_turn", take_turn)
+    solve(instance, time_limit=limit)
+    assert best_first == closing

@@ -55,7 +55,7 @@ class _Submarket:
         if search := self._search or self._local:
             search.adopt(self._prices)
 
-    def work(self, settings: Settings, turn: Deadline, share: float) -> None:
+    def work(self, settings: Settings, turn: Deadline, share: float, *, is_best_first: bool) -> None:
         """Work for a share of the turn. Local search plans for that share of all the time."""
         deadline = turn.share(share)
         if self.is_too_large:
@@ -67,7 +67,7 @@ class _Submarket:
             self.is_finished = self._local.is_finished
             return
         self._search = self._search or TreeSearch(self.instance, self._prices, settings.seed, deadline)
-        self._search.run(settings.cores, deadline)
+        self._search.run(settings.cores, deadline, is_best_first=is_best_first)
         self._prices, self._bound = self.known()
         if self._search.incumbent.revenue == self._bound:
             self.is_finished = True
@@ -96,6 +96,7 @@ class BranchSearch(Resumable):
         self._parts: list[_Submarket] = []
         self._setting_up = self._set_up()
         self._is_set_up = False
+        self._is_best_first = False
 
     @property
     def is_finished(self) -> bool:
@@ -109,6 +110,10 @@ class BranchSearch(Resumable):
         for part in self._parts:
             part.adopt(prices)
 
+    def give_up_the_proof(self) -> None:
+        """From the next turn on, work where the upper bound is highest, so as to lower it soonest."""
+        self._is_best_first = True
+
     def advance(self, turn: Deadline) -> None:
         if turn.passed:
             return
@@ -120,7 +125,8 @@ class BranchSearch(Resumable):
         while not turn.passed and (pending := [part for part in self._parts if not part.is_finished]):
             for position, part in enumerate(pending):
                 if not turn.passed:
-                    part.work(self._settings, turn, 1 / min(len(pending) - position, 4))
+                    share = 1 / min(len(pending) - position, 4)
+                    part.work(self._settings, turn, share, is_best_first=self._is_best_first)
 
     def answer(self) -> Answer:
         prices = list(self._start)

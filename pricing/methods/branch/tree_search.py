@@ -33,6 +33,7 @@ _POOL_BYTES = 64 * 2**20
 # Work is counted in slices of about a millisecond, so that a run on one thread can be repeated.
 _SLICES_A_CALL = 4
 _CALLS_A_DIVE = 60
+_CALLS_A_SHORT_DIVE = 1
 _FIRST_SWEEPS = 5
 # With more long curves than this a proof grows unlikely, and local search gets more of the work.
 _PROVABLE_CURVES = 40
@@ -67,6 +68,7 @@ class TreeSearch:
         self._pool = NodePool([OpenNode(-math.inf, next(self._tickets), dense.root())])
         self._cutoff_lock = threading.Lock()
         self._calls = self._annealing_calls = 0
+        self._is_best_first = False
         # By thread. A workspace holds what its thread has learnt about branching.
         self._spaces: dict[int, Workspace] = {}
 
@@ -80,8 +82,14 @@ class TreeSearch:
             most = min(most, Fraction(-first.negated_bound) * self._dense.revenue_unit)
         return max(self.incumbent.revenue, most // self._grid.step * self._grid.step if self._grid else most)
 
-    def run(self, threads: int, deadline: Deadline) -> None:
-        """Search until the pool is empty or time is up. A later call carries on."""
+    def run(self, threads: int, deadline: Deadline, *, is_best_first: bool = False) -> None:
+        """Search until the pool is empty or time is up. A later call carries on.
+
+        Long dives end a proof soonest, since each node starts from its parent's tableau. But the upper bound
+        is that of the best open node, which waits meanwhile. If the search ``is_best_first``, it keeps
+        returning to that node, which lowers the bound much faster.
+        """
+        self._is_best_first = is_best_first
         in_parallel(self._work, threads, deadline)
 
     def adopt(self, prices: Prices) -> None:
@@ -101,7 +109,7 @@ class TreeSearch:
                 Frame(self._dense, space, 0).fill(-node.negated_bound, node.ranges)
                 space.progress[DEPTH] = 0
                 with contextlib.suppress(OutOfTimeError):
-                    self._dive(space, deadline, anneals=not number)
+                    self._dive(space, deadline, anneals=not number and not self._is_best_first)
                 self._hand_back(space, space.progress[DEPTH] + 1)
 
         self._pool.serve(search, deadline)
@@ -109,6 +117,9 @@ class TreeSearch:
     def _dive(self, space: Workspace, deadline: Deadline, *, anneals: bool) -> None:
         dense = self._dense
         pool_limit = _POOL_BYTES // (16 * (dense.market.bundles + dense.market.items) + 500)
+        most_calls = _CALLS_A_DIVE * (1 + dense.market.bundles // 200) ** 2
+        if self._is_best_first:
+            most_calls = _CALLS_A_SHORT_DIVE
         for calls in count():
             deadline.check()
             if anneals:
@@ -126,11 +137,7 @@ class TreeSearch:
                 self._hand_back(space, depth)
                 Frame(dense, space, 0).data[:] = Frame(dense, space, depth).data
                 space.progress[DEPTH] = 0
-            elif (
-                calls >= _CALLS_A_DIVE * (1 + dense.market.bundles // 200) ** 2
-                and depth
-                and len(self._pool) < pool_limit
-            ):
+            elif calls >= most_calls and depth and len(self._pool) < pool_limit:
                 return
             elif self._pool.is_wanted:
                 self._hand_back(space, depth, most=1)
