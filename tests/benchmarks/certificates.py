@@ -7,7 +7,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -42,14 +43,23 @@ GROUPS = {
 }
 
 
+class Figures(NamedTuple):
+    """The seconds of a plain solve, of one that writes and of a replay; then memory and file size in MB."""
+
+    plain: float
+    writing: float
+    replaying: float
+    memory: float
+    size: float
+
+
 def measure(name, instance, path):
-    """Return the shares of their allowances that writing and replaying take, the memory and the size."""
-    if solve(instance, threads=1, time_limit=1).status != "optimal":
-        return None
+    """Return the case's figures, or None if it gets no certificate."""
     [plain] = best_of(2, lambda: solve(instance, threads=1))
     writing, result = timed(lambda: solve(instance, threads=1, certificate=path))
     if not result.certificate:
-        raise SystemExit(f"{name}: {result.note}")
+        print(f"{name:28} {result.note}", flush=True)
+        return None
     command = [sys.executable, "-I", "-S", "-c", REPLAY, checker.__file__, path]
     replaying, printed = timed(lambda: subprocess.check_output(command, text=True))
     assert printed.startswith(f"confirmed: optimum {result.revenue} ")
@@ -59,7 +69,38 @@ def measure(name, instance, path):
         f"{memory:4.0f} MB  file {size:8.3f} MB",
         flush=True,
     )
-    return writing / (10 * plain + 2), replaying / (150 * plain + 2), memory, size
+    return Figures(plain, writing, replaying, memory, size)
+
+
+def measure_group(group, path):
+    """Report on the group's cases, and return the figures of those that get a certificate."""
+    outcomes = [
+        measure(name, instance, path)
+        for name, instance in GROUPS[group]()
+        if solve(instance, threads=1, time_limit=1).status == "optimal"
+    ]
+    found = [figures for figures in outcomes if figures]
+    sizes = [figures.size for figures in found]
+    writing = max(figures.writing / (10 * figures.plain + 2) for figures in found)
+    replaying = max(figures.replaying / (150 * figures.plain + 2) for figures in found)
+    memory = max(figures.memory for figures in found)
+    report(f"{group}, certified", len(found), len(outcomes), len(found) == len(outcomes))
+    print(f"the files have {median(sizes):.3g} MB (median) to {max(sizes):.3g} MB")
+    report("writing, at worst", f"{writing:.0%}", "10 × the solve + 2 s", writing <= 1)
+    report("replaying, at worst", f"{replaying:.0%}", "150 × the solve + 2 s", replaying <= 1)
+    report("the checker's memory", f"{memory:.0f} MB", "500 MB", memory < 500)
+    return found
+
+
+def print_ratios(found):
+    """Quicker solves are left out, since start-up costs would dominate their ratios."""
+    slower = [figures for figures in found if figures.plain >= 0.1]
+    if not slower:
+        return
+    for work in ("writing", "replaying"):
+        ratios = [getattr(figures, work) / figures.plain for figures in slower]
+        mean = geometric_mean(ratios)
+        print(f"{work} over the plain solve: {mean:.1f} on {len(ratios)}, at most {max(ratios):.0f}")
 
 
 def atlas(path):
@@ -76,14 +117,7 @@ def main():
         path = Path(folder, "proof.jsonl")
         for spec in ("gnp:100,0.1", "petersen", "random:10,20"):
             solve(generate(spec).instance, certificate=path)
-        for group in sys.argv[1:] or GROUPS:
-            found = [figures for case in GROUPS[group]() if (figures := measure(*case, path))]
-            writing, replaying, memory, size = map(max, zip(*found, strict=True))
-            middle = median(figures[-1] for figures in found)
-            print(f"{group}: {len(found)} certified, of {middle:.3g} MB (median) to {size:.3g} MB")
-            report("writing, at worst", f"{writing:.0%}", "10 × the solve + 2 s", writing <= 1)
-            report("replaying, at worst", f"{replaying:.0%}", "150 × the solve + 2 s", replaying <= 1)
-            report("the checker's memory", f"{memory:.0f} MB", "500 MB", memory < 500)
+        print_ratios([figures for group in sys.argv[1:] or GROUPS for figures in measure_group(group, path)])
         if not sys.argv[1:]:
             atlas(path)
 
