@@ -60,22 +60,25 @@ class Verification:
     reduction: Reduction
     result: Result
     scaling: Result
-    solution: tuple[Hashable, ...]
-    graph_bounds: tuple[int, int]
+    independent_set: tuple[Hashable, ...] | None
+    independence_bounds: tuple[int, int] | None
     oracle: str
     seconds: float
+    # The solution and the bounds of any other problem than independent set.
+    _other_solution: tuple[Hashable, ...] = ()
+    _other_bounds: tuple[int, int] = (0, 0)
 
     @property
     def verdict(self) -> Verdict:
         return verdict_of(self.checks)
 
     @property
-    def independent_set(self) -> tuple[Hashable, ...] | None:
-        return self.solution if self.reduction.problem is INDEPENDENT_SET else None
+    def solution(self) -> tuple[Hashable, ...]:
+        return self._other_solution if self.independent_set is None else self.independent_set
 
     @property
-    def independence_bounds(self) -> tuple[int, int] | None:
-        return self.graph_bounds if self.reduction.problem is INDEPENDENT_SET else None
+    def graph_bounds(self) -> tuple[int, int]:
+        return self._other_bounds if self.independence_bounds is None else self.independence_bounds
 
     @property
     def method(self) -> str | None:
@@ -329,9 +332,21 @@ def check_reduction(
             check_decoding(reduction, best, result, decoded),
         ]
     checks += [check_scaling(reduction, scaling, result, settings), *equivalence]
-    seconds, bounds = time.perf_counter() - started, (best.value, best.bound)
+    seconds = time.perf_counter() - started
+    solution, bounds = graph.labels_of(decoded), (best.value, best.bound)
+    if reduction.problem is INDEPENDENT_SET:
+        return Verification(tuple(checks), reduction, result, scaling, solution, bounds, best.oracle, seconds)
     return Verification(
-        tuple(checks), reduction, result, scaling, graph.labels_of(decoded), bounds, best.oracle, seconds
+        tuple(checks),
+        reduction,
+        result,
+        scaling,
+        independent_set=None,
+        independence_bounds=None,
+        oracle=best.oracle,
+        seconds=seconds,
+        _other_solution=solution,
+        _other_bounds=bounds,
     )
 
 
